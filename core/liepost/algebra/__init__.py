@@ -1,0 +1,1 @@
+"""Plain polynomials, templates, ideals, and the interfaces that backends implement."""

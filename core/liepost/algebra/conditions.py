@@ -1,0 +1,83 @@
+"""Semialgebraic conditions: polynomial constraints under `and` and `or`."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator
+from itertools import chain, product
+from math import prod
+from typing import Literal, NamedTuple
+
+from liepost import limits
+from liepost.algebra.polynomial import Polynomial
+from liepost.algebra.roots import sign
+from liepost.errors import Place
+
+Relation = Literal["=", "!=", ">", ">="]
+_SIGNS = {"=": (0,), "!=": (-1, 1), ">": (1,), ">=": (0, 1)}
+
+
+class Constraint(NamedTuple):
+    """`polynomial` stands in this relation to zero."""
+
+    polynomial: Polynomial
+    relation: Relation
+    place: Place | None = None
+
+    def allows(self, sign_of_value: int | None) -> bool:
+        return sign_of_value in _SIGNS[self.relation]
+
+    def negated(self) -> Constraint:
+        if self.relation in ("=", "!="):
+            return self._replace(relation="!=" if self.relation == "=" else "=")
+        return Constraint(-self.polynomial, ">" if self.relation == ">=" else ">=", self.place)
+
+    def mapped(self, change: Callable[[Polynomial], Polynomial]) -> Constraint:
+        return self._replace(polynomial=change(self.polynomial))
+
+    @property
+    def truth(self) -> bool | None:
+        """Whether it holds; None if that depends on a variable."""
+        if self.polynomial.is_constant:
+            return self.allows(sign(self.polynomial.constant_term))
+        return None
+
+
+class Junction(NamedTuple):
+    operator: Literal["and", "or"]
+    parts: tuple[Condition, ...]
+
+
+Condition = Constraint | Junction
+Case = tuple[Constraint, ...]
+
+
+def all_of(parts: Iterable[Condition]) -> Junction:
+    return Junction("and", tuple(parts))
+
+
+def constraints_in(condition: Condition) -> Iterator[Constraint]:
+    if isinstance(condition, Constraint):
+        yield condition
+    else:
+        for part in condition.parts:
+            yield from constraints_in(part)
+
+
+def conjuncts(condition: Condition) -> Iterator[Condition]:
+    """The parts that the outermost `and`s join."""
+    if isinstance(condition, Constraint) or condition.operator == "or":
+        yield condition
+    else:
+        for part in condition.parts:
+            yield from conjuncts(part)
+
+
+def cases(condition: Condition) -> list[Case]:
+    """The disjunctive normal form: conjunctions whose union is the condition."""
+    if isinstance(condition, Constraint):
+        return [(condition,)]
+    parts = [cases(part) for part in condition.parts]
+    if condition.operator == "or":
+        return list(chain.from_iterable(parts))
+    limits.CASES.check(prod(map(len, parts)), hint="use fewer conditions with 'or'")
+    return [tuple(chain.from_iterable(choice)) for choice in product(*parts)]

@@ -1,0 +1,75 @@
+"""Ideals, which compute a Gröbner basis only when no cheaper test answers."""
+
+from collections.abc import Iterable, Sequence
+from itertools import combinations
+
+from liepost.algebra.interfaces import Backend
+from liepost.algebra.order import Grevlex
+from liepost.algebra.polynomial import ONE, ZERO, Polynomial
+from liepost.algebra.span import reduced_basis
+
+
+class Ideal:
+    def __init__(self, generators: Iterable[Polynomial], order: Grevlex, backend: Backend) -> None:
+        self.generators = list(dict.fromkeys(filter(None, generators)))
+        self.order, self.backend = order, backend
+        self._basis: list[Polynomial] | None = None
+
+    def __add__(self, more: Iterable[Polynomial]) -> "Ideal":
+        return Ideal([*(self._basis or self.generators), *more], self.order, self.backend)
+
+    @property
+    def basis(self) -> list[Polynomial]:
+        """The reduced Gröbner basis, primitive and ascending."""
+        if self._basis is None:
+            if len(self.generators) <= 1:
+                basis = self.generators
+            elif self._is_linear:
+                basis = reduced_basis(self.generators, self.order, self.backend.linear)
+            else:
+                variables = self.order.variables(self.generators)
+                basis = self.backend.groebner.basis(self.generators, variables)
+            self._basis = [ONE] if any(p.is_constant for p in basis) else self.order.distinct(basis)
+        return self._basis
+
+    @property
+    def is_whole_ring(self) -> bool:
+        return self.basis == [ONE]
+
+    @property
+    def _is_linear(self) -> bool:
+        return all(g.degree <= 1 for g in self.generators)
+
+    def remainders(self, polynomials: Sequence[Polynomial]) -> list[Polynomial]:
+        """The normal forms. They are all zero exactly when the ideal holds the polynomials."""
+        if not self.generators or not any(polynomials):
+            return list(polynomials)
+        if self._is_linear:
+            return self._substitute(polynomials)
+        variables = self.order.variables([*self.generators, *polynomials])
+        engine = self.backend.groebner
+        if self._basis is None and len(self.generators) > 1:
+            basis = engine.basis_unless_members(self.generators, polynomials, variables)
+            if basis is None:
+                return [ZERO] * len(polynomials)
+            self._basis = self.order.distinct(basis)
+        return engine.reduce(polynomials, self.basis, variables)
+
+    def _substitute(self, polynomials: Sequence[Polynomial]) -> list[Polynomial]:
+        if self.is_whole_ring:
+            return [ZERO] * len(polynomials)
+        values = {}
+        for equation in self.basis:
+            leader = self.order.leading(equation)
+            values[leader[0]] = Polynomial({leader: 1}) - equation / equation.terms[leader]
+        return self.backend.ring.substitute(polynomials, values)
+
+    def contains(self, polynomials: Sequence[Polynomial]) -> bool:
+        return not any(self.remainders(polynomials))
+
+    def codimension_exceeds(self, bound: int) -> bool:
+        """Whether no `bound` variables meet all the leading monomials of the basis."""
+        supports = [set(self.order.leading(g)) for g in self.basis]
+        names = sorted(set().union(*supports))
+        covers = combinations(names, min(bound, len(names)))
+        return not any(all(s.intersection(cover) for s in supports) for cover in covers)

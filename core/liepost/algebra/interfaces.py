@@ -1,0 +1,169 @@
+"""What a backend implements.
+
+Every call takes and returns plain polynomials or sparse rows, a whole batch at a time. So parts
+of different backends work together, and a process behind a pipe is not slow. Each answer is
+specified uniquely, which makes the output of liepost the same on every backend.
+"""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Hashable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+
+from liepost.algebra.balls import BallArithmetic
+from liepost.algebra.polynomial import Polynomial, Scalar
+from liepost.errors import UnsupportedError
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
+    Residues = NDArray[Any]
+
+Vector = dict[int, Scalar]
+Radical = Literal["complex", "real"]
+
+
+class PolynomialRing(ABC):
+    """Arithmetic on polynomials with rational coefficients."""
+
+    @abstractmethod
+    def derive(
+        self, polynomials: Sequence[Polynomial], field: Mapping[str, Polynomial]
+    ) -> list[Polynomial]:
+        """Apply the derivation v -> field[v]. A variable that is not in `field` is constant."""
+
+    @abstractmethod
+    def substitute(
+        self, polynomials: Sequence[Polynomial], values: Mapping[str, Polynomial]
+    ) -> list[Polynomial]:
+        """Replace each variable v of `values` by values[v], all at once."""
+
+    @abstractmethod
+    def factor(self, polynomial: Polynomial) -> list[tuple[Polynomial, int]]:
+        """The non-constant irreducible factors and their multiplicities, in any order and scale."""
+
+
+class GroebnerEngine(ABC):
+    """Gröbner bases in grevlex. `variables` lists every variable in use, the greatest first."""
+
+    @abstractmethod
+    def basis(self, generators: Sequence[Polynomial], variables: Sequence[str]) -> list[Polynomial]:
+        """The reduced Gröbner basis, in any order and scale."""
+
+    @abstractmethod
+    def reduce(
+        self,
+        polynomials: Sequence[Polynomial],
+        divisors: Sequence[Polynomial],
+        variables: Sequence[str],
+    ) -> list[Polynomial]:
+        """The remainders of division: exact, never scaled. The divisors need not be a basis."""
+
+    def basis_unless_members(
+        self,
+        generators: Sequence[Polynomial],
+        candidates: Sequence[Polynomial],
+        variables: Sequence[str],
+    ) -> list[Polynomial] | None:
+        """Like `basis`, but may stop with None once all candidates are seen to be in the ideal."""
+        if not any(self.reduce(candidates, generators, variables)):
+            return None
+        return self.basis(generators, variables)
+
+    def impatient(self) -> GroebnerEngine:
+        """A variant that raises `UnsupportedError` once an ideal proves hard. Optional."""
+        return self
+
+    def radical(
+        self, generators: Sequence[Polynomial], variables: Sequence[str], kind: Radical
+    ) -> list[Polynomial]:
+        """Generators of the complex or the real radical. Optional."""
+        raise UnsupportedError("this Gröbner engine computes no radicals; Singular does")
+
+
+class LinearSolver(ABC):
+    """Exact linear algebra. A vector maps indices to its non-zero entries."""
+
+    @abstractmethod
+    def echelon(self, rows: Sequence[Vector]) -> list[Vector]:
+        """The non-zero rows of the reduced row echelon form, by ascending pivot."""
+
+    def rank(self, rows: Sequence[Vector]) -> int:
+        return len(self.echelon(rows))
+
+    def kernel(self, rows: Sequence[Vector], width: int) -> list[Vector]:
+        """The basis of the null space in which each vector ends in a 1, where the others have 0.
+
+        The vectors ascend by that last index.
+        """
+        reduced = {min(row): row for row in self.echelon(rows)}
+        basis: dict[int, Vector] = {j: {j: 1} for j in range(width) if j not in reduced}
+        for pivot, row in reduced.items():
+            for j, entry in row.items():
+                if j != pivot:
+                    basis[j][pivot] = -entry
+        return list(basis.values())
+
+    def relations(self, columns: Sequence[Mapping[Any, Scalar]]) -> list[Vector]:
+        """The kernel of a matrix that is given by columns, with any labels for its rows."""
+        rows: dict[Hashable, Vector] = {}
+        for j, column in enumerate(columns):
+            for label, entry in column.items():
+                rows.setdefault(label, {})[j] = entry
+        return self.kernel(list(rows.values()), len(columns))
+
+
+class CoherenceCompleter(ABC):
+    """Adds the integrability conditions of a system of PDEs."""
+
+    @abstractmethod
+    def complete(self, system: Any, backend: Backend) -> Any:
+        """Take a `System` to its `Completion`; see `liepost.differential.completion`."""
+
+
+class ModularArithmetic(ABC):
+    """The optional capability behind the fast path, modulo a prime below 2^31.
+
+    Arrays hold 64-bit residues. A series is an array indexed by point and then by order.
+    """
+
+    @abstractmethod
+    def solve(
+        self,
+        field: Mapping[str, Polynomial],
+        start: Mapping[str, Residues],
+        length: int,
+        prime: int,
+    ) -> dict[str, Residues]:
+        """The series of each variable of `start` under v' = field[v], from each starting point."""
+
+    @abstractmethod
+    def evaluate(
+        self, polynomials: Sequence[Polynomial], series: Mapping[str, Residues], prime: int
+    ) -> Residues:
+        """The polynomials on these series, indexed by polynomial, point and order."""
+
+    @abstractmethod
+    def multiply(self, left: Residues, right: Residues, prime: int) -> Residues:
+        """The matrix product."""
+
+    @abstractmethod
+    def kernel(self, matrix: Residues, prime: int) -> Residues:
+        """The null space as columns, in the normal form of `LinearSolver.kernel`."""
+
+    @abstractmethod
+    def roots(self, coefficients: Sequence[int], prime: int) -> list[int]:
+        """The simple roots of a polynomial whose coefficients ascend by degree."""
+
+
+class Backend(NamedTuple):
+    """A named bundle of implementations. The registry fills in what a backend leaves out."""
+
+    name: str
+    ring: PolynomialRing
+    groebner: GroebnerEngine
+    linear: LinearSolver
+    completer: CoherenceCompleter
+    modular: ModularArithmetic | None = None
+    balls: BallArithmetic | None = None

@@ -1,0 +1,89 @@
+"""Primes, residues, and the way back from residues to rationals."""
+
+from collections.abc import Iterator
+from math import gcd, isqrt
+from random import Random
+
+from liepost.algebra.polynomial import Scalar, ratio
+
+
+class UnluckyPrimeError(ArithmeticError):
+    """This prime cannot serve: it divides a denominator, or a needed root is missing."""
+
+
+def is_prime(n: int) -> bool:
+    """Miller-Rabin for odd n > 61. With these bases it is exact below 2^32."""
+    twos = ((n - 1) & (1 - n)).bit_length() - 1
+    for base in (2, 7, 61):
+        x = pow(base, (n - 1) >> twos, n)
+        if x != 1 and all(pow(x, 1 << k, n) != n - 1 for k in range(twos)):
+            return False
+    return True
+
+
+def primes(bits: int = 31) -> Iterator[int]:
+    """Distinct primes of this size: random, but the same in every run."""
+    random, seen = Random(bits), set()
+    while True:
+        n = random.getrandbits(bits - 1) | 1 << (bits - 1) | 1
+        if n not in seen and is_prime(n):
+            seen.add(n)
+            yield n
+
+
+def residue(value: Scalar, prime: int) -> int:
+    if value.denominator == 1:
+        return value.numerator % prime
+    if value.denominator % prime == 0:
+        raise UnluckyPrimeError
+    return value.numerator * pow(value.denominator, -1, prime) % prime
+
+
+class ModularSpan:
+    """A row space modulo a prime, kept in reduced echelon form. `rows` maps pivots to rows."""
+
+    def __init__(self, prime: int) -> None:
+        self.prime = prime
+        self.rows: dict[int, dict[int, int]] = {}
+
+    def _subtract(self, target: dict[int, int], pivot: int, row: dict[int, int]) -> None:
+        weight, prime = target[pivot], self.prime
+        for j, entry in row.items():
+            if value := (target.get(j, 0) - weight * entry) % prime:
+                target[j] = value
+            else:
+                del target[j]
+
+    def add(self, vector: dict[int, int]) -> bool:
+        """Whether the vector, of non-zero residues, enlarged the space."""
+        rest = dict(vector)
+        for pivot in vector:
+            if pivot in self.rows:
+                self._subtract(rest, pivot, self.rows[pivot])
+        if not rest:
+            return False
+        pivot = min(rest)
+        scale = pow(rest[pivot], -1, self.prime)
+        new = {j: entry * scale % self.prime for j, entry in rest.items()}
+        for row in self.rows.values():
+            if pivot in row:
+                self._subtract(row, pivot, new)
+        self.rows[pivot] = new
+        return True
+
+
+def reconstruct(value: int, modulus: int, margin: int = 1 << 11) -> Scalar | None:
+    """The fraction with this residue whose height lies a factor `margin` below the modulus.
+
+    Euclid's algorithm meets that fraction just before an unusually large quotient.
+    """
+    if value < isqrt(modulus):
+        return value
+    r0, r1, s0, s1 = modulus, value, 0, 1
+    best, largest = None, margin * modulus.bit_length() // 31
+    while r1:
+        quotient = r0 // r1
+        if quotient > largest and gcd(r1, s1) == 1:
+            best, largest = ratio(r1, s1), quotient
+        r0, r1, s0, s1 = r1, r0 - quotient * r1, s1, s0 - quotient * s1
+    return best

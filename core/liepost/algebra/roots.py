@@ -1,0 +1,104 @@
+"""Real algebraic numbers, isolated by Sturm's theorem. Coefficients ascend by degree."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from itertools import pairwise
+
+from liepost.algebra.polynomial import Polynomial
+
+Univariate = list[Fraction]
+
+
+def univariate(polynomial: Polynomial) -> Univariate:
+    coefficients = [Fraction(0)] * (polynomial.degree + 1 if polynomial else 0)
+    for monomial, coefficient in polynomial.terms.items():
+        coefficients[len(monomial)] = Fraction(coefficient)
+    return coefficients
+
+
+def sign(value: Fraction | int) -> int:
+    return (value > 0) - (value < 0)
+
+
+def _value(f: Sequence[Fraction], x: Fraction) -> Fraction:
+    total = Fraction(0)
+    for coefficient in reversed(f):
+        total = total * x + coefficient
+    return total
+
+
+def _remainder(f: Univariate, g: Univariate) -> Univariate:
+    f = list(f)
+    while f and (len(f) >= len(g) or not f[-1]):
+        weight = f.pop() / g[-1]
+        if weight:
+            for k in range(1, len(g)):
+                f[-k] -= weight * g[-k - 1]
+    return f
+
+
+class RealRoot:
+    """The only root of an irreducible polynomial between `low` and `high`."""
+
+    def __init__(self, polynomial: Univariate, low: Fraction, high: Fraction) -> None:
+        self.polynomial, self.low, self.high = polynomial, low, high
+
+    def _halve(self) -> None:
+        middle = (self.low + self.high) / 2
+        if sign(_value(self.polynomial, middle)) == sign(_value(self.polynomial, self.low)):
+            self.low = middle
+        else:
+            self.high = middle
+
+    def bounds(self, g: Univariate, bits: int = 0) -> tuple[Fraction, Fraction]:
+        """An interval around g(root), after the root is known to `bits` binary places."""
+        while bits and (self.high - self.low) * 2**bits > 1:
+            self._halve()
+        low = high = Fraction(0)
+        for coefficient in reversed(g):
+            corners = [a * b for a in (low, high) for b in (self.low, self.high)]
+            low, high = min(corners) + coefficient, max(corners) + coefficient
+        return low, high
+
+    def rational_value(self, g: Univariate) -> Fraction | None:
+        g = _remainder(g, self.polynomial)
+        return None if len(g) > 1 else _value(g, Fraction(0))
+
+    def sign_of(self, g: Univariate) -> int:
+        if (value := self.rational_value(g)) is not None:
+            return sign(value)
+        while True:
+            low, high = self.bounds(g)
+            if low > 0 or high < 0:
+                return sign(low)
+            self._halve()
+
+    def sign_beside(self, g: Univariate, side: int) -> int:
+        """The sign of g just left of the root (-1), at it (0), or just right of it (1)."""
+        if (here := self.sign_of(g)) or not side or not g:
+            return here
+        return side * self.sign_beside([k * c for k, c in enumerate(g)][1:], side)
+
+
+def real_roots(f: Univariate) -> list[RealRoot]:
+    """The real roots of an irreducible polynomial, ascending."""
+    if len(f) == 2:
+        return [RealRoot(f, -f[0] / f[1], -f[0] / f[1])]
+    chain = [f, [k * c for k, c in enumerate(f)][1:]]
+    while len(chain[-1]) > 1:
+        chain.append([-c for c in _remainder(chain[-2], chain[-1])])
+
+    def changes(x: Fraction) -> int:
+        signs = [s for g in chain if (s := sign(_value(g, x)))]
+        return sum(a != b for a, b in pairwise(signs))
+
+    bound = Fraction(2 ** int(2 + max(abs(c / f[-1]) for c in f)).bit_length())
+    roots, pending = [], [(-bound, bound)]
+    while pending:
+        low, high = pending.pop()
+        count = changes(low) - changes(high)
+        if count == 1:
+            roots.append(RealRoot(f, low, high))
+        elif count:
+            pending += [((low + high) / 2, high), (low, (low + high) / 2)]
+    return roots

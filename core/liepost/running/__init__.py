@@ -1,0 +1,1 @@
+"""Long work: progress reports, and worker processes with hard limits."""
