@@ -1,0 +1,1 @@
+"""Models as written, and the polynomial systems that they mean."""

@@ -1,0 +1,104 @@
+"""The order of a system's variables, and its polynomials as a textbook writes them."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from liepost.algebra.conditions import Constraint
+from liepost.algebra.factoring import factors
+from liepost.algebra.interfaces import PolynomialRing
+from liepost.algebra.order import Grevlex
+from liepost.algebra.polynomial import Polynomial, monomial_quotient, ratio
+from liepost.model.atoms import Atoms
+from liepost.model.symbols import Symbols
+from liepost.syntax.printer import join_terms, write_term
+
+_CONSTANT_ATOM, _CONSTANT, _INDEPENDENT, _DERIVATIVE, _ATOM = range(5)
+
+
+class Notation:
+    """From the greatest: atoms, derivatives by order, independent variables, constants."""
+
+    def __init__(self, symbols: Symbols, atoms: Atoms) -> None:
+        self.symbols, self.atoms = symbols, atoms
+        self.order = Grevlex(self._rank)
+
+    def _rank(self, name: str) -> tuple[Any, ...]:
+        symbols = self.symbols
+        if derivative := symbols.derivatives.get(name):
+            function, orders = derivative
+            return _DERIVATIVE, sum(orders), -symbols.position[function], orders
+        if name in self.atoms:
+            constant = all(map(self.is_constant, self.atoms[name].inputs))
+            return _CONSTANT_ATOM if constant else _ATOM, len(name), name
+        kind = _INDEPENDENT if name in symbols.independent else _CONSTANT
+        return kind, -symbols.position.get(name, len(symbols.position)), name
+
+    def is_constant(self, name: str) -> bool:
+        return bool(self.order.rank(name)[0] <= _CONSTANT)
+
+    def position(self, name: str) -> tuple[Any, ...]:
+        """Where a variable stands in a product or a list: coefficients come first."""
+        kind, first, *rest = self.order.rank(name)
+        if kind == _DERIVATIVE:
+            return kind, first, -rest[0], [-k for k in rest[1]]
+        return kind, -first if kind in (_CONSTANT, _INDEPENDENT) else first, *rest
+
+    def listed(self, names: Iterable[str]) -> list[str]:
+        """Independent variables, then functions and their atoms, then constants."""
+        return sorted(names, key=lambda name: (self.is_constant(name), self.position(name)))
+
+    def write(self, polynomial: Polynomial) -> str:
+        ordered = sorted(polynomial.terms, key=self.order.key, reverse=True)
+        return join_terms(write_term(m, polynomial.terms[m], self.position) for m in ordered)
+
+    def _side(self, polynomial: Polynomial) -> str:
+        """With a positive term first, and a factor that all terms share taken out."""
+        ordered = sorted(polynomial.terms, key=self.order.key, reverse=True)
+        if len(ordered) == 2 and polynomial.terms[ordered[0]] < 0 < polynomial.terms[ordered[1]]:
+            ordered.reverse()
+        shared: tuple[str, ...] = ()
+        for name in ordered[0] if len(ordered) > 1 else ():
+            if all(monomial_quotient(m, (*shared, name)) is not None for m in ordered):
+                shared = (*shared, name)
+        terms = (
+            write_term(monomial_quotient(m, shared) or (), polynomial.terms[m], self.position)
+            for m in ordered
+        )
+        text = join_terms(terms)
+        return f"{write_term(shared, 1, self.position)}*({text})" if shared else text
+
+    def equation(self, polynomial: Polynomial, relation: str = "=") -> str:
+        """p = 0, with the constant terms on the right, or else the negative ones."""
+        terms = polynomial.terms
+        moved = {m: -c for m, c in terms.items() if all(map(self.is_constant, m))}
+        if not moved or len(moved) == len(terms):
+            moved = {m: -c for m, c in terms.items() if c < 0}
+        if len(moved) == len(terms):
+            moved = {}
+        left, right = (
+            Polynomial({m: c for m, c in terms.items() if m not in moved}),
+            Polynomial(moved),
+        )
+        if relation == "=" and left and all(c < 0 for c in left.terms.values()):
+            left, right = -left, -right
+        return f"{self._side(left)} {relation} {self._side(right)}"
+
+    def constraint(self, constraint: Constraint) -> str:
+        return f"{self.write(constraint.polynomial)} {constraint.relation} 0"
+
+    def factored(self, polynomial: Polynomial, ring: PolynomialRing) -> str:
+        """p = 0 as a product of irreducible factors."""
+        found = factors(polynomial, self.order, ring)
+        if sum(found.values()) <= 1:
+            return self.equation(polynomial)
+        parts = []
+        for factor, power in sorted(found.items(), key=lambda item: len(item[0])):
+            text = self.write(factor)
+            text = text if factor.as_variable() and text.isidentifier() else f"({text})"
+            parts.append(text if power == 1 else f"{text}^{power}")
+        return f"{'*'.join(parts)} = 0"
+
+    def solved(self, name: str, polynomial: Polynomial) -> str:
+        """The equation p = 0, solved for a variable in which it is linear."""
+        weight = ratio(-1, polynomial.terms[(name,)])
+        return f"{name} = {self.write(polynomial * weight + Polynomial.variable(name))}"

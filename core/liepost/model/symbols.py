@@ -1,0 +1,110 @@
+"""The names of a model, and the names of the derivatives of its functions."""
+
+from collections.abc import Container, Iterable, Sequence
+from typing import NamedTuple
+
+from liepost import limits
+from liepost.errors import Place
+
+Orders = tuple[int, ...]
+
+
+class Derivative(NamedTuple):
+    """A function, and how often it is differentiated in each independent variable."""
+
+    function: str
+    orders: Orders
+
+    def shifted(self, direction: int, by: int = 1) -> "Derivative":
+        return Derivative(self.function, shifted(self.orders, direction, by))
+
+
+def shifted(orders: Orders, direction: int, by: int = 1) -> Orders:
+    return (*orders[:direction], orders[direction] + by, *orders[direction + 1 :])
+
+
+def orders_of_total(total: int, count: int) -> list[Orders]:
+    """The multi-indices with this sum, descending lexicographically."""
+    if count == 1:
+        return [(total,)]
+    return [
+        (k, *rest) for k in range(total, -1, -1) for rest in orders_of_total(total - k, count - 1)
+    ]
+
+
+def fresh_name(wanted: str, taken: Container[str]) -> str:
+    while wanted in taken:
+        wanted += "_"
+    return wanted
+
+
+def spelled_derivative(
+    text: str, independent: Sequence[str], place: Place | None = None
+) -> Derivative | None:
+    """Read 'f_tx' as a derivative of f, if its suffix spells independent variables."""
+    for cut in reversed([i for i, c in enumerate(text[:-1]) if c == "_" and i]):
+        suffix = text[cut + 1 :]
+        reached: dict[int, Orders] = {0: (0,) * len(independent)}
+        for start in range(len(suffix)):
+            for i, name in enumerate(independent if start in reached else ()):
+                if suffix.startswith(name, start):
+                    reached.setdefault(start + len(name), shifted(reached[start], i))
+        if orders := reached.get(len(suffix)):
+            limits.DERIVATIVE_ORDER.check(sum(orders), place)
+            return Derivative(text[:cut], orders)
+    return None
+
+
+class Symbols:
+    """Each derivative is a polynomial variable, named as the model language writes it."""
+
+    def __init__(
+        self, independent: Iterable[str], functions: Iterable[str], constants: Iterable[str]
+    ) -> None:
+        self.independent, self.functions = tuple(independent), tuple(functions)
+        self.constants = tuple(constants)
+        everything = (*self.functions, *self.independent, *self.constants)
+        self.position = {name: i for i, name in enumerate(everything)}
+        self.reserved = set(everything)
+        self.no_orders: Orders = (0,) * len(self.independent)
+        self.derivatives = {name: Derivative(name, self.no_orders) for name in self.functions}
+        self._names = {derivative: name for name, derivative in self.derivatives.items()}
+
+    @property
+    def directions(self) -> range:
+        return range(len(self.independent))
+
+    def is_function(self, name: str) -> bool:
+        return self.position.get(name, len(self.functions)) < len(self.functions)
+
+    def name(self, derivative: Derivative) -> str:
+        name = self._names.get(derivative)
+        if name is None:
+            name = self._spell(derivative)
+            self.derivatives[name] = derivative
+            self._names[derivative] = name
+        return name
+
+    def _spell(self, derivative: Derivative) -> str:
+        function, orders = derivative
+        if len(orders) == 1:
+            return function + "'" * orders[0]
+        letters = [x for x, k in zip(self.independent, orders, strict=True) for _ in range(k)]
+        name = f"{function}_{''.join(letters)}"
+        too_high = sum(orders) > limits.DERIVATIVE_ORDER.most
+        if (
+            name in self.reserved
+            or too_high
+            or spelled_derivative(name, self.independent) != derivative
+        ):
+            return f"diff({function}, {', '.join(letters)})"
+        return name
+
+    def order_of(self, name: str) -> int:
+        derivative = self.derivatives.get(name)
+        return sum(derivative.orders) if derivative else 0
+
+    def at_slice(self, name: str, zeroed: Container[int]) -> str:
+        """As in 'u_x(0, x)'."""
+        arguments = ("0" if i in zeroed else x for i, x in enumerate(self.independent))
+        return f"{name}({', '.join(arguments)})"

@@ -1,0 +1,82 @@
+"""The tokenizer. It also accepts the signs that people paste from papers and word processors."""
+
+import re
+import unicodedata
+from fractions import Fraction
+from typing import NamedTuple
+
+from liepost import limits
+from liepost.algebra.polynomial import Scalar, ratio
+from liepost.errors import InputError, Place
+
+_SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
+_RAISED = str.maketrans(_SUPERSCRIPTS + "⁻", "0123456789-")
+_PASTED = {
+    **dict.fromkeys("−–—‐‑", "-"),
+    **dict.fromkeys("·×⋅∗∙•", "*"),
+    **dict.fromkeys("÷∕⁄", "/"),
+    **dict.fromkeys("≤⩽", "<="),
+    **dict.fromkeys("≥⩾", ">="),
+    "≠": "!=",
+    "**": "^",
+    "==": "=",
+}
+_PRIMES = {"'": 1, "′": 1, "’": 1, "‘": 1, "´": 1, "″": 2, "”": 2, "‴": 3}
+NAME = rf"[^\W\d{_SUPERSCRIPTS}](?:[^\W{_SUPERSCRIPTS}]|[\u0300-\u036f])*"
+NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+−]?[0-9]+)?"
+_TOKEN = re.compile(
+    rf"""(?P<name>{NAME}) | (?P<number>{NUMBER}) | (?P<primes>[{"".join(_PRIMES)}]+)
+    | (?P<raised>⁻?[{_SUPERSCRIPTS}]+) | (?P<comment>\#.*) | (?P<space>[\s\u200b\ufeff]+)
+    | (?P<sign>\*\*|<=|>=|!=|==|[-+*/^(),=<>{"".join(k for k in _PASTED if len(k) == 1)}])
+    | (?P<other>.)""",
+    re.VERBOSE | re.DOTALL,
+)
+_HINTS = {
+    "&": "write 'and'",
+    "|": "write 'or'",
+    "!": "write 'not', or '!=' for unequal",
+    ";": "write one statement a line",
+    "%": "a comment starts with '#'",
+    '"': "write a second derivative with two primes, as in x''",
+    **dict.fromkeys("[]{}", "use round brackets"),
+}
+
+
+class Token(NamedTuple):
+    """`kind` is 'name', 'number', 'primes', 'end', or the sign itself."""
+
+    kind: str
+    text: str
+    place: Place
+
+
+def tokenize(line: str, source: str, number: int = 0) -> list[Token]:
+    line = unicodedata.normalize("NFC", line)
+    tokens, end = [], 0
+    for match in _TOKEN.finditer(line):
+        kind, text = match.lastgroup, match.group()
+        if kind in ("space", "comment"):
+            continue
+        place, end = Place(source, number, match.start() + 1, line), match.end()
+        if kind == "sign":
+            tokens.append(Token(_PASTED.get(text, text), text, place))
+        elif kind == "primes":
+            tokens.append(Token(kind, "'" * sum(_PRIMES[c] for c in text), place))
+        elif kind == "raised":
+            tokens += [Token("^", text, place), Token("number", text.translate(_RAISED), place)]
+        elif kind in ("name", "number"):
+            tokens.append(Token(kind, text, place))
+        else:
+            raise InputError(f"unexpected character {text!r}", place, _HINTS.get(text))
+    return [*tokens, Token("end", "", Place(source, number, end + 1, line))]
+
+
+def read_number(text: str, place: Place | None = None) -> Scalar:
+    """The exact value of a decimal."""
+    limits.NUMBER_SIZE.check(len(text), place)
+    digits, _, exponent = text.lower().replace("−", "-").partition("e")
+    whole, _, fraction = digits.partition(".")
+    limits.EXPONENT.check(abs(int(exponent or 0)), place)
+    shift = int(exponent or 0) - len(fraction)
+    value = int(whole + fraction)
+    return int(value * 10**shift) if shift >= 0 else ratio(Fraction(value), 10**-shift)
