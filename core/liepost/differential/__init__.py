@@ -1,0 +1,1 @@
+"""Differential algebra: rankings, normal forms, completion and Taylor coefficients."""

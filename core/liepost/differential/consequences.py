@@ -1,0 +1,35 @@
+"""The algebraic consequences of implicit equations, such as u_x^2 + u_y^2 = 1."""
+
+from collections.abc import Iterable, Sequence
+
+from liepost.algebra.ideal import Ideal
+from liepost.algebra.polynomial import Polynomial, variables_of
+from liepost.differential.dynamics import Dynamics
+from liepost.differential.jets import Jets
+
+
+def highest_order(jets: Jets, polynomials: Iterable[Polynomial]) -> int:
+    return max(map(jets.symbols.order_of, jets.atoms.leaves(variables_of(polynomials))), default=0)
+
+
+def prolongations(
+    jets: Jets, polynomials: Iterable[Polynomial], directions: Sequence[int], order: int
+) -> list[Polynomial]:
+    """The polynomials, and their derivatives in these directions up to this differential order."""
+    found: dict[Polynomial, None] = {}
+    for polynomial in polynomials:
+        layer = [polynomial]
+        found[polynomial] = None
+        for _ in range(order - highest_order(jets, layer) if directions else 0):
+            derivatives = (jets.derive(p, i) for p in layer for i in directions)
+            layer = [p for p in dict.fromkeys(derivatives) if p and p not in found]
+            found.update(dict.fromkeys(layer))
+    return list(found)
+
+
+def consequences(dynamics: Dynamics, targets: Sequence[Polynomial]) -> Ideal:
+    """What is known to vanish on every solution, up to the differential order of the targets."""
+    jets, equations = dynamics.jets, dynamics.implicit
+    if not dynamics.completion.closed:
+        equations = prolongations(jets, equations, jets.directions, highest_order(jets, targets))
+    return dynamics.identities(variables_of([*targets, *equations])) + equations

@@ -1,0 +1,39 @@
+"""Checks that the data on slices is neither circular nor in conflict."""
+
+from liepost.algebra.conditions import Constraint
+from liepost.algebra.interfaces import Backend
+from liepost.differential.completion import critical_pairs, identity_ideal
+from liepost.differential.jets import Jets, covers
+from liepost.errors import InputError, name_lines
+
+
+def corner_conditions(jets: Jets, backend: Backend) -> list[Constraint]:
+    """What the initial values must satisfy where two slices meet, in the origin alone."""
+    system, conditions = jets.system, []
+    for rule in system.slices:
+        level = jets.on_slice(rule.zeroed)
+        value = level.prolong(rule, rule.leader.orders)
+        for direction in level.directions:
+            level.prolong(rule, rule.leader.shifted(direction).orders)
+        name = system.symbols.name(rule.leader)
+        if name in system.atoms.leaves(value.variables):
+            raise InputError(f"circular initial data in {name_lines([rule.place])}", rule.place)
+    for a, b, common in critical_pairs(list(jets.rules)) if system.slices else ():
+        if not (a.zeroed | b.zeroed and covers(a, common.orders) and covers(b, common.orders)):
+            continue
+        level = jets.on_slice(a.zeroed | b.zeroed)
+        first, second = level.prolong(a, common.orders), level.prolong(b, common.orders)
+        if not level.directions:
+            first, second = jets.at_origin(first), jets.at_origin(second)
+        difference = first - second
+        if identity_ideal(level, difference.variables, backend).contains([difference]):
+            continue
+        if level.directions or difference.is_constant:
+            where = system.symbols.at_slice(system.symbols.name(common), level.zeroed)
+            values = " and ".join(map(system.notation.write, (first, second)))
+            cause = (
+                f"conflicting data in {name_lines([a.place, b.place])}: {where} is both {values}"
+            )
+            raise InputError(cause, b.place or a.place)
+        conditions.append(Constraint(difference, "=", b.place))
+    return conditions

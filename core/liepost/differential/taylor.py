@@ -1,0 +1,135 @@
+"""Taylor coefficients of the solution of a stratified system, computed on demand.
+
+A principal coefficient comes from its rule by Cauchy products of lower ones. This never forms a
+high derivative symbolically, and it works over any ring: exact polynomials in the free initial
+values, or residues at many points at once.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
+from itertools import product
+from math import factorial, perm, prod
+from operator import add, sub
+from typing import Generic, Protocol, TypeVar
+
+from liepost.algebra.polynomial import ONE, Monomial, Polynomial, Scalar, ratio
+from liepost.differential.jets import Jets
+from liepost.model.symbols import Derivative, Orders, shifted
+
+Value = TypeVar("Value")
+
+
+class Arithmetic(Protocol[Value]):
+    """Sums of at least one term. None stands for zero."""
+
+    one: Value
+
+    def combination(self, parts: Sequence[tuple[Scalar, Value]]) -> Value | None: ...
+
+    def dot(self, pairs: Sequence[tuple[Value, Value]]) -> Value | None: ...
+
+
+class ExactArithmetic:
+    one = ONE
+
+    def combination(self, parts: Sequence[tuple[Scalar, Polynomial]]) -> Polynomial | None:
+        return Polynomial.combination(parts) or None
+
+    def dot(self, pairs: Sequence[tuple[Polynomial, Polynomial]]) -> Polynomial | None:
+        return Polynomial.dot(pairs) or None
+
+
+def factorials(orders: Orders) -> int:
+    return prod(map(factorial, orders))
+
+
+def _box(orders: Orders) -> list[Orders]:
+    """The multi-indices up to `orders`. Reversed, the list holds their complements."""
+    return list(product(*(range(k + 1) for k in orders)))
+
+
+class Taylor(Generic[Value]):
+    """`initial` gives the value at the origin of a free derivative, a constant or an atom."""
+
+    def __init__(
+        self, jets: Jets, arithmetic: Arithmetic[Value], initial: Callable[[str], Value | None]
+    ) -> None:
+        self.jets, self.arithmetic, self.initial = jets, arithmetic, initial
+        self.symbols, self.is_constant = jets.symbols, jets.system.notation.is_constant
+        self._known: dict[Monomial, dict[Orders, Value | None]] = {}
+
+    def coefficient(self, polynomial: Polynomial, orders: Orders) -> Value | None:
+        return self._sum([(c, self._monomial(m, orders)) for m, c in polynomial.terms.items()])
+
+    def _sum(self, parts: Iterable[tuple[Scalar, Value | None]]) -> Value | None:
+        present = [(weight, value) for weight, value in parts if value is not None]
+        if len(present) == 1 and present[0][0] == 1:
+            return present[0][1]
+        return self.arithmetic.combination(present) if present else None
+
+    def _monomial(self, monomial: Monomial, orders: Orders) -> Value | None:
+        known = self._known.setdefault(monomial, {})
+        if orders not in known:
+            if len(monomial) > 1:
+                known[orders] = self._product(monomial, orders)
+            elif monomial:
+                known[orders] = self._variable(monomial[0], orders)
+            else:
+                known[orders] = None if any(orders) else self.arithmetic.one
+        return known[orders]
+
+    def _product(self, monomial: Monomial, orders: Orders) -> Value | None:
+        left = tuple(filter(self.is_constant, monomial))
+        if 0 < len(left) < len(monomial):
+            right = tuple(v for v in monomial if not self.is_constant(v))
+            indices = [(self.symbols.no_orders, orders)]
+        else:
+            left, right = monomial[: len(monomial) // 2], monomial[len(monomial) // 2 :]
+            box = _box(orders)
+            indices = list(zip(box, reversed(box), strict=True))
+        firsts, seconds = self._known.setdefault(left, {}), self._known.setdefault(right, {})
+        pairs = []
+        for i, j in indices:
+            a = firsts[i] if i in firsts else self._monomial(left, i)
+            if a is not None:
+                b = seconds[j] if j in seconds else self._monomial(right, j)
+                if b is not None:
+                    pairs.append((a, b))
+        return self.arithmetic.dot(pairs) if pairs else None
+
+    def _variable(self, name: str, orders: Orders) -> Value | None:
+        if derivative := self.symbols.derivatives.get(name):
+            total = tuple(map(add, orders, derivative.orders))
+            if total == orders:
+                return self._function(Derivative(name, orders))
+            weight = prod(map(perm, total, derivative.orders))
+            return self._sum([(weight, self._monomial((derivative.function,), total))])
+        if name in self.symbols.independent:
+            is_own = sum(orders) == 1 and orders[self.symbols.independent.index(name)]
+            return self.arithmetic.one if is_own else None
+        if not any(orders):
+            return self.initial(name)
+        return None if self.is_constant(name) else self._atom(name, orders)
+
+    def _function(self, derivative: Derivative) -> Value | None:
+        rule, orders = self.jets.origin.rule_for(derivative), derivative.orders
+        if rule is None:
+            return self._sum(
+                [(ratio(1, factorials(orders)), self.initial(self.symbols.name(derivative)))]
+            )
+        rest = tuple(map(sub, orders, rule.leader.orders))
+        weight = ratio(1, prod(map(perm, orders, rule.leader.orders)))
+        return self._sum(
+            [(weight * c, self._monomial(m, rest)) for m, c in rule.value.terms.items()]
+        )
+
+    def _atom(self, name: str, orders: Orders) -> Value | None:
+        """From w' = slope * argument', in any one direction."""
+        i = next(i for i, k in enumerate(orders) if k)
+        box, pairs = _box(shifted(orders, i, -1)), []
+        for slope, argument in self.jets.atoms.differential(name):
+            for low, rest in zip(box, reversed(box), strict=True):
+                weight = ratio(rest[i] + 1, orders[i])
+                b = self._sum([(weight, self.coefficient(argument, shifted(rest, i)))])
+                if b is not None and (a := self.coefficient(slope, low)) is not None:
+                    pairs.append((a, b))
+        return self.arithmetic.dot(pairs) if pairs else None

@@ -1,0 +1,1 @@
+"""The set of initial states: its components, its ideal, and its real points."""
