@@ -1,0 +1,1 @@
+"""Invariants: the double chain, guessing, proving, equivalence and weakest preconditions."""

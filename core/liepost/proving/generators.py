@@ -1,0 +1,100 @@
+"""Few and short generators, for a person to read. Only linear algebra is used."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import combinations, groupby
+
+from liepost.algebra.interfaces import LinearSolver
+from liepost.algebra.order import Grevlex
+from liepost.algebra.polynomial import Monomial, Polynomial, monomial_quotient, ratio
+from liepost.algebra.span import independent
+
+_MOST_MULTIPLES = 4000
+_MOST_TO_SHORTEN = 60
+
+
+class _Multiples:
+    """Finds the monomial multiples of some generators that contain a given monomial."""
+
+    def __init__(self, generators: Sequence[Polynomial]) -> None:
+        self.generators, self.degrees = generators, [g.degree for g in generators]
+        self.holders: dict[Monomial, list[int]] = {}
+        for i, generator in enumerate(generators):
+            for term in generator.terms:
+                self.holders.setdefault(term, []).append(i)
+
+    def through(self, monomial: Monomial, degree: int) -> Iterator[tuple[int, Monomial]]:
+        terms: Iterable[Monomial] = self.holders
+        if 2 ** len(monomial) < len(self.holders):
+            terms = dict.fromkeys(
+                d for k in range(len(monomial) + 1) for d in combinations(monomial, k)
+            )
+        for term in terms:
+            if term in self.holders and (factor := monomial_quotient(monomial, term)) is not None:
+                yield from (
+                    (i, factor)
+                    for i in self.holders[term]
+                    if len(factor) + self.degrees[i] <= degree
+                )
+
+    def product(self, index: int, factor: Monomial) -> Polynomial:
+        return Polynomial(
+            {tuple(sorted(m + factor)): c for m, c in self.generators[index].terms.items()}
+        )
+
+    def connected_to(self, polynomials: Sequence[Polynomial], degree: int) -> list[Polynomial]:
+        """The multiples that can take part in writing these polynomials."""
+        queue = sorted({m for p in polynomials for m in p.terms})
+        seen, found = set(queue), dict[tuple[int, Monomial], Polynomial]()
+        for monomial in queue:
+            for key in sorted(self.through(monomial, degree)):
+                if key not in found and len(found) < _MOST_MULTIPLES:
+                    found[key] = self.product(*key)
+                    queue += sorted(found[key].terms.keys() - seen)
+                    seen.update(found[key].terms)
+        return list(found.values())
+
+
+def without_redundant(
+    generators: Sequence[Polynomial], known: Sequence[Polynomial], solver: LinearSolver
+) -> list[Polynomial]:
+    """Drop each generator that multiples of earlier ones, and of `known`, give within its degree."""
+    kept: list[Polynomial] = []
+    for degree, group in groupby(generators, lambda g: g.degree):
+        candidates = list(group)
+        multiples = _Multiples([*known, *kept]).connected_to(candidates, degree)
+        if multiples:
+            needed = independent([p.terms for p in (*multiples, *candidates)], solver)
+            candidates = [candidates[j - len(multiples)] for j in needed if j >= len(multiples)]
+        kept += candidates
+    return kept
+
+
+def _shorter(p: Polynomial, others: _Multiples, may_multiply: bool) -> Polynomial | None:
+    """The shortest result of subtracting one multiple of another generator."""
+    best, best_gain = None, 0
+    for key, shared in sorted(
+        Counter(k for m in p.terms for k in others.through(m, p.degree)).items()
+    ):
+        length = len(others.generators[key[0]])
+        if 2 * shared - length > best_gain and (may_multiply or not key[1]):
+            multiple = others.product(*key)
+            ratios = Counter(
+                ratio(p.terms[m], c) for m, c in multiple.terms.items() if m in p.terms
+            )
+            weight, cancelled = max(ratios.items(), key=lambda item: (item[1], item[0]))
+            if (gain := cancelled - (length - shared)) > best_gain and cancelled < len(p):
+                best, best_gain = p - multiple * weight, gain
+    return best
+
+
+def shortened(
+    generators: Sequence[Polynomial], order: Grevlex, may_multiply: bool
+) -> list[Polynomial]:
+    """Generators of the same ideal and in the same template, with fewer terms where that is easy."""
+    result = list(generators)
+    for i in range(len(result) if len(result) <= _MOST_TO_SHORTEN else 0):
+        others = _Multiples(result[:i] + result[i + 1 :])
+        while shorter := _shorter(result[i], others, may_multiply):
+            result[i] = shorter
+    return order.distinct(result)
