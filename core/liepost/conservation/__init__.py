@@ -1,0 +1,1 @@
+"""Conservation laws of PDEs and first integrals of ODEs."""

@@ -1,0 +1,1 @@
+"""Smaller models: minimization, lumping, linearization, and the weighted automaton."""
