@@ -1,0 +1,88 @@
+"""What a certificate consists of. A proof names each fact it uses by the fact's polynomial."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from liepost.algebra.polynomial import Polynomial, Scalar
+
+
+@dataclass(frozen=True)
+class Square:
+    """basis^T gram basis, times the product of some facts of the form g >= 0 or g > 0."""
+
+    factors: tuple[Polynomial, ...]
+    basis: tuple[Polynomial, ...]
+    gram: tuple[tuple[Scalar, ...], ...]
+
+    def expanded(self) -> Polynomial:
+        rows = (Polynomial.combination(zip(row, self.basis, strict=True)) for row in self.gram)
+        return Polynomial.product(
+            [Polynomial.dot(zip(self.basis, rows, strict=True)), *self.factors]
+        )
+
+
+@dataclass(frozen=True)
+class Multiple:
+    """Any polynomial times a fact of the form equation = 0."""
+
+    equation: Polynomial
+    cofactor: Polynomial
+
+
+@dataclass(frozen=True)
+class Sum:
+    """A polynomial that is visibly non-negative wherever the facts hold."""
+
+    squares: tuple[Square, ...] = ()
+    multiples: tuple[Multiple, ...] = ()
+
+    def expanded(self) -> Polynomial:
+        multiples = Polynomial.dot((m.cofactor, m.equation) for m in self.multiples)
+        return Polynomial.sum([multiples, *(square.expanded() for square in self.squares)])
+
+    @property
+    def facts(self) -> set[Polynomial]:
+        return {g for square in self.squares for g in square.factors} | {
+            m.equation for m in self.multiples
+        }
+
+
+@dataclass(frozen=True)
+class Member:
+    """An invariant about `polynomial`; see `checker` for what its proofs must show."""
+
+    polynomial: Polynomial
+    strict: bool
+    initially: Sum
+    rate: Polynomial
+    always: Sum
+
+
+@dataclass(frozen=True)
+class Step:
+    """`rule` is 'equations', 'comparison', 'barrier' or 'enclosure'. Only the last has `steps`."""
+
+    rule: str
+    members: tuple[Member, ...]
+    steps: tuple[Step, ...] = ()
+
+
+@dataclass(frozen=True)
+class Argument:
+    """The proof for one alternative of the initial set. Each goal is served by one conclusion."""
+
+    steps: tuple[Step, ...]
+    conclusions: tuple[Sum, ...]
+
+
+@dataclass(frozen=True)
+class Certificate:
+    """`claims` are equations in the model language. None means that the claim is safety.
+
+    `margin` bounds the roots in the equations away from 0, where solutions may branch.
+    """
+
+    claims: tuple[str, ...] | None
+    arguments: tuple[Argument, ...]
+    margin: Scalar | None = None

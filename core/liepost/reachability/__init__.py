@@ -1,0 +1,1 @@
+"""The search for certificates of safety, and for trajectories that refute it."""

@@ -1,0 +1,61 @@
+"""Polynomials whose sign may never change: the problem's own, and Darboux polynomials."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cache
+
+from liepost.algebra.factoring import factors
+from liepost.algebra.ideal import Ideal
+from liepost.algebra.polynomial import ONE, Polynomial
+from liepost.algebra.template import monomials
+from liepost.differential.dynamics import Dynamics
+
+_MOST_PRODUCTS = 400_000
+
+
+def _determinant(matrix: Sequence[Sequence[Polynomial]]) -> Polynomial | None:
+    """By minors. None if that would take too long."""
+    work = 0
+
+    @cache
+    def minor(columns: tuple[int, ...]) -> Polynomial:
+        nonlocal work
+        if not columns:
+            return ONE
+        row = matrix[len(columns) - 1]
+        pairs = [
+            (row[j] * (-1) ** k, minor(columns[:k] + columns[k + 1 :]))
+            for k, j in enumerate(columns)
+        ]
+        if (work := work + sum(len(a) * len(b) for a, b in pairs)) > _MOST_PRODUCTS:
+            raise OverflowError
+        return Polynomial.dot(pairs)
+
+    try:
+        return minor(tuple(range(len(matrix))))
+    except OverflowError:
+        return None
+
+
+def darboux_polynomials(
+    dynamics: Dynamics, field: dict[str, Polynomial], degree: int
+) -> Iterator[Polynomial]:
+    """Polynomials that divide their own derivative.
+
+    Each one of at most this degree divides the Wronskian of the monomials, the extactic curve.
+    """
+    rows = [[Polynomial({m: 1}) for m in monomials(list(field), degree, least=1)]]
+    if len(rows[0]) > 5:
+        return
+    for _ in rows[0]:
+        rows.append([p.derive(field.get) for p in rows[-1]])
+    extactic = _determinant(rows[1:])
+    for factor in factors(extactic, dynamics.order, dynamics.backend.ring) if extactic else ():
+        if factor.degree <= 4 and Ideal([factor], dynamics.order, dynamics.backend).contains(
+            [factor.derive(field.get)]
+        ):
+            yield factor
+
+
+def irreducible_parts(dynamics: Dynamics, polynomials: Iterable[Polynomial]) -> list[Polynomial]:
+    found = (f for p in polynomials for f in factors(p, dynamics.order, dynamics.backend.ring))
+    return dynamics.order.distinct(found)

@@ -1,0 +1,145 @@
+"""What is proved so far about the solutions from one alternative of the initial set."""
+
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from liepost.algebra.conditions import Case, Constraint
+from liepost.algebra.polynomial import Polynomial
+from liepost.certificates.checker import scaled, statement
+from liepost.certificates.flow import Flow, ghost
+from liepost.certificates.proofs import Argument, Step, Sum
+from liepost.reachability import simulation
+from liepost.reachability.identities import Frame, Region, variables_in
+from liepost.reachability.refutation import refute
+from liepost.reachability.simulation import Cloud
+from liepost.reachability.sums_of_squares import Solvers
+
+_STARTS, _STEPS = 48, 500
+
+
+class Knowledge:
+    def __init__(self, flow: Flow, initial: Case, goals: Sequence[Case]) -> None:
+        self.flow, self.initial, self.goals = flow, initial, list(goals)
+        self.order, self.atoms = flow.dynamics.order, flow.dynamics.atoms
+        self.start = initial + flow.always
+        self.facts = list(flow.always + flow.remembered(initial))
+        self.steps: list[Step] = []
+        self.conclusions: dict[int, Sum] = {}
+        self.names = {*flow.field, *flow.dynamics.symbols.constants, *flow.dynamics.flow_atoms}
+        self.starts = simulation.sample(self.start, self.names, _STARTS, self.atoms)
+        self.runs = simulation.simulate(flow, self.starts, _STEPS)
+        self.solvers: Solvers
+
+    @property
+    def open_goals(self) -> list[int]:
+        return [i for i in range(len(self.goals)) if i not in self.conclusions]
+
+    @cached_property
+    def goal_clouds(self) -> list[Cloud]:
+        return [
+            simulation.sample(goal + self.flow.always, self.names, 12, self.atoms)
+            for goal in self.goals
+        ]
+
+    @cached_property
+    def frame(self) -> Frame:
+        """Covers the initial set, the near side of the goals, and the trajectories in between."""
+        near = [
+            {v: cloud[v] for v in variables_in(goal) if v in cloud}
+            for goal, cloud in zip(self.goals, self.goal_clouds, strict=True)
+        ]
+        reach = max(
+            (r + abs(c) for c, r in simulation.frame_around([self.starts, *near]).values()),
+            default=1,
+        )
+        runs = {
+            v: np.where(np.abs(s) <= 3 * max(reach, 1), s, np.nan)
+            for v, s in self.runs.states.items()
+        }
+        frame = simulation.frame_around([self.starts, *near, runs])
+        return frame | {ghost(v): value for v, value in self.start_frame.items()}
+
+    @cached_property
+    def start_frame(self) -> Frame:
+        return simulation.frame_around([self.starts])
+
+    def present(self, facts: Iterable[Constraint] | None = None) -> list[Constraint]:
+        """The facts that speak of no ghost, along with the equations that give ghosts a value."""
+        return [
+            c
+            for c in (self.facts if facts is None else facts)
+            if c.polynomial.variables.isdisjoint(self.flow.ghosts)
+            or (c.relation == "=" and len(c.polynomial.variables) == 1)
+        ]
+
+    def region(self, more: Iterable[Constraint] = ()) -> Region:
+        return Region([*self.present(), *more], self.order, self.frame)
+
+    @cached_property
+    def start_region(self) -> Region:
+        return Region(self.start, self.order, self.start_frame)
+
+    def subsystem(self, names: Iterable[str]) -> set[str]:
+        """These variables, and all on which their derivatives depend."""
+        found = set(names)
+        while (
+            more := {
+                v
+                for name in found & self.flow.field.keys()
+                for v in self.flow.field[name].variables
+            }
+            - found
+        ):
+            found |= more
+        return found
+
+    def holds_initially(self, claim: Constraint) -> Sum | None:
+        goal = [claim.mapped(self.flow.at_start).negated()]
+        return refute(self.start, goal, self.order, self.start_frame, self.solvers)
+
+    def seems_true(self, p: Polynomial) -> bool:
+        """Whether p >= 0 on the simulated trajectories."""
+        values = simulation.values_on(p, self.runs.states, self.atoms)
+        size = simulation.values_on(
+            Polynomial({m: abs(c) for m, c in p.terms.items()}),
+            {v: np.abs(s) for v, s in self.runs.states.items()},
+            self.atoms,
+        )
+        return not (values < -1e-5 * size - 1e-9).any()
+
+    def add(self, step: Step) -> None:
+        self.steps.append(step)
+        self.facts += statements(step)
+
+    def conclude(
+        self, extra_degrees: Sequence[int] = (0,), with_ghosts: bool = False, largest: int = 36
+    ) -> bool:
+        """Try to contradict each open goal. True once none is left."""
+        facts = self.facts if with_ghosts else self.present()
+        for i in self.open_goals:
+            if proof := refute(
+                facts, self.goals[i], self.order, self.frame, self.solvers, extra_degrees, largest
+            ):
+                self.conclusions[i] = proof
+        return not self.open_goals
+
+    def argument(self) -> Argument:
+        """The conclusions, with only those steps on which they rest."""
+        conclusions = tuple(self.conclusions[i] for i in range(len(self.goals)))
+        needed = {scaled(p) for proof in conclusions for p in proof.facts}
+        kept = []
+        for step in reversed(self.steps):
+            if any(
+                {scaled(c.polynomial), scaled(-c.polynomial)} & needed for c in statements(step)
+            ):
+                kept.append(step)
+                members = (m for inner in (step, *step.steps) for m in inner.members)
+                needed |= {scaled(p) for member in members for p in member.always.facts}
+        return Argument(tuple(reversed(kept)), conclusions)
+
+
+def statements(step: Step) -> list[Constraint]:
+    inner = [c for nested in step.steps for c in statements(nested)]
+    return inner + [statement(step.rule, member) for member in step.members]
