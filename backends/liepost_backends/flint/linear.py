@@ -1,0 +1,131 @@
+"""Exact sparse linear algebra: cheap pivots first, then FLINT's dense echelon form on the rest."""
+
+from collections.abc import Iterator, Sequence
+from heapq import heapify, heappop, heappush
+from typing import Any
+
+from flint import fmpq_mat
+
+from liepost.algebra.interfaces import LinearSolver, Vector
+from liepost_backends.flint.convert import to_fmpq, to_scalar
+
+Row = dict[int, Any]
+# A pivot that would touch more entries than this is left to the dense phase.
+_MOST_FILL = 6000
+_DENSE_SHARE = 0.15
+
+
+def _subtract(target: Row, weight: Any, source: Row) -> None:
+    for j, entry in source.items():
+        if j not in target:
+            target[j] = -weight * entry
+        elif value := target[j] - weight * entry:
+            target[j] = value
+        else:
+            del target[j]
+
+
+def _dense_echelon(rows: Sequence[Row]) -> Iterator[Row]:
+    columns = sorted(set().union(*rows))
+    position = {j: k for k, j in enumerate(columns)}
+    matrix = fmpq_mat(len(rows), len(columns))
+    for i, row in enumerate(rows):
+        for j, entry in row.items():
+            matrix[i, position[j]] = entry
+    reduced, rank = matrix.rref()
+    pivots, free = [], []
+    for k in range(len(columns)):
+        (pivots if len(pivots) < rank and reduced[len(pivots), k] else free).append(k)
+    for i, pivot in enumerate(pivots):
+        yield {columns[k]: entry for k in (pivot, *free) if (entry := reduced[i, k])}
+
+
+def _echelon(rows: Sequence[Row]) -> list[Row]:
+    width = len(set().union(*rows))
+    if len(rows) > 4 and sum(map(len, rows)) > _DENSE_SHARE * width * len(rows):
+        return list(_dense_echelon(rows))
+    reduced: dict[int, Row] = {}
+    for row in sorted(filter(None, rows), key=min, reverse=True):
+        for pivot in [j for j in row if j in reduced]:
+            _subtract(row, row[pivot], reduced[pivot])
+        if row:
+            pivot = min(row)
+            scale = row[pivot]
+            row = {j: entry / scale for j, entry in row.items()}
+            for other in reduced.values():
+                if pivot in other:
+                    _subtract(other, other[pivot], row)
+            reduced[pivot] = row
+    return [reduced[pivot] for pivot in sorted(reduced)]
+
+
+def _without_singletons(rows: Sequence[Vector]) -> tuple[list[Row], set[int]]:
+    """A row with one entry forces that unknown to be 0. Most unknowns go this way."""
+    zero: set[int] = set()
+    supports = [(row, row.keys() - zero) for row in rows]
+    while new := {j for _, support in supports if len(support) == 1 for j in support}:
+        zero |= new
+        before = len(supports)
+        supports = [(row, rest) for row, support in supports if (rest := support - new)]
+        if before - len(supports) < before // 50:
+            break
+    return [{j: to_fmpq(row[j]) for j in support} for row, support in supports if support], zero
+
+
+def _eliminate(rows: list[Row]) -> list[tuple[int, Row]]:
+    """Markowitz's rule: the shortest row, at its rarest column. Each step solves one unknown."""
+    holders: dict[int, set[int]] = {}
+    for i, row in enumerate(rows):
+        for j in row:
+            holders.setdefault(j, set()).add(i)
+    heap = [(len(row), i) for i, row in enumerate(rows)]
+    heapify(heap)
+    steps = []
+    while heap:
+        length, i = heappop(heap)
+        row = rows[i]
+        if length != len(row) or not row:
+            continue
+        pivot = min(row, key=lambda j: (len(holders[j]), j))
+        if length > 4 and (length - 1) * (len(holders[pivot]) - 1) > _MOST_FILL:
+            continue
+        for j in row:
+            holders[j].discard(i)
+        scale, rows[i] = row.pop(pivot), {}
+        row = {j: entry / scale for j, entry in row.items()}
+        steps.append((pivot, row))
+        for k in holders.pop(pivot):
+            other = rows[k]
+            _subtract(other, other.pop(pivot), row)
+            for j in row:
+                (holders[j].add if j in other else holders[j].discard)(k)
+            heappush(heap, (len(other), k))
+    for row in _dense_echelon(list(filter(None, rows))) if any(rows) else ():
+        del row[pivot := min(row)]
+        steps.append((pivot, row))
+    return steps
+
+
+def _plain(rows: Sequence[Row], sign: int = 1) -> list[Vector]:
+    return [{sign * j: to_scalar(entry) for j, entry in row.items()} for row in rows]
+
+
+class FlintSolver(LinearSolver):
+    def echelon(self, rows: Sequence[Vector]) -> list[Vector]:
+        return _plain(_echelon([{j: to_fmpq(c) for j, c in row.items()} for row in rows]))
+
+    def kernel(self, rows: Sequence[Vector], width: int) -> list[Vector]:
+        rest, zero = _without_singletons(rows)
+        steps = _eliminate(rest)
+        bound = zero.union(pivot for pivot, _ in steps)
+        values: dict[int, Row] = {j: {j: to_fmpq(1)} for j in range(width) if j not in bound}
+        basis: dict[int, Row] = {j: {} for j in values}
+        for pivot, row in reversed(steps):
+            values[pivot] = {}
+            for j, entry in row.items():
+                _subtract(values[pivot], entry, values[j])
+        # With negated indices, the echelon form has its pivots at the last entries.
+        for j, value in values.items():
+            for free, entry in value.items():
+                basis[free][-j] = entry
+        return _plain(_echelon(list(basis.values()))[::-1], -1)

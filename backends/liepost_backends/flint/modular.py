@@ -1,0 +1,62 @@
+"""The modular capability. NumPy is imported only when the fast path first needs it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING
+
+from flint import nmod_mat, nmod_poly
+
+from liepost.algebra.interfaces import ModularArithmetic
+from liepost.algebra.polynomial import Polynomial
+
+if TYPE_CHECKING:
+    from liepost.algebra.interfaces import Residues
+
+
+class FlintModular(ModularArithmetic):
+    def solve(
+        self,
+        field: Mapping[str, Polynomial],
+        start: Mapping[str, Residues],
+        length: int,
+        prime: int,
+    ) -> dict[str, Residues]:
+        from liepost_backends.flint.series import solve
+
+        return solve(field, start, length, prime)
+
+    def evaluate(
+        self, polynomials: Sequence[Polynomial], series: Mapping[str, Residues], prime: int
+    ) -> Residues:
+        from liepost_backends.flint.series import evaluate
+
+        return evaluate(polynomials, series, prime)
+
+    def multiply(self, left: Residues, right: Residues, prime: int) -> Residues:
+        from liepost_backends.flint.series import matrix_product
+
+        return matrix_product(left, right, prime)
+
+    def kernel(self, matrix: Residues, prime: int) -> Residues:
+        import numpy as np
+
+        matrix = matrix[matrix.any(axis=1)]
+        height, width = matrix.shape
+        reduced, rank = nmod_mat(height, width, matrix.ravel().tolist(), prime).rref()
+        pivots: list[int] = []
+        free: list[int] = []
+        for j in range(width if rank < width else 0):
+            (pivots if len(pivots) < rank and reduced[len(pivots), j] else free).append(j)
+        kernel = np.zeros((width, len(free)), np.int64)
+        for k, j in enumerate(free):
+            kernel[j, k] = 1
+            kernel[pivots[: j - k], k] = [-int(reduced[i, j]) % prime for i in range(j - k)]
+        return kernel
+
+    def roots(self, coefficients: Sequence[int], prime: int) -> list[int]:
+        if len(coefficients) == 2:
+            return [-coefficients[0] * pow(coefficients[1], -1, prime) % prime]
+        return sorted(
+            int(root) for root, power in nmod_poly(list(coefficients), prime).roots() if power == 1
+        )

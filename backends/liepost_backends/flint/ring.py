@@ -1,0 +1,56 @@
+"""Polynomial arithmetic on `fmpq_mpoly`."""
+
+from collections.abc import Mapping, Sequence
+
+from liepost.algebra.interfaces import PolynomialRing
+from liepost.algebra.polynomial import Polynomial, variables_of
+from liepost_backends.flint.convert import Converter
+
+# Converting a term costs time for each variable of the ring, so FLINT gains only in a narrow
+# ring, and on enough work.
+_WIDEST = 64
+_LEAST_TERMS = 60
+
+
+def _converter(
+    polynomials: Sequence[Polynomial], images: Mapping[str, Polynomial]
+) -> Converter | None:
+    names = variables_of(polynomials)
+    used = [images[name] for name in names if name in images]
+    names |= variables_of(used)
+    is_worth_it = max(map(len, used), default=0) > 1 and sum(map(len, polynomials)) >= _LEAST_TERMS
+    return Converter(sorted(names)) if is_worth_it and len(names) <= _WIDEST else None
+
+
+class FlintRing(PolynomialRing):
+    def derive(
+        self, polynomials: Sequence[Polynomial], field: Mapping[str, Polynomial]
+    ) -> list[Polynomial]:
+        ring = _converter(polynomials, field)
+        if ring is None:
+            return [p.derive(field.get) for p in polynomials]
+        images = {v: ring.to_flint(field[v]) for v in variables_of(polynomials) if v in field}
+        results = []
+        for p in polynomials:
+            element, total = ring.to_flint(p), ring.context.constant(0)
+            for name in p.variables & images.keys():
+                total += element.derivative(ring.index[name]) * images[name]
+            results.append(ring.to_plain(total))
+        return results
+
+    def substitute(
+        self, polynomials: Sequence[Polynomial], values: Mapping[str, Polynomial]
+    ) -> list[Polynomial]:
+        ring = _converter(polynomials, values)
+        if ring is None:
+            return [p.substitute(values) for p in polynomials]
+        replaced = variables_of(polynomials) & values.keys()
+        images = [
+            ring.to_flint(values[v]) if v in replaced else ring.context.gen(i)
+            for v, i in ring.index.items()
+        ]
+        return [ring.to_plain(ring.to_flint(p).compose(*images)) for p in polynomials]
+
+    def factor(self, polynomial: Polynomial) -> list[tuple[Polynomial, int]]:
+        ring = Converter(sorted(polynomial.variables))
+        return [(ring.to_plain(f), int(k)) for f, k in ring.to_flint(polynomial).factor()[1]]

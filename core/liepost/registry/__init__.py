@@ -1,0 +1,1 @@
+"""Finding plugins, and assembling backends from what they offer."""
