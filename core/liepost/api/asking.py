@@ -1,0 +1,123 @@
+"""The options that every question takes, and the frame in which it runs."""
+
+import time
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import nullcontext
+from dataclasses import replace
+from typing import Any, NamedTuple, TypedDict, TypeVar
+
+from liepost import limits
+from liepost.algebra.interfaces import Backend
+from liepost.algebra.polynomial import Polynomial
+from liepost.api.arguments import named_values
+from liepost.errors import InputError, missing_extra
+from liepost.hooks import BackendSpec
+from liepost.model.system import System, with_values
+from liepost.registry.plugins import plugins
+from liepost.registry.selection import get_backend
+from liepost.results.base import Result
+from liepost.results.values import Formula
+from liepost.running.files import PathLike, check_writable, write_atomically
+from liepost.running.progress import Observer, observed_by
+
+Answer = TypeVar("Answer", bound=Result)
+
+
+class Options(TypedDict, total=False):
+    backend: str | Backend | BackendSpec | None
+    timeout: float | None
+    progress: Callable[[str], None] | None
+    set: Mapping[str, Any] | str | Iterable[str] | None
+    symbolic: bool
+
+
+class Question(NamedTuple):
+    """`system` is a fork, to which the question's formulas may add atoms."""
+
+    system: System
+    backend: Backend
+
+    def formulas(self, polynomials: Iterable[Polynomial]) -> list[Formula]:
+        return [Formula.of(p, self.system.notation) for p in polynomials]
+
+
+def cut_short(kind: type[Answer], partial: Answer | None, reason: str) -> Answer:
+    result = partial or kind()
+    return replace(result, status="unproved", notes=(*result.notes, reason))  # type: ignore[type-var]
+
+
+def ask(
+    kind: type[Answer], work: Callable[[Question], Answer], system: System, options: Options
+) -> Answer:
+    if unknown := options.keys() - Options.__annotations__.keys():
+        raise TypeError(f"{kind.command}() got an unexpected keyword argument '{min(unknown)}'")
+    if not isinstance(system, System):
+        raise InputError(
+            f"expected a System, not {type(system).__name__}",
+            hint="get one from load, parse or from_sympy",
+        )
+    limits.make_room()
+    started, timeout, progress = (
+        time.perf_counter(),
+        options.get("timeout"),
+        options.get("progress"),
+    )
+    values, symbolic = named_values(options.get("set")), options.get("symbolic", False)
+    backend = get_backend(options.get("backend"))
+
+    def run() -> Answer:
+        changed = (
+            System(with_values(system.model, values, symbolic)) if values or symbolic else system
+        )
+        return work(Question(changed.fork(), backend))
+
+    if timeout is None:
+        with observed_by(Observer(progress)) if progress else nullcontext():
+            result = run()
+    else:
+        from liepost.running.worker import CutShortError, Supervision, run_supervised
+
+        if not isinstance(timeout, int | float) or not timeout > 0:
+            raise InputError(f"timeout must be a positive number of seconds, not {timeout!r}")
+        try:
+            result = run_supervised(run, Supervision(timeout, None, progress))
+        except CutShortError as error:
+            result = cut_short(kind, error.partial, str(error))
+    return replace(result, backend=backend.name, seconds=round(time.perf_counter() - started, 4))  # type: ignore[type-var]
+
+
+def inputs_of(system: System) -> list[str]:
+    source = system.model.source if isinstance(system, System) else ""
+    return ["/dev/stdin" if source == "<stdin>" else source]
+
+
+def check_outputs(system: System, *paths: PathLike | None) -> None:
+    from os.path import realpath
+
+    wanted = [path for path in paths if path is not None]
+    for path in wanted:
+        check_writable(path, inputs_of(system))
+    if len(set(map(realpath, wanted))) < len(wanted):
+        raise InputError(f"two outputs have the same file name, {wanted[0]}")
+
+
+def plotter(command: str, path: PathLike | None) -> Callable[[System, Result], None]:
+    """Loads the plot before the work starts, so that a missing extra is reported at once."""
+    if path is None:
+        return lambda system, result: None
+    image_format = str(path).rpartition(".")[2].lower()
+    if image_format not in ("png", "svg", "pdf", "jpg", "jpeg"):
+        raise InputError(
+            f"cannot tell an image format from the name '{path}'",
+            hint="end it in .png, .svg, .pdf or .jpg",
+        )
+    loaders: Iterator[Any] = (
+        load for _, (name, load) in plugins().offers("liepost_plots", tuple) if name == command
+    )
+    try:
+        draw = next(loaders)()
+    except (ImportError, StopIteration):
+        raise missing_extra("--plot", "plot") from None
+    return lambda system, result: write_atomically(
+        path, draw(system, result, image_format), inputs_of(system)
+    )

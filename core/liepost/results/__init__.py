@@ -1,0 +1,1 @@
+"""Immutable answers, and how they read as text, JSON and LaTeX."""

@@ -1,0 +1,114 @@
+"""The results of `minimize`, `lump`, `linearize` and `automaton`."""
+
+import json
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from liepost.model.statements import read_lie
+from liepost.model.system import System
+from liepost.results.base import Line, Math, Result, counted
+from liepost.results.values import Formula, Record
+
+Forms = Mapping[str, Formula]
+
+
+def _definitions(title: str, forms: Forms) -> Iterator[Line]:
+    if changed := [Math(f"{name} = {form}") for name, form in forms.items() if str(form) != name]:
+        yield from ("", title, *changed)
+
+
+class ReducedModel(Result):
+    dimension: int | None = None
+    model: str = ""
+
+    @property
+    def system(self) -> System:
+        """The reduced model, ready for further questions."""
+        return System(read_lie(self.model, f"<{self.command}>"))
+
+    def _model(self) -> Iterator[Line]:
+        yield from ("", *map(Math, self.model.splitlines()))
+
+
+class Minimized(ReducedModel):
+    command = "minimize"
+    formula_keys = ("reconstruction", "variables")
+
+    reconstruction: Forms = Record()
+    variables: Forms = Record()
+    classes: Sequence[Sequence[str]] = ()
+
+    def _lines(self) -> Iterator[Line]:
+        yield f"Reduced from {counted(len(self.reconstruction), 'variable')} to {self.dimension}:"
+        yield from self._model()
+        yield from _definitions("The original variables:", self.reconstruction)
+        if equal := [Math(" = ".join(names)) for names in self.classes if len(names) > 1]:
+            yield from ("", "Equal along every solution:", *equal)
+        yield from ("", "Proved: the reduction is exact.")
+
+
+class Lumped(ReducedModel):
+    command = "lump"
+    formula_keys = ("variables", "observables")
+
+    variables: Forms = Record()
+    observables: Forms = Record()
+
+    def _lines(self) -> Iterator[Line]:
+        yield f"Lumped to {counted(self.dimension, 'variable')}:"
+        yield from self._model()
+        yield from _definitions("The new variables:", self.variables)
+        yield from _definitions("The observables:", self.observables)
+        yield from ("", "Proved: the reduction is exact for every initial state.")
+
+
+class Linearized(ReducedModel):
+    command = "linearize"
+    formula_keys = ("outputs",)
+
+    order: int = 0
+    outputs: Forms = Record()
+    exact: bool = False
+
+    def _lines(self) -> Iterator[Line]:
+        yield f"A linear system in {counted(self.dimension, 'variable')}:"
+        yield from self._model()
+        yield from _definitions("Its outputs:", self.outputs)
+        yield ""
+        yield (
+            "Proved: the outputs are exact."
+            if self.exact
+            else f"Proved: the error of each output is O(t^{self.order})."
+        )
+
+
+class Automaton(Result):
+    """`states` maps monomials to their weights. A transition has `source`, `target` and `weight`."""
+
+    command = "automaton"
+    formula_keys = ("states", "start")
+
+    depth: int = 0
+    start: Forms = Record()
+    states: Forms = Record()
+    transitions: Sequence[Any] = ()
+    closed: bool = False
+
+    def to_dot(self) -> str:
+        def quoted(text: object) -> str:
+            return json.dumps(str(text), ensure_ascii=False)
+
+        lines = ["digraph automaton {", "  rankdir=LR;"]
+        for state, weight in self.states.items():
+            label = quoted(f"{state}\n{weight}")
+            lines.append(
+                f"  {quoted(state)} [label={label}{', peripheries=2' if state in self.start else ''}];"
+            )
+        lines += [
+            f"  {quoted(t.source)} -> {quoted(t.target)} [label={quoted(t.weight)}];"
+            for t in self.transitions
+        ]
+        return "\n".join([*lines, "}"])
+
+    def _lines(self) -> Iterator[Line]:
+        yield from self.to_dot().splitlines()

@@ -1,0 +1,93 @@
+"""Runs one question in a worker process, and prints its answer."""
+
+import json
+import sys
+import time
+from contextlib import ExitStack
+from dataclasses import replace
+from typing import Any
+
+import click
+
+import liepost
+from liepost.api.asking import cut_short
+from liepost.api.models import parse, read_source
+from liepost.errors import InputError
+from liepost.results.base import Result
+from liepost.running.worker import CutShortError, Supervision, run_supervised
+
+_QUIET_SECONDS = 0.5
+
+
+def show(result: Result, as_json: bool, as_latex: bool) -> int:
+    if as_json:
+        click.echo(json.dumps(result.to_json(), indent=2, ensure_ascii=False))
+    else:
+        click.echo(result.to_latex() if as_latex else result.to_text())
+        for remark in result.remarks:
+            click.echo(remark, err=True)
+    return result.exit_code
+
+
+class _Spinner(ExitStack):
+    """Shows the latest report on a terminal, once the work has taken a while."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.message, self.started = "reading the model", time.monotonic()
+        self.status: Any = None
+
+    def report(self, message: str) -> None:
+        self.message = message
+
+    def tick(self) -> None:
+        elapsed = time.monotonic() - self.started
+        if elapsed > _QUIET_SECONDS and sys.stderr.isatty():
+            from rich.console import Console
+            from rich.text import Text
+
+            if self.status is None:
+                self.status = self.enter_context(Console(stderr=True).status(""))
+            self.status.update(Text(f"{self.message} ({elapsed:.0f} s)"))
+
+
+def answer(command: str, options: dict[str, Any]) -> int:
+    as_json, as_latex, timeout = (
+        options.pop("json", False),
+        options.pop("latex", False),
+        options.pop("timeout", None),
+    )
+    if as_json and as_latex:
+        raise InputError("give only one of --json and --latex")
+    reading = {key: options.pop(key) for key in ("entry", "set", "symbolic") if key in options}
+    data, source = read_source(options.pop("model"))
+    function = getattr(liepost, command)
+    if command == "safety":
+        from liepost.api.reachable import search_seconds
+
+        options["budget"] = search_seconds(timeout)
+
+    def work() -> Result:
+        result: Result = function(parse(data, source=source, **reading), **options)
+        return result
+
+    with _Spinner() as spinner:
+        try:
+            result = run_supervised(work, Supervision(timeout, None, spinner.report, spinner.tick))
+        except CutShortError as error:
+            import os
+
+            from liepost.results.storage import KINDS
+
+            name = options.get("backend") or os.environ.get("LIEPOST_BACKEND") or "auto"
+            result = replace(
+                cut_short(KINDS[command], error.partial, str(error)), backend=name, seconds=timeout
+            )  # type: ignore[type-var]
+    if (
+        "certificate" in options
+        and command != "verify"
+        and result.status != "proved"
+        and command != "invariants"
+    ):
+        click.echo("note: nothing was proved, so no certificate was written", err=True)
+    return show(result, as_json, as_latex)
