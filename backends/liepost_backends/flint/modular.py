@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
-from flint import nmod_mat, nmod_poly
+from flint import nmod_poly
 
 from liepost.algebra.interfaces import ModularArithmetic
 from liepost.algebra.polynomial import Polynomial
@@ -34,25 +34,14 @@ class FlintModular(ModularArithmetic):
         return evaluate(polynomials, series, prime)
 
     def multiply(self, left: Residues, right: Residues, prime: int) -> Residues:
-        from liepost_backends.flint.series import matrix_product
+        from liepost_backends.flint.dense import matrix_product
 
         return matrix_product(left, right, prime)
 
     def kernel(self, matrix: Residues, prime: int) -> Residues:
-        import numpy as np
+        from liepost_backends.flint.dense import kernel
 
-        matrix = matrix[matrix.any(axis=1)]
-        height, width = matrix.shape
-        reduced, rank = nmod_mat(height, width, matrix.ravel().tolist(), prime).rref()
-        pivots: list[int] = []
-        free: list[int] = []
-        for j in range(width if rank < width else 0):
-            (pivots if len(pivots) < rank and reduced[len(pivots), j] else free).append(j)
-        kernel = np.zeros((width, len(free)), np.int64)
-        for k, j in enumerate(free):
-            kernel[j, k] = 1
-            kernel[pivots[: j - k], k] = [-int(reduced[i, j]) % prime for i in range(j - k)]
-        return kernel
+        return kernel(matrix, prime)
 
     def roots(self, coefficients: Sequence[int], prime: int) -> list[int]:
         if len(coefficients) == 2:

@@ -1,84 +1,110 @@
 """Power series modulo a prime below 2^31, for many points and monomials in each array operation."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
 from liepost.algebra.modular import residue
-from liepost.algebra.polynomial import Monomial, Polynomial
-
-Residues = NDArray[np.int64]
-
-
-def matrix_product(left: Residues, right: Residues, prime: int) -> Residues:
-    """Splits the right factor into limbs so short that floating-point sums are exact."""
-    bits = 53 - 31 - left.shape[-1].bit_length()
-    floats = left.astype(np.float64)
-    total: Residues | None = None
-    for shift in reversed(range(0, 31, bits)):
-        limb = ((right >> shift) & ((1 << bits) - 1)).astype(np.float64)
-        part = (floats @ limb).astype(np.int64)
-        if total is not None:
-            part += total << bits
-        total = part - part // prime * prime  # NumPy divides by a scalar far faster than it takes %
-    assert total is not None
-    return total
+from liepost.algebra.polynomial import ZERO, Monomial, Polynomial
+from liepost_backends.flint.dense import Residues, matrix_product
 
 
-class _Circuit:
-    """Each monomial is a shorter monomial times a variable. Rows are numbered by degree."""
+def _halves(monomial: Monomial) -> tuple[Monomial, Monomial]:
+    return monomial[: len(monomial) // 2], monomial[len(monomial) // 2 :]
 
-    def __init__(self, names: Sequence[str], polynomials: Iterable[Polynomial], prime: int) -> None:
-        self.polynomials, self.prime = list(polynomials), prime
-        layers: dict[int, dict[Monomial, None]] = {}
-        for monomial in (m for p in self.polynomials for m in p.terms if len(m) > 1):
-            layers.setdefault(len(monomial), {})[monomial] = None
-        for degree in range(max(layers, default=0), 2, -1):
-            layers.setdefault(degree - 1, {}).update(dict.fromkeys(m[:-1] for m in layers[degree]))
-        self.layers = [list(layers[degree]) for degree in sorted(layers)]
-        everything = [
-            *((name,) for name in names),
-            (),
-            *(m for layer in self.layers for m in layer),
-        ]
-        self.row = {m: i for i, m in enumerate(everything)}
 
-    def sums(self) -> tuple[Residues, Residues, Residues]:
-        """The rows, coefficients and starting offsets of the terms. Zero has one term of weight 0."""
-        terms = [p.terms or {(): 0} for p in self.polynomials]
-        rows = np.array([self.row[m] for t in terms for m in t])
-        weights = np.array([residue(c, self.prime) for t in terms for c in t.values()], np.int64)
-        return rows, weights, np.cumsum([0, *map(len, terms[:-1])])
+def _last_factor(monomial: Monomial) -> tuple[Monomial, Monomial]:
+    return monomial[:-1], monomial[-1:]
+
+
+def _circuit(
+    names: Sequence[str],
+    wanted: Iterable[Monomial],
+    split: Callable[[Monomial], tuple[Monomial, Monomial]],
+) -> tuple[dict[Monomial, int], list[list[Monomial]]]:
+    """A row for each monomial, and the products in layers that need only earlier layers."""
+    depth: dict[Monomial, int] = {(name,): 0 for name in names} | {(): 0}
+    layers: dict[int, list[Monomial]] = {0: list(depth)}
+    pending = list(wanted)
+    while pending:
+        if (monomial := pending.pop()) not in depth:
+            left, right = split(monomial)
+            if left in depth and right in depth:
+                depth[monomial] = 1 + max(depth[left], depth[right])
+                layers.setdefault(depth[monomial], []).append(monomial)
+            else:
+                pending += monomial, left, right
+    ordered = [layers[k] for k in range(len(layers))]
+    return {m: i for i, m in enumerate(m for layer in ordered for m in layer)}, ordered[1:]
+
+
+def _terms(
+    polynomials: Iterable[Polynomial], prime: int
+) -> tuple[list[Monomial], Residues, Residues]:
+    """All monomials, their coefficients, and where each polynomial starts. Zero has one term."""
+    terms = [p.terms or {(): 0} for p in polynomials]
+    weights = np.array([residue(c, prime) for t in terms for c in t.values()], np.int64)
+    return [m for t in terms for m in t], weights, np.cumsum([0, *map(len, terms[:-1])])
+
+
+class _CauchyProducts:
+    """Many products of series, one coefficient at a time.
+
+    A sum of products overflows 64 bits. Wrapping integers give its low word exactly, and the
+    same sum in floating point tells how often they wrapped.
+    """
+
+    def __init__(self, shape: tuple[int, int], length: int, prime: int) -> None:
+        self.words = np.zeros((2, length, shape[0] * shape[1]), np.int64)
+        self.floats = np.zeros(self.words.shape)
+        self.shape, self.prime, self.known = shape, prime, 0
+
+    def next(self, left: Residues, right: Residues) -> Residues:
+        k, prime = self.known, self.prime
+        self.known += 1
+        sums = []
+        for table in (self.words, self.floats):
+            table[0, k], table[1, -1 - k] = left.ravel(), right.ravel()
+            sums.append(np.einsum("kn,kn->n", table[0, : k + 1], table[1, -1 - k :]))
+        wraps = np.rint((sums[1] - sums[0]) / 2.0**64).astype(np.int64)
+        total: Residues = (sums[0] % prime + wraps * (2**64 % prime)) % prime
+        return total.reshape(self.shape)
 
 
 def solve(
     field: Mapping[str, Polynomial], start: Mapping[str, Residues], length: int, prime: int
 ) -> dict[str, Residues]:
-    """By the recurrence (k + 1) x[k + 1] = f(x)[k], with one Cauchy product for each monomial."""
-    names = list(start)
-    circuit = _Circuit(names, (field.get(name) or Polynomial({}) for name in names), prime)
-    row, count = circuit.row, len(names)
-    table = np.zeros((length, len(row), len(start[names[0]])), np.int64)
-    table[0, :count], table[0, count] = [start[name] for name in names], 1
-    steps = []
-    for layer in circuit.layers:
-        lefts, rights = (
-            np.array([row[m[part]] for m in layer]) for part in (slice(-1), slice(-1, None))
+    """By the recurrence (k + 1) x[k + 1] = f(x)[k]. Constant factors go into the weights."""
+    names, points = list(start), len(next(iter(start.values())))
+    monomials, coefficients, offsets = _terms((field.get(name) or ZERO for name in names), prime)
+    moving = [tuple([v for v in m if field.get(v)]) for m in monomials]
+    weights = np.repeat(coefficients[:, None], points, axis=1)
+    for i, monomial in enumerate(monomials):
+        for name in monomial if len(monomial) > len(moving[i]) else ():
+            if not field.get(name):
+                weights[i] = weights[i] * start[name] % prime
+    row, layers = _circuit(names, moving, _halves)
+    steps = [
+        (
+            slice(row[layer[0]], row[layer[-1]] + 1),
+            np.array([[row[half] for half in _halves(m)] for m in layer]).T,
+            _CauchyProducts((len(layer), points), length, prime),
         )
-        history = np.zeros((2, length, len(layer), table.shape[2]), np.int64)
-        steps.append((slice(row[layer[0]], row[layer[-1]] + 1), lefts, rights, *history))
-    rows, weights, offsets = circuit.sums()
+        for layer in layers
+    ]
+    rows, count = np.array([row[m] for m in moving]), len(names)
+    series, now = (
+        np.zeros((length, count, points), np.int64),
+        np.zeros((len(row), points), np.int64),
+    )
+    series[0] = [start[name] for name in names]
     for k in range(length - 1):
-        now = table[k]
-        for target, lefts, rights, left, right in steps:
-            left[k], right[k] = now[lefts], now[rights]
-            products = left[: k + 1] * right[k::-1]
-            high = (products >> 31).sum(axis=0) % prime
-            now[target] = ((high << 31) + (products & 0x7FFFFFFF).sum(axis=0)) % prime
-        rates = np.add.reduceat(now[rows] * weights[:, None] % prime, offsets) % prime
-        table[k + 1, :count] = rates * pow(k + 1, -1, prime) % prime
-    return dict(zip(names, table[:, :count].transpose(1, 2, 0), strict=True))
+        now[:count], now[count] = series[k], k == 0
+        for target, factors, products in steps:
+            now[target] = products.next(*now[factors])
+        rates = np.add.reduceat(now[rows] * weights % prime, offsets) % prime
+        series[k + 1] = rates * pow(k + 1, -1, prime) % prime
+    return dict(zip(names, series.transpose(1, 2, 0), strict=True))
 
 
 def evaluate(
@@ -86,12 +112,15 @@ def evaluate(
 ) -> Residues:
     """Multiplying many series by one is a product with its triangular Toeplitz matrix."""
     names = list(series)
-    circuit = _Circuit(names, polynomials, prime)
-    row, (points, length) = circuit.row, series[names[0]].shape
+    monomials, weights, offsets = _terms(polynomials, prime)
+    (row, layers), (points, length) = (
+        _circuit(names, monomials, _last_factor),
+        series[names[0]].shape,
+    )
     table = np.zeros((len(row), points, length), np.int64)
     table[: len(names)], table[len(names), :, 0] = [series[name] for name in names], 1
     lags = np.arange(length) - np.arange(length)[:, None]
-    for layer in circuit.layers:
+    for layer in layers:
         by_last: dict[str, list[Monomial]] = {}
         for monomial in layer:
             by_last.setdefault(monomial[-1], []).append(monomial)
@@ -101,7 +130,7 @@ def evaluate(
             table[[row[m] for m in group]] = matrix_product(shorter, toeplitz, prime).transpose(
                 1, 0, 2
             )
-    rows, weights, offsets = circuit.sums()
+    rows = [row[m] for m in monomials]
     if len(rows) == len(polynomials) and (weights == 1).all():
         return table[rows]
     sums: Residues = np.add.reduceat(table[rows] * weights[:, None, None] % prime, offsets) % prime

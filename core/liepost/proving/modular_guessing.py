@@ -16,6 +16,7 @@ _PRIMES_TRIED = 400
 _SECOND_CHANCES = 3
 _ENTRIES_AT_ONCE = 12_000_000
 _LONGEST_PDE_SERIES = 40
+_RIGID_PROBE = 40
 
 
 class _Kernels:
@@ -30,10 +31,14 @@ class _Kernels:
     def _draw(self, rows: int) -> None:
         guesser = self.guesser
         if guesser.is_rigid:
-            self.batches, guesser.length = [], max(guesser.length, rows + 4)
-        count = 1 if guesser.is_rigid else -(-rows // guesser.length) + guesser.spare_points
-        self.batches.append(self.sampler.series(self.names, count, guesser.length))
-        self.probe = None
+            # A single solution has only one series, so the probe is simply more of it.
+            length = max(guesser.length, rows + 4)
+            self.probe = self.sampler.series(self.names, 1, length + _RIGID_PROBE)
+            self.batches = [{name: series[:, :length] for name, series in self.probe.items()}]
+        else:
+            count = -(-rows // guesser.length) + guesser.spare_points
+            self.batches.append(self.sampler.series(self.names, count, guesser.length))
+            self.probe = None
 
     def _matrices(self, blocks: Sequence[Block], batches: Sequence[Series]) -> Iterator[Residues]:
         """For each block, a column for each element and a row for each Taylor coefficient."""
@@ -76,8 +81,7 @@ class _Kernels:
                 i for i, order in zip(unsettled, failures, strict=True) if order is not None
             ]
             if unsettled:
-                if max(order or 0 for order in failures) >= self.guesser.length:
-                    self.guesser.lengthen()
+                self.guesser.reach(max(order or 0 for order in failures))
                 self._draw(2 * max(kernels[i].shape[1] for i in unsettled))
                 matrices = self._matrices([blocks[i] for i in unsettled], self.batches[-1:])
                 for i, matrix in zip(unsettled, matrices, strict=True):
@@ -88,8 +92,7 @@ class _Kernels:
         """For each kernel, the lowest order at which it fails on fresh and longer series."""
         guesser = self.guesser
         if self.probe is None:
-            count = 1 if guesser.is_rigid else guesser.spare_points
-            self.probe = self.sampler.series(self.names, count, guesser.probe_length)
+            self.probe = self.sampler.series(self.names, guesser.spare_points, guesser.probe_length)
         length, orders = self.probe[self.names[0]].shape[1], []
         for matrix, kernel in zip(self._matrices(blocks, [self.probe]), kernels, strict=True):
             failing = np.flatnonzero(self.modular.multiply(matrix, kernel, self.prime).any(axis=1))
@@ -122,18 +125,16 @@ class ModularGuesser(Guesser):
         self.spare_points = 2 if conjugates == 1 else 6 * conjugates
         self.is_ode = len(problem.system.independent) == 1
         self.is_rigid = self.is_flow = False
-        self.length = 6
+        self.length = 8
 
     @property
     def probe_length(self) -> int:
-        if self.is_rigid:
-            return self.length + 8 + self.length // 16
         return 2 * self.length if self.is_flow else self.length + 3
 
-    def lengthen(self) -> None:
-        self.length = (
-            2 * self.length if self.is_flow and not self.is_rigid else self.probe_length + 1
-        )
+    def reach(self, order: int) -> None:
+        """Lengthen the series if they missed something at this order."""
+        if order >= self.length:
+            self.length = 2 * order if self.is_flow else self.probe_length + 1
 
     def learn(self, orders: Orders) -> None:
         self._failures += 1

@@ -10,17 +10,17 @@ from liepost.origin.problem import Problem
 from liepost.proving.closure import NotVanishingError, UndecidedError, prove_vanishing
 from liepost.proving.guessing import Guesser, GuessFailedError
 
-# Degree of the helpers, the largest template for them, and the steps of the chain that follows.
-_STAGES = ((1, 5000, 1), (2, 1500, 2), (3, 400, 2), (4, 130, 2))
+# The degree of the helpers, how many more derivatives a PDE's may use, and their largest template.
+_STAGES = ((1, 2, 5000), (2, 0, 1500), (2, 1, 300), (3, 0, 400), (4, 0, 130))
 
 
-def _helper_variables(problem: Problem, candidates: Sequence[Polynomial]) -> list[str]:
+def _helper_variables(problem: Problem, candidates: Sequence[Polynomial], more: int) -> list[str]:
     jets, dynamics = problem.jets, problem.dynamics
     forms = [jets.normal(p) for p in candidates]
     names = jets.closure(variables_of(forms))
     if names is None:
         data = [problem.system.variable(rule.leader) for rule in problem.system.slices]
-        order = max(highest_order(jets, [*candidates, *data]), 1)
+        order = max(highest_order(jets, [*candidates, *data]), 1) + more
         names = {
             *(jets.parametric(order) or ()),
             *dynamics.symbols.independent,
@@ -35,23 +35,27 @@ def _helper_variables(problem: Problem, candidates: Sequence[Polynomial]) -> lis
 def _stages(
     problem: Problem, candidates: Sequence[Polynomial], guesser: Guesser
 ) -> Iterator[tuple[list[Polynomial], int | None]]:
+    """Ever more helpers, each time with the number of steps that the chain may take."""
     yield [], 1
     data = [problem.system.variable(rule.leader) - rule.value for rule in problem.system.slices]
     if data:
         yield data, 1
-    entries = [Polynomial.variable(v) for v in _helper_variables(problem, candidates)]
     helpers: list[Polynomial] = []
-    for degree, largest, rounds in _STAGES:
-        if comb(len(entries) + degree, degree) > largest:
-            break
+    tried = set()
+    for degree, more, largest in _STAGES:
+        names = tuple(_helper_variables(problem, candidates, more))
+        if (degree, names) in tried or comb(len(names) + degree, degree) > largest:
+            continue
+        tried.add((degree, names))
+        entries = [Polynomial.variable(name) for name in names]
         template = Template.of_degree(degree, entries, problem.order, problem.backend.linear)
         try:
             found = guesser.guess(template.modulo(problem.identities)).generators
         except GuessFailedError:
             break
-        if len(found) > len(helpers):
-            helpers = found
-            yield helpers, rounds
+        if new := [p for p in found if p not in helpers]:
+            helpers += new
+            yield helpers, min(degree, 2)
     yield helpers, None
 
 

@@ -55,7 +55,7 @@ class Knowledge:
             default=1,
         )
         runs = {
-            v: np.where(np.abs(s) <= 3 * max(reach, 1), s, np.nan)
+            v: np.where(np.abs(s) <= 3 * float(max(reach, 1)), s, np.nan)
             for v, s in self.runs.states.items()
         }
         frame = simulation.frame_around([self.starts, *near, runs])

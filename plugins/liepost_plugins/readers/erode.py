@@ -73,6 +73,7 @@ class _Network:
         self.terms: dict[str, dict[Monomial, Scalar]] = {}
         self.trees: dict[str, list[Expression]] = {}
         self.declared: set[str] = set()
+        self.unlisted: list[str] = []
         self._rates: dict[str, tuple[Scalar, Monomial] | None] = {}
 
     def assign(self, section: str, place: Place) -> None:
@@ -93,7 +94,11 @@ class _Network:
         if section == "parameters":
             self.model.constants.append((Name(name, 0, place), value))
         else:
-            self.species[name], self.values[name], self.terms[name] = place, value, {}
+            self._declare(name, value, place)
+
+    def _declare(self, name: str, value: Expression, place: Place) -> None:
+        self.declared.add(name)
+        self.species[name], self.values[name], self.terms[name] = place, value, {}
 
     def _unknown(self, name: str, place: Place) -> InputError:
         where = place._replace(column=place.text.find(name) + 1)
@@ -120,8 +125,17 @@ class _Network:
         members = []
         for part in names:
             match = _COMPLEX_TERM.fullmatch(part)
-            if not match or match[2] not in self.species:
-                raise self._unknown(match[2] if match else part, place)
+            if (
+                not match
+                or (match[2] in self.declared and match[2] not in self.species)
+                or match[2] in CONNECTIVES
+            ):
+                raise InputError(
+                    f"'{part[:60]}' is no species", place._replace(column=place.text.find(part) + 1)
+                )
+            if match[2] not in self.species:
+                self.unlisted.append(match[2])
+                self._declare(match[2], tree.Number(0), place)
             limits.EXPONENT.check(int(match[1] or 1), place)
             members += [match[2]] * int(match[1] or 1)
         return members
@@ -171,6 +185,9 @@ class _Network:
                 self.trees.setdefault(name, []).append(tree.scaled(change, tree.Product(factors)))
 
     def finish(self) -> Model:
+        if self.unlisted:
+            names = ", ".join(self.unlisted[:8]) + (", ..." if len(self.unlisted) > 8 else "")
+            self.model.notes.append(f"species that 'init' does not list start at 0: {names}")
         for name, place in self.species.items():
             expanded, others = Polynomial.tidied(self.terms[name]), self.trees.get(name, [])
             parts = [tree.Expanded(expanded), *others] if expanded or not others else others
