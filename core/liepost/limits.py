@@ -1,5 +1,6 @@
 """Sizes past which input is refused at once, before anything is built."""
 
+from fractions import Fraction
 import sys
 from typing import NamedTuple
 
@@ -11,7 +12,7 @@ class Limit(NamedTuple):
     most: int
     unit: str = ""
 
-    def check(self, size: float, place: Place | None = None, hint: str | None = None) -> None:
+    def check(self, size: float | Fraction, place: Place | None = None, hint: str | None = None) -> None:
         if size > self.most:
             raise LimitError(f"past the {self.name} limit of {self.most:,}{self.unit}", place, hint)
 

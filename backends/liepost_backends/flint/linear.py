@@ -33,7 +33,8 @@ def _dense_echelon(rows: Sequence[Row]) -> Iterator[Row]:
         for j, entry in row.items():
             matrix[i, position[j]] = entry
     reduced, rank = matrix.rref()
-    pivots, free = [], []
+    pivots: list[int] = []
+    free: list[int] = []
     for k in range(len(columns)):
         (pivots if len(pivots) < rank and reduced[len(pivots), k] else free).append(k)
     for i, pivot in enumerate(pivots):

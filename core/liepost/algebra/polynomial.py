@@ -26,6 +26,10 @@ def ratio(numerator: Scalar, denominator: Scalar) -> Scalar:
     return value.numerator if value.denominator == 1 else value
 
 
+def magnitude(value: Scalar) -> Scalar:
+    return -value if value < 0 else value
+
+
 def powers(monomial: Monomial) -> list[tuple[str, int]]:
     return [(name, len(list(run))) for name, run in groupby(monomial)]
 
@@ -176,6 +180,11 @@ class Polynomial:
         values = self.terms.values()
         top = gcd(*(c.numerator for c in values)) or 1
         return ratio(top, lcm(*(c.denominator for c in values)))
+
+    @property
+    def height(self) -> Scalar:
+        """The largest coefficient in magnitude."""
+        return max(map(magnitude, self.terms.values()), default=0)
 
     def coefficients_in(self, name: str) -> list[Polynomial]:
         """The coefficients of 1, name, name^2, and so on."""

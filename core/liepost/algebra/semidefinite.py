@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 
 class SemidefiniteProgram(NamedTuple):
-    """Maximise t such that each row annuls z, each block is at least t*I, and their mean eigenvalue is 1.
+    """Maximise t, where the rows annul z, each block is at least t*I, and eigenvalues average 1.
 
     z lists the upper triangle of each block, column by column, and then `free` more unknowns.
     """

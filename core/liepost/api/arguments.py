@@ -60,7 +60,7 @@ def equations(system: System, given: Any, source: str) -> dict[str, Polynomial]:
         if not isinstance(node, tree.Comparison | tree.Connective):
             node = tree.Comparison(node, "=", tree.Number(0), Place(source))
         if not isinstance(node, tree.Comparison) or node.relation != "=":
-            hint = "write LHS = RHS; for an inequality, add its opposite as an 'unsafe' line and run 'safety'"
+            hint = "write LHS = RHS; for an inequality, add an 'unsafe' line and run 'safety'"
             raise InputError(f"'{write_formula(node)}' is no equation", Place(source), hint)
         system.translator.place = node.place
         found[write_formula(node)] = system.translator.polynomial(

@@ -43,7 +43,7 @@ class Question(NamedTuple):
 
 def cut_short(kind: type[Answer], partial: Answer | None, reason: str) -> Answer:
     result = partial or kind()
-    return replace(result, status="unproved", notes=(*result.notes, reason))  # type: ignore[type-var]
+    return replace(result, status="unproved", notes=(*result.notes, reason))
 
 
 def ask(
@@ -83,7 +83,7 @@ def ask(
             result = run_supervised(run, Supervision(timeout, None, progress))
         except CutShortError as error:
             result = cut_short(kind, error.partial, str(error))
-    return replace(result, backend=backend.name, seconds=round(time.perf_counter() - started, 4))  # type: ignore[type-var]
+    return replace(result, backend=backend.name, seconds=round(time.perf_counter() - started, 4))
 
 
 def inputs_of(system: System) -> list[str]:

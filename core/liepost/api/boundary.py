@@ -16,7 +16,7 @@ from liepost.origin.solving import solve_through_atoms
 def characteristics(
     system: System | str, boundary: Any, value: Any, start: Mapping[str, Any]
 ) -> System:
-    """The characteristic system of F(x, y, u, u_x, u_y) = 0 with u = `value` on the curve `boundary`.
+    """The characteristic system of F(x, y, u, u_x, u_y) = 0, with u = `value` on `boundary`.
 
     Its functions are x, y, u and the slopes p, q; s runs along the characteristics, and r along
     the boundary. Its invariants in x, y and u hold for the solution near the point `start`, which

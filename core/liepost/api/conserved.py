@@ -23,7 +23,7 @@ def laws(
     keep_trivial: bool = False,
     **options: Unpack[Options],
 ) -> Laws:
-    """A basis of a PDE's conservation laws, or of an ODE's first integrals, up to a degree in `over`.
+    """A basis of a PDE's conservation laws or an ODE's first integrals, up to a degree in `over`.
 
     Each law is verified exactly, for all values of the unknown constants. Trivial laws are left
     out unless `keep_trivial`. If `complete`, the template holds no other.
@@ -48,9 +48,7 @@ def laws(
             dynamics.notes() + found.notes + [f"not complete: {doubt}" for doubt in found.doubts]
         )
         if len(forked.independent) > 1 and not found.doubts:
-            notes.append(
-                "completeness is for analytic solutions, taken as power series with arbitrary free data"
-            )
+            notes.append("completeness is for analytic solutions, taken as power series")
         rows = [
             {
                 "fluxes": question.formulas(fluxes),

@@ -122,7 +122,7 @@ class Batch(NamedTuple):
                 )
             except CutShortError as error:
                 result = cut_short(KINDS[self.command], error.partial, str(error))
-            row = _label(job) | result.to_json() | {"exit_code": result.exit_code}
+            row: Row = _label(job) | result.to_json() | {"exit_code": result.exit_code}
         except Exception as error:
             row = self.failed(job, error)
         return row | {"seconds": round(time.perf_counter() - started, 4)}

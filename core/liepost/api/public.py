@@ -10,9 +10,11 @@ from liepost.algebra.interfaces import (
 from liepost.algebra.polynomial import Polynomial
 from liepost.api.boundary import characteristics
 from liepost.api.conserved import laws
-from liepost.api.equations import check, equivalent, invariants, precondition
+from liepost.api.equivalence import check, equivalent
 from liepost.api.many import batch
 from liepost.api.models import convert, examples, from_sympy, load, parse, to_sympy
+from liepost.api.postconditions import invariants
+from liepost.api.preconditions import precondition
 from liepost.api.reachable import safety, verify
 from liepost.api.smaller import automaton, linearize, lump, minimize
 from liepost.api.structure import backends, complete, series

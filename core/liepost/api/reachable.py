@@ -5,7 +5,7 @@ from typing import Any, Unpack
 
 from liepost.api import arguments
 from liepost.api.asking import Options, Question, ask, check_outputs, inputs_of, plotter
-from liepost.api.equations import describe_state
+from liepost.api.claims import describe_state
 from liepost.certificates import checker, storage
 from liepost.certificates.flow import Flow
 from liepost.certificates.proofs import Certificate, Step

@@ -87,13 +87,9 @@ def lump(
             raise InputError("--keep names no variable")
         reduced, notes = lumping.lump(dynamics, observables), dynamics.notes()
         if any(dynamics.atoms[a].kind != "inverse" for a in dynamics.flow_atoms):
-            notes.append(
-                "not shown to be the smallest: identities between elementary functions were not used"
-            )
+            notes.append("not shown to be the smallest: identities of functions were not used")
         if system.model.assumptions or system.model.domain or system.model.unsafe:
-            notes.append(
-                "the reduced model keeps fixed initial values, but no other assumption, domain or unsafe set"
-            )
+            notes.append("of all conditions, the reduced model keeps only the fixed initial values")
         return Lumped(
             notes=tuple(notes),
             dimension=len(reduced.aggregates),
@@ -115,7 +111,7 @@ def linearize(
     plot: PathLike | None = None,
     **options: Unpack[Options],
 ) -> Linearized:
-    """A linear system of at most `order` variables whose outputs agree with `keep` up to O(t^order)."""
+    """A linear system of at most `order` variables whose outputs match `keep` up to O(t^order)."""
     order = arguments.natural_number(order, "order", least=1)
     limits.DERIVATIVE_ORDER.check(order, hint="lower --order")
     check_outputs(system, output, plot)

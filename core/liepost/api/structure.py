@@ -13,7 +13,6 @@ from liepost.api import arguments
 from liepost.api.asking import Options, Question, ask
 from liepost.differential.dynamics import Dynamics
 from liepost.differential.jets import Jets
-from liepost.differential.leaders import derivatives_in
 from liepost.model.symbols import Derivative
 from liepost.model.system import System
 from liepost.origin.problem import Problem
@@ -48,23 +47,12 @@ def complete(system: System, **options: Unpack[Options]) -> Completed:
     def work(question: Question) -> Completed:
         forked, backend = question
         completion, notation = backend.completer.complete(forked, backend), forked.notation
-        added = []
-        for consequence in completion.added:
-            names = (forked.symbols.name(d) for d in derivatives_in(forked, consequence.polynomial))
-            leaders = {forked.symbols.name(rule.leader) for rule in completion.rules}
-            p = consequence.polynomial
-            leader = next(
-                (
-                    v
-                    for v in names
-                    if v in leaders
-                    and p.terms.get((v,)) == 1
-                    and forked.variable(forked.symbols.derivatives[v]) - p
-                    in [r.value for r in completion.rules]
-                ),
-                None,
-            )
-            added.append(notation.solved(leader, p) if leader else notation.equation(p))
+        added = [
+            notation.solved(forked.symbols.name(c.leader), c.polynomial)
+            if c.leader
+            else notation.equation(c.polynomial)
+            for c in completion.added
+        ]
         if completion.contradiction:
             return Completed(
                 status="refuted", consistent=False, added=added, witness=completion.contradiction
@@ -91,7 +79,7 @@ def complete(system: System, **options: Unpack[Options]) -> Completed:
 def series(
     system: System, order: int = 5, *, radical: Radical | None = None, **options: Unpack[Options]
 ) -> Series:
-    """The Taylor expansion at the origin through a total degree. Free initial values are symbols."""
+    """The Taylor expansion at the origin, with the free initial values as symbols."""
     order = arguments.natural_number(order, "order")
 
     def work(question: Question) -> Series:
@@ -131,7 +119,7 @@ def series(
 
 
 def backends() -> Backends:
-    """The installed backends, their versions, who supplies which part, and why one is unavailable."""
+    """The backends, their versions, who supplies which part, and why one is unavailable."""
     return Backends(
         backend=os.environ.get("LIEPOST_BACKEND") or "auto", backends=describe_backends()
     )

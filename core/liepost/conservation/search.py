@@ -119,15 +119,17 @@ def _nontrivial(
     dynamics = solutions.dynamics
     laws = [tuple(map(dynamics.jets.normal, law)) for law in laws]
     trivial: list[Fluxes] = []
+    labelled: list[list[tuple[object, Polynomial]]]
     if axis is not None:
-        parts = [triviality.euler_operator(dynamics, law[axis], axis) for law in laws]
-        labelled = [[(label, p) for label, p in part.items()] for part in parts]
+        labelled = [
+            list(triviality.euler_operator(dynamics, law[axis], axis).items()) for law in laws
+        ]
     else:
         trivial, degree = triviality.curls(dynamics, laws)
-        labelled = [list(enumerate(law)) for law in (*trivial, *laws)]  # type: ignore[arg-type]
+        labelled = [list(enumerate(law)) for law in (*trivial, *laws)]
         if degree:
             notes.append(
-                f"a law counts as trivial if it is the curl of potentials of degree at most {degree}"
+                f"a law counts as trivial if it is the curl of potentials up to degree {degree}"
             )
     forms = iter(solutions.normal_forms([p for parts in labelled for _, p in parts]))
     columns = [

@@ -1,13 +1,13 @@
 """Choosing which first integrals to show: non-negative totals, and independent ones first."""
 
 from collections.abc import Sequence
+from fractions import Fraction
 from random import Random
 
-from liepost.algebra.modular import ModularSpan, UnluckyPrimeError, primes
-from liepost.algebra.polynomial import Monomial, Polynomial
+from liepost.algebra.balls import Ball, BallArithmetic, certain_sign
+from liepost.algebra.polynomial import Monomial, Polynomial, variables_of
 from liepost.algebra.span import independent
 from liepost.differential.dynamics import Dynamics
-from liepost.model.sampling import ModularPoint
 
 _MOST_RAYS = 1500
 
@@ -49,25 +49,48 @@ def nonnegative_basis(dynamics: Dynamics, forms: Sequence[Polynomial]) -> list[P
     ]
 
 
+def _independent_at(
+    dynamics: Dynamics, gradients: Sequence[dict[str, Polynomial]], balls: BallArithmetic, seed: int
+) -> list[bool]:
+    """Gaussian elimination at one real point, on pivots that are certainly not 0."""
+    names, random = variables_of(p for g in gradients for p in g.values()), Random(seed)
+    size = (1, 5, Fraction(1, 5))[seed % 3]
+    point = {
+        v: balls.number(size * Fraction(random.random()))
+        for v in sorted(dynamics.atoms.leaves(names))
+    }
+    dynamics.atoms.evaluate(names, point, balls.number, balls.apply)
+    pivots: list[tuple[str, dict[str, Ball]]] = []
+    is_new = []
+    for gradient in gradients:
+        row = {
+            v: p.evaluate(point, balls.number)
+            for v, p in sorted(gradient.items())
+            if not dynamics.notation.is_constant(v)
+        }
+        for name, other in pivots:
+            if name in row:
+                weight = row.pop(name) / other[name]
+                row |= {v: row.get(v, 0) - weight * x for v, x in other.items() if v != name}
+        pivot = next((v for v, x in row.items() if certain_sign(x)), None)
+        pivots += [(pivot, row)] if pivot else []
+        is_new.append(pivot is not None)
+    return is_new
+
+
 def independent_first(
     dynamics: Dynamics, integrals: Sequence[Polynomial]
-) -> tuple[list[Polynomial], int]:
-    """The integrals reordered, and how many at the front are functionally independent.
-
-    Gradients that are independent at one point modulo a prime are independent.
-    """
+) -> tuple[list[Polynomial], int | None]:
+    """The integrals reordered, and how many at the front are certainly functionally independent."""
+    if (balls := dynamics.backend.balls) is None:
+        return list(integrals), None
     gradients = [dynamics.atoms.gradient(p) for p in integrals]
-    names = sorted({v for g in gradients for v in g if not dynamics.notation.is_constant(v)})
-    for prime in primes():
-        point, span = ModularPoint(dynamics.atoms, prime, Random(0)), ModularSpan(prime)
-        try:
-            rows = [
-                {j: point.evaluate(g[v]) for j, v in enumerate(names) if v in g} for g in gradients
-            ]
-        except UnluckyPrimeError:
-            continue
-        is_new = [span.add({j: c for j, c in row.items() if c}) for row in rows]
-        return [integrals[i] for i in sorted(range(len(rows)), key=lambda i: not is_new[i])], sum(
-            is_new
+    with balls.precision():
+        trials = (
+            _independent_at(dynamics, gradients, balls, seed)
+            for seed in range(6 if dynamics.atoms else 1)
         )
-    raise AssertionError("there are infinitely many primes")
+        is_new = max(trials, key=sum)
+    return [integrals[i] for i in sorted(range(len(integrals)), key=lambda i: not is_new[i])], sum(
+        is_new
+    )

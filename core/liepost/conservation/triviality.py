@@ -60,7 +60,7 @@ def characteristic(dynamics: Dynamics, density: Polynomial, axis: int) -> tuple[
 
 
 def curls(dynamics: Dynamics, laws: Sequence[Fluxes]) -> tuple[list[Fluxes], int]:
-    """The curls of monomial potentials that may add up to these laws, and the potentials' degree."""
+    """The curls of the monomial potentials that may give these laws, and their degree."""
     symbols, jets = dynamics.symbols, dynamics.jets
     pairs = list(combinations(symbols.directions, 2))
     if not pairs:

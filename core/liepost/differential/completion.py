@@ -35,6 +35,7 @@ class Consequence(NamedTuple):
     reason: str
     place: Place | None
     is_new: bool = True
+    leader: Derivative | None = None
 
 
 class Completion(NamedTuple):
@@ -55,6 +56,10 @@ def critical_pairs(rules: list[Rule]) -> Iterator[tuple[Rule, Rule, Derivative]]
     for function, group in by_function.items():
         for a, b in combinations(group, 2):
             yield a, b, Derivative(function, tuple(map(max, a.leader.orders, b.leader.orders)))
+
+
+def _origin_of(rule: Rule) -> str:
+    return name_lines([rule.place]) if rule.place else "an added equation"
 
 
 def identity_ideal(jets: Jets, names: set[str] | list[str], backend: Backend) -> Ideal:
@@ -118,7 +123,7 @@ class _Completer:
             if difference := first - second:
                 name = self.system.symbols.name(common)
                 sides = (
-                    f"{name} = {write(value)} by {name_lines([rule.place]) if rule.place else 'an added equation'}"
+                    f"{name} = {write(value)} by {_origin_of(rule)}"
                     for rule, value in ((a, first), (b, second))
                 )
                 yield Consequence(difference, ", and ".join(sides), b.place or a.place)
@@ -153,7 +158,9 @@ class _Completer:
         self.rules = [*self.rules, rule]
         if condition.is_new:
             self.added.append(
-                condition._replace(polynomial=self.system.variable(leader) - rule.value)
+                condition._replace(
+                    polynomial=self.system.variable(leader) - rule.value, leader=leader
+                )
             )
         return True
 

@@ -70,14 +70,14 @@ class Dynamics:
         return notes
 
     def state(self, job: str) -> list[str]:
-        """The state variables of an explicit ODE. Other systems are refused in the name of `job`."""
+        """The state variables of an explicit ODE. Others are refused in the name of `job`."""
         place = Place(self.system.model.source)
         if len(self.symbols.independent) > 1:
             raise InputError(f"{job} needs an ODE, and this model is a PDE", place)
         if self.implicit:
             equation = self.notation.equation(self.implicit[0])
             raise InputError(
-                f"{job} needs equations that can be solved for their derivatives, unlike {equation}",
+                f"{job} needs equations solved for their derivatives, unlike {equation}",
                 place,
             )
         names = self.jets.parametric()

@@ -77,7 +77,7 @@ class Jets:
         return self._values[name]
 
     def prolong(self, rule: Rule, orders: Orders) -> Polynomial:
-        """The normal form of the rule's right side, differentiated until its leader has `orders`."""
+        """The rule's right side in normal form, differentiated until its leader has `orders`."""
         if rule.zeroed != self.zeroed:
             return self.normal(self.on_slice(rule.zeroed).prolong(rule, orders))
         key = id(rule), orders
@@ -118,15 +118,10 @@ class Jets:
         if key not in self._derivatives:
             if derivative := self.symbols.derivatives.get(name):
                 image = self.normal(self.system.variable(derivative.shifted(direction)))
-            elif name in self.atoms:
-                image = (
-                    Polynomial.dot(
-                        (self.normal(slope), self.derive(self.normal(argument), direction))
-                        for slope, argument in self.atoms.differential(name)
-                        if not all(map(self.system.notation.is_constant, argument.variables))
-                    )
-                    if not self.system.notation.is_constant(name)
-                    else ZERO
+            elif name in self.atoms and not self.system.notation.is_constant(name):
+                image = Polynomial.dot(
+                    (self.normal(slope), self.derive(self.normal(argument), direction))
+                    for slope, argument in self.atoms.differential(name)
                 )
             else:
                 image = ONE if name == self.symbols.independent[direction] else ZERO
@@ -145,7 +140,7 @@ class Jets:
         return ring.derive(polynomials, self.field(variables_of(polynomials), direction))
 
     def is_bounded(self, name: str, direction: int) -> bool:
-        """Whether only finitely many derivatives of the variable in this direction are parametric."""
+        """Whether only finitely many of its derivatives in this direction are parametric."""
         derivative = self.symbols.derivatives.get(name)
         return derivative is None or self.rule_for(derivative.shifted(direction, _FAR)) is not None
 
@@ -165,12 +160,12 @@ class Jets:
         return found
 
     def parametric(self, order: int | None = None) -> list[str] | None:
-        """The parametric derivatives up to an order. Without one: all, or None if infinitely many."""
+        """The parametric derivatives up to an order; without one all, or None if infinite."""
         layer = [Derivative(f, self.symbols.no_orders) for f in self.symbols.functions]
         highest = max((sum(rule.leader.orders) for rule in self.rules), default=0)
         found: list[str] = []
         total = 0
-        while layer and (total <= order if order is not None else True):
+        while layer and (order is None or total <= order):
             free = [self.symbols.name(d) for d in layer if self.rule_for(d) is None]
             if order is None and not all(
                 self.is_bounded(v, i) for v in free for i in self.symbols.directions

@@ -10,7 +10,7 @@ from math import isqrt
 from typing import Any, NamedTuple
 
 from liepost import limits
-from liepost.algebra.polynomial import ONE, ZERO, Monomial, Polynomial, Scalar, ratio
+from liepost.algebra.polynomial import ONE, ZERO, Monomial, Polynomial, Scalar, magnitude, ratio
 from liepost.errors import UndefinedError
 from liepost.syntax.printer import write_plain
 
@@ -22,7 +22,7 @@ _HIGHEST_ROOT = 12
 
 
 class Atom(NamedTuple):
-    """`kind` is a function's name, or 'inverse', 'root' or 'power'. The last two have an exponent."""
+    """`kind` is a function's name, or 'inverse', or with an exponent 'root' or 'power'."""
 
     kind: str
     argument: Polynomial
@@ -128,7 +128,7 @@ class Atoms(dict[str, Atom]):
             value = p.constant_term
             if value < 0 and index % 2 == 0:
                 raise UndefinedError(f"the root of the negative number {value} is not real")
-            outside, inside = split_root(abs(value), index)
+            outside, inside = split_root(magnitude(value), index)
             outside, p = outside if value > 0 else -outside, Polynomial.constant(inside)
             if inside == 1:
                 return Polynomial.constant(outside)
@@ -207,6 +207,18 @@ class Atoms(dict[str, Atom]):
     def is_transcendental(self, name: str) -> bool:
         return any(self[a].kind not in ("inverse", "root") for a in self.within([name]))
 
+    def evaluate(
+        self,
+        names: Iterable[str],
+        point: dict[str, Any],
+        number: Callable[[Scalar], Any],
+        apply: Callable[[str, Any], Any],
+    ) -> None:
+        """Give the point the values of those atoms among `names` that it lacks."""
+        for name in self.within(names):
+            if name not in point:
+                point[name] = self[name].evaluate(lambda p: p.evaluate(point, number), apply)
+
     def rebuilt(self, name: str, values: Mapping[str, Polynomial]) -> Polynomial:
         """The atom after a substitution in its argument."""
         atom = self[name]
@@ -217,7 +229,7 @@ class Atoms(dict[str, Atom]):
         if atom.kind == "inverse":
             return self.inverse(argument)
         if atom.kind in ("root", "power"):
-            limits.EXPONENT.check(abs(exponent.constant_term))
+            limits.EXPONENT.check(magnitude(exponent.constant_term))
             return self.power(argument, exponent) if exponent else ONE
         return self.apply(atom.kind, argument)
 

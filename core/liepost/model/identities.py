@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from liepost.algebra.conditions import Constraint
-from liepost.algebra.polynomial import ONE, ZERO, Polynomial, Scalar
+from liepost.algebra.polynomial import ONE, ZERO, Polynomial, Scalar, magnitude
 from liepost.algebra.span import Span
 from liepost.model.atoms import Atoms
 from liepost.syntax.printer import write_plain
@@ -23,6 +23,11 @@ def identities(atoms: Atoms, names: Iterable[str]) -> list[Polynomial]:
             found.append(w * atom.argument - 1)
         elif atom.kind == "root":
             found.append(w**atom.root_index - atom.argument)
+        elif atom.kind == "log" and len(atom.argument) == 1:
+            ((monomial, c),) = atom.argument.terms.items()
+            parts = [f"log({factor})" for factor in (*monomial, *([c] if c != 1 else []))]
+            if len(parts) > 1 and all(part in names for part in parts):
+                found.append(w - Polynomial.sum(map(Polynomial.variable, parts)))
     for kinds in (_CIRCULAR, _EXPONENTIAL):
         family = _family(atoms, names, kinds)
         for functions in family.values():
@@ -58,7 +63,7 @@ def _of_one_argument(f: Functions) -> list[Polynomial]:
 def _addition_formulas(family: dict[Polynomial, Functions]) -> list[Polynomial]:
     """Link each argument that is a whole combination of simpler ones, such as 2*x or x - y."""
     arguments = [a for a, f in family.items() if f.keys() - {"tan", "tanh"}]
-    arguments.sort(key=lambda a: (len(a), max(map(abs, a.terms.values())), write_plain(-a)))
+    arguments.sort(key=lambda a: (len(a), a.height, write_plain(-a)))
     span: Span[tuple[str, ...]] = Span()
     basis, found = [], []
     for argument in arguments:
@@ -66,7 +71,9 @@ def _addition_formulas(family: dict[Polynomial, Functions]) -> list[Polynomial]:
         if multiples is None:
             span.add(argument.terms)
             basis.append(family[argument])
-        elif all(k.denominator == 1 and abs(k) <= _HIGHEST_MULTIPLE for k in multiples.values()):
+        elif all(
+            k.denominator == 1 and magnitude(k) <= _HIGHEST_MULTIPLE for k in multiples.values()
+        ):
             found += _link(family[argument], [(basis[j], k) for j, k in multiples.items()])
     return found
 
@@ -76,7 +83,7 @@ def _link(total: Functions, parts: list[tuple[Functions, Scalar]]) -> list[Polyn
         cosine, sine = ONE, ZERO
         for f, multiple in parts:
             c, s = f["cos"], f["sin"] * (1 if multiple > 0 else -1)
-            for _ in range(int(abs(multiple))):
+            for _ in range(int(magnitude(multiple))):
                 cosine, sine = cosine * c - sine * s, sine * c + cosine * s
         return [total["cos"] - cosine, total["sin"] - sine]
 

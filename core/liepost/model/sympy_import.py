@@ -70,10 +70,9 @@ class Importer:
         if not isinstance(e, AppliedUndef):
             return None
         own_names = self._arguments(e)
-        given = [a.name if a.is_Symbol else "0" if a == 0 else "?" for a in e.args]
+        given = [_name(a.name) if a.is_Symbol else "0" if a == 0 else "?" for a in e.args]
         if len(given) != len(own_names) or any(
-            a not in "0?" and _name(a) != x or a == "?"
-            for a, x in zip(given, own_names, strict=False)
+            a not in ("0", x) for a, x in zip(given, own_names, strict=True)
         ):
             raise InputError(f"each argument of {e} must be 0 or its own variable", _PLACE)
         limits.DERIVATIVE_ORDER.check(sum(counts.values()), _PLACE)

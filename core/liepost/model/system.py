@@ -129,7 +129,8 @@ class System:
         translator.place = place
         zeroed: frozenset[int] = frozenset()
         if isinstance(left, tree.Call) and translator.derivative(left.function):
-            left, zeroed = left.function, self._slice_of(left)
+            zeroed = self._slice_of(left)
+            left = left.function
         elif isinstance(left, tree.Call) and left.function.text not in BUILT_IN:
             translator.polynomial(left.function)
             raise InputError(
@@ -156,8 +157,9 @@ class System:
             argument in ("0", x) for argument, x in zip(arguments, self.independent, strict=True)
         )
         if not fits:
-            cause = f"each argument of '{name}' must be 0 or its own variable ({', '.join(self.independent)})"
-            hint = f"data is given at the origin or on a slice through it: {self.symbols.at_slice(name, {0})} = ..."
+            example = self.symbols.at_slice(name, {0})
+            cause = f"each argument of '{name}' must be 0 or its own independent variable"
+            hint = f"data is given at the origin or on a slice through it: {example} = ..."
             raise InputError(cause, node.function.place, hint)
         return frozenset(i for i, argument in enumerate(arguments) if argument == "0")
 

@@ -7,7 +7,7 @@ from math import comb, log10, prod
 
 from liepost import limits
 from liepost.algebra.conditions import Condition, Constraint, Junction, Relation
-from liepost.algebra.polynomial import ONE, Polynomial, variables_of
+from liepost.algebra.polynomial import ONE, Polynomial, magnitude, variables_of
 from liepost.errors import InputError, Place, UndefinedError, did_you_mean
 from liepost.model.atoms import FUNCTIONS, Atoms
 from liepost.model.symbols import Derivative, Symbols, spelled_derivative
@@ -176,13 +176,13 @@ class Translator:
 
     def _power(self, node: Expression, exponent: Polynomial, place: Place | None) -> Polynomial:
         value = exponent.constant_term
-        limits.EXPONENT.check(abs(value), place)
+        limits.EXPONENT.check(magnitude(value), place)
         if exponent.is_constant and value.denominator == 1:
             base = self._inverse(node) if value < 0 else self.polynomial(node)
-            _check_expansion([(base, int(abs(value)))], place)
-            return self.atoms.simplified(base ** int(abs(value))) if value else ONE
+            _check_expansion([(base, int(magnitude(value)))], place)
+            return self.atoms.simplified(base ** int(magnitude(value))) if value else ONE
         base = self.polynomial(node)
-        limits.NUMBER_SIZE.check(_digits(base) * max(abs(value), 12), place)
+        limits.NUMBER_SIZE.check(_digits(base) * max(magnitude(value), 12), place)
         return self.atoms.power(base, exponent)
 
     def _call(self, node: tree.Call) -> Polynomial:

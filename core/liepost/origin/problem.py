@@ -92,7 +92,7 @@ class Problem:
     def derivatives(
         self, polynomials: Sequence[Polynomial], orders: Orders
     ) -> list[list[Polynomial]]:
-        """One derivative of the polynomials at the origin: a list of normal forms for each branch."""
+        """One derivative of the polynomials at the origin, as normal forms for each branch."""
         scale = factorials(orders)
         return [
             branch.ideal.remainders(

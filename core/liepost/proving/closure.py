@@ -20,7 +20,7 @@ from liepost.origin.problem import Problem
 from liepost.running.progress import report
 
 _SLICE_ROUNDS = 4
-_SLICE_TERMS = 600
+_SLICE_TERMS, _TINY = 600, 8
 
 
 class Member(NamedTuple):
@@ -95,10 +95,7 @@ def _close(
         if not fresh:
             break
         members += fresh
-        too_large = (
-            boundary.directions and step and sum(len(m.polynomial) for m in fresh) > _SLICE_TERMS
-        )
-        if step == rounds or too_large:
+        if rounds is not None and _is_over_budget(fresh, step, rounds, bool(boundary.directions)):
             raise UndecidedError
         report(f"proving: step {step + 1}, {len(members)} polynomials")
         polynomials = [m.polynomial for m in fresh]
@@ -114,6 +111,14 @@ def _close(
         ideal += polynomials
         fresh = _distinct(problem, sources, ideal.remainders(derivatives))
     return members
+
+
+def _is_over_budget(fresh: list[Member], step: int, rounds: int, is_slice_rule: bool) -> bool:
+    """Helpers for a PDE are dear, so the slice rule gets two more steps if they are tiny."""
+    terms = sum(len(member.polynomial) for member in fresh)
+    if not is_slice_rule:
+        return step >= rounds
+    return (step > 0 and terms > (_SLICE_TERMS if step < rounds else _TINY)) or step >= rounds + 2
 
 
 def _distinct(

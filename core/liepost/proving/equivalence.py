@@ -50,9 +50,14 @@ def _first_failure(
                 obstacle = obstacle or value
     if not obstacle:
         return None
+    if obstacle.is_constant:
+        return Open(
+            "the claim would fail, but no real solution was shown to exist within the domain",
+            obstacle,
+        )
     text = problem.system.notation.write(obstacle)
     return Open(
-        f"{text} must vanish at the origin; this was neither proved nor refuted at a real initial state",
+        f"{text} must vanish at the origin, which was neither proved nor refuted",
         obstacle,
     )
 

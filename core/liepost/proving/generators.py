@@ -58,7 +58,7 @@ class _Multiples:
 def without_redundant(
     generators: Sequence[Polynomial], known: Sequence[Polynomial], solver: LinearSolver
 ) -> list[Polynomial]:
-    """Drop each generator that multiples of earlier ones, and of `known`, give within its degree."""
+    """Drop each generator that multiples of earlier or `known` ones give within its degree."""
     kept: list[Polynomial] = []
     for degree, group in groupby(generators, lambda g: g.degree):
         candidates = list(group)
@@ -91,7 +91,7 @@ def _shorter(p: Polynomial, others: _Multiples, may_multiply: bool) -> Polynomia
 def shortened(
     generators: Sequence[Polynomial], order: Grevlex, may_multiply: bool
 ) -> list[Polynomial]:
-    """Generators of the same ideal and in the same template, with fewer terms where that is easy."""
+    """Generators of the same ideal in the same template, with fewer terms where that is easy."""
     result = list(generators)
     for i in range(len(result) if len(result) <= _MOST_TO_SHORTEN else 0):
         others = _Multiples(result[:i] + result[i + 1 :])

@@ -40,7 +40,7 @@ class Guesser(ABC):
 
     @abstractmethod
     def relations(self, blocks: Sequence[Block]) -> list[list[Vector]]:
-        """For each block, the combinations that seem to vanish, as `LinearSolver.kernel` has them."""
+        """For each block, the combinations that seem to vanish, in `LinearSolver.kernel` form."""
 
     @abstractmethod
     def learn(self, orders: Orders) -> None:
@@ -95,7 +95,8 @@ class ExactGuesser(Guesser):
         for total in count():
             words = orders_of_total(total, len(self.problem.system.independent))
             smaller = self._impose(block, kernel, words)
-            quiet = quiet + 1 if len(smaller) == len(kernel) else 0
+            # A product of k variables may well vanish below order k.
+            quiet = quiet + 1 if len(smaller) == len(kernel) and total >= block[-1].degree else 0
             kernel, self.order_reached = smaller, max(self.order_reached, total)
             if not kernel or quiet == _QUIET_ORDERS:
                 break

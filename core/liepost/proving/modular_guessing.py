@@ -125,7 +125,7 @@ class ModularGuesser(Guesser):
         self.spare_points = 2 if conjugates == 1 else 6 * conjugates
         self.is_ode = len(problem.system.independent) == 1
         self.is_rigid = self.is_flow = False
-        self.length = 8
+        self.length = 8 if self.is_ode else 6
 
     @property
     def probe_length(self) -> int:

@@ -53,8 +53,7 @@ def typical_rate(known: Knowledge, variables: Sequence[str]) -> Scalar:
     """A power of 2 near the speed of the flow, in the frame's units."""
     region = known.region()
     speeds = [
-        max(map(abs, region.into(known.flow.field[v]).terms.values()), default=0)
-        / known.frame.get(v, (0, 1))[1]
+        region.into(known.flow.field[v]).height / known.frame.get(v, (0, 1))[1]
         for v in variables
         if v in known.flow.field
     ]

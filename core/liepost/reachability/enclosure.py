@@ -20,6 +20,8 @@ from liepost.reachability.simulation import Trajectories, depth_in, values_on
 State = dict[str, Ball]
 _ORDERS = (18, 44)
 _PIECES = 8
+# Steps avoid round times, at which a simple solution may lie exactly on a boundary.
+_OFF_GRID = Fraction(97, 100)
 _SUSPECTS = 4
 
 
@@ -129,7 +131,7 @@ class _Integrator:
         if not longest > 1e-12:
             return None
         for halvings in range(10):
-            length = Fraction(2) ** (int(log2(longest) // 1) - halvings)
+            length = _OFF_GRID * Fraction(2) ** (int(log2(longest) // 1) - halvings)
             span = balls.hull(balls.number(0), balls.number(length))
             slack = balls.hull(balls.number(-1), balls.number(1)) / 2**20
             box = {v: x + slack * (1 + abs(x)) for v, x in self.at(series, span).items()}
@@ -145,12 +147,8 @@ class _Integrator:
     def sign(self, p: Polynomial, state: State) -> int | None:
         if all(map(self.flow.is_constant, p.variables)):
             return self.point.sign(self.point.branch.evaluate(p))
-        atoms, values = self.flow.dynamics.atoms, dict(state)
-        for name in atoms.within(p.variables):
-            if name not in values:
-                values[name] = atoms[name].evaluate(
-                    lambda q: q.evaluate(values, self.balls.number), self.balls.apply
-                )
+        values = dict(state)
+        self.flow.dynamics.atoms.evaluate(p.variables, values, self.balls.number, self.balls.apply)
         return certain_sign(p.evaluate(values, self.balls.number))
 
     def pieces(

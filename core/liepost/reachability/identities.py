@@ -7,7 +7,7 @@ from math import comb
 
 from liepost.algebra.conditions import Constraint
 from liepost.algebra.order import Grevlex
-from liepost.algebra.polynomial import ONE, Polynomial, Scalar, variables_of
+from liepost.algebra.polynomial import ONE, ZERO, Polynomial, Scalar, ratio, variables_of
 from liepost.algebra.template import monomials
 from liepost.certificates.proofs import Multiple, Square, Sum
 from liepost.reachability.cofactors import Lifter
@@ -21,7 +21,7 @@ _FEW_FACTS = 6
 
 def _size(p: Polynomial) -> Fraction:
     """A power of 2 near the largest coefficient."""
-    largest = max(map(abs, p.terms.values()), default=1)
+    largest = p.height or 1
     return Fraction(2) ** (largest.numerator.bit_length() - largest.denominator.bit_length())
 
 
@@ -149,7 +149,7 @@ class Identity:
             Square(
                 factors,
                 tuple(map(region.back, block.basis)),
-                tuple(tuple(c * scale / size for c in row) for row in block.gram),
+                tuple(tuple(ratio(c * scale, size) for c in row) for row in block.gram),
             )
             for block, factors, size in self._squares
             if block.basis
@@ -160,7 +160,7 @@ class Identity:
                 (u.value * scale, m) for u, i, m in self._multiples if i == index
             )
             for equation, h in item.record.items() if total else ():
-                cofactors[equation] = cofactors.get(equation, ONE * 0) + region.back(total) * h
+                cofactors[equation] = cofactors.get(equation, ZERO) + region.back(total) * h
         partial = Sum(squares, tuple(Multiple(*pair) for pair in cofactors.items()))
         rest = region.lifter.lift(target - partial.expanded(), most_pairs=0)
         return None if rest is None else Sum(squares, partial.multiples + rest)

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from liepost.algebra.conditions import Case, Constraint
-from liepost.algebra.polynomial import Polynomial
+from liepost.algebra.polynomial import Polynomial, magnitude
 from liepost.certificates.checker import scaled, statement
 from liepost.certificates.flow import Flow, ghost
 from liepost.certificates.proofs import Argument, Step, Sum
@@ -51,7 +51,7 @@ class Knowledge:
             for goal, cloud in zip(self.goals, self.goal_clouds, strict=True)
         ]
         reach = max(
-            (r + abs(c) for c, r in simulation.frame_around([self.starts, *near]).values()),
+            (r + magnitude(c) for c, r in simulation.frame_around([self.starts, *near]).values()),
             default=1,
         )
         runs = {
@@ -103,7 +103,7 @@ class Knowledge:
         """Whether p >= 0 on the simulated trajectories."""
         values = simulation.values_on(p, self.runs.states, self.atoms)
         size = simulation.values_on(
-            Polynomial({m: abs(c) for m, c in p.terms.items()}),
+            Polynomial({m: magnitude(c) for m, c in p.terms.items()}),
             {v: np.abs(s) for v, s in self.runs.states.items()},
             self.atoms,
         )

@@ -46,7 +46,7 @@ def refute(
     extra_degrees: Sequence[int] = (0, 2),
     largest: int = 36,
 ) -> Sum | None:
-    """Contradicts the goal. Each independent group of its variables is tried alone, lowest degree first."""
+    """Contradicts the goal. Independent groups of variables are tried alone, by rising degree."""
     region = Region([*facts, *goal], order, frame)
     if proof := _obvious(region):
         return proof

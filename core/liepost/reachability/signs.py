@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from liepost.algebra.conditions import Constraint
-from liepost.algebra.polynomial import ONE, ZERO, Polynomial
+from liepost.algebra.polynomial import ONE, ZERO, Polynomial, ratio
 from liepost.algebra.template import monomials
 from liepost.certificates.proofs import Member, Step, Sum
 from liepost.reachability.cofactors import Lifter
@@ -41,7 +41,7 @@ def _comparison(
         return None
     program = Program()
     identity = Identity(program, region, names, degree, refuting=False)
-    size = max(map(abs, images[1].terms.values()), default=1)
+    size = images[1].height or 1
     program.blocks.append(
         weight := Block(identity.number, -images[1] / size, [ONE], is_witness=True)
     )
@@ -54,11 +54,11 @@ def _comparison(
         identity.include(unknown, -element * p)
     if not program.solve(known.solvers):
         return None
-    scale = size / weight.gram[0][0]
+    scale = ratio(size, weight.gram[0][0])
     rate = Polynomial.combination(
         (u.value * scale, element) for u, element in zip(unknowns, basis, strict=True)
-    )  # type: ignore[misc]
-    proof = identity.proof(slope - rate * p, scale)  # type: ignore[arg-type]
+    )
+    proof = identity.proof(slope - rate * p, scale)
     return (rate, proof) if proof else None
 
 

@@ -28,11 +28,7 @@ def values_on(polynomial: Polynomial, cloud: Mapping[str, Floats], atoms: Atoms)
     """Atoms that the cloud does not hold are computed from their arguments."""
     point = dict(cloud)
     with np.errstate(all="ignore"):
-        for name in atoms.within(polynomial.variables - cloud.keys()):
-            if name not in point:
-                point[name] = atoms[name].evaluate(
-                    lambda p: np.float64(0) + p.evaluate(point, float), _apply
-                )
+        atoms.evaluate(polynomial.variables - cloud.keys(), point, np.float64, _apply)
         return np.asarray(polynomial.evaluate(point, float) + 0 * next(iter(cloud.values())))
 
 

@@ -1,9 +1,9 @@
 """The order in which proofs of safety are tried: cheap and readable ones first."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from fractions import Fraction
 
-from liepost.algebra.polynomial import ONE, Polynomial
+from liepost.algebra.polynomial import ONE, Polynomial, Scalar
 from liepost.reachability import barriers, signs
 from liepost.reachability.barriers import Attempt
 from liepost.reachability.darboux import darboux_polynomials, irreducible_parts
@@ -14,6 +14,7 @@ from liepost.running.progress import report
 
 _LARGEST_BLOCK = 66
 _MOST_SIGNS = 40
+_RATES: tuple[Scalar, ...] = (-1, 0, Fraction(-1, 8), -4, 1, Fraction(-1, 32))
 
 
 def _subsystems(known: Knowledge, goal: int) -> list[frozenset[str]]:
@@ -129,21 +130,11 @@ def _attempts(known: Knowledge) -> Iterator[tuple[float, Attempt]]:
             for variables in dict.fromkeys([moving, tuple(free)]):
                 for degree in (1, 2, 3, 4, 5, 6, 8, 10, 12):
                     for b, ball in enumerate(balls):
-                        rates: Sequence[int | Fraction] = (
-                            -1,
-                            0,
-                            Fraction(-1, 8),
-                            -4,
-                            1,
-                            Fraction(-1, 32),
-                        )
-                        for r, rate in enumerate(rates):
+                        for r, rate in enumerate(_RATES):
                             attempt = Attempt(
                                 goal, names, variables, degree, ONE * (rate * unit), ball
                             )
-                            size = (
-                                barriers.flow_shape(known, attempt, region).size if r == 0 else size
-                            )  # noqa: F821
+                            size = barriers.flow_shape(known, attempt, region).size
                             if size <= _LARGEST_BLOCK and not (ball and (degree % 2 or rate > 0)):
                                 yield (
                                     (200 + size**3) * (1 + r) * (1 + b / 2) * (1 + degree % 2),

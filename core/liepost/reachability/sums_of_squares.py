@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 
 from liepost.algebra.interfaces import LinearSolver, Vector
 from liepost.algebra.matrices import is_positive_semidefinite
-from liepost.algebra.polynomial import Polynomial, Scalar
+from liepost.algebra.polynomial import Polynomial, Scalar, magnitude
 from liepost.algebra.semidefinite import SemidefiniteProgram, SemidefiniteSolver
 
 Matrix = tuple[tuple[Scalar, ...], ...]
@@ -87,7 +87,7 @@ class Program:
         return list(rows.values()), columns
 
     def _prune(self) -> None:
-        """Remove what the identities force to 0: a lone unknown, or diagonal entries of one sign."""
+        """Remove what must be 0: a lone unknown, or diagonal entries of one sign."""
         rows, columns = self._rows()
         dead: set[tuple[Block, int]] = set()
         zero: set[int] = set()
@@ -172,7 +172,7 @@ class Program:
 
 
 def _normalised(row: Vector) -> dict[int, float]:
-    largest = max(map(abs, row.values()))
+    largest = max(map(magnitude, row.values()))
     return {k: float(c / largest) for k, c in row.items()}
 
 
@@ -203,8 +203,8 @@ def _corrected(
         z[ordered[min(row)]] -= sum(c * z[ordered[i]] for i, c in row.items())
     for row, own in zip(rows, private, strict=True):
         if own and (error := sum(c * z[k] for k, c in row.items())):
-            largest = max(own, key=lambda k: abs(row[k]))
-            takers = [k for k in own if abs(row[k]) == abs(row[largest])]
+            largest = max(own, key=lambda k: magnitude(row[k]))
+            takers = [k for k in own if magnitude(row[k]) == magnitude(row[largest])]
             takers = takers[: 1 << (len(takers).bit_length() - 1)]
             for k in takers:
                 z[k] -= error / (row[k] * len(takers))

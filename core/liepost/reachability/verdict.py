@@ -60,7 +60,8 @@ def decide_safety(
             if v in flow.state or flow.is_constant(v)
         )
         return Unknown(
-            f"probably unsafe: a simulation from {start} enters the unsafe set near {flow.time} = {suspects[0].until:.3g}, but this was not confirmed rigorously"
+            f"probably unsafe: a simulation from {start} enters the unsafe set by "
+            f"{flow.time} = {suspects[0].until:.3g}, but this was not confirmed rigorously"
         )
     if guards:
         return Unknown(

@@ -17,7 +17,7 @@ Forms = dict[str, Polynomial]
 
 
 class Reduced(NamedTuple):
-    """`aggregates` gives each new variable in the old ones, and `outputs` old quantities in the new."""
+    """`aggregates` writes new variables in the old, and `outputs` old quantities in the new."""
 
     text: str
     notation: Notation

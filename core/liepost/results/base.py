@@ -1,6 +1,6 @@
 """What all results share."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, fields
 from typing import Any, ClassVar, Literal, NamedTuple, dataclass_transform
 
@@ -19,6 +19,12 @@ class Math(NamedTuple):
 
 
 Line = str | Math
+
+
+def section(title: str, texts: Iterable[object], gap: bool = True) -> list[Line]:
+    """A title over some displayed lines; nothing if there are none."""
+    shown = [Math(str(text)) for text in texts]
+    return [*([""] if gap else []), *([title] if title else []), *shown] if shown else []
 
 
 def counted(number: int | None, noun: str) -> str:
@@ -45,7 +51,7 @@ class Result(_Fields):
     notes: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
-        for field in fields(self):  # type: ignore[arg-type]
+        for field in fields(self):
             object.__setattr__(
                 self, field.name, frozen(getattr(self, field.name), field.name in self.formula_keys)
             )
@@ -56,7 +62,7 @@ class Result(_Fields):
 
     def to_json(self) -> dict[str, Any]:
         """The object that `--json` prints."""
-        values = {field.name: plain(getattr(self, field.name)) for field in fields(self)}  # type: ignore[arg-type]
+        values = {field.name: plain(getattr(self, field.name)) for field in fields(self)}
         present = {
             key: v for key, v in values.items() if v is not None or key not in self.optional_keys
         }

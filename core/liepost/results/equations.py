@@ -3,15 +3,15 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from liepost.results.base import Line, Math, Result, counted
+from liepost.results.base import Line, Math, Result, counted, section
 from liepost.results.values import Formula
 
 Formulas = Sequence[Formula]
 
 
-def listing(names: Sequence[Any]) -> str:
+def listing(names: Sequence[Any], otherwise: str = "no variable") -> str:
     shown = [*map(str, names[:24])] + ([f"and {len(names) - 24:,} more"] if len(names) > 24 else [])
-    return ", ".join(shown) or "no variable"
+    return ", ".join(shown) or otherwise
 
 
 def state_lines(state: dict[str, str]) -> Iterator[Line]:
@@ -44,10 +44,13 @@ class Invariants(Result):
             else f"of degree at most {self.degree} in {listing(self.over)}"
         )
         if self.generators:
-            yield from (f"Invariants {scope}:", "", *map(Math, self.equations), "")
-            one = len(self.generators) == 1
+            yield f"Invariants {scope}:"
+            yield from section("", self.equations)
+            yield ""
+            template = f"a template of dimension {self.template:,}"
+            one, count = len(self.generators) == 1, counted(self.dimension, "independent invariant")
             yield f"Proved: {'this holds' if one else 'these hold'} along every solution."
-            yield f"{'It gives' if one else 'They give'} {counted(self.dimension, 'independent invariant')} in a template of dimension {self.template:,}."
+            yield f"{'It gives' if one else 'They give'} {count} in {template}."
         else:
             yield f"No invariant {scope}{'' if self.complete else ' was found'}."
         yield (
@@ -55,13 +58,9 @@ class Invariants(Result):
             if self.complete
             else "Not shown to be complete: there may be more."
         )
-        for title, polynomials in (
-            ("Unproved candidates:", self.unproved),
-            ("Basis of the vector space:", self.basis),
-            ("Gröbner basis of the invariant ideal:", self.ideal),
-        ):
-            if polynomials:
-                yield from ("", title, *(Math(str(p)) for p in polynomials))
+        yield from section("Unproved candidates:", self.unproved)
+        yield from section("Basis of the vector space:", self.basis or ())
+        yield from section("Gröbner basis of the invariant ideal:", self.ideal or ())
 
 
 class Check(Result):
@@ -88,7 +87,7 @@ class Check(Result):
             yield from state_lines(witness["state"])
             return
         yield "Proved, along every solution:" if self else "Unproved, and not refuted:"
-        yield from ("", *map(Math, self.claims))
+        yield from section("", self.claims)
         if self.ideal:
             yield from (
                 "",

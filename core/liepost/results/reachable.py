@@ -1,9 +1,10 @@
 """The results of `safety` and `verify`."""
 
 from collections.abc import Iterator, Sequence
+from fractions import Fraction
 from typing import Any
 
-from liepost.results.base import Line, Math, Result
+from liepost.results.base import Line, Math, Result, section
 from liepost.results.equations import state_lines
 
 
@@ -31,6 +32,7 @@ class Safety(Result):
                 "Refuted: an unsafe state is reached from",
                 *state_lines(self.witness["initial"]),
             )
+            low, high = (f"{float(Fraction(time)):.6g}" for time in (low, high))
             when = f"time {high}" if low == high else f"a time between {low} and {high}"
             state = ", ".join(f"{v} = {x:.6g}" for v, x in self.witness["state"].items())
             yield f"at {when}, near {state}." if state else "at once: this initial state is unsafe."
@@ -64,4 +66,5 @@ class Verified(Result):
         elif self.claim == "safety":
             yield "Verified: no unsafe state can be reached."
         else:
-            yield from ("Verified, along every solution:", *map(Math, self.equations))
+            yield "Verified, along every solution:"
+            yield from section("", self.equations or ["0 = 0"])

@@ -6,15 +6,14 @@ from typing import Any
 
 from liepost.model.statements import read_lie
 from liepost.model.system import System
-from liepost.results.base import Line, Math, Result, counted
+from liepost.results.base import Line, Result, counted, section
 from liepost.results.values import Formula, Record
 
 Forms = Mapping[str, Formula]
 
 
-def _definitions(title: str, forms: Forms) -> Iterator[Line]:
-    if changed := [Math(f"{name} = {form}") for name, form in forms.items() if str(form) != name]:
-        yield from ("", title, *changed)
+def _definitions(title: str, forms: Forms) -> list[Line]:
+    return section(title, (f"{name} = {form}" for name, form in forms.items() if str(form) != name))
 
 
 class ReducedModel(Result):
@@ -25,9 +24,6 @@ class ReducedModel(Result):
     def system(self) -> System:
         """The reduced model, ready for further questions."""
         return System(read_lie(self.model, f"<{self.command}>"))
-
-    def _model(self) -> Iterator[Line]:
-        yield from ("", *map(Math, self.model.splitlines()))
 
 
 class Minimized(ReducedModel):
@@ -40,10 +36,11 @@ class Minimized(ReducedModel):
 
     def _lines(self) -> Iterator[Line]:
         yield f"Reduced from {counted(len(self.reconstruction), 'variable')} to {self.dimension}:"
-        yield from self._model()
+        yield from section("", self.model.splitlines())
         yield from _definitions("The original variables:", self.reconstruction)
-        if equal := [Math(" = ".join(names)) for names in self.classes if len(names) > 1]:
-            yield from ("", "Equal along every solution:", *equal)
+        yield from section(
+            "Equal along every solution:", (" = ".join(c) for c in self.classes if len(c) > 1)
+        )
         yield from ("", "Proved: the reduction is exact.")
 
 
@@ -56,7 +53,7 @@ class Lumped(ReducedModel):
 
     def _lines(self) -> Iterator[Line]:
         yield f"Lumped to {counted(self.dimension, 'variable')}:"
-        yield from self._model()
+        yield from section("", self.model.splitlines())
         yield from _definitions("The new variables:", self.variables)
         yield from _definitions("The observables:", self.observables)
         yield from ("", "Proved: the reduction is exact for every initial state.")
@@ -72,7 +69,7 @@ class Linearized(ReducedModel):
 
     def _lines(self) -> Iterator[Line]:
         yield f"A linear system in {counted(self.dimension, 'variable')}:"
-        yield from self._model()
+        yield from section("", self.model.splitlines())
         yield from _definitions("Its outputs:", self.outputs)
         yield ""
         yield (
@@ -83,7 +80,7 @@ class Linearized(ReducedModel):
 
 
 class Automaton(Result):
-    """`states` maps monomials to their weights. A transition has `source`, `target` and `weight`."""
+    """`states` maps monomials to weights. A transition has `source`, `target` and `weight`."""
 
     command = "automaton"
     formula_keys = ("states", "start")
@@ -101,9 +98,8 @@ class Automaton(Result):
         lines = ["digraph automaton {", "  rankdir=LR;"]
         for state, weight in self.states.items():
             label = quoted(f"{state}\n{weight}")
-            lines.append(
-                f"  {quoted(state)} [label={label}{', peripheries=2' if state in self.start else ''}];"
-            )
+            rim = ", peripheries=2" if state in self.start else ""
+            lines.append(f"  {quoted(state)} [label={label}{rim}];")
         lines += [
             f"  {quoted(t.source)} -> {quoted(t.target)} [label={quoted(t.weight)}];"
             for t in self.transitions

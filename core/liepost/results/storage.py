@@ -41,4 +41,4 @@ def load_result(path: PathLike) -> Result:
             Place(source),
         )
     kind = KINDS[data["command"]]
-    return kind(**{f.name: data[f.name] for f in fields(kind) if f.name in data})  # type: ignore[arg-type]
+    return kind(**{f.name: data[f.name] for f in fields(kind) if f.name in data})

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from liepost.results.base import Line, Math, Result, counted
+from liepost.results.base import Line, Math, Result, counted, section
 from liepost.results.equations import listing
 from liepost.results.values import Formula, Record
 
@@ -25,7 +25,7 @@ class Completed(Result):
         if self.witness:
             yield "Inconsistent: the system has no solution."
         elif self.implicit:
-            yield "Unproved: these equations stay implicit, since solving them might divide by zero:"
+            yield "Unproved: these stay implicit, since solving them might divide by zero:"
             yield from map(Math, self.implicit)
         else:
             yield (
@@ -33,18 +33,15 @@ class Completed(Result):
                 if self.added
                 else "The system is coherent: nothing must be added."
             )
-        if self.added:
-            yield from ("Added integrability conditions:", *map(Math, self.added))
+        yield from section("Added integrability conditions:", self.added, gap=False)
         if self.witness:
             yield from (f"  {step}" for step in self.witness.split("; "))
         elif not self.implicit:
-            count = "Infinitely many derivatives are parametric."
-            yield (
-                count
-                if self.parametric is None
-                else f"Parametric derivatives: {listing(self.parametric) if self.parametric else 'none'}."
-            )
-            yield from ("Free initial data:", *map(Math, self.free)) if self.free else ()
+            if self.parametric is None:
+                yield "Infinitely many derivatives are parametric."
+            else:
+                yield f"Parametric derivatives: {listing(self.parametric, 'none')}."
+            yield from section("Free initial data:", self.free, gap=False)
 
 
 class Series(Result):
@@ -60,12 +57,9 @@ class Series(Result):
     def _lines(self) -> Iterator[Line]:
         yield from (f"Taylor expansion at the origin, through total degree {self.order}:", "")
         yield from (Math(f"{name} = {p}") for name, p in self.series.items())
-        if self.symbols:
-            yield from (
-                "",
-                "with the free initial values:",
-                *(Math(f"{s} = {v}") for s, v in self.symbols.items()),
-            )
+        yield from section(
+            "with the free initial values:", (f"{s} = {v}" for s, v in self.symbols.items())
+        )
 
 
 class Laws(Result):
@@ -95,7 +89,8 @@ class Laws(Result):
             else "nontrivial conservation law"
         )
         count = counted(self.dimension, noun) if self.dimension else f"No {noun}"
-        yield f"{count} of degree at most {self.degree} in {listing(self.over)}{':' if self.laws else '.'}"
+        scope = f"of degree at most {self.degree} in {listing(self.over)}"
+        yield f"{count} {scope}{':' if self.laws else '.'}"
         yield from self._integrals() if is_ode else self._fluxes()
         if self.laws:
             first, *others = self.independent
@@ -117,7 +112,9 @@ class Laws(Result):
             if i in (0, self.functionally_independent):
                 yield ""
             if i == self.functionally_independent:
-                yield "Functions of the ones above:" if i else "Constants:"
+                yield (
+                    "Others, which appear to be functions of those above:" if i else "Trivial ones:"
+                )
             yield Math(str(law.fluxes[0]))
 
     def _fluxes(self) -> Iterator[Line]:
@@ -151,7 +148,8 @@ class Backends(Result):
     def _lines(self) -> Iterator[Line]:
         for row in self.backends:
             default = " (default)" if row.name == self.backend else ""
-            yield f"{row.name}{default}: {(row.version or 'available') if row.available else 'unavailable'}"
+            state = (row.version or "available") if row.available else "unavailable"
+            yield f"{row.name}{default}: {state}"
             if row.reason:
                 yield f"  {row.reason}"
             yield from (f"  {part:<10} {supplier}" for part, supplier in row.supplies.items())

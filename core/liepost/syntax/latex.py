@@ -1,6 +1,7 @@
 """Trees as LaTeX."""
 
 import re
+from collections.abc import Sequence
 
 from liepost.syntax import tree
 from liepost.syntax.printer import join_terms, write_plain
@@ -40,7 +41,7 @@ def _product(factors: tuple[Expression, ...]) -> str:
     above = [f for f in factors if not isinstance(f, tree.Reciprocal)]
     below = [f.operand for f in factors if isinstance(f, tree.Reciprocal)]
 
-    def run(parts: list[Expression]) -> str:
+    def run(parts: Sequence[Expression]) -> str:
         if len(parts) > 1:
             parts = [p for p in parts if not (isinstance(p, tree.Number) and p.value == 1)]
         return r"\,".join(map(_factor, parts)) or "1"

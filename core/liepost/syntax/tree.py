@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, TypeVar
 
 from liepost.algebra.polynomial import Polynomial, Scalar
 from liepost.errors import Place
@@ -67,6 +67,7 @@ class Connective(NamedTuple):
 
 Expression = Number | Name | Call | Sum | Product | Negation | Reciprocal | Power | Expanded
 Formula = Comparison | Connective
+Tree = TypeVar("Tree", Expression, Formula, Expression | Formula)
 
 
 def call(function: str, argument: Expression, place: Place | None = None) -> Call:
@@ -121,7 +122,7 @@ def size(roots: Iterable[Expression | Formula]) -> int:
     return sum(map(count, roots))
 
 
-def rewritten(root: Any, replacement: Callable[[Expression], Expression | None]) -> Any:
+def rewritten(root: Tree, replacement: Callable[[Expression], Expression | None]) -> Tree:
     """The tree with each expression replaced for which `replacement` gives something."""
     known: dict[int, Any] = {}
 
@@ -133,15 +134,18 @@ def rewritten(root: Any, replacement: Callable[[Expression], Expression | None])
             )
         return known[id(node)]
 
-    return visit(root)
+    result: Tree = visit(root)
+    return result
 
 
 def _with_children(node: Any, parts: list[Any]) -> Any:
     match node:
         case Sum() | Product():
             return type(node)(tuple(parts))
-        case Call() | Connective():
-            return type(node)(node[0], tuple(parts))
+        case Call():
+            return node._replace(arguments=tuple(parts))
+        case Connective():
+            return node._replace(parts=tuple(parts))
         case Negation() | Reciprocal():
             return node._replace(operand=parts[0])
         case Power():

@@ -82,7 +82,7 @@ def answer(command: str, options: dict[str, Any]) -> int:
             name = options.get("backend") or os.environ.get("LIEPOST_BACKEND") or "auto"
             result = replace(
                 cut_short(KINDS[command], error.partial, str(error)), backend=name, seconds=timeout
-            )  # type: ignore[type-var]
+            )
     if (
         "certificate" in options
         and command != "verify"

@@ -30,11 +30,7 @@ def _outputs(system: System, texts: list[str], until: float) -> tuple[Cloud, lis
 
 def draw(system: System, result: Linearized, image_format: str) -> bytes:
     labels, time = list(result.outputs)[:_MOST_CURVES], system.independent[0]
-    rates = (
-        [abs(c) for rule in result.system.solved for c in rule.value.terms.values()]
-        if result.dimension
-        else []
-    )
+    rates = [rule.value.height for rule in result.system.solved] if result.dimension else []
     matrix_scale = float(max(rates, default=1))
     until = 64 / min(max(matrix_scale, 1), 64)
     # Shrink the window until it ends soon after the approximation has visibly parted.

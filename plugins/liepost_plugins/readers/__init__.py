@@ -23,9 +23,7 @@ def liepost_readers() -> list[Reader]:
         Reader(
             (".kyx",),
             _lazy("kyx", "read"),
-            _has(
-                r'^[ \t]*(ArchiveEntry|Theorem|Lemma|Exercise)[ \t]+"|^[ \t]*ProgramVariables[ \t\r]*$'
-            ),
+            _has(r'^[ \t]*((ArchiveEntry|Theorem|Lemma)[ \t]+"|ProgramVariables[ \t\r]*$)'),
             _lazy("kyx", "entry_names"),
         ),
     ]

@@ -74,11 +74,9 @@ def expression(node: Any, scope: Scope) -> Expression:
         *FUNCTIONS,
         *DERIVED,
     ):
-        what = "delays are" if name == "delay" else "it is not smooth, or otherwise"
-        raise InputError(
-            f"{owner} uses <{node.getName() if name != 'delay' else name}>: {what} not supported",
-            place,
-        )
+        what = "delays" if name == "delay" else "functions that are not smooth or not elementary"
+        element = name if name == "delay" else node.getName()
+        raise InputError(f"{owner} uses <{element}>: {what} are not supported", place)
     parts = tuple(expression(node.getChild(i), scope) for i in range(node.getNumChildren()))
     match name, parts:
         case "plus", _:

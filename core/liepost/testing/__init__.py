@@ -1,0 +1,31 @@
+"""The conformance suite. Any backend can run it:
+
+from liepost.testing import check_backend
+
+def test_my_backend():
+    check_backend("my-backend")
+"""
+
+from liepost.algebra.interfaces import Backend
+from liepost.errors import BackendError
+from liepost.hooks import BackendSpec
+from liepost.registry.selection import get_backend
+from liepost.testing.checks import CHECKS, ConformanceError
+
+__all__ = ["CHECKS", "ConformanceError", "check_backend"]
+
+
+def check_backend(backend: str | Backend | BackendSpec) -> list[str]:
+    """Runs every check, and returns their names. Raises `ConformanceError` with all that failed."""
+    assembled, failures = get_backend(backend), []
+    for name, check in CHECKS.items():
+        try:
+            check(assembled)
+        except Exception as error:
+            cause = error if isinstance(error, ConformanceError | BackendError) else repr(error)
+            failures.append(f"{name}: {cause}")
+    if failures:
+        raise ConformanceError(
+            "\n".join([f"the backend '{assembled.name}' does not conform", *failures])
+        )
+    return list(CHECKS)
