@@ -1,7 +1,7 @@
 """Sizes past which input is refused at once, before anything is built."""
 
-from fractions import Fraction
 import sys
+from fractions import Fraction
 from typing import NamedTuple
 
 from liepost.errors import LimitError, Place
@@ -12,7 +12,9 @@ class Limit(NamedTuple):
     most: int
     unit: str = ""
 
-    def check(self, size: float | Fraction, place: Place | None = None, hint: str | None = None) -> None:
+    def check(
+        self, size: float | Fraction, place: Place | None = None, hint: str | None = None
+    ) -> None:
         if size > self.most:
             raise LimitError(f"past the {self.name} limit of {self.most:,}{self.unit}", place, hint)
 

@@ -112,7 +112,7 @@ def _assemble(
     )
 
 
-def _nontrivial(
+def nontrivial(
     solutions: Solutions, laws: list[Fluxes], axis: int | None, notes: list[str]
 ) -> list[int]:
     """The indices of the laws that are no combination of earlier ones and trivial ones."""
@@ -186,7 +186,7 @@ def find_laws(
         special = [
             _assemble(dynamics, unknowns, {j: ONE * c for j, c in v.items()}) for v in kernel
         ]
-        kernel = [kernel[j] for j in _nontrivial(solutions, special, axis, notes)]
+        kernel = [kernel[j] for j in nontrivial(solutions, special, axis, notes)]
     lifted = [weights for vector in kernel if (weights := solutions.lift(vector, divergences))]
     if len(lifted) < len(kernel):
         is_settled = False

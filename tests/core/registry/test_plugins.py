@@ -1,0 +1,66 @@
+import pytest
+
+from support import run, run_json
+
+HEADER = "from liepost import BackendSpec, LinearSolver, hookimpl\n"
+
+
+def offering(spec):
+    return (
+        HEADER
+        + f"class Half(LinearSolver): pass\n@hookimpl\ndef liepost_backends(): return [{spec}]\n"
+    )
+
+
+def install(folder, name, source):
+    (folder / f"plugin_{name}.py").write_text(source)
+    (info := folder / f"plugin_{name}-1.dist-info").mkdir()
+    (info / "METADATA").write_text(f"Metadata-Version: 2.1\nName: plugin_{name}\nVersion: 1\n")
+    (info / "entry_points.txt").write_text(f"[liepost]\n{name} = plugin_{name}\n")
+    return {"PYTHONPATH": str(folder)}
+
+
+@pytest.mark.parametrize(
+    ("source", "backend", "message"),
+    [
+        ("import no_such_package", "odd", "no_such_package"),
+        ("raise SystemExit(7)", "odd", "SystemExit"),
+        (HEADER + "@hookimpl\ndef liepost_backend(): pass", "odd", "unknown hook"),
+        (offering("'odd'"), "odd", "list of BackendSpec"),
+        (offering("BackendSpec('odd', lambda: 1 / 0, priority=999)"), "odd", "ZeroDivisionError"),
+        (offering("BackendSpec('odd', lambda: {'linear': Half()})"), "odd", "echelon"),
+        (offering("BackendSpec('odd', lambda: {'linear': 3})"), "odd", "is no LinearSolver"),
+        (offering("BackendSpec('odd', lambda: {'rings': 3})"), "odd", "unknown part 'rings'"),
+        (offering("BackendSpec('sympy', dict)"), "sympy", "named twice"),
+    ],
+)
+def test_a_faulty_plugin_is_named_and_stops_nothing_else(source, backend, message, tmp_path):
+    env = install(tmp_path, "odd", source)
+    failed = run("invariants", "example:running", "--backend", backend, env=env)
+    assert failed.returncode == 4 and message in failed.stderr and "odd" in failed.stderr
+    assert message in run("backends", env=env).stdout
+    assert run_json("laws", "example:wave", env=env)[1]["status"] == "proved"
+
+
+def test_priority_decides_the_default(tmp_path):
+    source = HEADER + "from liepost_backends.sympy.parts import SympySolver\n"
+    source += "@hookimpl\ndef liepost_backends(): return [BackendSpec('zz', lambda: {'linear': SympySolver()}, priority=200)]"
+    rows = run_json("backends", env=install(tmp_path, "zz", source))[1]["backends"]
+    supplies = next(row["supplies"] for row in rows if row["name"] == "auto")
+    assert (supplies["linear"], supplies["ring"]) == ("zz", "flint")
+
+
+def test_the_backend_comes_from_the_option_and_then_the_environment():
+    env = {"LIEPOST_BACKEND": "sympy"}
+    assert run_json("laws", "example:sir", env=env)[1]["backend"] == "sympy"
+    assert run_json("laws", "example:sir", "--backend", "flint", env=env)[1]["backend"] == "flint"
+    failed = run("laws", "example:sir", "--backend", "flnt")
+    assert failed.returncode == 4 and "'flint'" in failed.stderr
+
+
+def test_a_run_on_flint_does_not_import_sympy(tmp_path):
+    (tmp_path / "sympy.py").write_text("raise ImportError('SymPy was imported')")
+    code, answer = run_json(
+        "invariants", "example:kepler", "--over", "r,u", env={"PYTHONPATH": str(tmp_path)}
+    )
+    assert (code, answer["generators"]) == (0, ["r*u - 1"])

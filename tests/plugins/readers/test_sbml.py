@@ -1,0 +1,230 @@
+import csv
+
+import numpy as np
+import pytest
+import sympy
+from scipy.integrate import solve_ivp
+
+import liepost as lp
+from liepost.model.sympy_export import to_sympy
+from support import DATA, data, data_table, texts
+
+MATH = '<math xmlns="http://www.w3.org/1998/Math/MathML">{}</math>'
+TIME = (
+    '<csymbol encoding="text" definitionURL="http://www.sbml.org/sbml/symbols/time">time</csymbol>'
+)
+REFUSED = {"00026": "event", "00039": "algebraicRule", "00939": "delay"}
+
+
+def species(name, compartment="c", boundary="false"):
+    return (
+        f'<species id="{name}" compartment="{compartment}" initialConcentration="1" constant="false" '
+        f'hasOnlySubstanceUnits="false" boundaryCondition="{boundary}"/>'
+    )
+
+
+def reaction(source, target, k=1, count=1, law=None, fast="false"):
+    law = law or f"<apply><times/><ci>k</ci><ci>{source}</ci></apply>"
+    return f"""<reaction id="r{source}{target}" reversible="false" fast="{fast}">
+    <listOfReactants><speciesReference species="{source}" stoichiometry="1" constant="true"/></listOfReactants>
+    <listOfProducts><speciesReference species="{target}" stoichiometry="{count}" constant="true"/></listOfProducts>
+    <kineticLaw>{MATH.format(law)}
+    <listOfLocalParameters><localParameter id="k" value="{k}"/></listOfLocalParameters></kineticLaw></reaction>"""
+
+
+def document(members, reactions, rules="", root=""):
+    return f"""<?xml version="1.0" encoding="UTF-8"?>
+    <sbml xmlns="http://www.sbml.org/sbml/level3/version1/core" level="3" version="1" {root}><model>
+    <listOfCompartments><compartment id="c" size="1" constant="true"/>
+    <compartment id="big" size="2" constant="false"/></listOfCompartments>
+    <listOfSpecies>{"".join(members)}</listOfSpecies>{rules and f"<listOfRules>{rules}</listOfRules>"}
+    <listOfReactions>{"".join(reactions)}</listOfReactions></model></sbml>"""
+
+
+A, B, C = map(species, "ABC")
+SIMPLE = document([A, B], [reaction("A", "B")])
+
+
+@pytest.mark.parametrize(
+    ("text", "totals"),
+    [
+        (document([A, species("B", "big")], [reaction("A", "B")]), ["A + 2*B"]),
+        (
+            document(
+                [species("A", boundary="true"), B, C], [reaction("A", "B"), reaction("B", "C")]
+            ),
+            [],
+        ),
+        (
+            document([A, B, C], [reaction("A", "B", 1), reaction("A", "C", 2)]),
+            ["A + 3*B", "2*A + 3*C"],
+        ),
+        (document([A, B], [reaction("A", "B", count=0.5)]), ["A + 2*B"]),
+        (
+            document(
+                [A, B, C],
+                [reaction("A", "B")],
+                f'<assignmentRule variable="C">{MATH.format("<ci>A</ci>")}</assignmentRule>',
+            ),
+            ["A + B"],
+        ),
+        (document([species("t"), species("or")], [reaction("t", "or")]), ["t + or_"]),
+    ],
+    ids=[
+        "volumes",
+        "boundary",
+        "local parameters",
+        "stoichiometry",
+        "assignment rule",
+        "awkward names",
+    ],
+)
+def test_conserved_totals(text, totals):
+    for system in (lp.parse(text), lp.parse(lp.convert(lp.parse(text)).model)):
+        assert texts(law.fluxes[0] for law in lp.laws(system, 1).laws) == totals
+
+
+def test_a_growing_volume_dilutes():
+    rule = f'<assignmentRule variable="big">{MATH.format(f"<apply><exp/>{TIME}</apply>")}</assignmentRule>'
+    system = lp.parse(
+        document([A, species("B", "big"), species("C", "big", "true")], [reaction("A", "B")], rule)
+    )
+    assert lp.check(system, "A + big*B = 2", "C = exp(-t)")
+
+
+@pytest.mark.parametrize(
+    ("text", "name"),
+    [
+        (document([A, B], [reaction("A", "B", fast="true")]), "fast"),
+        (document([A, B], [reaction("A", "B", law="<apply><abs/><ci>A</ci></apply>")]), "<abs>"),
+        (
+            document([A, B], [reaction("A", "B", law="<apply><floor/><ci>A</ci></apply>")]),
+            "<floor>",
+        ),
+        (
+            document(
+                [A, B],
+                [
+                    reaction(
+                        "A", "B", law="<piecewise><otherwise><cn>1</cn></otherwise></piecewise>"
+                    )
+                ],
+            ),
+            "<piecewise>",
+        ),
+        (document([A, B], [reaction("A", "B", law="<infinity/>")]), "no real number"),
+        (document([A, B], [reaction("A", "B", law="<ci>nobody</ci>")]), "'nobody'"),
+        (
+            document(
+                [A, B],
+                [
+                    reaction(
+                        "A", "B", law="<apply><minus/>" * 5000 + "<cn>1</cn>" + "</apply>" * 5000
+                    )
+                ],
+            ),
+            "nesting limit",
+        ),
+        (
+            document(
+                [A, B], [reaction("A", "B")], root='xmlns:comp="urn:comp" comp:required="true"'
+            ),
+            "'comp'",
+        ),
+        (
+            SIMPLE.replace("<sbml", '<!DOCTYPE sbml [<!ENTITY e SYSTEM "other.xml">]><sbml', 1),
+            "DOCTYPE",
+        ),
+        (SIMPLE[:-30], "well-formed"),
+        ("<html/>", "no SBML"),
+    ],
+    ids=lambda value: value[:12],
+)
+def test_refusals_name_the_element(text, name):
+    with pytest.raises(lp.InputError, match=name):
+        lp.parse(text)
+
+
+@pytest.mark.parametrize("encoding", ["utf-16", "utf-8-sig", "cp1252"])
+def test_saved_in_other_ways(encoding, tmp_path):
+    (path := tmp_path / "MODEL.XML").write_bytes(
+        SIMPLE.replace("<model>", '<model name="Müller">').replace("\n", "\r\n").encode(encoding)
+    )
+    assert str(lp.load(path)) == str(lp.parse(SIMPLE))
+
+
+@pytest.mark.parametrize(("name", "count"), (data_table("biomodels") or {"absent": 0}).items())
+def test_biomodels(name, count):
+    system = lp.load(data(f"biomodels/{name}.xml"))
+    assert (
+        lp.laws(system, 1).dimension
+        == count
+        == lp.laws(lp.parse(lp.convert(system).model), 1).dimension
+    )
+
+
+@pytest.mark.parametrize(
+    ("number", "name"),
+    [(1, "event"), (7, "event"), (101, "event"), (19, "piecewise"), (700, "piecewise")],
+)
+def test_biomodels_that_are_refused(number, name):
+    with pytest.raises(lp.InputError, match=f"<{name}>"):
+        lp.load(data(f"biomodels/BIOMD{number:010}.xml"))
+
+
+@pytest.mark.parametrize(
+    "case", sorted(path.name for path in DATA.glob("sbml-suite/0*")) or ["absent"]
+)
+def test_the_suites_time_courses(case):
+    import libsbml
+
+    folder = data("sbml-suite") / case
+    path = next(folder.glob("*.xml"))
+    if case in REFUSED:
+        with pytest.raises(lp.InputError, match=f"<{REFUSED[case]}>"):
+            lp.load(path)
+        return
+    original = lp.load(path)
+    converted = lp.parse(lp.convert(original).model)
+    exported, time = converted.to_sympy(), sympy.Symbol(converted.independent[0])
+    state = [equation.lhs.expr for equation in exported]
+    field = sympy.lambdify([time, state], [equation.rhs for equation in exported])
+    header, *rows = csv.reader((folder / f"{case}-results.csv").read_text().splitlines())
+    table = np.array([row for row in rows if row], float).T
+    start = [float(exported.initial[f.subs(time, 0)]) for f in state]
+    run = solve_ivp(field, table[0, [0, -1]], start, "LSODA", table[0], rtol=1e-10, atol=1e-14)
+
+    def value(name):
+        named = {**{n.text: v for n, v in original.model.constants}, **original.model.definitions}
+        return (
+            to_sympy(named[name], lambda node: value(node.text))
+            if name in named
+            else time
+            if name == time.name
+            else sympy.Function(name)(time)
+        )
+
+    settings = {
+        k: v.replace(",", " ").split()
+        for k, _, v in (
+            line.partition(":")
+            for line in (folder / f"{case}-settings.txt").read_text().splitlines()
+        )
+    }
+    sbml = libsbml.readSBML(str(path))
+    for name, expected in zip(map(str.strip, header[1:]), table[1:], strict=True):
+        quantity, member = value(name), sbml.getModel().getSpecies(name)
+        if (
+            member
+            and sbml.getModel()
+            .getCompartment(member.getCompartment())
+            .getSpatialDimensionsAsDouble()
+            != 0
+        ):
+            quantity *= value(member.getCompartment()) ** (
+                (name in settings["amount"]) - member.getHasOnlySubstanceUnits()
+            )
+        found = sympy.lambdify([time, state], quantity)(run.t, run.y) + 0 * run.t
+        np.testing.assert_allclose(
+            found, expected, float(settings["relative"][0]), float(settings["absolute"][0])
+        )
