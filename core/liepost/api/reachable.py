@@ -57,7 +57,7 @@ def _proved(dynamics: Dynamics, certificate: Certificate) -> Safety:
         method=", ".join(methods[:-1]) + (" and " if steps else "") + methods[-1],
         invariants=list(
             dict.fromkeys(
-                dynamics.notation.equation(checker.scaled(c.polynomial), c.relation)
+                dynamics.notation.equation(c.polynomial / c.polynomial.content, c.relation)
                 for c in statements
             )
         ),

@@ -29,19 +29,15 @@ def _require(condition: object, complaint: str) -> None:
         raise RejectedError(complaint)
 
 
-def scaled(p: Polynomial) -> Polynomial:
-    return p / p.content
-
-
 class Facts:
     def __init__(self, constraints: Iterable[Constraint]) -> None:
         self.constraints = tuple(constraints)
         self.zero, self.positive, self.nonnegative = set(), set(), set()
         for p, relation, _ in self.constraints:
             if relation == "=":
-                self.zero |= {scaled(p), scaled(-p)}
+                self.zero |= {p, -p}
             else:
-                self.nonnegative.add(g := scaled(p * p if relation == "!=" else p))
+                self.nonnegative.add(g := p * p if relation == "!=" else p)
                 self.positive |= set() if relation == ">=" else {g}
 
     def __add__(self, more: Iterable[Constraint]) -> "Facts":
@@ -50,12 +46,12 @@ class Facts:
     def add_up(self, proof: Sum, total: Polynomial, what: str) -> None:
         """Check that the sum equals `total`, which is then non-negative."""
         _require(
-            all(scaled(m.equation) in self.zero for m in proof.multiples),
+            all(m.equation in self.zero for m in proof.multiples),
             f"{what}: an equation is not known",
         )
         for square in proof.squares:
             _require(
-                all(scaled(g) in self.nonnegative for g in square.factors),
+                all(g in self.nonnegative for g in square.factors),
                 f"{what}: an inequality is not known",
             )
             fits = len(square.gram) == len(square.basis)
@@ -71,7 +67,7 @@ class Facts:
         positive = (
             s
             for s in proof.squares
-            if s.basis == (ONE,) and all(scaled(g) in self.positive for g in s.factors)
+            if s.basis == (ONE,) and all(g in self.positive for g in s.factors)
         )
         _require(any(s.gram[0][0] > 0 for s in positive), f"{what}: no term is strictly positive")
 

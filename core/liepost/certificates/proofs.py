@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from math import lcm
 
 from liepost.algebra.polynomial import Polynomial, Scalar
 
@@ -16,10 +17,16 @@ class Square:
     gram: tuple[tuple[Scalar, ...], ...]
 
     def expanded(self) -> Polynomial:
-        rows = (Polynomial.combination(zip(row, self.basis, strict=True)) for row in self.gram)
-        return Polynomial.product(
-            [Polynomial.dot(zip(self.basis, rows, strict=True)), *self.factors]
+        # Whole numbers multiply many times faster than fractions.
+        inner = lcm(*(c.denominator for p in self.basis for c in p.terms.values()))
+        outer = lcm(*(c.denominator for row in self.gram for c in row))
+        basis = [p * inner for p in self.basis]
+        rows = (
+            Polynomial.combination(zip((int(c * outer) for c in row), basis, strict=True))
+            for row in self.gram
         )
+        total = Polynomial.product([Polynomial.dot(zip(basis, rows, strict=True)), *self.factors])
+        return total / (inner * inner * outer)
 
 
 @dataclass(frozen=True)

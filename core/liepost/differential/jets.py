@@ -90,6 +90,11 @@ class Jets:
                     )
                 else:
                     value = self.normal(rule.value)
+                    # An atom hides its argument from `normal`, and so could hide a cycle.
+                    for name in (
+                        self.atoms.leaves(self.atoms.within(value.variables)) if self.zeroed else ()
+                    ):
+                        self.value(name)
             self._prolonged[key] = value
         return self._prolonged[key]
 

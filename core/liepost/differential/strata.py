@@ -12,12 +12,9 @@ def corner_conditions(jets: Jets, backend: Backend) -> list[Constraint]:
     system, conditions = jets.system, []
     for rule in system.slices:
         level = jets.on_slice(rule.zeroed)
-        value = level.prolong(rule, rule.leader.orders)
+        level.prolong(rule, rule.leader.orders)
         for direction in level.directions:
             level.prolong(rule, rule.leader.shifted(direction).orders)
-        name = system.symbols.name(rule.leader)
-        if name in system.atoms.leaves(value.variables):
-            raise InputError(f"circular initial data in {name_lines([rule.place])}", rule.place)
     for a, b, common in critical_pairs(list(jets.rules)) if system.slices else ():
         if not (a.zeroed | b.zeroed and covers(a, common.orders) and covers(b, common.orders)):
             continue

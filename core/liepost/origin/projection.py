@@ -5,6 +5,8 @@ from math import isfinite
 
 from liepost.algebra.conditions import Constraint
 
+_MOST = {"=": 1e-11, ">=": float("inf")}
+
 
 class Projector:
     """Takes Newton steps onto one violated constraint after another."""
@@ -22,7 +24,7 @@ class Projector:
                 moved = False
                 for (polynomial, relation, _place), gradient in self._parts:
                     value = polynomial.evaluate(point, float)
-                    if abs(value) < 1e-11 if relation == "=" else value > 0:
+                    if value > 0 if relation == ">" else -1e-11 < value < _MOST[relation]:
                         continue
                     slopes = {v: partial.evaluate(point, float) for v, partial in gradient.items()}
                     norm = sum(slope * slope for slope in slopes.values())

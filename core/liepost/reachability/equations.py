@@ -53,7 +53,7 @@ def equations_step(
             closure = Ideal(
                 [*closure, *equations_in(flow.always)], order, flow.dynamics.backend
             ).basis
-        lifter = Lifter([*equations_in(known), *closure], order)
+        lifter = Lifter([*equations_in(known), *closure], order, degree=1 if attempt else 3)
         derivatives = [lifter.lift(flow.derivative(p), 400 if attempt else 8) for p in closure]
         if all(multiples is not None for multiples in derivatives):
             break
@@ -87,6 +87,27 @@ def equations_argument(
     if None in conclusions:
         return None
     return Argument((step,), tuple(Sum((), multiples or ()) for multiples in conclusions))
+
+
+def lasting_equations(flow: Flow, initial: Case) -> list[Polynomial]:
+    """The largest set of the initial equations that is closed under differentiation."""
+    kept = [
+        p
+        for p in equations_in(initial)
+        if flow.is_differentiable(p) and p.variables & flow.field.keys()
+    ]
+    fixed = [p for p in equations_in(initial + flow.always) if p not in kept]
+    fixed = [
+        p
+        for p in fixed
+        if p in equations_in(flow.always) or all(map(flow.is_constant, p.variables))
+    ]
+    while True:
+        lifter = Lifter([*fixed, *kept], flow.dynamics.order, degree=3)
+        closed = [p for p in kept if lifter.lift(flow.derivative(p), most_pairs=4) is not None]
+        if len(closed) == len(kept):
+            return kept
+        kept = closed
 
 
 def generic_invariants(

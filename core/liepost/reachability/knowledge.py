@@ -7,12 +7,12 @@ import numpy as np
 
 from liepost.algebra.conditions import Case, Constraint
 from liepost.algebra.polynomial import Polynomial, magnitude
-from liepost.certificates.checker import scaled, statement
+from liepost.certificates.checker import statement
 from liepost.certificates.flow import Flow, ghost
-from liepost.certificates.proofs import Argument, Step, Sum
+from liepost.certificates.proofs import Argument, Member, Step, Sum
 from liepost.reachability import simulation
 from liepost.reachability.identities import Frame, Region, variables_in
-from liepost.reachability.refutation import refute
+from liepost.reachability.refutation import refute, refute_obvious
 from liepost.reachability.simulation import Cloud
 from liepost.reachability.sums_of_squares import Solvers
 
@@ -28,9 +28,12 @@ class Knowledge:
         self.steps: list[Step] = []
         self.conclusions: dict[int, Sum] = {}
         self.names = {*flow.field, *flow.dynamics.symbols.constants, *flow.dynamics.flow_atoms}
-        self.starts = simulation.sample(self.start, self.names, _STARTS, self.atoms)
-        self.runs = simulation.simulate(flow, self.starts, _STEPS)
         self.solvers: Solvers
+        # An alternative that contradicts itself needs nothing more.
+        if empty := refute_obvious(Region(self.facts, self.order, {})):
+            self.conclusions = dict.fromkeys(range(len(goals)), empty)
+        self.starts = simulation.sample(self.start, self.names, 0 if empty else _STARTS, self.atoms)
+        self.runs = simulation.simulate(flow, self.starts, _STEPS)
 
     @property
     def open_goals(self) -> list[int]:
@@ -81,6 +84,17 @@ class Knowledge:
     def start_region(self) -> Region:
         return Region(self.start, self.order, self.start_frame)
 
+    @cached_property
+    def fixed_constants(self) -> dict[str, Polynomial]:
+        """The constants that the assumptions set to numbers."""
+        lifter = self.start_region.lifter
+        values = {
+            v: lifter.eliminate(Polynomial.variable(v))
+            for v in lifter.solved
+            if self.flow.is_constant(v)
+        }
+        return {v: value for v, value in values.items() if value.is_constant}
+
     def subsystem(self, names: Iterable[str]) -> set[str]:
         """These variables, and all on which their derivatives depend."""
         found = set(names)
@@ -109,6 +123,14 @@ class Knowledge:
         )
         return not (values < -1e-5 * size - 1e-9).any()
 
+    def knows(self, p: Polynomial) -> bool:
+        """Whether p = 0, or p >= 0, is among the facts."""
+        forms = [(c.polynomial / c.polynomial.content, c.relation) for c in self.facts]
+        q = p / p.content
+        return any(
+            (f == q and relation != "!=") or (f == -q and relation == "=") for f, relation in forms
+        )
+
     def add(self, step: Step) -> None:
         self.steps.append(step)
         self.facts += statements(step)
@@ -118,7 +140,7 @@ class Knowledge:
     ) -> bool:
         """Try to contradict each open goal. True once none is left."""
         facts = self.facts if with_ghosts else self.present()
-        for i in self.open_goals:
+        for i in self.open_goals if self.solvers.seconds_left > 0 else ():
             if proof := refute(
                 facts, self.goals[i], self.order, self.frame, self.solvers, extra_degrees, largest
             ):
@@ -126,17 +148,22 @@ class Knowledge:
         return not self.open_goals
 
     def argument(self) -> Argument:
-        """The conclusions, with only those steps on which they rest."""
+        """The conclusions, with only those invariants on which they rest."""
         conclusions = tuple(self.conclusions[i] for i in range(len(self.goals)))
-        needed = {scaled(p) for proof in conclusions for p in proof.facts}
+        needed = {p for proof in conclusions for p in proof.facts}
+
+        def is_needed(member: Member) -> bool:
+            return not needed.isdisjoint({member.polynomial, -member.polynomial})
+
         kept = []
         for step in reversed(self.steps):
-            if any(
-                {scaled(c.polynomial), scaled(-c.polynomial)} & needed for c in statements(step)
-            ):
-                kept.append(step)
-                members = (m for inner in (step, *step.steps) for m in inner.members)
-                needed |= {scaled(p) for member in members for p in member.always.facts}
+            inner = [member for nested in step.steps for member in nested.members]
+            used: list[Member] = []
+            while len(more := list(filter(is_needed, (*step.members, *inner)))) > len(used):
+                used = [*step.members, *inner] if inner else more
+                needed |= {p for member in used for p in member.always.facts}
+            if used:
+                kept.append(step if inner else Step(step.rule, tuple(used)))
         return Argument(tuple(reversed(kept)), conclusions)
 
 

@@ -14,7 +14,7 @@ def _unit(*factors: Polynomial, weight: Scalar = 1) -> Square:
     return Square(factors, (ONE,), ((weight,),))
 
 
-def _obvious(region: Region) -> Sum | None:
+def refute_obvious(region: Region) -> Sum | None:
     """A false constant, or a fact together with its opposite. No solver is needed for these."""
     candidates: list[tuple[Square, ...]] = (
         [(_unit(),)] if any(image.is_constant for _, image in region.equations) else []
@@ -48,7 +48,7 @@ def refute(
 ) -> Sum | None:
     """Contradicts the goal. Independent groups of variables are tried alone, by rising degree."""
     region = Region([*facts, *goal], order, frame)
-    if proof := _obvious(region):
+    if proof := refute_obvious(region):
         return proof
     wanted = [region.into(c.polynomial) for c in goal]
     # The goal's equations may have been solved, and have moved it to other variables.

@@ -19,7 +19,7 @@ _LARGEST_GROUP = 10
 def _darboux(known: Knowledge, p: Polynomial) -> tuple[Polynomial, Sum] | None:
     """The rate with L p = rate * p, modulo the known equations."""
     equations = [c.polynomial for c in known.present() if c.relation == "="]
-    multiples = Lifter([*equations, p], known.order, degree=1).lift(
+    multiples = Lifter([*equations, p], known.order, degree=3).lift(
         known.flow.derivative(p), most_pairs=4
     )
     if multiples is None:

@@ -5,7 +5,7 @@ which kind its operands are.
 """
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from typing import Literal, TypeVar
 
 from liepost import limits
@@ -164,7 +164,8 @@ class Parser:
         start, node = self.next, self.primary()
         if self.next.kind == "^":
             place = self.take().place
-            with self.nested():
+            is_plain = self.next.kind == "number" and self.tokens[self.position + 1].kind != "^"
+            with nullcontext() if is_plain else self.nested():
                 exponent = self.as_expression(self._factor(), start)
             node = tree.Power(self.as_expression(node, start), exponent, place)
         return tree.Negation(self.as_expression(node, start)) if negative else node

@@ -85,7 +85,8 @@ def test_faulty_networks(old, new, message):
 
 def test_all_erode_files_load():
     sizes = {path.stem: len(lp.load(path).functions) for path in data("erode").glob("*.ode")}
-    assert len(sizes) == 10 and sizes["phosphorylation6"] == 4104
+    # 4,104 species react; Etot, Ftot and Stot are only declared.
+    assert len(sizes) == 10 and sizes["phosphorylation6"] == 4104 + 3
 
 
 def test_a_problem_with_definitions():

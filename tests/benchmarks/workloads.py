@@ -1,0 +1,57 @@
+"""Inputs that the measured processes build for themselves."""
+
+import liepost as lp
+from liepost.algebra.polynomial import ZERO, Polynomial
+
+
+def warm_up(backend):
+    """Loads the modules that the measured call would otherwise import."""
+    if backend == "safety":
+        lp.safety(lp.parse("x' = -x\nassume 1 <= x <= 2\nunsafe x > 3"))
+    elif backend:
+        lp.precondition(lp.load("example:running"), "x^2 = x*y", backend=backend)
+        lp.invariants(lp.load("example:sir"), 3, backend=backend)
+        lp.get_backend("singular") if backend == "auto" else None
+
+
+def katsura(n):
+    names = [f"u{i}" for i in range(n + 1)]
+
+    def u(i):
+        return Polynomial.variable(names[abs(i)]) if abs(i) <= n else ZERO
+
+    equations = [Polynomial.sum(u(i) * u(m - i) for i in range(-n, n + 1)) - u(m) for m in range(n)]
+    return [*equations, Polynomial.sum(map(u, range(-n, n + 1))) - 1], names
+
+
+def cyclic(n):
+    names = [f"x{i}" for i in range(n)]
+    xs = [Polynomial.variable(name) for name in names] * 2
+    sums = [
+        Polynomial.sum(Polynomial.product(xs[i : i + k]) for i in range(n)) for k in range(1, n)
+    ]
+    return [*sums, Polynomial.product(xs[:n]) - 1], names
+
+
+def invariant_ideal(name, degree):
+    system = lp.load(f"example:{name}")
+    generators = lp.invariants(system, degree).generators
+    return generators, system.notation.order.variables(generators)
+
+
+def network(size):
+    """An ERODE model: `size` substrates, each bound and converted by one enzyme."""
+    species = [f"{kind}{i}" for i in range(size) for kind in "SC"]
+    steps = [
+        f"E + S{i} -> C{i}, 2\nC{i} -> E + S{i}, 1\nC{i} -> E + S{(i + 1) % size}, 0.5"
+        for i in range(size)
+    ]
+    return "\n".join(
+        [
+            "begin model m\nbegin init\nE = 1",
+            *species,
+            "end init\nbegin reactions",
+            *steps,
+            "end reactions\nend model",
+        ]
+    )
