@@ -1,8 +1,9 @@
 """Buchberger's algorithm on `fmpz_mpoly`, with the criteria of Gebauer and Möller."""
 
 import time
+from bisect import insort
 from collections.abc import Iterator, Sequence
-from operator import le
+from operator import lshift
 from typing import Any, NamedTuple
 
 from flint import fmpz_mpoly_vec
@@ -12,36 +13,43 @@ from liepost.algebra.polynomial import ONE, ZERO, Polynomial, ratio
 from liepost.errors import UnsupportedError
 from liepost_backends.flint.convert import Converter
 
-Exponents = tuple[int, ...]
+_BITS = 32
 _PATIENCE = 0.02
 
 
-class _Pair(NamedTuple):
-    """Pairs sort by their least common multiple in grevlex."""
+class _Packing:
+    """A monomial as one integer, with a spare bit above each exponent; the last variable on top."""
 
-    key: tuple[int, list[int]]
-    lcm: Exponents
+    def __init__(self, count: int) -> None:
+        self.shifts = range(0, count * _BITS, _BITS)
+        self.ones = sum(1 << shift for shift in self.shifts)
+        self.spare, self.top = self.ones << (_BITS - 1), self.shifts[-1]
+
+    def leading(self, element: Any) -> int:
+        return sum(map(lshift, map(int, element.monomial(0)), self.shifts))
+
+    def key(self, monomial: int) -> tuple[int, int]:
+        """Ascending in grevlex. A multiplication adds up the exponents."""
+        return (monomial * self.ones >> self.top) & ((1 << _BITS) - 1), -monomial
+
+    def lcm(self, a: int, b: int) -> int:
+        a_is_larger = ((a | self.spare) - b) & self.spare
+        mask = a_is_larger - (a_is_larger >> (_BITS - 1))
+        return (a & mask) | (b & ~mask)
+
+
+class _Pair(NamedTuple):
+    key: tuple[int, int]
+    lcm: int
     first: int
     second: int
 
 
-def _key(exponents: Exponents) -> tuple[int, list[int]]:
-    return sum(exponents), [-k for k in reversed(exponents)]
-
-
-def _divides(a: Exponents, b: Exponents) -> bool:
-    return all(map(le, a, b))
-
-
-def _leading(element: Any) -> Exponents:
-    return tuple(map(int, element.monomial(0)))
-
-
 class _Buchberger:
     def __init__(self, context: Any) -> None:
-        self.context = context
+        self.context, self.packing = context, _Packing(context.nvars())
         self.elements: list[Any] = []
-        self.leads: list[Exponents] = []
+        self.leads: list[int] = []
         self.active: list[int] = []
         self.pairs: list[_Pair] = []
         self.divisors = fmpz_mpoly_vec([], context)
@@ -52,36 +60,39 @@ class _Buchberger:
         )
 
     def _insert(self, element: Any) -> None:
-        new, lead, leads = len(self.elements), _leading(element), self.leads
+        """a divides b exactly when b - a borrows from no spare bit."""
+        packing, spare, leads = self.packing, self.packing.spare, self.leads
+        new, lead = len(leads), packing.leading(element)
         self.elements.append(element)
         leads.append(lead)
-        lcms = [tuple(map(max, other, lead)) for other in leads]
+        lcms = [packing.lcm(other, lead) for other in leads]
         self.pairs = [
             p
             for p in self.pairs
-            if not _divides(lead, p.lcm) or p.lcm in (lcms[p.first], lcms[p.second])
+            if (p.lcm - lead) & spare or p.lcm in (lcms[p.first], lcms[p.second])
         ]
-        minimal: list[Exponents] = []
-        degree = sum(lead)
-        candidates = sorted(
-            (sum(lcms[i]), sum(lcms[i]) < degree + sum(leads[i]), i) for i in self.active
-        )
-        for _, overlaps, i in candidates:
-            if not any(_divides(other, lcms[i]) for other in minimal):
-                minimal.append(lcms[i])
+        minimal: list[int] = []
+        for lcm, overlaps, i in sorted(
+            [(lcms[i], lcms[i] != lead + leads[i], i) for i in self.active]
+        ):
+            if all((lcm - other) & spare for other in minimal):
+                minimal.append(lcm)
                 if overlaps:
-                    self.pairs.append(_Pair(_key(lcms[i]), lcms[i], i, new))
+                    self.pairs.append(_Pair(packing.key(lcm), lcm, i, new))
         self.pairs.sort(reverse=True)
-        self.active = [*(i for i in self.active if not _divides(lead, leads[i])), new]
-        self.active.sort(key=lambda i: _key(leads[i]))
+        self.active = [i for i in self.active if (leads[i] - lead) & spare]
+        insort(self.active, new, key=lambda i: packing.key(leads[i]))
         self.divisors = fmpz_mpoly_vec([self.elements[i] for i in self.active], self.context)
 
     def steps(self, generators: list[Any]) -> Iterator[bool]:
-        """One reduction a step. True whenever the basis has grown."""
-        waiting = sorted(generators, key=lambda g: _key(_leading(g)), reverse=True)
+        """One reduction a step, lowest first. True whenever the basis has grown."""
+        waiting = sorted(
+            ((self.packing.key(self.packing.leading(g)), i) for i, g in enumerate(generators)),
+            reverse=True,
+        )
         while waiting or self.pairs:
-            if waiting and (not self.pairs or _key(_leading(waiting[-1])) <= self.pairs[-1].key):
-                element = waiting.pop()
+            if waiting and (not self.pairs or waiting[-1][0] <= self.pairs[-1].key):
+                element = generators[waiting.pop()[1]]
             else:
                 pair = self.pairs.pop()
                 element = self.elements[pair.first].spoly(self.elements[pair.second])
@@ -135,7 +146,7 @@ class FlintGroebner(GroebnerEngine):
             return None
         state, started = _Buchberger(ring.context), time.process_time()
         for has_grown in state.steps(inputs):
-            if has_grown and not any(state.leads[-1]):
+            if has_grown and not state.leads[-1]:
                 return [ONE]
             # Try one candidate at a time: as long as it fails, the others need no work.
             while has_grown and targets and not state.remainder(targets[-1]):

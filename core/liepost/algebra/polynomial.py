@@ -8,7 +8,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
-from itertools import groupby
 from math import gcd, lcm
 from typing import Any
 
@@ -31,7 +30,7 @@ def magnitude(value: Scalar) -> Scalar:
 
 
 def powers(monomial: Monomial) -> list[tuple[str, int]]:
-    return [(name, len(list(run))) for name, run in groupby(monomial)]
+    return [(name, monomial.count(name)) for name in dict.fromkeys(monomial)]
 
 
 def monomial_quotient(dividend: Monomial, divisor: Monomial) -> Monomial | None:
@@ -216,6 +215,11 @@ class Polynomial:
         replaced = {name for name in self.variables if name in values}
         if not replaced:
             return self
+        if self.degree == 1:
+            return Polynomial.combination(
+                (c, values[m[0]] if m and m[0] in replaced else Polynomial({m: 1}))
+                for m, c in self.terms.items()
+            )
         groups: dict[Monomial, dict[Monomial, Scalar]] = {}
         for m, c in self.terms.items():
             inner = tuple([v for v in m if v in replaced])

@@ -18,6 +18,7 @@ from liepost.registry.selection import get_backend
 from liepost.results.base import Result
 from liepost.results.values import Formula
 from liepost.running.files import PathLike, check_writable, write_atomically
+from liepost.running.memory import rare_collections
 from liepost.running.progress import Observer, observed_by
 
 Answer = TypeVar("Answer", bound=Result)
@@ -65,6 +66,7 @@ def ask(
     values, symbolic = named_values(options.get("set")), options.get("symbolic", False)
     backend = get_backend(options.get("backend"))
 
+    @rare_collections()
     def run() -> Answer:
         changed = (
             System(with_values(system.model, values, symbolic)) if values or symbolic else system

@@ -15,6 +15,7 @@ from liepost.model.system import System, with_values
 from liepost.registry.plugins import plugins
 from liepost.results.structure import Converted
 from liepost.running.files import PathLike, read_bytes, write_atomically
+from liepost.running.memory import rare_collections
 from liepost.syntax.decoding import decode
 
 Values = Mapping[str, Any] | str | Iterable[str] | None
@@ -72,8 +73,9 @@ def parse(
     reader = reader_for(text, source)
     if entry is not None and reader.entries is None:
         raise InputError("--entry needs an archive of problems, such as a .kyx file", Place(source))
-    model = reader.read(text, source, None if entry is None else str(entry))
-    return System(with_values(model, named_values(set), symbolic))
+    with rare_collections():
+        model = reader.read(text, source, None if entry is None else str(entry))
+        return System(with_values(model, named_values(set), symbolic))
 
 
 def load(

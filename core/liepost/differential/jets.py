@@ -8,6 +8,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import cached_property
+from operator import ge
 
 from liepost.algebra.interfaces import PolynomialRing
 from liepost.algebra.polynomial import ONE, ZERO, Polynomial, variables_of
@@ -20,10 +22,10 @@ _FAR = 10**9
 
 def covers(rule: Rule, orders: Orders) -> bool:
     """Whether differentiating the rule, within its slice, reaches these orders."""
-    return all(
-        k == least if i in rule.zeroed else k >= least
-        for i, (k, least) in enumerate(zip(orders, rule.leader.orders, strict=True))
-    )
+    least = rule.leader.orders
+    if not all(map(ge, orders, least)):
+        return False
+    return not rule.zeroed or all(orders[i] == least[i] for i in rule.zeroed)
 
 
 class Jets:
@@ -58,13 +60,15 @@ class Jets:
             self._family[key] = Jets(self.system, self.rules, key, self._family)
         return self._family[key]
 
-    @property
+    @cached_property
     def origin(self) -> Jets:
         return self.on_slice(self.symbols.directions)
 
     def rule_for(self, derivative: Derivative) -> Rule | None:
-        rules = self._rules_of.get(derivative.function, ())
-        return next((rule for rule in rules if covers(rule, derivative.orders)), None)
+        for rule in self._rules_of.get(derivative.function, ()):
+            if covers(rule, derivative.orders):
+                return rule
+        return None
 
     def value(self, name: str) -> Polynomial | None:
         """The variable's normal form; None if that is the variable itself."""

@@ -7,7 +7,7 @@ from math import comb, log10, prod
 
 from liepost import limits
 from liepost.algebra.conditions import Condition, Constraint, Junction, Relation
-from liepost.algebra.polynomial import ONE, Polynomial, magnitude, variables_of
+from liepost.algebra.polynomial import ONE, Polynomial, Scalar, magnitude, variables_of
 from liepost.errors import InputError, Place, UndefinedError, did_you_mean
 from liepost.model.atoms import FUNCTIONS, Atoms
 from liepost.model.symbols import Derivative, Symbols, spelled_derivative
@@ -158,7 +158,24 @@ class Translator:
             self._open.pop()
 
     def _product(self, nodes: tuple[Expression, ...]) -> Polynomial:
-        factors = [self.polynomial(node) for node in nodes]
+        """Numbers and plain variables, by far the commonest factors, need no polynomials."""
+        coefficient: Scalar = 1
+        names, factors = [], []
+        for node in nodes:
+            if (
+                isinstance(node, tree.Name)
+                and not node.primes
+                and node.text in self.symbols.position
+            ):
+                names.append(node.text)
+            elif isinstance(node, tree.Number) and coefficient == 1:
+                coefficient = node.value
+            else:
+                factors.append(self.polynomial(node))
+        term = Polynomial.tidied({tuple(sorted(names)): coefficient})
+        if not factors:
+            return term
+        factors.append(term)
         if prod(map(len, factors)) > 100 or any(p.degree > 100 or _is_long(p) for p in factors):
             _check_expansion([(p, 1) for p in factors], self.place)
         return self.atoms.simplified(Polynomial.product(factors))

@@ -4,8 +4,10 @@ It is closed modulo a prime, which can only make it too small. Lifted to the rat
 accepted once the reduced system satisfies C f(x) = g(C x) exactly.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
+from itertools import combinations
 from random import Random
 
 from liepost.algebra.modular import ModularSpan, UnluckyPrimeError, reconstruct, residue
@@ -23,20 +25,16 @@ Row = dict[int, int]
 
 def _gradient_rows(
     terms: Mapping[Monomial, int], index: Mapping[str, int], prime: int
-) -> Iterator[Row]:
+) -> Iterable[Row]:
     """The gradient's coefficient vector at each monomial. These span all its values."""
-    rows: dict[Monomial, Row] = {}
+    rows: defaultdict[Monomial, Row] = defaultdict(dict)
     for m, c in terms.items():
         if c := c % prime:
-            for i, name in enumerate(m):
+            for name, rest in zip(reversed(m), combinations(m, max(len(m) - 1, 0)), strict=False):
                 if name in index:
-                    rest, j = m[:i] + m[i + 1 :], index[name]
-                    if rest in rows:
-                        row = rows[rest]
-                        row[j] = (row[j] + c) % prime if j in row else c
-                    else:
-                        rows[rest] = {j: c}
-    return iter(rows.values())
+                    rows[rest][index[name]] = c * m.count(name) % prime
+    # Many monomials give the same row.
+    return {tuple(row.items()): row for row in rows.values()}.values()
 
 
 def _close_polynomial(
@@ -48,7 +46,7 @@ def _close_polynomial(
     prime = span.prime
 
     def residues(p: Polynomial) -> dict[Monomial, int]:
-        return {m: c if isinstance(c, int) else residue(c, prime) for m, c in p.terms.items()}
+        return {m: c if type(c) is int else residue(c, prime) for m, c in p.terms.items()}
 
     known: dict[int, dict[Monomial, int]] = {}
     pending = [

@@ -22,22 +22,25 @@ Item = TypeVar("Item")
 
 class Parser:
     def __init__(self, tokens: list[Token]) -> None:
-        self.tokens, self.position, self._depth = tokens, 0, 0
+        self._depth = 0
+        self.start(tokens)
 
-    @property
-    def next(self) -> Token:
-        return self.tokens[self.position]
+    def start(self, tokens: list[Token]) -> None:
+        self.tokens, self.position, self.next = tokens, 0, tokens[0]
 
     def take(self) -> Token:
-        token = self.tokens[self.position]
-        self.position += token.kind != "end"
+        token = self.next
+        if token.kind != "end":
+            self.position += 1
+            self.next = self.tokens[self.position]
         return token
 
     def accept(self, kind: str) -> bool:
         """Take the next token if it is this sign or this word."""
         token = self.next
         found = token.text == kind if token.kind == "name" else token.kind == kind
-        self.position += found and kind != "end"
+        if found:
+            self.take()
         return found
 
     def expect(self, kind: str) -> None:

@@ -74,6 +74,8 @@ def tokenize(line: str, source: str, number: int = 0) -> list[Token]:
 def read_number(text: str, place: Place | None = None) -> Scalar:
     """The exact value of a decimal."""
     limits.NUMBER_SIZE.check(len(text), place)
+    if text.isdecimal():
+        return int(text)
     digits, _, exponent = text.lower().replace("−", "-").partition("e")
     whole, _, fraction = digits.partition(".")
     limits.EXPONENT.check(abs(int(exponent or 0)), place)

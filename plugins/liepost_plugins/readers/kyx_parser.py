@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from liepost import limits
-from liepost.errors import InputError
+from liepost.errors import InputError, Place
 from liepost.model.statements import Model
 from liepost.syntax import tree
 from liepost.syntax.parser import Node, Parser
@@ -68,7 +68,7 @@ def _without_extrema(formula: Formula) -> Formula:
 
 class ProblemParser(Parser):
     def __init__(self, model: Model) -> None:
-        super().__init__([])
+        super().__init__([Token("end", "", Place(model.source))])
         self.model = model
         self.declared: dict[str, tuple[Name, Expression | None]] = {}
         self.definitions: dict[str, _Definition] = {}
@@ -102,7 +102,8 @@ class ProblemParser(Parser):
             t.kind for t in self.tokens[self.position + 1 : self.position + 3]
         ] == ["(", ")"]:
             node: Node = self.name()
-            self.position += 2
+            self.expect("(")
+            self.expect(")")
         else:
             node = super().primary()
         name, arguments = (
@@ -120,7 +121,7 @@ class ProblemParser(Parser):
         )
 
     def read_declarations(self, tokens: list[Token]) -> None:
-        self.tokens, self.position = tokens, 0
+        self.start(tokens)
         while self.next.kind != "end":
             if self.accept("import"):
                 while self.take().kind not in (";", "end"):
@@ -149,7 +150,8 @@ class ProblemParser(Parser):
             self.declared[name.text] = name, self.expression() if self.accept("=") else None
 
     def read_problem(self, tokens: list[Token]) -> Model:
-        self.tokens, self.position, model = tokens, 0, self.model
+        self.start(tokens)
+        model = self.model
         while not self.accept("["):
             model.assumptions.append(_without_extrema(self.as_formula(super().node())))
             self.expect("->")
