@@ -82,6 +82,10 @@ class _Buchberger:
         self.pairs.sort(reverse=True)
         self.active = [i for i in self.active if (leads[i] - lead) & spare]
         insort(self.active, new, key=lambda i: packing.key(leads[i]))
+        # Reducing the tails at once keeps the coefficients from swelling.
+        newest = fmpz_mpoly_vec([element], self.context)
+        for i in self.active[self.active.index(new) + 1 :]:
+            self.elements[i] = self.elements[i].reduction_primitive_part(newest)
         self.divisors = fmpz_mpoly_vec([self.elements[i] for i in self.active], self.context)
 
     def steps(self, generators: list[Any]) -> Iterator[bool]:

@@ -68,9 +68,11 @@ class Branch:
         """The branches on which these further equations hold."""
         dynamics = self.dynamics
 
-        def choose(names: list[str], _: Polynomial) -> str | None:
-            algebraic = [v for v in names if not dynamics.atoms.is_transcendental(v)]
-            return max(algebraic, key=dynamics.order.rank, default=None)
+        def choose(names: list[str], equation: Polynomial) -> str | None:
+            """A value with a transcendental atom in it might depend on itself."""
+            if any(map(dynamics.atoms.is_transcendental, equation.variables)):
+                return None
+            return max(names, key=dynamics.order.rank)
 
         found, rest = eliminate([*self.equations, *more], choose)
         inequalities = [c.mapped(lambda p: p.substitute(found)) for c in self.inequalities]

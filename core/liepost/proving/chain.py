@@ -1,4 +1,4 @@
-"""POST, the plain double chain (Boreale, 2022). It is the reference for every shortcut.
+"""POST, the plain double chain (Boreale). It is the reference for every shortcut.
 
 V_i is the space of templates whose derivatives up to order i vanish on the precondition, and J_i
 is the ideal of those derivatives. V descends and J ascends. Once both stand still for one step,

@@ -115,7 +115,7 @@ def generic_invariants(
 ) -> tuple[list[Polynomial], list[Polynomial]]:
     """Equations between a state and its ghosts, in a closed subsystem, with their closure.
 
-    Initial values that linear equations fix need no ghost (Boreale, 2022, theorem 4).
+    Initial values that linear equations fix need no ghost (theorem 4 of the POST paper).
     """
     moving = [v for v in flow.field if v in names]
     rank = flow.dynamics.order.rank

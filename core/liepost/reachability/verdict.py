@@ -5,6 +5,8 @@ from fractions import Fraction
 from time import monotonic
 from typing import NamedTuple
 
+import numpy as np
+
 from liepost.algebra.semidefinite import SemidefiniteSolver
 from liepost.certificates.checker import check
 from liepost.certificates.flow import Flow
@@ -27,6 +29,16 @@ class Unknown(NamedTuple):
 def decide_safety(
     problem: Problem, flow: Flow, solver: Callable[[], SemidefiniteSolver], seconds: float
 ) -> Certificate | Counterexample | Unknown:
+    try:
+        with np.errstate(all="ignore"):
+            return _search(problem, flow, solver, seconds)
+    except OverflowError:
+        return Unknown("the model's numbers are too large for the numerical search; rescale it")
+
+
+def _search(
+    problem: Problem, flow: Flow, solver: Callable[[], SemidefiniteSolver], seconds: float
+) -> Certificate | Counterexample | Unknown:
     deadline = monotonic() + seconds
     if counterexample := enclosure.unsafe_at_start(flow):
         return counterexample
@@ -47,8 +59,8 @@ def decide_safety(
         ]
         if None in starts or not prove_safe(known):
             break
-        steps, conclusions = known.argument().steps, known.argument().conclusions
-        arguments.append(Argument(steps, (*conclusions, *filter(None, starts))))
+        argument = known.argument()
+        arguments.append(Argument(argument.steps, (*argument.conclusions, *filter(None, starts))))
     else:
         certificate = Certificate(None, tuple(arguments), _MARGIN if guards else None)
         check(flow, certificate, None)

@@ -1,4 +1,4 @@
-"""Linearization by a Krylov space (Boreale, 2019, section 7).
+"""Linearization by a Krylov space (Boreale, section 7).
 
 L is the Lie derivative on the monomials that m - 1 steps reach, and phi their initial values.
 Arnoldi's process on the transpose of L and phi gives a linear system whose outputs have the

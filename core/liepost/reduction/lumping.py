@@ -23,18 +23,53 @@ _MERSENNE_EXPONENTS = (61, 127, 521, 1279, 4423, 11213)
 Row = dict[int, int]
 
 
-def _gradient_rows(
-    terms: Mapping[Monomial, int], index: Mapping[str, int], prime: int
-) -> Iterable[Row]:
-    """The gradient's coefficient vector at each monomial. These span all its values."""
-    rows: defaultdict[Monomial, Row] = defaultdict(dict)
-    for m, c in terms.items():
-        if c := c % prime:
-            for name, rest in zip(reversed(m), combinations(m, max(len(m) - 1, 0)), strict=False):
-                if name in index:
-                    rows[rest][index[name]] = c * m.count(name) % prime
-    # Many monomials give the same row.
-    return {tuple(row.items()): row for row in rows.values()}.values()
+class _Jacobian:
+    """Multiplies rows by the Jacobian of some polynomials, modulo a prime.
+
+    The coefficient vectors of a product, one for each monomial, span all its values.
+    """
+
+    def __init__(
+        self, polynomials: Sequence[Polynomial], index: Mapping[str, int], prime: int
+    ) -> None:
+        self.polynomials, self.index, self.prime = polynomials, index, prime
+        self._numbers: dict[Monomial, int] = {}
+        self._rests: dict[Monomial, int] = {}
+        self._partials: list[list[tuple[int, int, int]]] = []
+        self._terms: dict[int, list[tuple[int, int]]] = {}
+
+    def _number(self, m: Monomial) -> int:
+        """Numbers stand for the monomials, and each is differentiated only once."""
+        rests, index = self._rests, self.index
+        pairs = zip(reversed(m), combinations(m, max(len(m) - 1, 0)), strict=False)
+        self._partials.append(
+            [
+                (rests.setdefault(rest, len(rests)), index[v], m.count(v))
+                for v, rest in pairs
+                if v in index
+            ]
+        )
+        return self._numbers.setdefault(m, len(self._numbers))
+
+    def coefficient_rows(self, row: Row) -> Iterable[Row]:
+        prime, numbers, total = self.prime, self._numbers, defaultdict[int, int](int)
+        for i, weight in row.items():
+            if i not in self._terms:
+                self._terms[i] = [
+                    (
+                        numbers[m] if m in numbers else self._number(m),
+                        c if type(c) is int else residue(c, prime),
+                    )
+                    for m, c in self.polynomials[i].terms.items()
+                ]
+            for number, c in self._terms[i]:
+                total[number] += weight * c
+        rows: defaultdict[int, Row] = defaultdict(dict)
+        for number, c in total.items():
+            if c := c % prime:
+                for rest, j, power in self._partials[number]:
+                    rows[rest][j] = c if power == 1 else c * power % prime
+        return {tuple(row.items()): row for row in rows.values()}.values()
 
 
 def _close_polynomial(
@@ -43,23 +78,10 @@ def _close_polynomial(
     index: Mapping[str, int],
     span: ModularSpan,
 ) -> None:
-    prime = span.prime
-
-    def residues(p: Polynomial) -> dict[Monomial, int]:
-        return {m: c if type(c) is int else residue(c, prime) for m, c in p.terms.items()}
-
-    known: dict[int, dict[Monomial, int]] = {}
-    pending = [
-        row for p in keep for row in _gradient_rows(residues(p), index, prime) if span.add(row)
-    ]
+    jacobian = _Jacobian([*rates, *keep], index, span.prime)
+    pending = [{len(rates) + i: 1} for i in range(len(keep))]
     while pending:
-        total: dict[Monomial, int] = {}
-        for j, weight in pending.pop().items():
-            if j not in known:
-                known[j] = residues(rates[j])
-            for m, c in known[j].items():
-                total[m] = total.get(m, 0) + weight * c
-        pending += filter(span.add, _gradient_rows(total, index, prime))
+        pending += filter(span.add, jacobian.coefficient_rows(pending.pop()))
         report(f"lumping: {len(span.rows)} variables")
 
 

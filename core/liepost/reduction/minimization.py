@@ -1,4 +1,4 @@
-"""Minimization (Boreale, 2019): coordinates in the subspace that the trajectories span."""
+"""Minimization (Boreale): coordinates in the subspace that the trajectories span."""
 
 from typing import NamedTuple
 

@@ -1,4 +1,4 @@
-"""The Lie derivative as a weighted automaton on monomials (Boreale, 2019, section 8.1)."""
+"""The Lie derivative as a weighted automaton on monomials (Boreale, section 8.1)."""
 
 from collections.abc import Iterable
 

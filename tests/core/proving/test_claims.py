@@ -65,6 +65,10 @@ def test_a_witness_is_an_initial_state():
     assert x < -1 and y > 3 and x * x + y * y == pytest.approx(25)
 
 
+def test_an_initial_value_that_only_a_transcendental_equation_gives():
+    assert lp.check(model("x' = 0; assume x = cos(x)"), "x = 1").status == "unproved"
+
+
 def test_equivalent():
     assert lp.equivalent(model("twins"), "x*z", "y*w")
     assert not lp.equivalent(model("twins"), "x", sympy.Symbol("z"))
