@@ -1,12 +1,15 @@
 """Ideals, which compute a Gröbner basis only when no cheaper test answers."""
 
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 from itertools import combinations
 
 from liepost.algebra.interfaces import Backend
 from liepost.algebra.order import Grevlex
 from liepost.algebra.polynomial import ONE, ZERO, Polynomial
 from liepost.algebra.span import reduced_basis
+
+_MANY = 8
 
 
 class Ideal:
@@ -40,12 +43,23 @@ class Ideal:
     def _is_linear(self) -> bool:
         return all(g.degree <= 1 for g in self.generators)
 
+    @cached_property
+    def _parts(self) -> "tuple[Ideal, Ideal] | None":
+        """Many linear generators, and the others in the variables that those leave."""
+        linear = Ideal((g for g in self.generators if g.degree <= 1), self.order, self.backend)
+        if len(linear.generators) < _MANY:
+            return None
+        others = linear.remainders([g for g in self.generators if g.degree > 1])
+        return linear, Ideal(others, self.order, self.backend)
+
     def remainders(self, polynomials: Sequence[Polynomial]) -> list[Polynomial]:
         """The normal forms. They are all zero exactly when the ideal holds the polynomials."""
         if not self.generators or not any(polynomials):
             return list(polynomials)
         if self._is_linear:
             return self._substitute(polynomials)
+        if self._basis is None and (parts := self._parts):
+            return parts[1].remainders(parts[0].remainders(polynomials))
         variables = self.order.variables([*self.generators, *polynomials])
         engine = self.backend.groebner
         if self._basis is None and len(self.generators) > 1:

@@ -54,7 +54,7 @@ class Template(NamedTuple):
 
 def check_size(indeterminates: int, degree: int, copies: int = 1) -> None:
     hint = "lower --degree, or name fewer indeterminates with --over"
-    limits.TEMPLATE.check(degree if indeterminates else 0, hint=hint)
+    limits.TEMPLATE.check(degree, hint=hint)
     limits.EXPONENT.check(degree, hint=hint)
     limits.TEMPLATE.check(copies * comb(indeterminates + degree, degree), hint=hint)
 

@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import nullcontext
 from dataclasses import replace
+from os.path import realpath
 from typing import Any, NamedTuple, TypedDict, TypeVar
 
 from liepost import limits
@@ -94,8 +95,6 @@ def inputs_of(system: System) -> list[str]:
 
 
 def check_outputs(system: System, *paths: PathLike | None) -> None:
-    from os.path import realpath
-
     wanted = [path for path in paths if path is not None]
     for path in wanted:
         check_writable(path, inputs_of(system))

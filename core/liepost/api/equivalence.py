@@ -73,7 +73,10 @@ def check(
                 store_certificate(certificate, system, problem, outcome.closure, list(stated))
             members = problem.order.distinct([*outcome.closure, *polynomials])
             return replace(
-                result, ideal=question.formulas(without_identities(problem.identities, members))
+                result,
+                ideal=question.formulas(
+                    without_identities(problem.identities_near(members), members)
+                ),
             )
         if isinstance(outcome, Fails):
             return replace(result, status="refuted", witness=_witness(problem, stated, outcome))

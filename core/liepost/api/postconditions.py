@@ -29,9 +29,9 @@ def _default_entries(problem: Problem) -> list[str]:
     if len(system.independent) == 1:
         order = max((sum(rule.leader.orders) for rule in dynamics.rules), default=2)
         names += problem.jets.parametric(order - 1) or []
-    return list(
-        dict.fromkeys([*names, *dynamics.model_atoms, *system.constants, *problem.constant_atoms])
-    )
+    divisors = {a for a in dynamics.model_atoms if system.atoms[a].kind == "inverse"}
+    constants = [*system.constants, *(a for a in problem.constant_atoms if a not in divisors)]
+    return list(dict.fromkeys([*names, *dynamics.atoms_for_templates(), *constants]))
 
 
 def _invariant_ideal(problem: Problem, found: Found) -> list[Polynomial]:
@@ -109,7 +109,7 @@ def invariants(
                 space = Template.spanned_by(polynomials, problem.order, solver)
             else:
                 space = Template.of_degree(degree, polynomials, problem.order, solver)
-            found = search(problem, space.modulo(problem.identities))
+            found = search(problem, problem.modulo_identities(space))
             result = replace(_present(question, problem, found), degree=degree, over=list(entries))
             progress.checkpoint(replace(result, complete=result.complete and is_final))
             if is_final and certificate is not None:

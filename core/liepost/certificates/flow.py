@@ -5,11 +5,12 @@ value, so each initial condition is a fact about the ghosts at all times.
 """
 
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from itertools import product
 
 from liepost import limits
 from liepost.algebra.conditions import Case, Condition, Constraint, all_of, cases, conjuncts
-from liepost.algebra.polynomial import ZERO, Polynomial, Scalar, variables_of
+from liepost.algebra.polynomial import Polynomial, Scalar, variables_of
 from liepost.differential.dynamics import Dynamics
 from liepost.errors import UndefinedError
 from liepost.model.identities import identities, signs
@@ -87,18 +88,13 @@ class Flow:
                 *(c.polynomial for c in case if c.relation == "="),
             ]
             stated = [*case, Constraint(equations[0], "=")]
-            for name in atoms.within(
-                [*self.dynamics.flow_atoms, *variables_of(c.polynomial for c in case)]
-            ):
-                atom = Polynomial.variable(name)
-                try:
-                    values, _ = solve_through_atoms(equations, atoms, self.dynamics.order)
+            names = [*self.dynamics.flow_atoms, *variables_of(c.polynomial for c in case)]
+            # Where an atom is undefined, its identity contradicts the case anyway.
+            with suppress(UndefinedError):
+                values, _ = solve_through_atoms(equations, atoms, self.dynamics.order)
+                for atom in map(Polynomial.variable, atoms.within(names)):
                     stated.append(Constraint(atom - atoms.substitute(atom, values), "="))
-                except UndefinedError:
-                    continue
-            found.append(
-                self._with_atoms([c for c in stated if c.polynomial != ZERO or not c.truth])
-            )
+            found.append(self._with_atoms([c for c in stated if not c.truth]))
         self.ghosts |= {ghost(v): Polynomial.variable(v) for v in atoms}
         return found
 

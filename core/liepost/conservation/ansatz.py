@@ -8,8 +8,6 @@ from liepost.algebra.template import Template, check_size
 from liepost.differential.consequences import highest_order
 from liepost.differential.dynamics import Dynamics
 
-_MOST_DEFAULT_ATOMS = 6
-
 
 class Slot(NamedTuple):
     """One unknown: the coefficient of `element` in the flux along `direction`."""
@@ -24,12 +22,12 @@ def default_indeterminates(dynamics: Dynamics, degree: int, order: int | None) -
         leaders = [system.variable(rule.leader) for rule in system.solved]
         order = highest_order(jets, [*leaders, *system.equation_polynomials()])
     names = jets.parametric(order) or []
-    atoms = [a for a in dynamics.model_atoms if not dynamics.notation.is_constant(a)]
+    atoms = dynamics.atoms_for_templates()
     if len(system.independent) > 1:
         return [*system.independent, *names, *atoms]
     # Totals of a reaction network are sought in its species, whatever the rate laws are.
     atoms = [a for a in atoms if system.independent[0] not in system.atoms.leaves([a])]
-    return names + atoms if degree > 1 and len(atoms) <= _MOST_DEFAULT_ATOMS else names
+    return names + atoms if degree > 1 else names
 
 
 def complexity(dynamics: Dynamics, monomial: Monomial) -> tuple[Any, ...]:

@@ -72,7 +72,7 @@ def _solutions(
         )
     else:
         template = Template.spanned_by(everything, dynamics.order, solver)
-    found = find_invariants(problem, template.modulo(problem.identities))
+    found = find_invariants(problem, problem.modulo_identities(template))
     bound = {v for b in problem.branches for v in (*b.values, *b.later, *variables_of(b.equations))}
     solutions = Solutions(dynamics, found.generators, bound)
     solutions.doubts += filter(None, [problem.doubt])

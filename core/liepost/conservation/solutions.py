@@ -126,11 +126,13 @@ class Solutions:
             return {j: Polynomial.constant(c) for j, c in relation.items()}
         columns = [polynomials[j] for j in support]
         names = variables_of(columns) | variables_of(self._ideal(columns, special=False).generators)
-        entries = [Polynomial.variable(v) for v in sorted(names & self.special.keys())]
+        # A law can always be scaled until no constant divides it.
+        inverses = {a for a in dynamics.flow_atoms if dynamics.atoms[a].kind == "inverse"}
+        entries = [Polynomial.variable(v) for v in sorted(names & self.special.keys() - inverses)]
         degree = 1
         while degree <= 24 and comb(len(entries) + degree, degree) * len(support) <= _MOST_UNKNOWNS:
             template = Template.of_degree(degree, entries, dynamics.order, dynamics.backend.linear)
-            factors = template.modulo(dynamics.identities(names & self.special.keys())).elements
+            factors = template.modulo(dynamics.identities(variables_of(entries))).elements
             found = self.relations([f * p for f in factors for p in columns], special=False)
             for vector in found:
                 weights: list[Vector] = [{} for _ in support]

@@ -12,6 +12,8 @@ from liepost.errors import InconsistentError, InputError, Place
 from liepost.model.identities import requirements
 from liepost.model.system import System
 
+_MOST_DENOMINATORS = 4
+
 
 class Dynamics:
     """`system` must be a fork. `question` holds the polynomials that the user asks about."""
@@ -46,6 +48,12 @@ class Dynamics:
             if len(more) == len(names):
                 return names
             names = more
+
+    def atoms_for_templates(self) -> list[str]:
+        """The equations' varying atoms, unless their denominators would swamp a template."""
+        varying = [a for a in self.model_atoms if not self.notation.is_constant(a)]
+        denominators = sum(self.atoms[a].kind == "inverse" for a in varying)
+        return varying if denominators <= _MOST_DENOMINATORS else []
 
     def identities(self, names: Iterable[str] | None = None) -> Ideal:
         """The defining relations of these atoms; by default, of all that the question involves."""

@@ -6,11 +6,11 @@ result prints in the user's notation with no further work, and equal formulas sh
 
 from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
-from math import isqrt
 from typing import Any, NamedTuple
 
 from liepost import limits
-from liepost.algebra.polynomial import ONE, ZERO, Monomial, Polynomial, Scalar, magnitude, ratio
+from liepost.algebra.polynomial import ONE, ZERO, Monomial, Polynomial, Scalar, magnitude
+from liepost.algebra.surds import split_root
 from liepost.errors import UndefinedError
 from liepost.syntax.printer import write_plain
 
@@ -19,6 +19,7 @@ FUNCTIONS = (*AT_ZERO, "log")
 _PARTNERS = {"sin": "cos", "cos": "sin", "sinh": "cosh", "cosh": "sinh"}
 # Past this index a root's defining equation costs more than it tells.
 _HIGHEST_ROOT = 12
+_SQUARED_SINES = {0: 0, 30: 1, 45: 2, 60: 3, 90: 4}  # in quarters
 
 
 class Atom(NamedTuple):
@@ -58,26 +59,6 @@ def _bracketed(polynomial: Polynomial) -> str:
 
 def _is_negative(polynomial: Polynomial) -> bool:
     return polynomial.terms[min(polynomial.terms, key=lambda m: (-len(m), m))] < 0
-
-
-def _integer_root(n: int, index: int) -> int:
-    if index == 2 or n == 0:
-        return isqrt(n)
-    x = 1 << -(-n.bit_length() // index)
-    while (y := ((index - 1) * x + n // x ** (index - 1)) // index) < x:
-        x = y
-    return x
-
-
-def split_root(value: Scalar, index: int) -> tuple[Scalar, int]:
-    """(a, n) with value^(1/index) = a * n^(1/index), for a positive value and a small n."""
-    n, outside = value.numerator * value.denominator ** (index - 1), 1
-    for divisor in range(2, 200):
-        while n % divisor**index == 0:
-            n, outside = n // divisor**index, outside * divisor
-    if (root := _integer_root(n, index)) ** index == n:
-        n, outside = 1, outside * root
-    return ratio(outside, value.denominator), n
 
 
 class Atoms(dict[str, Atom]):
@@ -145,6 +126,11 @@ class Atoms(dict[str, Atom]):
             return Polynomial.constant(AT_ZERO[function])
         elif function != "exp" and _is_negative(p):
             return self.apply(function, -p) * (1 if function in ("cos", "cosh") else -1)
+        if (
+            function in ("sin", "cos", "tan")
+            and (exact := self._at_special_angle(function, p)) is not None
+        ):
+            return exact
         inner = self.get(p.as_variable() or "")
         if inner and {function, inner.kind} == {"exp", "log"}:
             return inner.argument
@@ -153,6 +139,20 @@ class Atoms(dict[str, Atom]):
             for kind in sorted((function, partner), reverse=True):
                 self._add(f"{kind}({text})", Atom(kind, p))
         return self._add(f"{function}({text})", Atom(function, p))
+
+    def _at_special_angle(self, function: str, p: Polynomial) -> Polynomial | None:
+        """At the multiples of 30 and of 45 degrees, where atan(1) is 45 degrees."""
+        degrees = 45 * p.terms.get(("atan(1)",), 0)
+        if len(p) != 1 or not degrees or (degrees % 30 and degrees % 45):
+            return None
+
+        def sine(angle: Scalar) -> Polynomial:
+            quarters = _SQUARED_SINES[int(min(angle % 180, -angle % 180))]
+            return self._root(Polynomial.constant(quarters), 2) / (2 if angle % 360 < 180 else -2)
+
+        if function == "tan":
+            return self.simplified(sine(degrees) * self.inverse(sine(degrees + 90)))
+        return sine(degrees + 90 * (function == "cos"))
 
     def differential(self, name: str) -> list[tuple[Polynomial, Polynomial]]:
         """Pairs (a, b) such that d(atom) is the sum of a * d(b). This may add atoms."""

@@ -79,8 +79,8 @@ class Notation:
             Polynomial({m: c for m, c in terms.items() if m not in moved}),
             Polynomial(moved),
         )
-        if relation == "=" and left and all(c < 0 for c in left.terms.values()):
-            left, right = -left, -right
+        if left and all(c < 0 for c in left.terms.values()):
+            left, right, relation = -left, -right, relation.replace(">", "<")
         return f"{self._side(left)} {relation} {self._side(right)}"
 
     def constraint(self, constraint: Constraint) -> str:

@@ -19,6 +19,7 @@ from liepost.model.statements import Model, write_lie
 from liepost.model.symbols import Derivative
 from liepost.model.translation import BUILT_IN, Translator
 from liepost.syntax import tree
+from liepost.syntax.latex import latex
 from liepost.syntax.printer import write
 from liepost.syntax.tree import Comparison, Expression
 
@@ -70,8 +71,6 @@ class System:
         return f"<System {self.model.source}: {counts}>"
 
     def _repr_latex_(self) -> str:
-        from liepost.syntax.latex import latex
-
         rows = r" \\ ".join("&" + latex(equation) for equation in self.model.equations[:100])
         return rf"$$\begin{{aligned}} {rows} \end{{aligned}}$$"
 

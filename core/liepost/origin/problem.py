@@ -4,8 +4,10 @@ from collections.abc import Sequence
 from functools import cached_property
 
 from liepost.algebra.conditions import Condition, Constraint, all_of, cases, constraints_in
+from liepost.algebra.ideal import Ideal
 from liepost.algebra.interfaces import Radical
-from liepost.algebra.polynomial import ZERO, Polynomial
+from liepost.algebra.polynomial import ZERO, Polynomial, variables_of
+from liepost.algebra.template import Template
 from liepost.differential.dynamics import Dynamics
 from liepost.differential.taylor import ExactArithmetic, Taylor, factorials
 from liepost.errors import InputError, Place, name_lines
@@ -81,6 +83,24 @@ class Problem:
         """The constants, such as cos(1), that the initial values bring in."""
         atoms = self.branches[0].atoms if len(self.branches) == 1 else []
         return [name for name in atoms if self.dynamics.notation.is_constant(name)]
+
+    def identities_near(self, polynomials: Sequence[Polynomial]) -> Ideal:
+        """The identities, less those of denominators that do not occur: their basis is costly."""
+        atoms = self.dynamics.atoms
+        if not self.identities.generators:
+            return self.identities
+        present = atoms.within(variables_of(polynomials))
+        others = [
+            a
+            for a in (*self.dynamics.flow_atoms, *self.constant_atoms)
+            if atoms[a].kind != "inverse"
+        ]
+        return self.dynamics.identities([*present, *others])
+
+    def modulo_identities(self, template: Template) -> Template:
+        if not self.system.atoms_in(template.elements):
+            return template
+        return template.modulo(self.identities_near(template.elements))
 
     @cached_property
     def _tables(self) -> list[Taylor[Polynomial]]:

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from fractions import Fraction
+from math import prod
 from random import Random
 from typing import NamedTuple
 
@@ -159,6 +160,12 @@ def fibres(branch: Branch, near: dict[str, float] | None = None) -> Iterator[Fib
     if any(map(is_transcendental, variables_of(branch.equations))):
         return
     unknowns = _unknowns(branch)
+    degrees = (
+        len(p.coefficients_in(v)) - 1
+        for v, p in tower(branch.equations, branch.dynamics.order) or ()
+    )
+    if prod(degrees) > _MOST_SOLUTIONS:
+        return
     constraints = [Constraint(p, "=") for p in branch.equations] + [
         c for c in branch.inequalities if not any(map(is_transcendental, c.polynomial.variables))
     ]

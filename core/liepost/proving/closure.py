@@ -12,6 +12,7 @@ from collections.abc import Sequence
 from itertools import count
 from typing import NamedTuple
 
+from liepost.algebra.ideal import Ideal
 from liepost.algebra.polynomial import Polynomial, variables_of
 from liepost.differential.consequences import highest_order, prolongations
 from liepost.differential.jets import Jets
@@ -88,7 +89,7 @@ def _close(
     problem: Problem, level: Jets, directions: list[int], members: list[Member], rounds: int | None
 ) -> list[Member]:
     boundary = level.on_slice(level.zeroed.union(directions))
-    ideal = problem.dynamics.identities([]) + map(level.normal, problem.identities.generators)
+    ideal, identities = Ideal([], problem.order, problem.backend), set[Polynomial]()
     fresh, members = members, []
     for step in count():
         _prove(problem, boundary, fresh, None)
@@ -108,7 +109,9 @@ def _close(
             polynomials = prolongations(
                 level, (m.polynomial for m in members), boundary.directions, order
             )
-        ideal += polynomials
+        needed = problem.identities_near([*polynomials, *derivatives]).generators
+        ideal += [*(level.normal(p) for p in needed if p not in identities), *polynomials]
+        identities.update(needed)
         fresh = _distinct(problem, sources, ideal.remainders(derivatives))
     return members
 

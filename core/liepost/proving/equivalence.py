@@ -74,7 +74,7 @@ def decide(problem: Problem, claims: Sequence[Polynomial]) -> Holds | Fails | Op
         if known.contains(forms):
             return Holds(known.generators)
         return Open("the claim is no algebraic consequence of the implicit equations")
-    if problem.identities.contains(forms):
+    if problem.identities_near(forms).contains(forms):
         return Holds([])
     if outcome := _first_failure(problem, claims, _words(problem, 0, _ORDERS_BEFORE_PROOF)):
         return outcome

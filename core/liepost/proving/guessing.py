@@ -46,6 +46,12 @@ class Guesser(ABC):
     def learn(self, orders: Orders) -> None:
         """Take note that a candidate failed at this derivative."""
 
+    def look_further(
+        self, candidates: Sequence[Polynomial], factor: int
+    ) -> tuple[int, Orders] | None:
+        """A candidate and a derivative at which it fails, if series this much longer are cheap."""
+        return None
+
     def guess(self, template: Template) -> Guess:
         """Go up by degree, and skip the multiples of leading monomials that were found."""
         elements, order = template.elements, self.problem.order

@@ -15,7 +15,7 @@ from liepost.proving.sampling import Residues, Sampler, Series
 _PRIMES_TRIED = 400
 _SECOND_CHANCES = 3
 _ENTRIES_AT_ONCE = 12_000_000
-_LONGEST_PDE_SERIES = 40
+_LONGEST_SERIES, _LONGEST_PDE_SERIES = 8000, 40
 _RIGID_PROBE = 40
 
 
@@ -122,7 +122,7 @@ class ModularGuesser(Guesser):
             )
             for b in problem.branches
         )
-        self.spare_points = 2 if conjugates == 1 else 6 * conjugates
+        self.spare_points = 2 if conjugates == 1 else 6 * min(conjugates, 8)
         self.is_ode = len(problem.system.independent) == 1
         self.is_rigid = self.is_flow = False
         self.length = 8 if self.is_ode else 6
@@ -137,13 +137,29 @@ class ModularGuesser(Guesser):
             self.length = 2 * order if self.is_flow else self.probe_length + 1
 
     def learn(self, orders: Orders) -> None:
-        self._failures += 1
+        """A failure that the series were long enough to see is the prime's or the points' fault."""
+        self._failures += sum(orders) < self.length
         self._tables = []
         self.length = max(self.length, 2 * sum(orders) if self.is_flow else sum(orders) + 2)
-        if self._failures > _SECOND_CHANCES or (
-            not self.is_flow and self.length > _LONGEST_PDE_SERIES
+        if self._failures > _SECOND_CHANCES or self.length > (
+            _LONGEST_SERIES if self.is_flow else _LONGEST_PDE_SERIES
         ):
             raise GuessFailedError
+
+    def look_further(
+        self, candidates: Sequence[Polynomial], factor: int
+    ) -> tuple[int, Orders] | None:
+        self._prepare(variables_of(candidates))
+        if not (self.is_ode and self.is_flow):
+            return None
+        length = min(factor * max(self.order_reached, 32), _LONGEST_SERIES // 2)
+        prime, names = next(self._primes), sorted(variables_of(candidates)) or self._names
+        try:
+            series = Sampler(self.problem, self.modular, prime).series(names, 1, length)
+            failing = np.argwhere(self.modular.evaluate(candidates, series, prime).any(axis=1).T)
+        except UnluckyPrimeError:
+            return None
+        return (int(failing[0, 1]), (int(failing[0, 0]),)) if failing.size else None
 
     def _prepare(self, names: set[str]) -> None:
         """Series are drawn for all variables seen so far. Rigid: a branch is a single solution."""

@@ -19,7 +19,8 @@ from liepost.origin.problem import Problem
 
 Residues = NDArray[np.int64]
 Series = dict[str, Residues]
-_DRAWS = 12
+_DRAWS = 4
+_HIGHEST_SPLIT = 4
 
 
 class Points(dict[str, Residues]):
@@ -64,36 +65,37 @@ class Sampler:
         self.problem, self.modular, self.prime = problem, modular, prime
         self.random = np.random.default_rng(prime)
 
+    def _solve(self, points: Points, variable: str, layers: list[Polynomial]) -> None:
+        """Give the variable a random root of its equation, and drop the points that have none."""
+        rows = list(map(tuple, np.array([points.evaluate(layer) for layer in layers]).T.tolist()))
+        roots = {row: self.modular.roots(row, self.prime) if row[-1] else [] for row in set(rows)}
+        # Only all conjugates together surely give a kernel that is defined over the rationals.
+        # Primes that split an equation of high degree are too rare to insist on.
+        wanted = len(layers) - 1 if len(layers) - 1 <= _HIGHEST_SPLIT else 1
+        if all(layer.is_constant for layer in layers) and len(roots[rows[0]]) < wanted:
+            raise UnluckyPrimeError
+        points.keep([i for i, row in enumerate(rows) if roots[row]])
+        options = list(filter(None, map(roots.__getitem__, rows)))
+        picks = self.random.integers(0, 1 << 30, len(options)).tolist()
+        points[variable] = np.array(
+            [r[k % len(r)] for r, k in zip(options, picks, strict=True)], np.int64
+        )
+
     def _points(self, branch: Branch, count: int) -> Points:
-        """Solve one equation at a time, and drop the points at which it has no root."""
         steps = [(v, equation.coefficients_in(v)) for v, equation in branch.tower or ()]
-        drawn = count << sum(len(layers) > 2 for _, layers in steps)
+        # A root exists about half of the time.
+        risks = sum(
+            len(layers) > 2 and not all(p.is_constant for p in layers) for _, layers in steps
+        )
+        drawn = (count + 4 + count // 4) << min(risks, 8) if risks else count
         for attempt in range(_DRAWS):
-            points = Points(
-                min(drawn + drawn // 4 + 4 * bool(steps) << attempt, 400 * count)
-                if steps
-                else count,
-                self.prime,
-                self.random,
-            )
+            points = Points(drawn << attempt, self.prime, self.random)
             for variable, layers in steps:
-                rows = np.array([points.evaluate(layer) for layer in layers]).T.tolist()
-                roots = [self.modular.roots(row, self.prime) if row[-1] else [] for row in rows]
-                # Only all conjugates together give a kernel that is defined over the rationals.
-                if all(layer.is_constant for layer in layers) and len(roots[0]) < len(layers) - 1:
-                    raise UnluckyPrimeError
-                picks = self.random.integers(0, 720720, points.count).tolist()
-                points[variable] = np.array(
-                    [r[k % len(r)] if r else 0 for r, k in zip(roots, picks, strict=True)]
-                )
-                points.keep([i for i, r in enumerate(roots) if r])
-                if not points.count:
-                    break
+                if points.count:
+                    self._solve(points, variable, layers)
             if points.count >= count:
                 points.keep(range(count))
                 return points
-            if not points.count and attempt >= 2:
-                break
         raise UnluckyPrimeError
 
     def series(self, names: Sequence[str], count: int, length: int) -> Series:

@@ -54,10 +54,12 @@ def _within(
     template: Template, polynomials: list[Polynomial], problem: Problem
 ) -> list[Polynomial]:
     """The polynomials, rewritten by the identities until they lie in the template."""
-    if not problem.identities.generators:
+    if not problem.system.atoms_in(template.elements):
         return polynomials
     size = len(template.elements)
-    forms = problem.identities.remainders([*template.elements, *polynomials])
+    forms = problem.identities_near(template.elements).remainders(
+        [*template.elements, *polynomials]
+    )
     relations = problem.backend.linear.relations([p.terms for p in forms])
     return [combine({j: c for j, c in r.items() if j < size}, template.elements) for r in relations]
 

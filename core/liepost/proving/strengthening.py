@@ -7,7 +7,7 @@ from liepost.algebra.polynomial import Polynomial, variables_of
 from liepost.algebra.template import Template
 from liepost.differential.consequences import highest_order
 from liepost.origin.problem import Problem
-from liepost.proving.closure import NotVanishingError, UndecidedError, prove_vanishing
+from liepost.proving.closure import Member, NotVanishingError, UndecidedError, prove_vanishing
 from liepost.proving.guessing import Guesser, GuessFailedError
 
 # The degree of the helpers, how many more derivatives a PDE's may use, and their largest template.
@@ -43,20 +43,28 @@ def _stages(
     helpers: list[Polynomial] = []
     tried = set()
     for degree, more, largest in _STAGES:
-        names = tuple(_helper_variables(problem, candidates, more))
+        solved = {
+            problem.order.leading(p)[0] for p in (*candidates, *helpers) if p.degree == 1 < degree
+        }
+        names = tuple(v for v in _helper_variables(problem, candidates, more) if v not in solved)
         if (degree, names) in tried or comb(len(names) + degree, degree) > largest:
             continue
         tried.add((degree, names))
         entries = [Polynomial.variable(name) for name in names]
         template = Template.of_degree(degree, entries, problem.order, problem.backend.linear)
         try:
-            found = guesser.guess(template.modulo(problem.identities)).generators
+            found = guesser.guess(problem.modulo_identities(template)).generators
         except GuessFailedError:
             break
         if new := [p for p in found if p not in helpers]:
             helpers += new
             yield helpers, min(degree, 2)
-    yield helpers, None
+    # A chain reaches a late failure, as of x = t^500, far more slowly than a series does.
+    for factor, rounds in ((4, 4), (16, None)):
+        if failure := guesser.look_further(candidates, factor):
+            raise NotVanishingError(Member(candidates[failure[0]], *failure))
+        if rounds is None or len(problem.system.independent) == 1:
+            yield helpers, rounds
 
 
 def prove(problem: Problem, candidates: Sequence[Polynomial], guesser: Guesser) -> list[Polynomial]:

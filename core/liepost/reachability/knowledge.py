@@ -109,6 +109,13 @@ class Knowledge:
             found |= more
         return found
 
+    def coupled(self, names: Iterable[str]) -> set[str]:
+        """The subsystem of these variables, with all the variables that they drive."""
+        found = self.subsystem(names)
+        moving = found & self.flow.field.keys()
+        driven = {v for v, rate in self.flow.field.items() if rate.variables & moving}
+        return found if driven <= found else self.coupled(found | driven)
+
     def holds_initially(self, claim: Constraint) -> Sum | None:
         goal = [claim.mapped(self.flow.at_start).negated()]
         return refute(self.start, goal, self.order, self.start_frame, self.solvers)
@@ -121,7 +128,9 @@ class Knowledge:
             {v: np.abs(s) for v, s in self.runs.states.items()},
             self.atoms,
         )
-        return not (values < -1e-5 * size - 1e-9).any()
+        # Be lenient: a stiff step can overshoot, and a false candidate only costs an attempt.
+        slack = 1e-3 * min(float(np.nanmax(size, initial=0)), 1) + 1e-9
+        return not (values < -1e-5 * size - slack).any()
 
     def knows(self, p: Polynomial) -> bool:
         """Whether p = 0, or p >= 0, is among the facts."""

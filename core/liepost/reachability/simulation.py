@@ -72,7 +72,6 @@ class Trajectories(NamedTuple):
     """States by step and then by trajectory. They are NaN once a trajectory has ended."""
 
     states: Cloud
-    escapes: bool
 
     @property
     def is_empty(self) -> bool:
@@ -129,10 +128,7 @@ def simulate(flow: Flow, start: Cloud, steps: int, backwards: bool = False) -> T
             [~(depth_in(case, states, flow.dynamics.atoms) < 0) for case in domain]
         )
         within = np.logical_and.accumulate(inside, axis=0)
-    return Trajectories(
-        {v: np.where(within & alive, s, np.nan) for v, s in states.items()},
-        bool((within & ~alive).any()),
-    )
+    return Trajectories({v: np.where(within & alive, s, np.nan) for v, s in states.items()})
 
 
 def frame_around(

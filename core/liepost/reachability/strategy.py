@@ -28,6 +28,7 @@ def _subsystems(known: Knowledge, goal: int) -> list[frozenset[str]]:
     bounded = variables_in(flow.always)
     clocks = {v for v, rate in flow.field.items() if rate.is_constant and v in bounded}
     closed |= {names | clocks for names in closed}
+    closed.add(frozenset(known.coupled(frozenset().union(*closed))))
     closed |= {
         frozenset(known.subsystem(region.connected(names) & known.names)) for names in closed
     }

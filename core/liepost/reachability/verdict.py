@@ -18,6 +18,7 @@ from liepost.reachability.knowledge import Knowledge
 from liepost.reachability.refutation import refute
 from liepost.reachability.strategy import prove_safe
 from liepost.reachability.sums_of_squares import Solvers
+from liepost.reachability.suspects import find_suspects
 
 _MARGIN = Fraction(1, 1024)
 
@@ -47,7 +48,7 @@ def _search(
         Knowledge(flow, initial, [*flow.unsafe_cases(), *guards])
         for initial in flow.initial_cases()
     ]
-    suspects = [suspect for known in parts for suspect in enclosure.suspects(flow, known.runs)]
+    suspects = [suspect for known in parts for suspect in find_suspects(flow, known.runs)]
     if counterexample := enclosure.confirm(problem, flow, suspects, monotonic() + seconds / 3):
         return counterexample
     solvers, arguments = Solvers(solver(), problem.backend.linear, deadline), []

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from liepost.algebra.conditions import conjuncts
 from liepost.algebra.order import Grevlex
-from liepost.algebra.polynomial import ZERO, Polynomial, ratio
+from liepost.algebra.polynomial import Polynomial, ratio
 from liepost.algebra.span import combine, reduced_basis
 from liepost.algebra.template import Template
 from liepost.differential.dynamics import Dynamics
@@ -99,5 +99,5 @@ def minimize(problem: Problem, orthonormal: bool) -> Minimal:
     text = projection.write_model(notation, rates, start, list(dict.fromkeys(lines)))
     classes: dict[Polynomial, list[str]] = {}
     for name in state:
-        classes.setdefault(old.get(name, ZERO), []).append(name)
+        classes.setdefault(old[name], []).append(name)
     return Minimal(Reduced(text, notation, aggregates, outputs), list(classes.values()))

@@ -6,6 +6,7 @@ from typing import Any, ClassVar, Literal, NamedTuple, dataclass_transform
 
 from liepost.errors import LiepostError
 from liepost.results.values import frozen, plain
+from liepost.syntax.latex import escape, latex
 from liepost.syntax.parser import parse_one
 
 Status = Literal["proved", "refuted", "unproved"]
@@ -103,7 +104,6 @@ class Result(_Fields):
 
     def to_latex(self) -> str:
         """The answer as one `aligned` environment of amsmath."""
-        from liepost.syntax.latex import escape, latex
 
         def row(line: Line) -> str:
             if isinstance(line, str):

@@ -8,7 +8,9 @@ from liepost.model.notation import Notation
 from liepost.model.symbols import Symbols
 from liepost.model.translation import Translator
 from liepost.syntax import tree
+from liepost.syntax.latex import latex
 from liepost.syntax.parser import parse_expression
+from liepost.syntax.printer import write
 
 
 class Formula(Polynomial):
@@ -28,9 +30,8 @@ class Formula(Polynomial):
     def read(text: str) -> "Formula":
         """From stored text, without its model: each name is simply a variable."""
         node = parse_expression(text, "result")
-        names = dict.fromkeys(n.text for n in tree.walk(node) if isinstance(n, tree.Name))
         plain = tree.rewritten(node, _opaque_derivative)
-        names |= dict.fromkeys(n.text for n in tree.walk(plain) if isinstance(n, tree.Name))
+        names = dict.fromkeys(n.text for n in tree.walk(plain) if isinstance(n, tree.Name))
         return Formula(Translator(Symbols(["#"], names, []), Atoms(), {}).polynomial(plain), text)
 
     def __str__(self) -> str:
@@ -45,14 +46,10 @@ class Formula(Polynomial):
         return to_sympy(parse_expression(self.text, "result"))
 
     def _repr_latex_(self) -> str:
-        from liepost.syntax.latex import latex
-
         return f"${latex(parse_expression(self.text, 'result'))}$"
 
 
 def _opaque_derivative(node: tree.Expression) -> tree.Expression | None:
-    from liepost.syntax.printer import write
-
     return (
         tree.Name(write(node))
         if isinstance(node, tree.Call) and node.function.text == "diff"

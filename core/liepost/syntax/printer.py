@@ -1,6 +1,5 @@
 """Trees and polynomials as text that the parser reads back."""
 
-import re
 from collections.abc import Callable, Iterable
 from typing import Any
 
@@ -9,11 +8,6 @@ from liepost.syntax import tree
 from liepost.syntax.tree import Expression, Formula
 
 SUM, PRODUCT, POWER, PRIMARY = range(4)
-
-
-def natural(name: str) -> list[Any]:
-    """A sort key under which x2 precedes x10."""
-    return [int(part) if i % 2 else part for i, part in enumerate(re.split("([0-9]+)", name))]
 
 
 def join_terms(terms: Iterable[str]) -> str:

@@ -1,6 +1,7 @@
 """Runs one question in a worker process, and prints its answer."""
 
 import json
+import os
 import sys
 import time
 from contextlib import ExitStack
@@ -75,8 +76,6 @@ def answer(command: str, options: dict[str, Any]) -> int:
         try:
             result = run_supervised(work, Supervision(timeout, None, spinner.report, spinner.tick))
         except CutShortError as error:
-            import os
-
             from liepost.results.storage import KINDS
 
             name = options.get("backend") or os.environ.get("LIEPOST_BACKEND") or "auto"

@@ -33,7 +33,7 @@ def _axes(flow: Flow, unsafe: list[Case]) -> list[str]:
 
 
 def _window(parts: list[Knowledge], name: str, path: Cloud) -> tuple[float, float]:
-    clouds = [cloud for known in parts for cloud in (known.starts, *known.goal_clouds)]
+
     anchors = np.concatenate(
         [np.zeros(0), *(c[name] for c in (*(k.starts for k in parts), path) if name in c)]
     )
@@ -43,7 +43,7 @@ def _window(parts: list[Knowledge], name: str, path: Cloud) -> tuple[float, floa
         for goal, c in zip(known.goals, known.goal_clouds, strict=True)
         if name in variables_in(goal)
     ]
-    anchors = np.concatenate([anchors, *goals]) if clouds else anchors
+    anchors = np.concatenate([anchors, *goals])
     low, high = (anchors.min(), anchors.max()) if anchors.size else (-1, 1)
     reach = 2 * max(high - low, 1)
     visited = np.concatenate([known.runs.states[name].ravel() for known in parts])

@@ -30,6 +30,11 @@ f, u = sympy.Function("f"), sympy.Function("u")
         ),
         ("r'' = r*θ'^2 - 1/r^2; θ'' = -2*r'*θ'/r; r(0) = 2; θ'(0) = 1", "r^2*θ' = 4"),
         ("x' = x; x(0) = 2", "log(x) = log(2) + t"),
+        (
+            "constants pi = 4*atan(1); q'' = -sin(q); q(0) = -2*pi/3; q'(0) = 0",
+            "q'^2 = 2*cos(q) + 1",
+        ),
+        ("constants pi = 4*atan(1); x' = 0", "sin(7*pi/6) = -1/2 and tan(3*pi/4) = -1"),
         ("x' = 1 + x^2; x(0) = 0", "x = tan(t) and atan(x) = t"),
         ("x' = 1 - x^2; x(0) = 0", "x = tanh(t)"),
         ("x'' = x; x(0) = 1; x'(0) = 0", "x = cosh(t) and x + x' = exp(t)"),
@@ -41,7 +46,7 @@ f, u = sympy.Function("f"), sympy.Function("u")
         ("independent t, x; u_t = u_xx; u(0, x) = sin(x)", "u = exp(-t)*sin(x)"),
         (
             "independent t, x; u_tt = u_xx - sin(u); u(0, x) = 4*atan(exp(x)); u_t(0, x) = 0",
-            "u_tt + sin(u) = u_xx",
+            "u_t = 0",
         ),
     ],
 )

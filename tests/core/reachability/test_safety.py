@@ -46,6 +46,9 @@ SAFE = [
     "x' = sqrt(x); x(0) = 1; unsafe x <= 0.5",
     "x' = -y; y' = x; x(0) = 3; y(0) = 4; unsafe sqrt(x^2 + y^2) < 4.9",
     PENDULUM + "unsafe q' > 1.01",
+    "h' = v; v' = -9.81; h(0) = 10; v(0) = 0; domain h >= 0; unsafe v < -15",
+    "constants b, g; S' = -b*S*I; I' = b*S*I - g*I; R' = g*I; R(0) = 0; S(0) = 1 - I; "
+    "assume b > 0 and g > 0 and S >= 0 and I >= 0; unsafe I > 1",
 ]
 
 
@@ -82,7 +85,7 @@ def test_unsafe_systems_are_refuted_at_a_true_time(text, earliest, latest):
     "text",
     [
         "h' = -sqrt(h); h(0) = 1; unsafe h <= 0",
-        "x' = sqrt(x); assume x = 0 or x = -0 + 9; unsafe 1 < x < 2",
+        "x' = sqrt(x); assume x = 0 or x = 9; unsafe 1 < x < 2",
         "x' = 1; y' = 1; x(0) = 0; y(0) = 0; unsafe x = 1 and y = 1",
         # B = x^2 has L B = 0 wherever B = 0, and yet the solution leaves B <= 0.
         "x' = 1; assume x^2 <= 0; unsafe x^2 > 0",
