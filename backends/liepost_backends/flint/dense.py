@@ -60,27 +60,33 @@ def _mixed(matrix: Residues, count: int, prime: int) -> Residues:
     )
 
 
-def kernel(matrix: Residues, prime: int) -> Residues:
+def _kernel_by_panels(matrix: Residues, prime: int) -> Residues:
     """Solves for a panel of unknowns at a time by Schur complements, and leaves the rest to FLINT.
 
     Copying an entry into FLINT costs more than eliminating it with BLAS.
     """
     solved = []
-    while min(matrix.shape) > 2 * _PANEL:
-        top = _mixed(matrix, _PANEL, prime)
+    while min(matrix.shape) > _PANEL + _PANEL // 2:
+        top, rest = matrix[:_PANEL], matrix[_PANEL:]
         try:
             entries = _to_flint(top[:, :_PANEL], prime).inv().entries()
         except ZeroDivisionError:
             break
         minus_inverse = -np.array(list(map(int, entries))).reshape(_PANEL, _PANEL) % prime
         solved.append(matrix_product(minus_inverse, top[:, _PANEL:], prime))
-        update = matrix_product(matrix[:, :_PANEL], solved[-1], prime)
-        update += matrix[:, _PANEL:]
+        update = matrix_product(rest[:, :_PANEL], solved[-1], prime)
+        update += rest[:, _PANEL:]
         matrix = _reduced(update, prime)
-    is_tall = len(matrix) > matrix.shape[1] * 3 // 2 + 16
-    basis = _small_kernel(_mixed(matrix, matrix.shape[1] + 8, prime) if is_tall else matrix, prime)
-    if is_tall and basis.size and matrix_product(matrix, basis, prime).any():
-        basis = _small_kernel(matrix, prime)
+    basis = _small_kernel(matrix, prime)
     for values in reversed(solved):
         basis = np.vstack([matrix_product(values, basis, prime), basis])
     return basis
+
+
+def kernel(matrix: Residues, prime: int) -> Residues:
+    """Once the rows are mixed, any of them serve as pivots. A product confirms the result."""
+    if min(matrix.shape) > _PANEL + _PANEL // 2:
+        basis = _kernel_by_panels(_mixed(matrix, min(matrix.shape) + 8, prime), prime)
+        if not basis.size or not matrix_product(matrix, basis, prime).any():
+            return basis
+    return _small_kernel(matrix, prime)

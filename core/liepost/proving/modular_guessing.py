@@ -1,6 +1,7 @@
 """The fast guess: kernels of sampled series modulo a prime, lifted to the rationals."""
 
 from collections.abc import Iterator, Sequence
+from itertools import groupby
 
 import numpy as np
 
@@ -42,6 +43,9 @@ class _Kernels:
 
     def _matrices(self, blocks: Sequence[Block], batches: Sequence[Series]) -> Iterator[Residues]:
         """For each block, a column for each element and a row for each Taylor coefficient."""
+        by_length = groupby(batches, lambda batch: batch[self.names[0]].shape[1])
+        runs = [list(run) for _, run in by_length]
+        batches = [{v: np.vstack([batch[v] for batch in run]) for v in self.names} for run in runs]
         height = sum(batch[self.names[0]].size for batch in batches)
         pending = list(blocks)
         while pending:

@@ -10,10 +10,12 @@ from liepost.algebra.template import Template
 from liepost.differential.consequences import consequences
 from liepost.origin.problem import Problem
 from liepost.proving.chain import post
-from liepost.proving.closure import NotVanishingError, UndecidedError
+from liepost.proving.closure import NotVanishingError, UndecidedError, prove_vanishing
 from liepost.proving.generators import without_redundant
 from liepost.proving.guessing import ExactGuesser, Guess, Guesser, GuessFailedError
 from liepost.proving.strengthening import prove
+
+_TINY = 20
 
 
 class Found(NamedTuple):
@@ -74,9 +76,24 @@ def guessers(problem: Problem) -> Iterator[Guesser]:
     yield ExactGuesser(problem)
 
 
+def _is_tiny(problem: Problem, template: Template) -> bool:
+    """Whether a few rational Taylor coefficients cost less than importing NumPy does."""
+    rules, (branch, *others) = problem.dynamics.rules, problem.branches
+    if others or len(problem.system.independent) > 1 or len(template.elements) > _TINY:
+        return False
+    if sum(len(m) + 1 for rule in rules for m in rule.value.terms) > 2 * _TINY:
+        return False
+    state = problem.jets.closure(variables_of(map(problem.jets.normal, template.elements)))
+    return state is not None and all(branch.value(name).is_constant for name in state)
+
+
 def find_invariants(problem: Problem, template: Template) -> Found:
     if not problem.dynamics.completion.closed:
         return _by_membership(problem, template)
+    if _is_tiny(problem, template):
+        with suppress(NotVanishingError, UndecidedError):
+            guess = ExactGuesser(problem).guess(template)
+            return Found(template, *guess, prove_vanishing(problem, guess.generators, 1))
     for guesser in guessers(problem):
         with suppress(GuessFailedError):
             while True:

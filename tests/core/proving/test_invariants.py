@@ -7,12 +7,20 @@ from hypothesis import strategies as st
 
 import liepost as lp
 from liepost.algebra.modular import primes
-from liepost.proving import modular_guessing
+from liepost.proving import modular_guessing, search
 from support import EXPECTED, comparable, model, spans, symbolic, texts
 
 CASES = [case for case in EXPECTED["invariants"] if not case.get("large")]
 FIRST, SECOND, THIRD = islice(primes(), 3)
 TX = "independent t, x; "
+
+
+@pytest.fixture(autouse=True, scope="module")
+def always_guess_modulo_primes():
+    """Most of these models are so small that they would skip the fast path."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(search, "_TINY", 0)
+        yield
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: f"{case['model']}-{case['degree']}")
