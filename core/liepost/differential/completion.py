@@ -94,7 +94,8 @@ class _Completer:
     def run(self) -> Completion:
         while True:
             jets = Jets(self.system, self.rules)
-            conditions = [c for c in map(self._essential, self._conditions(jets)) if c.polynomial]
+            essential = (self._essential(jets, c) for c in self._conditions(jets))
+            conditions = [c for c in essential if c.polynomial]
             if impossible := next((c for c in conditions if c.polynomial.is_constant), None):
                 return self._inconsistent(impossible.reason)
             if self._add_lowest_rule(conditions):
@@ -102,7 +103,7 @@ class _Completer:
             basis, closed = self._algebraic_closure(jets, conditions)
             reason = "; ".join(c.reason for c in conditions[:3])
             place = conditions[0].place if conditions else None
-            derived = [self._essential(Consequence(p, reason, place)) for p in basis]
+            derived = [self._essential(jets, Consequence(p, reason, place)) for p in basis]
             if any(c.polynomial and c.polynomial.is_constant for c in derived):
                 return self._inconsistent(f"{reason}; and differentiating")
             if not self._add_lowest_rule([c for c in derived if c.polynomial]):
@@ -128,11 +129,11 @@ class _Completer:
                 )
                 yield Consequence(difference, ", and ".join(sides), b.place or a.place)
 
-    def _essential(self, condition: Consequence) -> Consequence:
+    def _essential(self, jets: Jets, condition: Consequence) -> Consequence:
         """Without the factors that cannot vanish identically, and without multiplicities."""
         p, system = condition.polynomial, self.system
         if system.atoms.within(p.variables):
-            known = identity_ideal(Jets(system, self.rules), p.variables, self.backend)
+            known = identity_ideal(jets, p.variables, self.backend)
             if known.contains([p]):
                 p = p * 0
         if p:

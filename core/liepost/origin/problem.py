@@ -106,6 +106,9 @@ class Problem:
     def _tables(self) -> list[Taylor[Polynomial]]:
         return [self.taylor(branch) for branch in self.branches]
 
+    def _table_of(self, branch: Branch) -> Taylor[Polynomial]:
+        return self._tables[[id(b) for b in self.branches].index(id(branch))]
+
     def taylor(self, branch: Branch) -> Taylor[Polynomial]:
         return Taylor(self.jets, ExactArithmetic(), lambda name: branch.value(name) or None)
 
@@ -128,7 +131,7 @@ class Problem:
 
     def stays_in_domain(self, point: RealPoint) -> bool:
         """Whether the solution from this point certainly remains in the domain for a while."""
-        table = self._tables[[id(b) for b in self.branches].index(id(point.branch))]
+        table = self._table_of(point.branch)
         is_ode = len(self.system.independent) == 1
         orders = (
             [(k,) for k in range(_ORDERS_AT_BOUNDARY)]
@@ -177,7 +180,7 @@ class Problem:
         return any(self.stays_in_domain(p) and self._is_generic(p, varying) for p in inside)
 
     def _is_generic(self, point: RealPoint, constraints: list[Constraint]) -> bool:
-        table = self.taylor(point.branch)
+        table = self._table_of(point.branch)
         for constraint in constraints:
             series = (
                 table.coefficient(constraint.polynomial, (k,)) for k in range(_ORDERS_AT_BOUNDARY)

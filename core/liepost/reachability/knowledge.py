@@ -68,11 +68,11 @@ class Knowledge:
     def start_frame(self) -> Frame:
         return simulation.frame_around([self.starts])
 
-    def present(self, facts: Iterable[Constraint] | None = None) -> list[Constraint]:
+    def present(self) -> list[Constraint]:
         """The facts that speak of no ghost, along with the equations that give ghosts a value."""
         return [
             c
-            for c in (self.facts if facts is None else facts)
+            for c in self.facts
             if c.polynomial.variables.isdisjoint(self.flow.ghosts)
             or (c.relation == "=" and len(c.polynomial.variables) == 1)
         ]

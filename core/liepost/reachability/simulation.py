@@ -78,7 +78,7 @@ class Trajectories(NamedTuple):
         return not next(iter(self.states.values())).size
 
 
-def simulate(flow: Flow, start: Cloud, steps: int, backwards: bool = False) -> Trajectories:
+def simulate(flow: Flow, start: Cloud, steps: int) -> Trajectories:
     """Classical Runge-Kutta, with a step for each trajectory that follows its local time scale."""
     names = [*flow.field, *(v for v in start if v not in flow.field)]
     index = {name: i for i, name in enumerate(names)}
@@ -91,7 +91,7 @@ def simulate(flow: Flow, start: Cloud, steps: int, backwards: bool = False) -> T
     column = {m: j for j, m in enumerate(terms)}
     for name, rate in flow.field.items():
         for m, c in rate.terms.items():
-            weights[index[name], column[m]] = -c if backwards else c
+            weights[index[name], column[m]] = c
 
     def slope(x: Floats) -> Floats:
         return np.asarray(weights @ x[factors].prod(axis=1))
@@ -131,16 +131,14 @@ def simulate(flow: Flow, start: Cloud, steps: int, backwards: bool = False) -> T
     return Trajectories({v: np.where(within & alive, s, np.nan) for v, s in states.items()})
 
 
-def frame_around(
-    clouds: Sequence[Mapping[str, Floats]], may_shift: bool = True
-) -> dict[str, tuple[Scalar, Scalar]]:
+def frame_around(clouds: Sequence[Mapping[str, Floats]]) -> dict[str, tuple[Scalar, Scalar]]:
     """For each variable a centre and a radius, in powers of 2, that cover the clouds."""
     frame: dict[str, tuple[Scalar, Scalar]] = {}
     for name in {name for cloud in clouds for name in cloud}:
         values = np.concatenate([cloud[name].ravel() for cloud in clouds if name in cloud])
         if (values := values[np.isfinite(values)]).size:
             low, high = float(values.min()), float(values.max())
-            is_offset = may_shift and abs(low + high) > 1.2 * (high - low) > 1e-6
+            is_offset = abs(low + high) > 1.2 * (high - low) > 1e-6
             spread = (high - low) / 2 if is_offset else max(abs(low), abs(high))
             radius = Fraction(2) ** round(np.log2(spread)) if spread > 1e-7 else Fraction(1)
             frame[name] = (round((low + high) / radius) * radius / 2 if is_offset else 0), radius

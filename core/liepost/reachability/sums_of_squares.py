@@ -45,7 +45,6 @@ class Free:
 
     parts: dict[int, Polynomial]
     value: Scalar = 0
-    estimate: float = 0.0
 
 
 class Solvers(NamedTuple):
@@ -63,12 +62,11 @@ def _entries(size: int) -> Iterator[tuple[int, int]]:
 
 
 class Program:
-    """After `solve`, blocks and free unknowns hold their exact values. `margin` is the first t."""
+    """After `solve`, blocks and free unknowns hold their exact values."""
 
     def __init__(self) -> None:
         self.blocks: list[Block] = []
         self.free: list[Free] = []
-        self.margin = -1.0
         self._live: list[Free] = []
 
     def _rows(self) -> tuple[list[Vector], list[tuple[Block, int, int]]]:
@@ -119,7 +117,7 @@ class Program:
 
     def solve(self, solvers: Solvers) -> bool:
         self._live = list(self.free)
-        for attempt in range(_ROUNDS):
+        for _ in range(_ROUNDS):
             self._prune()
             if not self._has_witnesses() or solvers.seconds_left <= 0:
                 return False
@@ -134,10 +132,6 @@ class Program:
             if answer is None:
                 return False
             margin, z = answer
-            if attempt == 0:
-                self.margin = margin
-                for unknown, estimate in zip(self._live, z[len(columns) :], strict=True):
-                    unknown.estimate = estimate
             if margin > _INTERIOR:
                 precisions = (8 + int(-log2(min(margin, 0.5))), 44)
                 if any(self._round(rows, columns, z, bits, solvers.linear) for bits in precisions):

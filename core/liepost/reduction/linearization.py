@@ -26,14 +26,14 @@ def _inner(a: Polynomial, b: Polynomial) -> Scalar:
     return sum(c * b.terms[m] for m, c in a.terms.items() if m in b.terms)
 
 
-def numeric_start(problem: Problem, names: set[str], job: str) -> dict[str, Scalar]:
+def _numeric_start(problem: Problem, names: set[str]) -> dict[str, Scalar]:
     values = {}
     for name in problem.system.notation.listed(names):
         first, *others = (branch.value(name) for branch in problem.branches)
         if not first.is_constant or any(value != first for value in others):
             constant = problem.system.notation.is_constant(name)
             hint = f"pass --set {name}=VALUE" if constant else f"add a line {name}(0) = VALUE"
-            cause = f"{job} needs a rational initial value for '{name}'"
+            cause = f"linearize needs a rational initial value for '{name}'"
             raise InputError(
                 cause,
                 Place(problem.system.model.source),
@@ -47,14 +47,13 @@ def linearize(
     problem: Problem, keep: Mapping[str, Polynomial], order: int, orthonormal: bool
 ) -> Linear:
     dynamics = problem.dynamics
-    dynamics.state("linearize")
 
     outputs = {label: dynamics.jets.normal(p) for label, p in keep.items()}
     states, inner = unfold(dynamics, outputs.values(), order - 1)
     images = {
         m: inner[m] if m in inner else dynamics.jets.derive(Polynomial({m: 1}), 0) for m in states
     }
-    point = numeric_start(problem, set().union(*states), "linearize")
+    point = _numeric_start(problem, set().union(*states))
     phi = Polynomial.tidied({m: Polynomial({m: 1}).evaluate(point) for m in states})
 
     basis: list[Polynomial] = []
