@@ -63,6 +63,10 @@ def constraints_in(condition: Condition) -> Iterator[Constraint]:
             yield from constraints_in(part)
 
 
+def equations_in(constraints: Iterable[Constraint]) -> list[Polynomial]:
+    return [c.polynomial for c in constraints if c.relation == "="]
+
+
 def conjuncts(condition: Condition) -> Iterator[Condition]:
     """The parts that the outermost `and`s join."""
     if isinstance(condition, Constraint) or condition.operator == "or":

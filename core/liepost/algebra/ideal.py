@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from functools import cached_property
-from itertools import combinations
+from itertools import combinations, compress
 
 from liepost.algebra.interfaces import Backend
 from liepost.algebra.order import Grevlex
@@ -80,6 +80,9 @@ class Ideal:
 
     def contains(self, polynomials: Sequence[Polynomial]) -> bool:
         return not any(self.remainders(polynomials))
+
+    def non_members(self, polynomials: Sequence[Polynomial]) -> list[Polynomial]:
+        return list(compress(polynomials, self.remainders(polynomials)))
 
     def codimension_exceeds(self, bound: int) -> bool:
         """Whether no `bound` variables meet all the leading monomials of the basis."""

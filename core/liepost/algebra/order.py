@@ -36,6 +36,10 @@ class Grevlex:
     def variables(self, polynomials: Iterable[Polynomial]) -> list[str]:
         return self.descending(variables_of(polynomials))
 
+    def monomials(self, polynomial: Polynomial) -> list[Monomial]:
+        """The greatest first."""
+        return sorted(polynomial.terms, key=self.key, reverse=True)
+
     def leading(self, polynomial: Polynomial) -> Monomial:
         return max(polynomial.terms, key=self.key)
 

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from typing import Any
 
-from liepost.algebra.ideal import Ideal
 from liepost.algebra.polynomial import Polynomial
 from liepost.api import arguments
 from liepost.api.asking import Question, inputs_of
@@ -18,13 +17,6 @@ from liepost.running.files import PathLike, write_atomically
 
 def with_generic(question: Question, generic: bool) -> Question:
     return question._replace(system=with_generic_values(*question).fork()) if generic else question
-
-
-def without_identities(identities: Ideal, polynomials: Sequence[Polynomial]) -> list[Polynomial]:
-    """Without the defining identities of atoms."""
-    return [
-        p for p, rest in zip(polynomials, identities.remainders(polynomials), strict=True) if rest
-    ]
 
 
 def store_certificate(

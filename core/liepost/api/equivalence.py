@@ -12,7 +12,6 @@ from liepost.api.claims import (
     stated_claims,
     store_certificate,
     with_generic,
-    without_identities,
 )
 from liepost.differential.dynamics import Dynamics
 from liepost.errors import InputError
@@ -74,9 +73,7 @@ def check(
             members = problem.order.distinct([*outcome.closure, *polynomials])
             return replace(
                 result,
-                ideal=question.formulas(
-                    without_identities(problem.identities_near(members), members)
-                ),
+                ideal=question.formulas(problem.identities_near(members).non_members(members)),
             )
         if isinstance(outcome, Fails):
             return replace(result, status="refuted", witness=_witness(problem, stated, outcome))

@@ -7,14 +7,14 @@ from typing import Any, Unpack
 
 from liepost import limits
 from liepost.api.arguments import named_values
-from liepost.api.asking import Options, Question, ask, check_outputs, inputs_of
+from liepost.api.asking import Options, Question, ask_for_model
 from liepost.errors import InputError, Place, did_you_mean
 from liepost.hooks import Reader
 from liepost.model.statements import read_lie
 from liepost.model.system import System, with_values
 from liepost.registry.plugins import plugins
 from liepost.results.structure import Converted
-from liepost.running.files import PathLike, read_bytes, write_atomically
+from liepost.running.files import PathLike, read_bytes
 from liepost.running.memory import rare_collections
 from liepost.syntax.decoding import decode
 
@@ -127,8 +127,4 @@ def convert(
     def work(question: Question) -> Converted:
         return Converted(model=str(question.system))
 
-    check_outputs(system, output)
-    result = ask(Converted, work, system, options)
-    if output is not None and result.model:
-        write_atomically(output, result.model, inputs_of(system))
-    return result
+    return ask_for_model(Converted, work, system, output, options)

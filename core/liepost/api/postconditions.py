@@ -9,7 +9,7 @@ from liepost.algebra.polynomial import Polynomial
 from liepost.algebra.template import Template, check_size
 from liepost.api import arguments
 from liepost.api.asking import Options, Question, ask, check_outputs
-from liepost.api.claims import store_certificate, with_generic, without_identities
+from liepost.api.claims import store_certificate, with_generic
 from liepost.differential.dynamics import Dynamics
 from liepost.errors import InputError
 from liepost.model.system import System
@@ -40,8 +40,8 @@ def _invariant_ideal(problem: Problem, found: Found) -> list[Polynomial]:
     if problem.dynamics.completion.closed:
         with suppress(UndecidedError):
             members = prove_vanishing(problem, found.generators, None)
-    return without_identities(
-        problem.identities, (problem.identities + [*found.generators, *members]).basis
+    return problem.identities.non_members(
+        (problem.identities + [*found.generators, *members]).basis
     )
 
 

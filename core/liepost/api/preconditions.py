@@ -8,7 +8,7 @@ from liepost.algebra.interfaces import Radical
 from liepost.algebra.polynomial import Polynomial, variables_of
 from liepost.api import arguments
 from liepost.api.asking import Options, Question, ask
-from liepost.api.claims import stated_claims, without_identities
+from liepost.api.claims import stated_claims
 from liepost.differential.dynamics import Dynamics
 from liepost.errors import UnsupportedError
 from liepost.model.system import System
@@ -62,11 +62,11 @@ def precondition(
         if kind := arguments.radical_kind(radical):
             ideal = _radical_ideal(dynamics, ideal, kind, notes)
         identities = dynamics.identities(variables_of(ideal.generators))
-        basis = without_identities(identities, ideal.basis)
+        basis = identities.non_members(ideal.basis)
         known = identities + map(dynamics.jets.at_origin, among.values())
-        shortest = without_identities(known, basis)
+        shortest = known.non_members(basis)
         if not kind and sum(map(len, conditions)) < sum(map(len, shortest)) / 2:
-            shortest = without_identities(known, conditions)
+            shortest = known.non_members(conditions)
         return Precondition(
             status="proved" if is_proved else "unproved",
             notes=tuple(notes),

@@ -5,20 +5,18 @@ from typing import Any, Unpack
 
 from liepost.api import arguments
 from liepost.api.asking import Options, Question, ask, check_outputs, inputs_of, plotter
-from liepost.api.claims import describe_state
+from liepost.api.claims import describe_state, with_generic
 from liepost.certificates import checker, storage
 from liepost.certificates.flow import Flow
 from liepost.certificates.proofs import Certificate, Step
 from liepost.differential.dynamics import Dynamics
 from liepost.errors import InputError, Place
 from liepost.model.system import System
-from liepost.origin.generic import with_generic_values
 from liepost.origin.problem import Problem
 from liepost.registry.selection import get_sdp_solver
 from liepost.results.reachable import Safety, Verified
-from liepost.results.storage import read_json
-from liepost.running.files import PathLike, read_bytes, write_atomically
-from liepost.syntax.decoding import decode
+from liepost.results.storage import load_json, read_json
+from liepost.running.files import PathLike, write_atomically
 
 _DEFAULT_SECONDS = 20.0
 _METHODS = {
@@ -131,7 +129,7 @@ def _content(certificate: Any) -> Any:
         return dict(certificate)
     if isinstance(certificate, str) and certificate.lstrip().startswith("{"):
         return read_json(certificate, "certificate")
-    return read_json(decode(read_bytes(certificate), str(certificate)), str(certificate))
+    return load_json(certificate)
 
 
 def verify(
@@ -144,7 +142,7 @@ def verify(
 
     def work(question: Question) -> Verified:
         data = _content(certificate)
-        forked = with_generic_values(*question).fork() if generic else question.system
+        forked = with_generic(question, generic).system
         try:
             proof = storage.from_json(data)
             claims = (

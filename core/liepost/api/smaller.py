@@ -1,12 +1,18 @@
 """Questions that make a model smaller."""
 
-from collections.abc import Callable
-from typing import Any, TypeVar, Unpack
+from typing import Any, Unpack
 
 from liepost import limits
 from liepost.algebra.polynomial import Polynomial
 from liepost.api import arguments
-from liepost.api.asking import Options, Question, ask, check_outputs, inputs_of, plotter
+from liepost.api.asking import (
+    Options,
+    Question,
+    ask,
+    ask_for_model,
+    check_outputs,
+    plotter,
+)
 from liepost.differential.dynamics import Dynamics
 from liepost.errors import InputError
 from liepost.model.notation import Notation
@@ -15,29 +21,13 @@ from liepost.origin.problem import Problem
 from liepost.reduction import linearization, lumping, minimization
 from liepost.reduction.projection import Forms
 from liepost.reduction.weighted_automaton import unfold
-from liepost.results.smaller import Automaton, Linearized, Lumped, Minimized, ReducedModel
+from liepost.results.smaller import Automaton, Linearized, Lumped, Minimized
 from liepost.results.values import Formula
-from liepost.running.files import PathLike, write_atomically
-
-Smaller = TypeVar("Smaller", bound=ReducedModel)
+from liepost.running.files import PathLike
 
 
 def _written(forms: Forms, notation: Notation) -> dict[str, Formula]:
     return {name: Formula.of(form, notation) for name, form in forms.items()}
-
-
-def _ask(
-    kind: type[Smaller],
-    work: Callable[[Question], Smaller],
-    system: System,
-    output: PathLike | None,
-    options: Options,
-) -> Smaller:
-    check_outputs(system, output)
-    result = ask(kind, work, system, options)
-    if output is not None and result.model:
-        write_atomically(output, result.model, inputs_of(system))
-    return result
 
 
 def minimize(
@@ -66,7 +56,7 @@ def minimize(
             classes=classes,
         )
 
-    return _ask(Minimized, work, system, output, options)
+    return ask_for_model(Minimized, work, system, output, options)
 
 
 def lump(
@@ -98,7 +88,7 @@ def lump(
             observables=_written(reduced.outputs, reduced.notation),
         )
 
-    return _ask(Lumped, work, system, output, options)
+    return ask_for_model(Lumped, work, system, output, options)
 
 
 def linearize(
@@ -136,7 +126,7 @@ def linearize(
         draw(question.system, result)
         return result
 
-    return _ask(Linearized, work, system, output, options)
+    return ask_for_model(Linearized, work, system, output, options)
 
 
 def automaton(
@@ -179,7 +169,7 @@ def automaton(
             transitions=[
                 {"source": names[m], "target": names[n], "weight": str(image.terms[n])}
                 for m, image in images.items()
-                for n in sorted(image.terms, key=dynamics.order.key, reverse=True)
+                for n in dynamics.order.monomials(image)
             ],
             closed=len(images) == len(states),
         )

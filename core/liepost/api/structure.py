@@ -1,6 +1,5 @@
 """Questions about a system's own structure."""
 
-import os
 from collections.abc import Iterator
 from itertools import product
 from math import comb
@@ -17,7 +16,7 @@ from liepost.model.symbols import Derivative
 from liepost.model.system import System
 from liepost.origin.problem import Problem
 from liepost.proving.expansion import expand
-from liepost.registry.selection import describe_backends
+from liepost.registry.selection import default_name, describe_backends
 from liepost.results.structure import Backends, Completed, Series
 from liepost.results.values import Formula
 from liepost.syntax.printer import join_terms, write_term
@@ -120,6 +119,4 @@ def series(
 
 def backends() -> Backends:
     """The backends, their versions, who supplies which part, and why one is unavailable."""
-    return Backends(
-        backend=os.environ.get("LIEPOST_BACKEND") or "auto", backends=describe_backends()
-    )
+    return Backends(backend=default_name(), backends=describe_backends())

@@ -9,7 +9,15 @@ from contextlib import suppress
 from itertools import product
 
 from liepost import limits
-from liepost.algebra.conditions import Case, Condition, Constraint, all_of, cases, conjuncts
+from liepost.algebra.conditions import (
+    Case,
+    Condition,
+    Constraint,
+    all_of,
+    cases,
+    conjuncts,
+    equations_in,
+)
 from liepost.algebra.polynomial import Polynomial, Scalar, variables_of
 from liepost.differential.dynamics import Dynamics
 from liepost.errors import UndefinedError
@@ -44,14 +52,18 @@ class Flow:
         defining = [*(Constraint(p, "=") for p in identities(atoms, names)), *signs(atoms, names)]
         return (*constraints, *(c.mapped(normal) for c in defining))
 
+    def normal_cases(self, condition: Condition) -> list[Case]:
+        """The alternatives as they were stated, in normal form."""
+        normal = self.dynamics.jets.normal
+        return [tuple(c.mapped(normal) for c in case) for case in cases(condition)]
+
     def _cases(self, condition: Condition) -> list[Case]:
         """The alternatives, with each p != 0 split in two."""
         found: list[Case] = []
-        for case in cases(condition):
-            normal = (c.mapped(self.dynamics.jets.normal) for c in case)
+        for case in self.normal_cases(condition):
             options = [
                 [Constraint(c.polynomial * s, ">") for s in (1, -1)] if c.relation == "!=" else [c]
-                for c in normal
+                for c in case
             ]
             limits.CASES.check(len(found) + 2 ** sum(len(option) > 1 for option in options))
             found += product(*options)
@@ -83,10 +95,7 @@ class Flow:
         """The alternatives of the initial set, with the exact initial values of the atoms."""
         atoms, found = self.dynamics.atoms, []
         for case in self._cases(self.dynamics.system.initial):
-            equations = [
-                Polynomial.variable(self.time),
-                *(c.polynomial for c in case if c.relation == "="),
-            ]
+            equations = [Polynomial.variable(self.time), *equations_in(case)]
             stated = [*case, Constraint(equations[0], "=")]
             names = [*self.dynamics.flow_atoms, *variables_of(c.polynomial for c in case)]
             # Where an atom is undefined, its identity contradicts the case anyway.

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from math import lcm
 
-from liepost.algebra.polynomial import Polynomial, Scalar
+from liepost.algebra.polynomial import ONE, Polynomial, Scalar
 
 
 @dataclass(frozen=True)
@@ -15,6 +15,11 @@ class Square:
     factors: tuple[Polynomial, ...]
     basis: tuple[Polynomial, ...]
     gram: tuple[tuple[Scalar, ...], ...]
+
+    @staticmethod
+    def product(*factors: Polynomial, weight: Scalar = 1) -> Square:
+        """Just the product of the facts, times a number."""
+        return Square(factors, (ONE,), ((weight,),))
 
     def expanded(self) -> Polynomial:
         # Whole numbers multiply many times faster than fractions.

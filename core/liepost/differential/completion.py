@@ -183,7 +183,4 @@ class _Completer:
             derivatives = [jets.derive(p, i) for p in fresh for i in jets.directions]
             fresh = self.order.distinct(ideal.remainders(derivatives))
             ideal += fresh
-        basis = ideal.basis
-        return [
-            g for g, r in zip(basis, known.remainders(basis), strict=True) if r
-        ], variables is not None
+        return known.non_members(ideal.basis), variables is not None

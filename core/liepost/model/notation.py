@@ -48,12 +48,12 @@ class Notation:
         return sorted(names, key=lambda name: (self.is_constant(name), self.position(name)))
 
     def write(self, polynomial: Polynomial) -> str:
-        ordered = sorted(polynomial.terms, key=self.order.key, reverse=True)
+        ordered = self.order.monomials(polynomial)
         return join_terms(write_term(m, polynomial.terms[m], self.position) for m in ordered)
 
     def _side(self, polynomial: Polynomial) -> str:
         """With a positive term first, and a factor that all terms share taken out."""
-        ordered = sorted(polynomial.terms, key=self.order.key, reverse=True)
+        ordered = self.order.monomials(polynomial)
         if len(ordered) == 2 and polynomial.terms[ordered[0]] < 0 < polynomial.terms[ordered[1]]:
             ordered.reverse()
         shared: tuple[str, ...] = ()

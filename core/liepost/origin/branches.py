@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from liepost import limits
-from liepost.algebra.conditions import Case, Constraint
+from liepost.algebra.conditions import Case, Constraint, equations_in
 from liepost.algebra.elimination import eliminate
 from liepost.algebra.factoring import factors
 from liepost.algebra.ideal import Ideal
@@ -127,7 +127,7 @@ def _solutions(
 def _equations_of(case: Sequence[Constraint]) -> list[Polynomial]:
     """The stated equations, and each p with both p >= 0 and p <= 0."""
     weak = dict.fromkeys(c.polynomial / c.polynomial.content for c in case if c.relation == ">=")
-    return [c.polynomial for c in case if c.relation == "="] + [p for p in weak if -p in weak]
+    return equations_in(case) + [p for p in weak if -p in weak]
 
 
 def branches_of(case: Case, dynamics: Dynamics, failures: list[str]) -> list[Branch]:

@@ -3,7 +3,7 @@
 from collections.abc import Container
 from dataclasses import replace
 
-from liepost.algebra.conditions import Case, cases
+from liepost.algebra.conditions import Case, cases, equations_in
 from liepost.algebra.elimination import solvable_for
 from liepost.algebra.interfaces import Backend
 from liepost.differential.dynamics import Dynamics
@@ -35,10 +35,9 @@ def with_generic_values(system: System, backend: Backend) -> System:
         free = origin.parametric(highest - 1) or []
 
     def fixed_in(case: Case) -> set[str]:
-        equations = (c.polynomial for c in case if c.relation == "=")
         return {
             v
-            for p in equations
+            for p in equations_in(case)
             for v in solvable_for(p)
             if all(map(is_constant, p.variables - {v}))
         }

@@ -13,7 +13,7 @@ from liepost.algebra.interfaces import ModularArithmetic
 from liepost.algebra.modular import UnluckyPrimeError, residue
 from liepost.algebra.polynomial import Polynomial, Scalar, variables_of
 from liepost.differential.taylor import Taylor
-from liepost.model.symbols import orders_of_total
+from liepost.model.symbols import orders_of_total, shifted
 from liepost.origin.branches import Branch
 from liepost.origin.problem import Problem
 
@@ -146,7 +146,7 @@ class Sampler:
             for word in orders_of_total(total, len(jets.directions)):
                 if total:
                     i = next(i for i, k in enumerate(word) if k)
-                    lower = (*word[:i], word[i] - 1, *word[i + 1 :])
+                    lower = shifted(word, i, -1)
                     slopes[word] = slopes[lower] * points[f"#{i}"] % self.prime
                 for row, variable in enumerate(variables):
                     if (values := taylor.coefficient(variable, word)) is not None:

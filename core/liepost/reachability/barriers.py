@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from liepost.algebra.conditions import Constraint
-from liepost.algebra.polynomial import ONE, ZERO, Polynomial, Scalar, variables_of
+from liepost.algebra.polynomial import ZERO, Polynomial, Scalar, variables_of
 from liepost.algebra.template import monomials
 from liepost.certificates.proofs import Member, Square, Step, Sum
 from liepost.reachability.identities import Identity, Region, even, largest_block
@@ -103,19 +103,19 @@ def _signed_identity(
 
 def _with(proof: Sum, fact: Polynomial) -> Sum:
     """Turns a sum that equals -fact into a refutation."""
-    return Sum((*proof.squares, Square((fact,), (ONE,), ((1,),))), proof.multiples)
+    return Sum((*proof.squares, Square.product(fact)), proof.multiples)
 
 
 def find_barrier(known: Knowledge, attempt: Attempt) -> tuple[Step, Sum] | None:
     """The step, and the refutation of the goal that follows from it."""
     flow, program, ball = known.flow, Program(), attempt.ball
-    inside = known.region([Constraint(ball, ">=")] if ball else [])
+    bounded = [Constraint(ball, ">=")] if ball else []
+    inside = known.region(bounded)
     basis = [inside.back(Polynomial({m: 1})) for m in monomials(attempt.variables, attempt.degree)]
     variables = [Polynomial.variable(v) for v in attempt.variables]
     program.free += (unknowns := [Free({}) for _ in basis])
     shape = flow_shape(known, attempt, inside)
     along = Identity(program, inside, shape.names, shape.degree, refuting=False, light=shape.light)
-    bounded = [Constraint(ball, ">=")] if ball else []
     sides = [
         (known.start_region, 1, None),
         (known.region([*known.goals[attempt.goal], *bounded]), -1, attempt.names),

@@ -12,7 +12,7 @@ from liepost.certificates.flow import Flow
 from liepost.origin.problem import NoInitialStateError, Problem
 from liepost.origin.real_points import RealPoint, real_points
 from liepost.reachability.integrator import Integrator
-from liepost.reachability.suspects import Suspect, stated_unsafe
+from liepost.reachability.suspects import Suspect
 
 _ORDERS = (18, 44)
 _MOST_SUSPECTS = 8
@@ -32,15 +32,12 @@ def _follow(
     dynamics, branch = flow.dynamics, point.branch
     balls = dynamics.backend.balls
     assert balls
-    domain = [
-        tuple(c.mapped(dynamics.jets.normal) for c in case)
-        for case in cases(dynamics.system.domain)
-    ]
+    domain = flow.normal_cases(dynamics.system.domain)
     names = {*flow.field, *dynamics.symbols.constants, *variables_of(flow.field.values())}
     held = [
         all(c.allows(point.sign(branch.evaluate(c.polynomial))) for c in case) for case in domain
     ]
-    unsafe = stated_unsafe(flow)
+    unsafe = flow.normal_cases(dynamics.system.unsafe)
     with balls.precision():
         integrator = Integrator(flow, balls, point, order)
         start = {v: point.enclose(branch.value(v), balls) for v in names}

@@ -3,10 +3,10 @@
 from collections.abc import Callable, Sequence
 from math import comb
 
-from liepost.algebra.conditions import Case, Constraint
+from liepost.algebra.conditions import Case, Constraint, equations_in
 from liepost.algebra.ideal import Ideal
 from liepost.algebra.order import Grevlex
-from liepost.algebra.polynomial import ONE, ZERO, Polynomial, variables_of
+from liepost.algebra.polynomial import ZERO, Polynomial, variables_of
 from liepost.algebra.template import Template
 from liepost.certificates.flow import Flow, ghost
 from liepost.certificates.proofs import Argument, Member, Square, Step, Sum
@@ -24,17 +24,13 @@ _HIGHEST_POWER = 4
 _LARGEST_TEMPLATE = 1500
 
 
-def equations_in(case: Sequence[Constraint]) -> list[Polynomial]:
-    return [c.polynomial for c in case if c.relation == "="]
-
-
 def _vanishing(p: Polynomial, start: Case, lifter: Lifter, refute: Refuter) -> Sum | None:
     """p lies in the ideal of the initial equations, or in its radical, or in its real radical."""
     if (multiples := lifter.lift(p)) is not None:
         return Sum((), multiples)
     for power in range(1, _HIGHEST_POWER + 1):
         if (multiples := lifter.lift(-(p ** (2 * power)))) is not None:
-            return Sum((Square((p * p,) * power, (ONE,), ((1,),)),), multiples)
+            return Sum((Square.product(*[p * p] * power),), multiples)
     return refute((*start, Constraint(p, "!=")))
 
 

@@ -5,7 +5,7 @@ from fractions import Fraction
 from itertools import combinations
 from math import comb
 
-from liepost.algebra.conditions import Constraint
+from liepost.algebra.conditions import Constraint, equations_in
 from liepost.algebra.order import Grevlex
 from liepost.algebra.polynomial import ONE, ZERO, Polynomial, Scalar, ratio, variables_of
 from liepost.algebra.template import monomials
@@ -31,7 +31,7 @@ class Region:
     def __init__(self, facts: Iterable[Constraint], order: Grevlex, frame: Frame) -> None:
         self.facts = list(dict.fromkeys(c._replace(place=None) for c in facts))
         self.order, self.frame = order, frame
-        self.lifter = Lifter((c.polynomial for c in self.facts if c.relation == "="), order)
+        self.lifter = Lifter(equations_in(self.facts), order)
         self._forward = {
             v: Polynomial.variable(v) * r + c for v, (c, r) in frame.items() if (c, r) != (0, 1)
         }

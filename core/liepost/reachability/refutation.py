@@ -4,20 +4,16 @@ from collections.abc import Iterable, Sequence
 
 from liepost.algebra.conditions import Constraint
 from liepost.algebra.order import Grevlex
-from liepost.algebra.polynomial import ONE, ZERO, Polynomial, Scalar, variables_of
+from liepost.algebra.polynomial import ZERO, Polynomial, variables_of
 from liepost.certificates.proofs import Square, Sum
 from liepost.reachability.identities import Frame, Identity, Region, even, largest_block
 from liepost.reachability.sums_of_squares import Program, Solvers
 
 
-def _unit(*factors: Polynomial, weight: Scalar = 1) -> Square:
-    return Square(factors, (ONE,), ((weight,),))
-
-
 def refute_obvious(region: Region) -> Sum | None:
     """A false constant, or a fact together with its opposite. No solver is needed for these."""
     candidates: list[tuple[Square, ...]] = (
-        [(_unit(),)] if any(image.is_constant for _, image in region.equations) else []
+        [(Square.product(),)] if any(image.is_constant for _, image in region.equations) else []
     )
     signed = {
         image / image.content: (g, image, is_strict) for g, image, is_strict in region.inequalities
@@ -25,11 +21,16 @@ def refute_obvious(region: Region) -> Sum | None:
     for g, image, is_strict in region.inequalities:
         if image.is_constant:
             candidates.append(
-                (_unit(g), _unit(weight=-image.constant_term)) if image else (_unit(g),)
+                (Square.product(g), Square.product(weight=-image.constant_term))
+                if image
+                else (Square.product(g),)
             )
         elif is_strict and (opposite := signed.get(-image / image.content)):
             candidates.append(
-                (_unit(g, weight=opposite[1].content), _unit(opposite[0], weight=image.content))
+                (
+                    Square.product(g, weight=opposite[1].content),
+                    Square.product(opposite[0], weight=image.content),
+                )
             )
     for squares in candidates:
         if (multiples := region.lifter.lift(-Sum(squares).expanded(), most_pairs=0)) is not None:

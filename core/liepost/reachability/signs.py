@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from liepost.algebra.conditions import Constraint
+from liepost.algebra.conditions import Constraint, equations_in
 from liepost.algebra.polynomial import ONE, ZERO, Polynomial, ratio
 from liepost.algebra.template import monomials
 from liepost.certificates.proofs import Member, Step, Sum
@@ -18,7 +18,7 @@ _LARGEST_GROUP = 10
 
 def _darboux(known: Knowledge, p: Polynomial) -> tuple[Polynomial, Sum] | None:
     """The rate with L p = rate * p, modulo the known equations."""
-    equations = [c.polynomial for c in known.present() if c.relation == "="]
+    equations = equations_in(known.present())
     multiples = Lifter([*equations, p], known.order, degree=3).lift(
         known.flow.derivative(p), most_pairs=4
     )

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from liepost.algebra.conditions import Case, cases
+from liepost.algebra.conditions import Case
 from liepost.algebra.polynomial import Polynomial, Scalar, variables_of
 from liepost.certificates.flow import Flow
 from liepost.model.atoms import Atoms
@@ -120,10 +120,7 @@ def simulate(flow: Flow, start: Cloud, steps: int) -> Trajectories:
         table = np.array(history)
         states = {name: table[:, i] for name, i in index.items()}
         alive = np.isfinite(table[:, -1])
-        domain = [
-            tuple(c.mapped(flow.dynamics.jets.normal) for c in case)
-            for case in cases(flow.dynamics.system.domain)
-        ]
+        domain = flow.normal_cases(flow.dynamics.system.domain)
         inside = np.logical_or.reduce(
             [~(depth_in(case, states, flow.dynamics.atoms) < 0) for case in domain]
         )

@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from liepost.algebra.conditions import Case, cases
 from liepost.certificates.flow import Flow
 from liepost.reachability.simulation import Trajectories, depth_in, values_on
 
@@ -18,17 +17,10 @@ class Suspect(NamedTuple):
     until: float
 
 
-def stated_unsafe(flow: Flow) -> list[Case]:
-    return [
-        tuple(c.mapped(flow.dynamics.jets.normal) for c in case)
-        for case in cases(flow.dynamics.system.unsafe)
-    ]
-
-
 def find_suspects(flow: Flow, runs: Trajectories) -> list[Suspect]:
     """The trajectories that enter an unsafe case earliest, or go deepest."""
     found, atoms, times = [], flow.dynamics.atoms, runs.states[flow.time]
-    for case in () if runs.is_empty else stated_unsafe(flow):
+    for case in () if runs.is_empty else flow.normal_cases(flow.dynamics.system.unsafe):
         depth = np.nan_to_num(depth_in(case, runs.states, atoms), nan=-1, posinf=1)
         inside = depth > 1e-9
         for c in case:

@@ -12,7 +12,7 @@ from liepost.algebra.polynomial import Polynomial, Scalar, ratio
 from liepost.errors import InputError, Place
 from liepost.origin.problem import Problem
 from liepost.reduction import projection
-from liepost.reduction.projection import Reduced
+from liepost.reduction.projection import Reduced, inner_product
 from liepost.reduction.weighted_automaton import unfold
 from liepost.running.progress import report
 
@@ -20,10 +20,6 @@ from liepost.running.progress import report
 class Linear(NamedTuple):
     reduced: Reduced
     is_exact: bool
-
-
-def _inner(a: Polynomial, b: Polynomial) -> Scalar:
-    return sum(c * b.terms[m] for m, c in a.terms.items() if m in b.terms)
 
 
 def _numeric_start(problem: Problem, names: set[str]) -> dict[str, Scalar]:
@@ -63,15 +59,15 @@ def linearize(
     while following and len(basis) < order:
         report(f"Krylov step {len(basis) + 1}")
         basis.append(following / following.content)
-        norms.append(_inner(basis[-1], basis[-1]))
+        norms.append(inner_product(basis[-1], basis[-1]))
         products.append(
-            Polynomial.tidied({m: _inner(image, basis[-1]) for m, image in images.items()})
+            Polynomial.tidied({m: inner_product(image, basis[-1]) for m, image in images.items()})
         )
         following = Polynomial.combination(
             [
                 (1, products[-1]),
                 *(
-                    (-ratio(_inner(products[-1], b), n), b)
+                    (-ratio(inner_product(products[-1], b), n), b)
                     for b, n in zip(basis, norms, strict=True)
                 ),
             ]
@@ -90,14 +86,15 @@ def linearize(
         name: Polynomial.sum(
             y * root(ratio(squares[i], square)) * weight
             for y, product, square in zip(ys, products, squares, strict=True)
-            if (weight := ratio(_inner(product, basis[i]), norms[i]))
+            if (weight := ratio(inner_product(product, basis[i]), norms[i]))
         )
         for i, name in enumerate(names)
     }
     start = {name: root(squares[0]) * (0 if i else phi.content) for i, name in enumerate(names)}
     forms = {
         label: Polynomial.sum(
-            y * root(ratio(1, s)) * _inner(p, b) for y, b, s in zip(ys, basis, squares, strict=True)
+            y * root(ratio(1, s)) * inner_product(p, b)
+            for y, b, s in zip(ys, basis, squares, strict=True)
         )
         for label, p in outputs.items()
     }

@@ -13,7 +13,7 @@ from liepost.origin.generic import plain_name
 from liepost.origin.problem import Problem
 from liepost.proving.search import find_invariants
 from liepost.reduction import projection
-from liepost.reduction.projection import Forms, Reduced
+from liepost.reduction.projection import Forms, Reduced, inner_product
 
 
 class Minimal(NamedTuple):
@@ -41,11 +41,9 @@ def _orthonormal(dynamics: Dynamics, old: Forms, kept: list[str]) -> tuple[Forms
             {(x,): form.terms[(name,)] for x, form in old.items() if (name,) in form.terms}
         )
         for other, norm in columns:
-            column -= other * ratio(
-                sum(c * other.terms.get(m, 0) for m, c in column.terms.items()), norm
-            )
+            column -= other * ratio(inner_product(column, other), norm)
         column /= column.content
-        columns.append((column, int(sum(c * c for c in column.terms.values()))))
+        columns.append((column, int(inner_product(column, column))))
     names = projection.numbered_names(len(kept), dynamics.symbols.reserved)
     scales = [projection.square_root(dynamics.atoms, ratio(1, norm)) for _, norm in columns]
     parts = list(zip(names, scales, (column for column, _ in columns), strict=True))

@@ -32,6 +32,10 @@ def numbered_names(count: int, taken: Iterable[str]) -> list[str]:
     return [f"{stem}{i + 1}" for i in range(count)]
 
 
+def inner_product(a: Polynomial, b: Polynomial) -> Scalar:
+    return sum(c * b.terms[m] for m, c in a.terms.items() if m in b.terms)
+
+
 def square_root(atoms: Atoms, value: Scalar) -> Polynomial:
     return atoms.power(Polynomial.constant(value), Polynomial.constant(1) / 2)
 

@@ -146,13 +146,17 @@ def assemble(choice: str | BackendSpec) -> tuple[Backend, dict[str, str]]:
     return Backend(name, **parts), {key: suppliers[key] for key in PARTS if key in suppliers}
 
 
+def default_name() -> str:
+    return os.environ.get("LIEPOST_BACKEND") or "auto"
+
+
 def get_backend(choice: str | BackendSpec | Backend | None = None) -> Backend:
     """The backend of this name; by default that of LIEPOST_BACKEND, or else 'auto'."""
     if isinstance(choice, Backend):
         return choice
     if choice is not None and not isinstance(choice, str | BackendSpec):
         raise BackendError(f"a backend is a name, a Backend or a BackendSpec, not {choice!r}")
-    return assemble(choice or os.environ.get("LIEPOST_BACKEND") or "auto")[0]
+    return assemble(choice or default_name())[0]
 
 
 def describe_backends() -> list[dict[str, Any]]:

@@ -29,10 +29,14 @@ def read_json(text: str, source: str) -> Any:
         raise InputError("this JSON is nested too deeply", Place(source)) from None
 
 
+def load_json(path: PathLike) -> Any:
+    return read_json(decode(read_bytes(path), str(path)), str(path))
+
+
 def load_result(path: PathLike) -> Result:
     """The result that `--json` or `to_json` stored in this file."""
     source = str(path)
-    data = read_json(decode(read_bytes(path), source), source)
+    data = load_json(path)
     if not isinstance(data, dict) or str(data.get("command")) not in KINDS:
         raise InputError("this is no result of liepost", Place(source))
     if data.get("schema") != Result.schema:

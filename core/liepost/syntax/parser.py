@@ -196,26 +196,22 @@ class Parser:
         return tree.Call(name, tuple(arguments))
 
 
+def _parse_whole(rule: Callable[[Parser], Item], text: str, source: str, line: int = 0) -> Item:
+    limits.make_room()
+    parser = Parser(tokenize(text, source, line))
+    found = rule(parser)
+    parser.finish()
+    return found
+
+
 def parse_list(text: str, source: str) -> list[Node]:
     """Expressions or conditions with commas between them, as an option or a claim has them."""
-    limits.make_room()
-    parser = Parser(tokenize(text, source))
-    nodes = parser.several(parser.node)
-    parser.finish()
-    return nodes
+    return _parse_whole(lambda parser: parser.several(parser.node), text, source)
 
 
 def parse_one(text: str, source: str) -> Node:
-    limits.make_room()
-    parser = Parser(tokenize(text, source))
-    node = parser.node()
-    parser.finish()
-    return node
+    return _parse_whole(Parser.node, text, source)
 
 
 def parse_expression(text: str, source: str, line: int = 0) -> Expression:
-    limits.make_room()
-    parser = Parser(tokenize(text, source, line))
-    expression = parser.expression()
-    parser.finish()
-    return expression
+    return _parse_whole(Parser.expression, text, source, line)

@@ -1,7 +1,6 @@
 """Runs one question in a worker process, and prints its answer."""
 
 import json
-import os
 import sys
 import time
 from contextlib import ExitStack
@@ -14,6 +13,7 @@ import liepost
 from liepost.api.asking import cut_short
 from liepost.api.models import parse, read_source
 from liepost.errors import InputError
+from liepost.registry.selection import default_name
 from liepost.results.base import Result
 from liepost.running.worker import CutShortError, Supervision, run_supervised
 
@@ -78,7 +78,7 @@ def answer(command: str, options: dict[str, Any]) -> int:
         except CutShortError as error:
             from liepost.results.storage import KINDS
 
-            name = options.get("backend") or os.environ.get("LIEPOST_BACKEND") or "auto"
+            name = options.get("backend") or default_name()
             result = replace(
                 cut_short(KINDS[command], error.partial, str(error)), backend=name, seconds=timeout
             )
