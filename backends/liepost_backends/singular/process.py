@@ -65,7 +65,7 @@ class SingularProcess:
                 stdout=subprocess.PIPE,
                 stderr=subprocess.STDOUT,
                 bufsize=0,
-                preexec_fn=parent_death_hook(),
+                preexec_fn=parent_death_hook(self.owner),
             )
         except OSError as error:
             raise BackendError(f"Singular could not be started: {error}") from None

@@ -35,23 +35,29 @@ class Supervision(NamedTuple):
     on_tick: Callable[[], None] | None = None
 
 
-def parent_death_hook() -> Callable[[], object]:
+def parent_death_hook(parent: int) -> Callable[[], None]:
     """A call by which a child asks Linux to kill it when its parent is killed outright."""
     if sys.platform != "linux":
         return lambda: None
     import ctypes
 
     prctl = ctypes.CDLL(None).prctl
-    return lambda: prctl(1, signal.SIGKILL)  # PR_SET_PDEATHSIG
+
+    def hook() -> None:
+        prctl(1, signal.SIGKILL)  # PR_SET_PDEATHSIG
+        if os.getppid() != parent:  # It died before the request was made.
+            os.kill(os.getpid(), signal.SIGKILL)
+
+    return hook
 
 
-def _serve(call: Callable[[], Any], pipe: int, wants_partial: bool) -> None:
+def _serve(call: Callable[[], Any], pipe: int, wants_partial: bool, parent: int) -> None:
     def send(kind: str, payload: Any) -> None:
         data = pickle.dumps((kind, payload))
         stream.write(len(data).to_bytes(_HEADER) + data)
         stream.flush()
 
-    parent_death_hook()()
+    parent_death_hook(parent)()
     on_partial = (lambda result: send("partial", result)) if wants_partial else None
     with open(pipe, "wb") as stream:
         try:
@@ -69,18 +75,18 @@ def _serve(call: Callable[[], Any], pipe: int, wants_partial: bool) -> None:
 
 def serve_spawned() -> None:
     limits.make_room()
-    _serve(pickle.load(sys.stdin.buffer), int(sys.argv[1]), sys.argv[2] == "True")
+    _serve(pickle.load(sys.stdin.buffer), int(sys.argv[1]), sys.argv[2] == "True", int(sys.argv[3]))
 
 
 def _fork(call: Callable[[], Any], pipe: int, wants_partial: bool) -> tuple[int, Callable[[], int]]:
-    pid = os.fork()
+    parent, pid = os.getpid(), os.fork()
     if pid == 0:
         try:
             os.setsid()
             for number in (signal.SIGINT, signal.SIGTERM):
                 signal.signal(number, signal.SIG_DFL)
             os.dup2(2, 1)  # FLINT prints its last words on standard output.
-            _serve(call, pipe, wants_partial)
+            _serve(call, pipe, wants_partial, parent)
         finally:
             os._exit(0)
     return pid, lambda: os.waitstatus_to_exitcode(os.waitpid(pid, 0)[1])
@@ -93,7 +99,7 @@ def _spawn(
 
     data = pickle.dumps(call)
     program = f"from {__name__} import serve_spawned; serve_spawned()"
-    command = [sys.executable, "-c", program, str(pipe), str(wants_partial)]
+    command = [sys.executable, "-c", program, str(pipe), str(wants_partial), str(os.getpid())]
     process = subprocess.Popen(
         command, stdin=subprocess.PIPE, stdout=2, pass_fds=[pipe], start_new_session=True
     )

@@ -22,17 +22,20 @@ from liepost.running.files import check_writable
 from liepost.running.worker import parent_death_hook
 
 
-def _prepare_worker() -> None:
+def _prepare_worker(parent: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
-    parent_death_hook()()
+    parent_death_hook(parent)()
 
 
 @contextmanager
 def _executor(jobs: int, scheduler: str | None) -> Iterator[Executor | None]:
     if scheduler is None:
         pool = ProcessPoolExecutor(
-            jobs, get_context("fork" if hasattr(os, "fork") else "spawn"), _prepare_worker
+            jobs,
+            get_context("fork" if hasattr(os, "fork") else "spawn"),
+            _prepare_worker,
+            (os.getpid(),),
         )
         pool.submit(int).result()  # Fork now, before the progress bar starts a thread.
         try:
