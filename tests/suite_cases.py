@@ -4,11 +4,13 @@ import contextlib
 import io
 import json
 import tomllib
+import zipfile
 from pathlib import Path
 
 import sympy
 
 from liepost.results.values import Formula
+from sbml_courses import assert_consistent, simulated
 
 SUITES = Path(__file__).parent / "suites"
 _KYX = """ArchiveEntry "case"
@@ -23,15 +25,26 @@ def cases(suite):
     return tomllib.loads((SUITES / f"{suite}.toml").read_text())["case"]
 
 
-def command_line(case, folder):
-    """The arguments of the case's command, with its model written into `folder`."""
+def _model_file(case, folder):
+    if "members" in case:
+        with zipfile.ZipFile(path := folder / "model.omex", "w") as archive:
+            for name, text in case["members"].items():
+                archive.writestr(name, text)
+        return path
     if "kyx" in case:
         path, text = folder / "model.kyx", _KYX.format(**{"definitions": ""} | case["kyx"])
     else:
         path, text = folder / f"model{case.get('suffix', '.lie')}", "\n".join(case["model"]) + "\n"
     path.write_text(text, encoding="utf-8")
+    return path
+
+
+def command_line(case, folder):
+    """The arguments of the case's command, with its model written into `folder`."""
     command, *rest = case["ask"]
-    return [command, str(path), *(str(SUITES / a) if a.endswith(".json") else a for a in rest)]
+    rest = [str(SUITES / a) if a.endswith(".json") else a for a in rest]
+    output = ["--output", str(folder / "written.xml")] if "values" in case else []
+    return [command, str(_model_file(case, folder)), *rest, *output]
 
 
 def run_in_process(arguments):
@@ -84,3 +97,15 @@ def faults(case, code, answer, said):
         ]
         if (dimension := max([answer["dimension"], *applying])) != probe["dimension"]:
             yield f"dimension {dimension} at {probe['at']}"
+
+
+def faults_of_written(case, answer, folder):
+    """How the model that the answer writes departs from `then`, or from `values` at `time`."""
+    if "then" in case:
+        following = case["then"] | {"model": [answer["model"]]}
+        yield from faults(following, *run_in_process(command_line(following, folder)))
+    if "values" in case:
+        assert_consistent(text := (folder / "written.xml").read_text("utf-8"))
+        for name, (_, value) in simulated(text, [0, case["time"]], case["values"]).items():
+            if abs(value - case["values"][name]) > 1e-4:
+                yield f"{name} reaches {value}"

@@ -2,7 +2,7 @@
 
 import pytest
 
-from suite_cases import SUITES, cases, command_line, faults, run_in_process
+from suite_cases import SUITES, cases, command_line, faults, faults_of_written, run_in_process
 from support import need_backend
 
 
@@ -21,5 +21,7 @@ def test_case(case, backend, tmp_path):
     is_safety = line[0] == "safety"
     code, answer, said = run_in_process(line + ["--certificate", proof] * is_safety)
     assert list(faults(case, code, answer, said)) == []
+    if code == 0:
+        assert list(faults_of_written(case, answer, tmp_path)) == []
     if is_safety and code == 0:
         assert run_in_process(["verify", line[1], proof])[0] == 0
