@@ -3,27 +3,24 @@
 from collections.abc import Collection, Sequence
 from typing import Any
 
-from liepost import tuning
 from liepost.algebra.loci import Locus
 from liepost.algebra.polynomial import ONE, ZERO, Polynomial
 from liepost.algebra.span import Field, Row
 from liepost.errors import ResourceError
+from liepost.runtime.budget import Budget
 
 
 class TooHardError(ResourceError):
     """The entries of an elimination grew past its budget."""
 
 
-class Budget:
-    def __init__(self) -> None:
-        self.left = tuning.PARAMETRIC_WORK
-
-    def spend(self, work: int) -> None:
-        self.left -= work
-        if self.left < 0:
-            raise TooHardError(
-                "the coefficients grew too large in the unknown constants; give some with --set"
-            )
+def spend(budget: Budget, work: int) -> None:
+    """Charge this many products of terms, and give up if the budget does not cover them."""
+    budget.spend(work)
+    if budget.left < 0:
+        raise TooHardError(
+            "the coefficients grew too large in the unknown constants; give some with --set"
+        )
 
 
 def size(p: Polynomial) -> tuple[int, int]:
@@ -70,7 +67,7 @@ class Generic(Field):
         lead, weight = row[pivot], -target.pop(pivot)
         changed = [j for j in (row if lead == ONE else {*row, *target}) if j != pivot]
         pairs = [[(lead, target.get(j, ZERO)), (weight, row.get(j, ZERO))] for j in changed]
-        self.budget.spend(sum(len(a) * len(b) + 2 for both in pairs for a, b in both))
+        spend(self.budget, sum(len(a) * len(b) + 2 for both in pairs for a, b in both))
         sums = self.ring.dot(pairs) if pairs else []
         for j, p in zip(
             changed, self.locus.reduce(sums) if self.locus.bound else sums, strict=True

@@ -12,12 +12,13 @@ from typing import Any, NamedTuple
 
 from liepost import tuning
 from liepost.algebra.factoring import factors
-from liepost.algebra.fraction_free import Budget, Everywhere, Generic, size
+from liepost.algebra.fraction_free import Everywhere, Generic, size, spend
 from liepost.algebra.fraction_free import TooHardError as TooHardError
 from liepost.algebra.interfaces import Vector
 from liepost.algebra.loci import Locus
 from liepost.algebra.polynomial import ONE, Monomial, Polynomial, Scalar, variables_of
 from liepost.algebra.span import Echelon, Row, independent, triangulate
+from liepost.runtime.budget import Budget
 from liepost.runtime.progress import report
 from liepost.runtime.seeds import random_source
 
@@ -67,7 +68,7 @@ def _solutions(
         vector = {free: ONE}
         for pivot, row in reversed(steps):
             pairs = [(p, vector[j]) for j, p in row.items() if j in vector]
-            field.budget.spend(sum(len(a) * len(b) for a, b in pairs))
+            spend(field.budget, sum(len(a) * len(b) for a, b in pairs))
             if pairs and (total := field.locus.reduce(field.ring.dot([pairs]))[0]):
                 lead, total = field.cancelled({0: row[pivot], 1: total}).values()
                 if lead != ONE:
@@ -96,7 +97,7 @@ def kernel(columns: Sequence[Column], locus: Locus) -> list[Weights]:
 
     The vectors ascend by their last index, at which the others are 0.
     """
-    field, rows = Generic(locus, Budget()), _rows(columns, locus)
+    field, rows = Generic(locus, Budget(tuning.PARAMETRIC_WORK)), _rows(columns, locus)
     names = variables_of(p for row in rows for p in row.values())
     if names.isdisjoint(locus.bound):
         random = random_source("constants")
@@ -144,7 +145,7 @@ def _simplified(rows: Sequence[Row], field: Everywhere) -> tuple[list[tuple[int,
         places = sorted(terms, key=lambda term: (key(term[1]), term[0]), reverse=True)
         index = {place: k for k, place in enumerate(places)}
         flat = [{index[j, m]: c for j, p in r.items() for m, c in p.terms.items()} for r in rest]
-        field.budget.spend(len(rest) * len(places))
+        spend(field.budget, len(rest) * len(places))
         rest = []
         for vector in field.locus.backend.linear.echelon(flat):
             entries: dict[int, dict[Monomial, Scalar]] = {}
@@ -189,7 +190,7 @@ def _strata(rows: Sequence[Row], field: Everywhere) -> Iterator[tuple[Locus, int
         others = _strata(rest, Everywhere(locus, budget, [*field.nonzero, *vanishing]))
         yield from ((part, len(steps) + rank) for part, rank in others)
     for component in locus.components(vanishing, field.nonzero):
-        budget.spend(tuning.PARAMETRIC_WORK // tuning.PARAMETRIC_BRANCHES)
+        spend(budget, tuning.PARAMETRIC_WORK // tuning.PARAMETRIC_BRANCHES)
         forms = component.reduce(field.nonzero)
         nonzero = {f: None for p in forms for f in factors(p, locus.order, field.ring)}
         inner = _strata(rest, Everywhere(component, budget, list(nonzero)))
@@ -213,7 +214,7 @@ def kernel_by_cases(
     columns: Sequence[Column], locus: Locus, is_possible: Callable[[Locus], bool] = lambda _: True
 ) -> Classification:
     """The generic kernel on a locus, and the possible components on which it is larger."""
-    generic, budget, is_complete = kernel(columns, locus), Budget(), True
+    generic, budget, is_complete = kernel(columns, locus), Budget(tuning.PARAMETRIC_WORK), True
     found: list[Case] = []
     try:
         everywhere, rows = _simplified(_rows(columns, locus), Everywhere(locus, budget))
@@ -243,7 +244,7 @@ def kernel_by_cases(
                     is_uniform = all(is_relation(v, columns, current) for v in vectors)
                     found += [Case(current, vectors)] * is_uniform
                 is_complete &= is_uniform
-            budget.spend(tuning.PARAMETRIC_WORK // tuning.PARAMETRIC_LOCI)
+            spend(budget, tuning.PARAMETRIC_WORK // tuning.PARAMETRIC_LOCI)
     except TooHardError:
         is_complete = False
     found.sort(key=lambda case: (len(case.locus.conditions), len(case.kernel)))

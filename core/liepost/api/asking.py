@@ -1,6 +1,5 @@
 """The options that every question takes, and the frame in which it runs."""
 
-import os
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import nullcontext
@@ -24,12 +23,10 @@ from liepost.results.base import Result
 from liepost.results.values import Formula
 from liepost.runtime.files import PathLike, check_writable, write_atomically
 from liepost.runtime.memory import rare_collections
-from liepost.runtime.progress import Observer, observed_by, report
+from liepost.runtime.progress import Observer, observed_by
 from liepost.runtime.seeds import seeded
 
 Answer = TypeVar("Answer", bound=Result)
-
-Step = TypeVar("Step")
 
 
 class Options(TypedDict, total=False):
@@ -56,30 +53,6 @@ class Question(NamedTuple):
 def cut_short(kind: type[Answer], partial: Answer | None, reason: str) -> Answer:
     result = partial or kind()
     return replace(result, status="unproved", notes=(*result.notes, reason))
-
-
-def within_budget(work: Callable[[], Step], seconds: float) -> Step | None:
-    """The result of one step of a question, or None if it takes longer than this.
-
-    The step runs in a fork, so its result must be picklable and its side effects are lost.
-    Without `fork` it runs here, and is stopped at its next report of progress.
-    """
-    from liepost.runtime.worker import CutShortError, Supervision, run_supervised
-
-    deadline = time.monotonic() + seconds
-
-    def watch(_: str) -> None:
-        if time.monotonic() > deadline:
-            raise CutShortError
-
-    try:
-        if seconds > 0 and hasattr(os, "fork"):
-            step: Step = run_supervised(work, Supervision(seconds, None, report), prefer_fork=True)
-            return step
-        with observed_by(Observer(watch)):
-            return work() if seconds > 0 else None
-    except CutShortError:
-        return None
 
 
 @limits.room()

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from importlib import import_module
 from math import comb
-from time import monotonic, process_time
+from time import process_time
 from typing import Any, Literal
 
 from typing_extensions import Unpack
@@ -15,7 +15,7 @@ from liepost.algebra.interfaces import Radical
 from liepost.algebra.polynomial import Polynomial
 from liepost.algebra.template import Template, check_size
 from liepost.api import arguments
-from liepost.api.asking import Options, Question, ask, check_outputs, within_budget
+from liepost.api.asking import Options, Question, ask, check_outputs
 from liepost.api.claims import store_certificate, with_generic
 from liepost.differential.dynamics import Dynamics
 from liepost.errors import InputError
@@ -30,6 +30,7 @@ from liepost.invariants.states import States, states_of
 from liepost.model.system import System
 from liepost.results.invariants import Invariants
 from liepost.runtime import progress
+from liepost.runtime.budget import Budget
 from liepost.runtime.files import PathLike
 
 _TRY_INTEGRALS = "for rational, logarithmic and exponential first integrals, try 'integrals'"
@@ -125,10 +126,8 @@ class _Search:
 
         Unless the model is small, each step has a worker of its own, from the initial set on.
         """
-        top, deadline = (
-            tuning.INVARIANTS_DEFAULT_DEGREE,
-            monotonic() + tuning.INVARIANTS_DEFAULT_SECONDS,
-        )
+        top = tuning.INVARIANTS_DEFAULT_DEGREE
+        budget = Budget.of_wall(tuning.INVARIANTS_DEFAULT_SECONDS)
         polynomials = self.question.system.equation_polynomials()
         terms = (
             sum(len(m) + 1 for p in polynomials for m in p.terms)
@@ -141,17 +140,17 @@ class _Search:
             return self.answer(top)[0]
         if self.question.backend.modular is not None:
             import_module("liepost.invariants.modular_guess")  # Once, and not in each worker.
-        first = within_budget(self._linear_step, deadline - monotonic())
+        first = budget.run(self._linear_step)
         if first is None:
             return Invariants(status="unproved", notes=(_stopped(1, _OUT_OF_TIME),))
         result, seconds = first
         progress.checkpoint(replace(result, complete=False))
-        size, left = comb(len(result.over) + top, top), deadline - monotonic()
+        size = comb(len(result.over) + top, top)
         if size > limits.TEMPLATE.most:
             reason = f"its {size:,} monomials are over the limit, so name fewer with --over"
-        elif seconds > tuning.INVARIANTS_HOPELESS * left:
+        elif seconds > tuning.INVARIANTS_HOPELESS * budget.left:
             reason = f"its {size:,} monomials would take about {seconds:,.0f} s"
-        elif (second := within_budget(lambda: self.answer(top)[0], left)) is not None:
+        elif (second := budget.run(lambda: self.answer(top)[0])) is not None:
             return second
         else:
             reason = _OUT_OF_TIME

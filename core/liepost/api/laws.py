@@ -1,6 +1,5 @@
 """Conservation laws of PDEs, and polynomial first integrals of ODEs."""
 
-import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from math import comb
@@ -11,7 +10,7 @@ from typing_extensions import Unpack
 from liepost import limits, tuning
 from liepost.algebra.polynomial import Polynomial, variables_of
 from liepost.api import arguments
-from liepost.api.asking import Options, Question, ask, within_budget
+from liepost.api.asking import Options, Question, ask
 from liepost.differential.completion import Completion
 from liepost.differential.dynamics import Dynamics
 from liepost.errors import InputError, Place
@@ -25,6 +24,7 @@ from liepost.laws.multipliers import MultiplierSearch
 from liepost.laws.search import Conserved, Search
 from liepost.model.system import System
 from liepost.results.laws import Laws
+from liepost.runtime.budget import Budget
 from liepost.runtime.progress import checkpoint, may_be_cut_short
 
 _TRY_INTEGRALS = "For rational, logarithmic and exponential ones, try 'liepost integrals'."
@@ -175,7 +175,8 @@ class _Job:
 
     def by_default(self) -> Laws:
         """Degree 2 if that is quick. The divergences' terms, and then the clock, decide."""
-        started, jets, entries = time.perf_counter(), self.dynamics.jets, self._entries(2)
+        budget = Budget.of_wall(tuning.LAWS_DEFAULT_SECONDS)
+        jets, entries = self.dynamics.jets, self._entries(2)
         # A variable that stands still costs as much, since its products are integrals.
         terms = len(entries) * sum(len(jets.derivative(name, 0)) or 1 for name in entries)
         unknowns = comb(len(entries) + 2, 2)
@@ -187,8 +188,7 @@ class _Job:
         if (products := comb(linear.dimension + 1, 2)) > tuning.LAWS_DEFAULT_PRODUCTS:
             reason = f"would list {products:,} products of these"
         elif terms <= tuning.LAWS_HOPELESS_TERMS and unknowns <= limits.TEMPLATE.most:
-            left = tuning.LAWS_DEFAULT_SECONDS - (time.perf_counter() - started)
-            if (found := within_budget(lambda: self._of_degree(2), left)) is not None:
+            if (found := budget.run(lambda: self._of_degree(2))) is not None:
                 return found
             reason = f"takes more than {tuning.LAWS_DEFAULT_SECONDS:g} s"
         note = f"the search stopped at degree 1, since degree 2 {reason}; --degree 2 goes further"

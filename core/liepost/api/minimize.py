@@ -1,11 +1,9 @@
 """`minimize`: the smallest equivalent initial value problem."""
 
-from time import monotonic
-
 from typing_extensions import Unpack
 
 from liepost import tuning
-from liepost.api.asking import Options, Question, within_budget
+from liepost.api.asking import Options, Question
 from liepost.api.reduced import written
 from liepost.api.writing import ask_for_model
 from liepost.differential.dynamics import Dynamics
@@ -14,15 +12,14 @@ from liepost.reduction import minimization
 from liepost.reduction.minimization import Relations
 from liepost.reduction.reduced import state_of
 from liepost.results.reduction import Minimized, ModelText
+from liepost.runtime.budget import Budget
 from liepost.runtime.files import PathLike
 
 
-def _relations(dynamics: Dynamics, state: list[str], deadline: float | None) -> Relations:
-    if deadline is None or minimization.is_small(dynamics):
+def _relations(dynamics: Dynamics, state: list[str], budget: Budget | None) -> Relations:
+    if budget is None or minimization.is_small(dynamics):
         return minimization.all_relations(dynamics, state)
-    found = within_budget(
-        lambda: minimization.all_relations(dynamics, state), deadline - monotonic()
-    )
+    found = budget.run(lambda: minimization.all_relations(dynamics, state))
     stopped = "the search stopped at its default time limit; --timeout SECONDS allows it more"
     return found or Relations({}, dynamics.notes(), stopped)
 
@@ -54,10 +51,10 @@ def minimize(
     def work(question: Question) -> Minimized:
         spent = tuning.MINIMIZE_SECONDS_PER_ATOM * len(question.system.atoms)
         seconds = max(tuning.MINIMIZE_SECONDS - spent, tuning.MINIMIZE_SECONDS / 2)
-        deadline = monotonic() + seconds if is_limited else None
+        budget = Budget.of_wall(seconds) if is_limited else None
         dynamics = Dynamics(*question, hybrid=True)
         state = state_of(dynamics, "minimize")
-        relations, notes, doubt = _relations(dynamics, state, deadline)
+        relations, notes, doubt = _relations(dynamics, state, budget)
         reduced, classes = minimization.minimize(dynamics, state, relations, orthonormal)
         doubts = [f"not shown to be the smallest: {doubt}"] if doubt else []
         return Minimized(

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from math import inf
 from numbers import Real
-from time import monotonic
 from typing import TYPE_CHECKING, Any
 
 from typing_extensions import Unpack
@@ -22,8 +21,8 @@ from liepost.errors import InputError, Place, name_lines
 from liepost.model.system import System
 from liepost.registry.selection import get_sdp_solver
 from liepost.results.safety import Safety
+from liepost.runtime.budget import Budget
 from liepost.runtime.files import PathLike, write_atomically
-from liepost.safety.clock import Clock
 
 if TYPE_CHECKING:
     from liepost.safety.enclosure import Counterexample
@@ -41,9 +40,9 @@ def search_seconds(timeout: float | None) -> float:
     return max(0.9 * timeout - 0.5, timeout / 2) if timeout else tuning.SAFETY_SECONDS
 
 
-def _clock(budget: float | None, timeout: float | None) -> Clock:
+def _clock(budget: float | None, timeout: float | None) -> Budget:
     seconds = search_seconds(timeout)
-    return Clock(budget or seconds, monotonic() + seconds if timeout else inf)
+    return Budget.of_processor(budget or seconds, seconds if timeout else inf)
 
 
 def _proved(flow: Flow, certificate: Certificate, notes: list[str]) -> Safety:
@@ -99,11 +98,11 @@ def find_run(
     if system.model.overapproximates:
         return None
     flow = Flow(Dynamics(system, backend, hybrid=True), "a counterexample")
-    found = find_counterexample(flow, unsafe, Clock(seconds))
+    found = find_counterexample(flow, unsafe, Budget.of_processor(seconds))
     return _witness(flow, found) if found else None
 
 
-def _answer(question: Question, clock: Clock) -> Safety:
+def _answer(question: Question, clock: Budget) -> Safety:
     from liepost.safety.enclosure import Counterexample
     from liepost.safety.readable import readable
     from liepost.safety.verdict import decide_safety

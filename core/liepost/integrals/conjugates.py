@@ -13,7 +13,8 @@ from liepost.integrals.field import Field
 from liepost.integrals.flow import Flow
 from liepost.integrals.parts import Angle, Part, Quotient
 from liepost.integrals.polytope import half_support, most_conjugates
-from liepost.integrals.undetermined import Budget, Solver
+from liepost.integrals.undetermined import Solver
+from liepost.runtime.budget import Budget
 
 _SQUARE, _LABEL = "#square", "#label"
 

@@ -19,7 +19,8 @@ from liepost.integrals.field import Field
 from liepost.integrals.lifting import lifted_cofactor
 from liepost.integrals.polytope import cofactor_support, top_forms
 from liepost.integrals.series import PlaneSeries
-from liepost.integrals.undetermined import Budget, Solution, Solver
+from liepost.integrals.undetermined import Solution, Solver
+from liepost.runtime.budget import Budget
 
 
 def undetermined(letter: str, template: Sequence[Monomial]) -> tuple[list[str], Polynomial]:
@@ -48,7 +49,7 @@ def _solve(
     images = field.images(lower)
     if (work := sum(map(len, images)) + len(template) * len(support)) > budget.left:
         return [], False
-    budget.left -= work
+    budget.spend(work)
     in_p, p = undetermined("p", lower)
     in_k, k = undetermined("k", support)
     p += head

@@ -18,15 +18,9 @@ from liepost.algebra.parametric import TooHardError, by_constants
 from liepost.algebra.polynomial import Polynomial
 from liepost.integrals.extension import ROOT, Arithmetic
 from liepost.integrals.field import Field
+from liepost.runtime.budget import Budget
 
 _ORDER = Grevlex(str)
-
-
-class Budget:
-    """The work that is left, in products of terms."""
-
-    def __init__(self, work: int) -> None:
-        self.left = work
 
 
 class Solution(NamedTuple):
@@ -70,7 +64,7 @@ class Solver:
     def _spend(self, work: int) -> None:
         if self.budget.left - work < self.floor:
             raise TooHardError("the undetermined coefficients grew too large")
-        self.budget.left -= work
+        self.budget.spend(work)
 
     def solve(
         self,

@@ -7,7 +7,6 @@ linear in the candidates, and so is a new linear condition on them.
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
 from functools import cache
 
 from liepost import tuning
@@ -19,6 +18,7 @@ from liepost.algebra.span import combine
 from liepost.invariants.guess import Block, ExactGuesser, Guesser, GuessFailedError, restricted
 from liepost.invariants.moves import Layers, Moves
 from liepost.model.symbols import Orders
+from liepost.runtime.budget import Budget
 from liepost.runtime.progress import report
 
 Path = tuple[tuple[int, Monomial], ...]
@@ -35,15 +35,8 @@ class _OpenChainError(Exception):
         self.paths, self.ideals = paths, ideals
 
 
-@dataclass
-class _Budget:
-    """How many more terms the remainders may have, over all attempts at one proof."""
-
-    terms: int = tuning.HYBRID_TERMS
-
-
 def _close(
-    moves: Moves, known: Ideal, seeds: Sequence[Polynomial], budget: _Budget, thorough: bool = False
+    moves: Moves, known: Ideal, seeds: Sequence[Polynomial], budget: Budget, thorough: bool = False
 ) -> list[Polynomial]:
     """The seeds and the remainders that close their chain. `known` is closed already."""
     ideals: list[tuple[Ideal, Ideal]] = []
@@ -69,8 +62,8 @@ def _close(
         # Reducing changes no value at the origin, so a failure needs no Gröbner basis.
         require_vanishing(images)
         rest = ideal.remainders(images)
-        budget.terms -= sum(map(len, rest))
-        if any(rest) and (budget.terms < 0 or len(ideals) >= tuning.HYBRID_ROUNDS):
+        budget.spend(sum(map(len, rest)))
+        if any(rest) and (budget.left < 0 or len(ideals) >= tuning.HYBRID_ROUNDS):
             raise _OpenChainError(set(), ideals)
         return rest, ideal
 
@@ -85,7 +78,7 @@ def prove_on_runs(moves: Moves, claims: Sequence[Polynomial]) -> list[Polynomial
     seeds = [p for layer in moves.split(claims).values() for p in layer]
     for thorough in (False, True):
         with suppress(_OpenChainError):
-            return _close(moves, nothing, seeds, _Budget(), thorough)
+            return _close(moves, nothing, seeds, Budget(tuning.HYBRID_TERMS), thorough)
     return None
 
 
@@ -115,7 +108,7 @@ class RunSearch(Guesser):
 
     def _refined(self, block: Block, kernel: list[Vector]) -> list[Vector]:
         """Shrinks the kernel until its chain closes."""
-        problem, budget = self.problem, _Budget()
+        problem, budget = self.problem, Budget(tuning.HYBRID_TERMS)
         forms = problem.jets.normal_all(block)
         known = Ideal(self.closure, problem.order, problem.backend)
         while candidates := [combine(vector, forms) for vector in kernel]:
@@ -127,7 +120,7 @@ class RunSearch(Guesser):
                 conditions = self._conditions(candidates, failure)
                 smaller = restricted(kernel, conditions, problem.backend.linear)
                 if not failure.paths or len(smaller) == len(kernel):
-                    budget.terms = 0
+                    budget = Budget(0)
                 kernel = smaller
         return kernel
 

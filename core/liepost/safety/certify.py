@@ -14,8 +14,8 @@ from liepost.certificates.flow import Flow
 from liepost.certificates.proofs import Argument, Certificate, Sum
 from liepost.differential.dynamics import Dynamics
 from liepost.errors import UnsupportedError
+from liepost.runtime.budget import Budget
 from liepost.safety.cases import Prover
-from liepost.safety.clock import Clock
 from liepost.safety.equations import equations_step
 from liepost.safety.sums_of_squares import Solvers
 
@@ -61,7 +61,9 @@ def certify_equations(
     solver: Callable[[], SemidefiniteSolver],
 ) -> Certificate:
     """The cofactors behind a proof by `check` or `invariants`."""
-    solvers = Solvers(solver, dynamics.backend.linear, Clock(tuning.SAFETY_CERTIFY_SECONDS))
+    solvers = Solvers(
+        solver, dynamics.backend.linear, Budget.of_processor(tuning.SAFETY_CERTIFY_SECONDS)
+    )
     reasons = []
     for smooth in (True, False):
         flow = Flow(dynamics, "a certificate", list(claims.values()), smooth)

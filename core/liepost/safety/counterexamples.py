@@ -13,7 +13,7 @@ from liepost.certificates.flow import Flow
 from liepost.initial_set.branches import Branch
 from liepost.initial_set.problem import NoInitialStateError, Problem
 from liepost.initial_set.real_points import RealPoint, real_points
-from liepost.safety.clock import Clock
+from liepost.runtime.budget import Budget
 from liepost.safety.enclosure import Counterexample, Run
 from liepost.safety.sampling import values_on
 from liepost.safety.suspects import Suspect
@@ -64,7 +64,7 @@ def _near(flow: Flow, branch: Branch, suspect: Suspect) -> Iterator[RealPoint]:
 
 
 def confirm(
-    flow: Flow, unsafe: Condition, suspects: Sequence[Suspect], clock: Clock
+    flow: Flow, unsafe: Condition, suspects: Sequence[Suspect], clock: Budget
 ) -> Counterexample | None:
     system, balls = flow.system, flow.dynamics.backend.balls
     if balls is None or not suspects:

@@ -19,7 +19,7 @@ from liepost.algebra.polynomial import ONE, Polynomial
 from liepost.certificates.flow import Flow
 from liepost.errors import UndefinedError
 from liepost.initial_set.real_points import RealPoint
-from liepost.safety.clock import Clock
+from liepost.runtime.budget import Budget
 from liepost.safety.instants import Equations, Instant, enclose, instant_at
 from liepost.safety.integrator import Arc, Integrator, State
 from liepost.safety.phases import Phase, Watched, next_phase
@@ -47,7 +47,7 @@ class _LostError(Exception):
 class Run:
     """One attempt to follow a suspect, by Taylor's method of this order."""
 
-    def __init__(self, flow: Flow, unsafe: Condition, order: int, clock: Clock) -> None:
+    def __init__(self, flow: Flow, unsafe: Condition, order: int, clock: Budget) -> None:
         assert flow.dynamics.backend.balls
         self.flow, self.unsafe, self.order, self.clock = flow, unsafe, order, clock
         self.balls = flow.dynamics.backend.balls

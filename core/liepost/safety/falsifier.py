@@ -10,9 +10,9 @@ import numpy as np
 from liepost import tuning
 from liepost.algebra.conditions import Case, Condition, Constraint
 from liepost.certificates.flow import Flow
+from liepost.runtime.budget import Budget
 from liepost.runtime.progress import report
 from liepost.safety import counterexamples
-from liepost.safety.clock import Clock
 from liepost.safety.enclosure import Counterexample
 from liepost.safety.sampling import Cloud, depth_in, sample, with_corners
 from liepost.safety.shooting import shoot
@@ -55,16 +55,16 @@ class Falsifier:
         share = max(1, sum(bool(start[flow.time].size) for start in starts)) ** -0.5
         return [simulate(flow, start, share) for start in starts]
 
-    def _confirm(self, suspects: list[Suspect], clock: Clock) -> Counterexample | None:
+    def _confirm(self, suspects: list[Suspect], clock: Budget) -> Counterexample | None:
         self.suspects += suspects
         return counterexamples.confirm(self.flow, self.unsafe, suspects, clock)
 
-    def by_simulation(self, clock: Clock, share: float = 1) -> Counterexample | None:
+    def by_simulation(self, clock: Budget, share: float = 1) -> Counterexample | None:
         """Confirming takes at most this share of the time that simulating leaves."""
         found = [s for runs in self.runs for s in find_suspects(self.flow, runs, self.cases)]
         return self._confirm(found, clock.share(share))
 
-    def by_shooting(self, clock: Clock) -> Counterexample | None:
+    def by_shooting(self, clock: Budget) -> Counterexample | None:
         flow = self.flow
         for initial, runs in zip(flow.initial_cases(), self.runs, strict=True):
             for case in () if flow.jumps or flow.inputs or runs.is_empty else self.cases:
@@ -100,7 +100,7 @@ class Falsifier:
             yield f"the simulated runs came closest to the unsafe set with {best[1]}"
 
 
-def find_counterexample(flow: Flow, unsafe: Condition, clock: Clock) -> Counterexample | None:
+def find_counterexample(flow: Flow, unsafe: Condition, clock: Budget) -> Counterexample | None:
     """The refuting half of `decide_safety`, for any condition."""
     with suppress(OverflowError), np.errstate(all="ignore"):
         found = counterexamples.unsafe_at_start(flow, unsafe)

@@ -9,8 +9,8 @@ from liepost.certificates.checker import check_flow
 from liepost.certificates.facts import RejectedError
 from liepost.certificates.flow import Flow
 from liepost.certificates.proofs import Argument, Certificate, Member, Step
+from liepost.runtime.budget import Budget
 from liepost.safety import signs
-from liepost.safety.clock import Clock
 from liepost.safety.knowledge import Knowledge
 
 
@@ -73,7 +73,7 @@ def _is_free_of(step: Step, gone: set[Polynomial]) -> bool:
 
 def shortened(known: Knowledge) -> Knowledge:
     """A solver uses every fact that it is given, so a short proof must be looked for."""
-    clock = Clock(tuning.SAFETY_SHORTENING_SECONDS)
+    clock = Budget.of_processor(tuning.SAFETY_SHORTENING_SECONDS)
     for k in reversed(range(len(known.steps) if len(known.steps) > 1 and not known.hoped else 0)):
         if not clock.is_up and known.steps[k].rule != "equations":
             known = _without(known, k) or known

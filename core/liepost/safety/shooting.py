@@ -11,7 +11,7 @@ import numpy as np
 from liepost import tuning
 from liepost.algebra.conditions import Case
 from liepost.certificates.flow import Flow
-from liepost.safety.clock import Clock
+from liepost.runtime.budget import Budget
 from liepost.safety.sampling import Floats, depth_in
 from liepost.safety.simulation import Field, Mask, Trajectories
 from liepost.safety.suspects import Suspect
@@ -33,7 +33,7 @@ def _shortest_step(values: Floats, slopes: Floats, is_equation: Mask, room: Floa
 
 
 def shoot(
-    flow: Flow, runs: Trajectories, initial: Case, unsafe: Case, clock: Clock
+    flow: Flow, runs: Trajectories, initial: Case, unsafe: Case, clock: Budget
 ) -> Iterator[Suspect]:
     """Improves the runs that come closest. The flow must have no jumps and no inputs."""
     ends = [*unsafe, *flow.domain.constraints]

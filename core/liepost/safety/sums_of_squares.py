@@ -19,7 +19,7 @@ from liepost.algebra.interfaces import LinearSolver, Vector
 from liepost.algebra.matrices import is_positive_semidefinite
 from liepost.algebra.polynomial import Monomial, Polynomial, Scalar, magnitude
 from liepost.algebra.semidefinite import SemidefiniteProgram, SemidefiniteSolver
-from liepost.safety.clock import Clock
+from liepost.runtime.budget import Budget
 
 Matrix = tuple[tuple[Scalar, ...], ...]
 
@@ -51,7 +51,7 @@ class Solvers(NamedTuple):
 
     semidefinite: Callable[[], SemidefiniteSolver]
     linear: LinearSolver
-    clock: Clock
+    clock: Budget
 
 
 def _entries(size: int) -> Iterator[tuple[int, int]]:

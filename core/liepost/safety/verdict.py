@@ -13,9 +13,9 @@ from liepost.certificates import obligations
 from liepost.certificates.facts import Facts, RejectedError
 from liepost.certificates.flow import Flow
 from liepost.certificates.proofs import Argument, Certificate, Sum
+from liepost.runtime.budget import Budget
 from liepost.safety import counterexamples
 from liepost.safety.cases import Prover
-from liepost.safety.clock import Clock
 from liepost.safety.enclosure import Counterexample
 from liepost.safety.falsifier import Falsifier
 from liepost.safety.knowledge import Knowledge
@@ -115,7 +115,7 @@ def _search(flow: Flow, solvers: Solvers) -> Certificate | Counterexample | Unkn
 
 
 def decide_safety(
-    flow: Flow, solver: Callable[[], SemidefiniteSolver], clock: Clock
+    flow: Flow, solver: Callable[[], SemidefiniteSolver], clock: Budget
 ) -> Certificate | Counterexample | Unknown:
     try:
         with np.errstate(all="ignore"):

@@ -97,11 +97,11 @@ def test_a_step_within_a_budget(prelude, tmp_path):
     program = f"""
         {prelude}
         import json
-        from liepost.api.asking import within_budget
+        from liepost.runtime.budget import Budget
         from liepost.runtime.progress import report
         def endless():
             while True:
                 report("still going")
-        print(json.dumps([within_budget(lambda: 7, 100), within_budget(endless, 0.1)]))
+        print(json.dumps([Budget.of_wall(100).run(lambda: 7), Budget.of_wall(0.1).run(endless)]))
     """
     assert output(program, tmp_path) == [7, None]
