@@ -14,17 +14,21 @@ from liepost.io.lie import own_words
 from liepost.io.parser import Node, parse_expression, parse_list
 from liepost.io.tokens import read_number, tokenize
 from liepost.model import tree
+from liepost.model.definitions import used_by
 from liepost.model.printer import write, write_formula
 from liepost.model.symbols import Symbols
 from liepost.model.system import System
+from liepost.model.variants import Variants
 from liepost.results.values import Formula
 
 
 def nodes(
-    system: System, given: Any, source: str, kind: Literal["list", "one"] = "one"
+    system: System, given: Any, source: str, kind: Literal["list", "conditions", "one"] = "one"
 ) -> list[Node]:
-    """The trees of whatever was given. A text of the kind 'list' may hold several, with commas."""
-    return list(_nodes(system, given, source, kind))
+    """Return the trees of what was given. Unless the kind is 'one', a text may have commas."""
+    found = list(_nodes(system, given, source, kind))
+    system.model = used_by(system.model, found)
+    return found
 
 
 def _symbols(system: System | None) -> Symbols:
@@ -37,9 +41,15 @@ def _nodes(system: System | None, given: Any, source: str, kind: str) -> Iterato
         yield given
     elif isinstance(given, str | Formula):
         parser = LeibnizParser(tokenize(str(given), source), own_words(symbols.reserved))
-        yield from parser.whole(
-            lambda: parser.several(parser.node) if kind == "list" else [parser.node()]
+        found = parser.whole(
+            lambda: parser.several(parser.node) if kind != "one" else [parser.node()]
         )
+        if kind == "conditions":
+            _refuse_quantities_in_list(found, source)
+        if system:
+            own = symbols.reserved.union(system.model.macros)
+            found = list(map(Variants(own, symbols.independent).within, found))
+        yield from found
     elif isinstance(given, Polynomial):
         # A bare polynomial names each of its variables by a formula, such as q' or sin(q).
         yield tree.of_terms(given.terms.items(), lambda name: parse_expression(name, source))
@@ -70,7 +80,7 @@ def _is_assumed(system: System, sign: tree.Formula) -> bool:
 
 
 def _parts(system: System, node: tree.Expression) -> dict[str, Polynomial]:
-    """A real quantity under the key '', or else its non-zero parts under 're' and 'im'."""
+    """Return a real quantity under the key '', or else its parts under 're' and 'im'."""
     real, *imaginary = system.translator.parts(node)
     if not any(imaginary):
         return {"": real}
@@ -78,7 +88,7 @@ def _parts(system: System, node: tree.Expression) -> dict[str, Polynomial]:
 
 
 def quantities(system: System, given: Any, source: str) -> dict[str, Polynomial]:
-    """Each quantity by its text. A complex one gives its real and imaginary parts."""
+    """Return each quantity under its text. A complex one gives its real and imaginary parts."""
     found: dict[str, Polynomial] = {}
     for node in nodes(system, given, source, "list"):
         if isinstance(node, tree.Comparison | tree.Connective):
@@ -96,7 +106,7 @@ def quantities(system: System, given: Any, source: str) -> dict[str, Polynomial]
 
 
 def formulas(system: System, given: Any, source: str) -> Iterator[tree.Formula]:
-    """The parts that the outermost `and`s join. A bare quantity is claimed to be 0."""
+    """Yield the parts that the outermost `and`s join. A bare quantity is claimed to be 0."""
     pending = nodes(system, given, source)[::-1]
     while pending:
         node = pending.pop()
@@ -108,14 +118,22 @@ def formulas(system: System, given: Any, source: str) -> Iterator[tree.Formula]:
             yield tree.Comparison(node, "=", tree.Number(0), Place(source))
 
 
+def _refuse_quantities_in_list(found: list[Node], source: str) -> None:
+    """Refuse 'x, y > 0' and 'x > 0,5', which would otherwise state x = 0 and 5 = 0."""
+    for node in found if len(found) > 1 else ():
+        if not isinstance(node, tree.Comparison | tree.Connective):
+            hint = "write a whole condition between commas, and decimals with a point"
+            raise InputError(f"'{write(node)}' is no condition", Place(source), hint)
+
+
 def conditions(system: System, given: Any, source: str) -> dict[str, Condition]:
-    """Each condition by its text."""
-    found = formulas(system, given, source)
+    """Return each condition under its text. Commas separate conditions."""
+    found = formulas(system, nodes(system, given, source, "conditions"), source)
     return {write_formula(formula): system.translator.condition(formula) for formula in found}
 
 
 def equations(system: System, given: Any, source: str) -> dict[str, Polynomial]:
-    """LHS - RHS for each equation, by its text. A complex equation makes two."""
+    """Return LHS - RHS for each equation, under its text. A complex equation makes two."""
     found: dict[str, Polynomial] = {}
     for node in formulas(system, given, source):
         if isinstance(node, tree.Connective) and not node.parts:
@@ -134,7 +152,7 @@ def equations(system: System, given: Any, source: str) -> dict[str, Polynomial]:
 def named_values(
     given: Mapping[str, Any] | str | Iterable[str] | None, system: System | None = None
 ) -> dict[str, tree.Expression]:
-    """From {'k': 2}, or from texts such as 'k=2'. SymPy's symbols are those of `system`."""
+    """Read {'k': 2}, or texts such as 'k=2'. SymPy's symbols are those of `system`."""
     if isinstance(given, Mapping):
         return {_name(key, _symbols(system)): _value(value, system) for key, value in given.items()}
     values = {}

@@ -1,6 +1,7 @@
 """Leibniz's notation: dx/dt, d^2x/dt^2, ∂²u/∂t∂x, d(m*v)/dt and d/dt (m*v), each read as `diff`.
 
-With a plain d, the same text can be a quotient of two names. It is one if the model has either.
+With a plain d, the same text can be a quotient of two names. It is one if the model has the
+numerator, or a denominator that is longer than dt.
 """
 
 from collections.abc import Callable
@@ -14,6 +15,7 @@ from liepost.model.printer import write
 from liepost.model.tree import Expression, Name
 
 _ENDS_A_FACTOR = frozenset(["*", "+", "-", ")", ",", "end"])
+_D = ("d", "𝑑", "ⅆ")
 _FORMS = "write dx/dt, d^2x/dt^2, ∂u/∂x, ∂^2u/∂t∂x or d/dt (m*v)"
 
 
@@ -45,7 +47,7 @@ class LeibnizParser(Parser):
         if self.accept("√"):
             with self.nested():
                 return tree.call("sqrt", self.as_expression(self.primary(), token), token.place)
-        if token.text[:1] in ("d", "∂"):
+        if token.text[:1] in (*_D, "∂"):
             position = self.position
             if self._has_denominator() and (derivative := self._derivative()) is not None:
                 return self._at_point(derivative)
@@ -55,7 +57,7 @@ class LeibnizParser(Parser):
         return self._at_point(super().primary())
 
     def _at_point(self, node: Node) -> Node:
-        """dx/dt(0), Maple's D(x)(0), and re(z)(0) as answers print it."""
+        """Read dx/dt(0), Maple's D(x)(0), and re(z)(0) as answers print it."""
         if self.next.kind != "(" or not isinstance(node, tree.Call):
             return node
         (head, primes, _), (function, *variables) = node
@@ -79,18 +81,20 @@ class LeibnizParser(Parser):
                 break
             ahead, depth = ahead + 1, depth + (kind == "(") - (kind == ")")
         first = self.peek(ahead + 1 + (self.peek(ahead + 1).kind == "("))
-        return kind == "/" and self._is_differential(first)
+        return kind == "/" and self._is_differential(first, self.next)
 
-    def _is_differential(self, token: Token) -> bool:
-        if token.kind == "name" and token.text[0] == "d" and token.text[1:2].isidentifier():
-            return token.text != "diff" and not self.is_own(token.text)
-        return token.kind == "∂"
+    def _is_differential(self, token: Token, head: Token) -> bool:
+        """Tell whether a token such as dt is notation, in a fraction that starts with `head`."""
+        kind, text, _ = token
+        if kind == "name" and text[0] in _D and text[1:2].isidentifier() and text != "diff":
+            return not self.is_own(text) or (len(text) == 2 and not self.is_own(head.text))
+        return kind == "∂"
 
     def _derivative(self) -> Expression | None:
         head = self.take()
         operand: Node | None = None
         if len(head.text) > 1:
-            if not self._is_differential(head):
+            if not self._is_differential(head, head):
                 return None
             order, operand = 1, self.applied(self.primed(_without_d(head)))
         else:
@@ -101,7 +105,7 @@ class LeibnizParser(Parser):
             return None
         is_bracketed = self.accept("(")
         variables: list[Name] = []
-        while len(variables) < order and self._is_differential(self.next):
+        while len(variables) < order and self._is_differential(self.next, head):
             token = self.take()
             variable = self.primed(self.name() if token.kind == "∂" else _without_d(token))
             variables += [variable] * self._power()

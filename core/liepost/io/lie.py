@@ -11,22 +11,38 @@ from liepost import limits, tuning
 from liepost.errors import InputError
 from liepost.io.decoding import split_lines
 from liepost.io.leibniz import LeibnizParser
-from liepost.io.parser import Parser
+from liepost.io.parser import CONNECTIVES, RELATIONS, Parser
 from liepost.io.plain_lines import PlainLines
-from liepost.io.reactions import ARROWS, Reaction, add_rate_equations, read_reactions
-from liepost.io.tokens import tokenize
-from liepost.model import tree
-from liepost.model.definitions import bare_name, define, take_definitions, would_be_equations
+from liepost.io.reactions import (
+    ARROWS,
+    Reaction,
+    add_rate_equations,
+    note_surprises,
+    read_reactions,
+)
+from liepost.io.tokens import Token, tokenize
+from liepost.model import built_ins, tree
+from liepost.model.declarations import differentiated, independent_variables
+from liepost.model.definitions import (
+    bare_name,
+    define,
+    has_derivative,
+    take_definitions,
+    would_be_equations,
+)
 from liepost.model.printer import write, write_formula
 from liepost.model.signatures import take_macros
 from liepost.model.statements import Model, When
 from liepost.model.tree import Comparison, Expression, Name
+from liepost.model.variants import Variants, undotted
 
 _CONDITIONS = ("assume", "domain", "unsafe")
 _DECLARATIONS = (
     "independent", "constants", "functions", "ranking", "inputs", "arbitrary", "complex", "define",
+    "parameters",
 )  # fmt: skip
 KEYWORDS = (*_DECLARATIONS, *_CONDITIONS, "when")
+_OPERATORS = frozenset((*"+-*/^,∈", ":=", *RELATIONS, *ARROWS, *CONNECTIVES))
 
 
 @limits.room()
@@ -42,7 +58,10 @@ def read_lie(text: str, source: str) -> Model:
     model, reactions = _read_lines(lines, source, is_not_own)
     if asked and any(map(is_own := own_words(_names(model, reactions)), asked)):
         model, reactions = _read_lines(lines, source, is_own)
+    if not text.isascii():
+        _respell(model, reactions)
     if reactions:
+        note_surprises(model, reactions)
         given = {bare_name(equation.left) or "" for equation in model.equations}
         given -= {name.text for name in model.functions}
         given.update(model.definitions, (n.text for n, _ in model.constants))
@@ -53,13 +72,14 @@ def read_lie(text: str, source: str) -> Model:
 
 
 def own_words(names: Iterable[str]) -> Callable[[str], bool]:
-    """Tells whether a word is one of the names, or one of them with a subscript."""
+    """Return a test of whether a word is one of the names, or one of them with a subscript."""
     known = set(names) - {""}
     return lambda word: word in known or word.rpartition("_")[0] in known
 
 
 def _names(model: Model, reactions: list[Reaction]) -> Iterator[str]:
-    """The names that the model declares or gives an equation."""
+    """Yield the names that the model declares or gives an equation, and those of parameters."""
+    yield from _parameters(model)
     yield from (name.text for name in (*model.declared(), *model.complex))
     yield from model.definitions
     yield from (s.text for r in reactions for _, s in (*r.reactants, *r.products))
@@ -75,21 +95,89 @@ def _names(model: Model, reactions: list[Reaction]) -> Iterator[str]:
                 yield node.text if node.primes else node.text.rpartition("_")[0]
 
 
+def _signatures(model: Model) -> Iterator[tree.Call]:
+    """Yield the left sides such as V(q) and u(t, x), and the arbitrary functions."""
+    yield from (tree.Call(*signature) for signature in model.arbitrary)
+    for left, *_ in model.equations:
+        is_call = isinstance(left, tree.Call) and left.function.text not in built_ins.NAMES
+        if is_call and isinstance(left, tree.Call) and all(map(bare_name, left.arguments)):
+            yield left
+
+
+def _parameters(model: Model) -> Iterator[str]:
+    return (bare_name(x) or "" for call in _signatures(model) for x in call.arguments)
+
+
+def _respell(model: Model, reactions: list[Reaction]) -> None:
+    """Read Newton's dots and look-alike letters, in each word that is no name of its own."""
+    independent, lefts = independent_variables(model), [e.left for e in model.equations]
+    own = {name.text for name in (*model.declared(), *model.complex)}.union(model.definitions)
+    species = {s.text for r in reactions for _, s in (*r.reactants, *r.products)}
+    varying = species.union(name.text for name in differentiated(lefts, independent, own))
+    given = {name for left in lefts if (name := bare_name(left))}
+    given.update(call.function.text for call in _signatures(model))
+    own.update(varying, _parameters(model), (name for name in given if not undotted(name)[1]))
+    if dotted := given - own:
+        # Beside other derivatives, ä = 2 is a definition, unless only dots can explain some name.
+        used = {name.text for root in model.formulas() for name in tree.names(root)}
+        unexplained = used.difference(own, independent)
+        is_differential = varying or any(map(has_derivative, model.equations))
+        if is_differential and not any(undotted(name)[0] in unexplained for name in dotted):
+            own.update(dotted)
+    known = Variants(own, independent)
+    for name in (name.text for left in lefts for name in tree.names(left)):
+        if name not in own and undotted(name)[1] and name == known.word(name):
+            own.add(known.word(undotted(name)[0]))
+    variants = Variants(own, independent)
+    model.rewrite(variants.within)
+    model.ranking = list(map(variants.name, model.ranking))
+    model.jumps = [
+        jump._replace(assignments=tuple((variants.name(n), v) for n, v in jump.assignments))
+        for jump in model.jumps
+    ]
+    for i, (reactants, products, rate, place, constant) in enumerate(reactions):
+        left, right = (
+            [share._replace(coefficient=variants.within(share.coefficient)) for share in side]
+            for side in (reactants, products)
+        )
+        reactions[i] = Reaction(left, right, variants.within(rate), place, constant)
+
+
+def _unwrapped(
+    tokens: list[Token], lines: Iterator[tuple[int, str]], source: str
+) -> tuple[list[Token], bool]:
+    """Join lines while they end in an operator or inside brackets. Tell if there is an arrow."""
+    latest, depth, is_reaction = tokens, 0, False
+    while len(tokens) > 1:
+        kinds = [token.kind for token in latest]
+        depth += kinds.count("(") + kinds.count("[") - kinds.count(")") - kinds.count("]")
+        is_reaction = is_reaction or "->" in kinds or "<->" in kinds
+        kind, text, _ = tokens[-2]
+        goes_on = kind in _OPERATORS or text in _OPERATORS or (is_reaction and kind == ":")
+        if not (goes_on or depth > 0) or (following := next(lines, None)) is None:
+            break
+        if len(latest := tokenize(following[1], source, following[0])) > 1:
+            tokens[-1:] = latest
+    return tokens, is_reaction
+
+
 def _read_lines(
     lines: list[str], source: str, is_own: Callable[[str], bool]
 ) -> tuple[Model, list[Reaction]]:
     model, reactions = Model(source), list[Reaction]()
     is_long = sum(map(len, lines)) >= tuning.LANGUAGE_LONG_FILE
     plain = PlainLines(source, KEYWORDS) if is_long else None
-    for number, line in enumerate(lines, start=1):
+    numbered = enumerate(lines, start=1)
+    for number, line in numbered:
         if plain and (equation := plain.equation(line, number)):
             model.equations.append(equation)
             continue
         if plain and (value := plain.named_value(line, number)):
             model.constants.append(value)
             continue
-        parser = LeibnizParser(tokenize(line, source, number), is_own)
-        if not set(ARROWS).isdisjoint([token.kind for token in parser.tokens]):
+        tokens, is_reaction = _unwrapped(tokenize(line, source, number), numbered, source)
+        parser = LeibnizParser(tokens, is_own)
+        if is_reaction:
             reactions += read_reactions(parser)
         elif parser.next.kind != "end":
             _read_statement(parser, model)
@@ -98,7 +186,7 @@ def _read_lines(
 
 
 def _keyword(parser: Parser) -> str | None:
-    """A keyword is an ordinary name where an equation for that name follows."""
+    """Take the keyword that starts a statement. In an equation for that word, it is a name."""
     word = parser.next.text
     if word in _CONDITIONS:
         rest = [token.text for token in parser.tokens[1:5]]
@@ -124,7 +212,7 @@ def _read_statement(parser: Parser, model: Model) -> None:
             model.ranking += parser.several(parser.name, ">")
         case "arbitrary":
             model.arbitrary += parser.several(lambda: _read_signature(parser))
-        case "constants":
+        case "constants" | "parameters":
             model.constants += parser.several(lambda: _read_constant(parser))
         case "define":
             name = parser.name()
@@ -188,9 +276,9 @@ def _read_jump(parser: Parser) -> When:
 
 
 def _read_equations(parser: Parser) -> list[Comparison]:
-    """One, or those of a chain of data such as x(0) = y(0) = 1."""
+    """Read one equation, or a chain of data such as x(0) = y(0) = 1."""
     first, second = parser.next, parser.peek()
-    if first.kind == second.kind == "name":
+    if first.kind == second.kind == "name" and second.text != "in":
         from difflib import get_close_matches
 
         for keyword in get_close_matches(first.text.lower(), KEYWORDS, n=1):
@@ -199,7 +287,7 @@ def _read_equations(parser: Parser) -> list[Comparison]:
                 raise InputError("this jump has no assignment", first.place, hint)
             raise InputError(f"unknown statement '{first.text}'", first.place, f"write '{keyword}'")
     left = parser.expression()
-    if parser.next.kind in ("<", "<=", ">", ">=", "!="):
+    if parser.next.kind in ("<", "<=", ">", ">=", "!=") or parser.is_at_interval():
         hint = "start the line with 'assume', 'domain' or 'unsafe'"
         raise InputError("an inequality cannot stand alone", parser.next.place, hint)
     if parser.next.kind == ":=":
@@ -220,7 +308,7 @@ def write_jump(jump: When) -> str:
 
 @limits.room()
 def write_lie(model: Model) -> str:
-    """Text that reads back as the same system."""
+    """Return text that reads back as the same system."""
     lines = [f"# {' '.join(note.split())}" for note in model.notes]
     lines += [f"# unsafe at once: {write_formula(start)}" for start in model.unsafe_starts]
     unknown = [name for name, value in model.constants if value is None]

@@ -62,7 +62,16 @@ class Parser:
             t.text if t.kind == "name" else t.kind for t in self.tokens[: self.position][-3:-1]
         ]
         hint = None
-        if token.kind == "," and before.kind == after.kind == "number":
+        if token.place.line > before.place.line and wanted == "')'":
+            place = before.place._replace(column=before.place.column + len(before.text))
+            token = Token("end", "", place)
+        if token.kind == "=" and (line := self.tokens[0].place.line) < token.place.line:
+            hint = f"line {line} ends in an operator or an open bracket, so it goes on here"
+        elif token.kind in ("[", "]"):
+            hint = "use round brackets; square ones are for intervals, as in 'assume x in [0, 1]'"
+        elif self.is_at_interval():
+            hint = "state an interval on a line of its own, as in 'assume x in [0, 1]'"
+        elif token.kind == "," and before.kind == after.kind == "number":
             hint = f"write decimals with a point: {before.text}.{after.text}"
         elif token.kind == "(" and earlier[1:] == ["^"] and earlier[0] in built_ins.FUNCTIONS:
             hint = f"write a power of a function as {earlier[0]}(x)^{before.text}"
@@ -78,7 +87,7 @@ class Parser:
         elif token.kind == "end" and wanted == "')'":
             hint = "close the open bracket with ')'"
         elif token.kind == "end":
-            hint = "complete the statement on this line"
+            hint = "complete the statement; a line wraps only after an operator or inside brackets"
         elif token.kind == "|":
             hint = "write 'or', or abs(x)"
         elif token.kind == "primes":
@@ -139,6 +148,8 @@ class Parser:
             with self.nested():
                 return Connective("not", (self.as_formula(self.negation()),))
         start, node = self.next, self._sum()
+        if self.is_at_interval():
+            return self._interval(self.as_expression(node, start), start)
         links: list[Formula] = []
         while self.next.kind in RELATIONS:
             left, relation = self.as_expression(node, start), self.take().kind
@@ -147,6 +158,24 @@ class Parser:
         return (
             node if not links else links[0] if len(links) == 1 else Connective("and", tuple(links))
         )
+
+    def is_at_interval(self) -> bool:
+        return self.next.kind == "∈" or (self.next.text == "in" and self.peek().kind in ("[", "("))
+
+    def _interval(self, member: Expression, start: Token) -> Formula:
+        """Read 'in [a, b]' as two comparisons. A round bracket leaves its end out."""
+        self.take()
+        if not (is_open := self.accept("(")):
+            self.expect("[")
+        with self.nested():
+            low = self.expression()
+            self.expect(",")
+            high = self.expression()
+        above = Comparison(low, "<" if is_open else "<=", member, start.place)
+        if not (is_open := self.accept(")")):
+            self.expect("]")
+        below = Comparison(member, "<" if is_open else "<=", high, start.place)
+        return Connective("and", (above, below))
 
     def _sum(self) -> Node:
         start, first = self.next, self._product()
@@ -197,14 +226,14 @@ class Parser:
         return self.applied(self.primed(self.name()))
 
     def primed(self, name: tree.Name) -> tree.Name:
-        """The name with the primes that follow it."""
+        """Add the primes that follow a name to it."""
         while self.next.kind == "primes":
             name = name._replace(primes=name.primes + len(self.take().text))
             limits.DERIVATIVE_ORDER.check(name.primes, name.place)
         return name
 
     def applied(self, name: tree.Name) -> Node:
-        """The name with the arguments that follow it, if any do."""
+        """Read the arguments that follow a name, if any do."""
         start = self.next
         if start.kind != "(":
             return name
@@ -223,7 +252,7 @@ class Parser:
         return self._derived(tree.If(first, rest[0], rest[1], name.place), start)
 
     def _derived(self, node: Node, start: Token) -> Node:
-        """The bracket just read, with the subscript and the primes that follow it."""
+        """Read the subscript and the primes that follow a bracket."""
         mark = self.next
         has_subscript = mark.kind == "name" and mark.text[0] == "_" and len(mark.text) > 1
         if not has_subscript and mark.kind != "primes":
@@ -233,7 +262,7 @@ class Parser:
         return tree.Derived(self.as_expression(node, start), primes, subscript, mark.place)
 
     def whole(self, rule: Callable[[], Item]) -> Item:
-        """What the rule reads, which must be all of the line."""
+        """Return what the rule reads, and refuse any text after it."""
         with limits.room():
             found = rule()
         self.finish()
@@ -241,7 +270,7 @@ class Parser:
 
 
 def parse_list(text: str, source: str) -> list[Node]:
-    """Expressions or conditions with commas between them, as an option or a claim has them."""
+    """Read expressions or conditions with commas between them."""
     parser = Parser(tokenize(text, source))
     return parser.whole(lambda: parser.several(parser.node))
 

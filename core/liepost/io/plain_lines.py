@@ -38,16 +38,16 @@ class PlainLines:
     def __init__(self, source: str, keywords: tuple[str, ...]) -> None:
         self.source, self._special = source, {*CONNECTIVES, *keywords}
         factor = rf"(?:{_FACTOR}|\({_sum(_FACTOR)}\)(?:\^[1-9])?+{_DIVISOR})"
-        line = rf"({_NAME})('{{1,3}}|\(0\)) *= *({_sum(factor)}) *"
+        line = rf"({_NAME})('{{1,3}}|\(0\)) *= *({_sum(factor)}) *+;? *"
         self._match = re.compile(line, re.ASCII).fullmatch
         self._terms = re.compile(rf"-?{_term(factor)}", re.ASCII).findall
-        self._value = re.compile(rf"constants ({_NAME}) *= *({_NUMBER}{_DIVISOR}) *", re.ASCII)
+        self._value = re.compile(rf"constants ({_NAME}) *= *({_NUMBER}{_DIVISOR}) *+;? *", re.ASCII)
         self._bracket = re.compile(_BRACKET)
         self._term, self._number = cache(self._read_term), cache(_product)
         self._constant = cache(lambda text: Number(self._read_term(text)[1]))
 
     def equation(self, line: str, number: int) -> Comparison | None:
-        """None unless the line is plain."""
+        """Read a plain equation. Return None for any other line."""
         match = self._match(line)
         if match is None or match[1] in self._special:
             return None
@@ -66,7 +66,7 @@ class PlainLines:
         return _new(Comparison, (left, "=", right, place))
 
     def named_value(self, line: str, number: int) -> tuple[Name, Expression] | None:
-        """None unless the line is as plain as 'constants k = 1/2'."""
+        """Read a line such as 'constants k = 1/2'. Return None for any other."""
         match = self._value.fullmatch(line)
         if match is None or match[1] in CONNECTIVES:
             return None
@@ -74,7 +74,7 @@ class PlainLines:
         return _new(Name, (match[1], 0, place)), self._constant(match[2])
 
     def _polynomial(self, text: str) -> Polynomial | None:
-        """None if a term cancels, since its names must still be declared, and defined."""
+        """Expand the text. Return None if a term cancels, whose names must still be checked."""
         if "(" not in text:
             pairs = list(map(self._term, self._terms(text)))
         else:
@@ -89,7 +89,7 @@ class PlainLines:
         return total if len(total) == len(terms) else None
 
     def _multiplied_out(self, text: str) -> Terms:
-        """The terms of a product with brackets; none if they would be many."""
+        """Return the terms of a product with brackets, or none if they would be many."""
         terms = [self._term(self._bracket.sub("1", text))]
         for inside, exponent in self._bracket.findall(text):
             factor = list(map(self._term, self._terms(inside)))

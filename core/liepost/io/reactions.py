@@ -1,18 +1,24 @@
 """Reactions, and the rate equations that they give by the law of mass action."""
 
-from collections.abc import Container
+import re
+from collections.abc import Container, Iterator
 from typing import NamedTuple
 
-from liepost.errors import InputError, Place
+from liepost.errors import InputError, Place, name_lines
 from liepost.io.leibniz import LeibnizParser
+from liepost.io.tokens import tokenize
 from liepost.model import tree
 from liepost.model.declarations import independent_variables
+from liepost.model.definitions import bare_name
 from liepost.model.statements import Model
 from liepost.model.tree import Expression, Name, Number
 
 ARROWS = ("->", "<->")
 _EXAMPLE = "write A + B -> C : k, or A <-> B : k1, k2, or S -> P : rate V*S/(K + S)"
 _ONE = Number(1)
+_EMPTY_SETS, _PHIS = ("Ø", "ø"), ("φ", "ϕ", "Φ")
+# In 2E2F and 2E+2F the E starts a species. Only 1e3A, 2.5e3A and 1E-3A hold a power of ten.
+_GLUED = re.compile(r"([\d.]+(?=E)|(?!1e)\d+)[eE]\+?\d+")
 
 
 class Share(NamedTuple):
@@ -27,10 +33,11 @@ class Reaction(NamedTuple):
     products: list[Share]
     rate: Expression
     place: Place
+    constant: Expression | None = None
 
 
 def read_reactions(parser: LeibnizParser) -> list[Reaction]:
-    """The one-way steps of a line. Their rates follow the colon, from left to right."""
+    """Read the one-way steps of a line. Their rates follow the colon, from left to right."""
     place = parser.next.place
     steps, left = [], _side(parser)
     while parser.next.kind in ARROWS:
@@ -49,13 +56,15 @@ def read_reactions(parser: LeibnizParser) -> list[Reaction]:
         wanted = "one rate" if len(steps) == 1 else f"{len(steps)} rates, one for each direction"
         raise InputError(f"this reaction needs {wanted}", start.place, _EXAMPLE)
     return [
-        Reaction(reactants, products, rate if whole else _mass_action(rate, reactants), place)
+        Reaction(reactants, products, rate, place)
+        if whole
+        else Reaction(reactants, products, _mass_action(rate, reactants), place, rate)
         for (reactants, products), (whole, rate) in zip(steps, rates, strict=True)
     ]
 
 
 def _accept_rate(parser: LeibnizParser) -> bool:
-    """The word is a rate constant's name where an operator follows it."""
+    """Take the word 'rate', unless an operator follows and makes it a constant's name."""
     if parser.next.text != "rate":
         return False
     kind = parser.peek().kind
@@ -64,8 +73,9 @@ def _accept_rate(parser: LeibnizParser) -> bool:
 
 
 def _side(parser: LeibnizParser) -> list[Share]:
-    is_zero = parser.next.text == "0" and parser.peek().kind in (*ARROWS, ":", "end")
-    if is_zero or parser.next.kind == "∅":
+    word, is_alone = parser.next.text, parser.peek().kind in (*ARROWS, ":", "end")
+    is_zero = word == "0" or (word in _EMPTY_SETS and not parser.is_own(word))
+    if (is_zero and is_alone) or parser.next.kind == "∅":
         parser.take()
         return []
     if parser.next.kind in (*ARROWS, ":"):
@@ -73,15 +83,34 @@ def _side(parser: LeibnizParser) -> list[Share]:
     return parser.several(lambda: _share(parser), "+")
 
 
+def _split_coefficient(parser: LeibnizParser) -> None:
+    """Cut the next token in two if it is a coefficient and the start of a species, as in 2E2F."""
+    number, after = parser.next, parser.peek()
+    if number.kind != "number" or not (glued := _GLUED.fullmatch(number.text)):
+        return
+    source, line, column, text = number.place
+    is_tight = after.kind == "name" and after.place.column == column + len(number.text)
+    if is_tight or after.kind in (*ARROWS, "+", ":"):
+        rest = number.text[glued.end(1) :] + (after.text if is_tight else "")
+        pieces = tokenize(" " * (column - 1 + glued.end(1)) + rest, source, line)[:-1]
+        parser.next = number._replace(text=glued[1])
+        parser.tokens[parser.position : parser.position + 1 + is_tight] = [
+            parser.next,
+            *(piece._replace(place=piece.place._replace(text=text)) for piece in pieces),
+        ]
+
+
 def _share(parser: LeibnizParser) -> Share:
-    """As in 'A', '2 A', '2*A', 'f Y' or '1/2 O2'."""
+    """Read a species with its coefficient, as in 'A', '2 A', '2*A', 'f Y' or '1/2 O2'."""
     factors: list[Expression] = []
+    _split_coefficient(parser)
     while parser.next.kind in ("number", "(") or (
         parser.next.kind == "name" and parser.peek().kind in ("name", "*", "/")
     ):
         start = parser.next
         factors.append(parser.as_expression(parser.factor(), start))
         if parser.accept("/"):
+            _split_coefficient(parser)
             factors.append(tree.Reciprocal(parser.as_expression(parser.factor(), start)))
         parser.accept("*")
     coefficient = tree.Product(tuple(factors)) if len(factors) > 1 else (*factors, _ONE)[0]
@@ -97,11 +126,41 @@ def _mass_action(constant: Expression, reactants: list[Share]) -> Expression:
     return tree.Product((constant, *powers)) if powers else constant
 
 
+def _factors(node: Expression) -> Iterator[str]:
+    """Yield the names that multiply some term of a formula."""
+    if isinstance(node, Name):
+        yield node.text
+    elif isinstance(node, tree.Expanded):
+        yield from node.polynomial.variables
+    elif isinstance(node, tree.Power):
+        yield from _factors(node.base)
+    elif isinstance(node, tree.Product | tree.Sum):
+        for part in node[0]:
+            yield from _factors(part)
+
+
+def note_surprises(model: Model, reactions: list[Reaction]) -> None:
+    """Note where a rate constant looks like a whole rate, or a species like the empty set."""
+    values = {bare_name(e.left): e.right for e in model.equations} | model.definitions
+    doubled = []
+    for reactants, _, _, place, constant in reactions:
+        factors = _factors(values.get(bare_name(constant) or "", constant)) if constant else ()
+        if any(name == species.text for name in factors for _, species in reactants):
+            doubled.append(place)
+    if doubled:
+        model.notes.append(
+            f"mass action multiplies the constant of {name_lines(doubled)} by a reactant that it "
+            "already holds; for a whole rate, write 'rate' after the colon"
+        )
+    alone = {s[0].species.text for r in reactions for s in (r.reactants, r.products) if len(s) == 1}
+    model.notes += (f"{phi} is a species; for nothing, write 0" for phi in _PHIS if phi in alone)
+
+
 def add_rate_equations(model: Model, reactions: list[Reaction], fixed: Container[str]) -> None:
-    """One equation for each species, but for the `fixed` ones, which have a value of their own."""
+    """Add an equation for each species, except the `fixed` ones, which have their own value."""
     changes: dict[str, list[Expression]] = {}
     places: dict[str, Place | None] = {}
-    for reactants, products, rate, _ in reactions:
+    for reactants, products, rate, _, _ in reactions:
         for side in (reactants, products):
             for coefficient, species in side:
                 term = rate if _is_one(coefficient) else tree.Product((coefficient, rate))

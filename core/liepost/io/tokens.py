@@ -20,6 +20,8 @@ _PASTED = {
     **dict.fromkeys("≤⩽", "<="),
     **dict.fromkeys("≥⩾", ">="),
     "≠": "!=",
+    "∊": "∈",
+    **dict.fromkeys("⌀⦰", "∅"),
     "**": "^",
     "==": "=",
     "≔": ":=",
@@ -28,22 +30,23 @@ _PASTED = {
 }
 _PRIMES = {"'": 1, "′": 1, "’": 1, "‘": 1, "´": 1, "″": 2, "”": 2, "‴": 3}
 _SINGLE = "".join(sign for sign in _PASTED if len(sign) == 1)
-NAME = rf"[^\W\d{_SUPERSCRIPTS}](?:[^\W{_SUPERSCRIPTS}]|[\u0300-\u036f₊₋])*"
+NAME = rf"[^\W\d{_SUPERSCRIPTS}](?:[^\W{_SUPERSCRIPTS}]|[\u0300-\u036f\u20db₊₋])*"
 NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+−]?[0-9]+)?"
 _TOKEN = re.compile(
     rf"""[\s\u200b\ufeff]*+ (?: (?P<name>{NAME}) | (?P<number>{NUMBER})
-    | (?P<sign>\*\*|<[-=]>|->|[<>!=:]=|[-+*/^(),=<>:∂√∅|${_SINGLE}])
+    | (?P<sign>\*\*|<[-=]>|->|[<>!=:]=|[-+*/^()\[\],=<>:∂√∅∈|${_SINGLE}])
     | (?P<primes>[{"".join(_PRIMES)}]+) | (?P<raised>⁻?[{_SUPERSCRIPTS}]+)
-    | \# | \Z | (?P<other>.) )""",
+    | (?:;\s*+)?(?:\#|\Z) | (?P<other>.) )""",
     re.VERBOSE | re.DOTALL,
 )
 _HINTS = {
     "&": "write 'and'",
     "!": "write 'not', or '!=' for unequal",
-    ";": "write one statement a line",
+    ";": "write one statement a line, and a reaction as A -> B : k, or A -> B : rate k*A",
+    ".": "write * and ^ without a point, and wrap a line after an operator, without '...'",
     "%": "a comment starts with '#'",
     '"': "write a second derivative with two primes, as in x''",
-    **dict.fromkeys("[]{}", "use round brackets"),
+    **dict.fromkeys("{}", "use round brackets"),
 }
 
 

@@ -1,14 +1,11 @@
 """The errors for a name or a call that means nothing, each with the likeliest fix."""
 
-from unicodedata import normalize
-
 from liepost.errors import InputError, Place, did_you_mean
 from liepost.model import built_ins
 from liepost.model.printer import write
 from liepost.model.symbols import Symbols
 from liepost.model.tree import Call
 
-_DOTS = ("\u0307", "\u0308")
 _FAMILIAR = {"e": "write exp(x) for e^x; ", "i": "'complex u' makes it the imaginary unit; "}
 
 
@@ -21,8 +18,6 @@ def undeclared(text: str, symbols: Symbols, place: Place | None) -> InputError:
         hint = "write a derivative as dx/dt or d^2x/dt^2, where dx and dt are not declared"
     elif place and place.text[: place.column - 1].endswith("d"):
         hint = f"this is read as a derivative; for a quotient, declare 'd{text}' with 'constants'"
-    elif any(normalize("NFD", name)[1:] in _DOTS for name in (text, *symbols.reserved)):
-        hint = "write a derivative with primes, as in x' or x'', and not with dots"
     else:
         nearest = _FAMILIAR.get(text, "") + str(did_you_mean(text, symbols.reserved))
         hint = f"{nearest}; declare a new one with 'constants' or 'functions'"

@@ -1,6 +1,7 @@
 """Definitions: the equations whose left side is a name that the model does not otherwise have."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
 
 from liepost.errors import InputError, Place, name_lines
@@ -12,7 +13,7 @@ from liepost.model.tree import Expression, Formula, Name
 
 
 def would_be_equations(model: Model, names: Iterable[str]) -> set[str]:
-    """Those for which `name = ...` is an equation: functions, derivatives and declared names."""
+    """Return the functions, derivatives and declared names, for which `=` defines nothing."""
     independent = independent_variables(model)
     declared = {name.text for name in (*model.declared(), *model.complex)}.union(independent)
     lefts = (equation.left for equation in model.equations)
@@ -32,13 +33,13 @@ def define(model: Model, name: Name, value: Expression) -> None:
     model.definitions[name.text], model.definition_places[name.text] = value, name.place
 
 
-def has_derivative(root: Expression) -> bool:
+def has_derivative(root: Expression | Formula) -> bool:
     is_bracket = any(isinstance(node, tree.Derived) for node in tree.walk(root))
     return is_bracket or any(name.primes or name.text == "diff" for name in tree.names(root))
 
 
 def _defined_names(model: Model) -> set[str]:
-    """A name that leads back to its own derivative, as in y = t*y' + y'^2, is a function."""
+    """Return the names that equations define. In y = t*y' + y'^2, y is a function instead."""
     values = {name: e.right for e in model.equations[::-1] if (name := bare_name(e.left))}
     if not values:
         return set()
@@ -91,7 +92,7 @@ def take_definitions(model: Model) -> None:
 
 
 def reached(roots: Iterable[Expression | Formula], values: Mapping[str, Expression]) -> set[str]:
-    """The defined names that these formulas use, directly or not. J_x uses J."""
+    """Return the defined names that these formulas use, directly or not. J_x uses J."""
     found: set[str] = set()
     pending = list(roots)
     while pending and len(found) < len(values):
@@ -105,7 +106,7 @@ def reached(roots: Iterable[Expression | Formula], values: Mapping[str, Expressi
 
 
 def inner_first(values: Mapping[str, Expression], places: Mapping[str, Place | None]) -> list[str]:
-    """The defined names, each after those that its formula names."""
+    """Sort the defined names so that each comes after those in its formula."""
     needs = {
         text: [n.text for n in tree.walk(value) if isinstance(n, Name) and n.text in values]
         for text, value in values.items()
@@ -120,11 +121,32 @@ def inner_first(values: Mapping[str, Expression], places: Mapping[str, Place | N
         raise InputError(cause, places.get(cycle[0]), hint) from None
 
 
+class _Unused(str):
+    """The note on definitions that nothing uses, with their names."""
+
+    names: list[str]
+
+
+def _unused_notes(model: Model, names: list[str]) -> list[str]:
+    shown = [*names[:12], *([f"{len(names) - 12} more"] if len(names) > 12 else [])]
+    where = name_lines(model.definition_places.get(name) for name in names)
+    note = _Unused(f"unused in the model: the definition of {', '.join(shown)} ({where})")
+    note.names = names
+    return [note] if names else []
+
+
+def used_by(model: Model, roots: Iterable[Expression | Formula]) -> Model:
+    """Return the model without calling those definitions unused that a question's formulas use."""
+    for i, note in enumerate(model.notes):
+        if isinstance(note, _Unused):
+            used = reached(roots, model.definitions)
+            left = _unused_notes(model, [name for name in note.names if name not in used])
+            return replace(model, notes=[*model.notes[:i], *left, *model.notes[i + 1 :]])
+    return model
+
+
 def _note_unused(model: Model) -> None:
     roots = [*model.formulas(), *(v for _, v in model.constants if v is not None)]
     roots += (macro.body for macro in model.macros.values())
     used = reached(roots, model.definitions).union(model.macros)
-    if unused := [name for name in model.definitions if name not in used]:
-        shown = [*unused[:12], *([f"{len(unused) - 12} more"] if len(unused) > 12 else [])]
-        where = name_lines(model.definition_places[name] for name in unused)
-        model.notes.append(f"unused in the model: the definition of {', '.join(shown)} ({where})")
+    model.notes += _unused_notes(model, [name for name in model.definitions if name not in used])

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from liepost import tuning
 from liepost.algebra.polynomial import ONE, ZERO, Polynomial, Scalar, magnitude
-from liepost.model.functions import HALF
+from liepost.model.functions import HALF, Atom
 
 if TYPE_CHECKING:
     from liepost.model.atoms import Atoms
@@ -30,6 +30,9 @@ _COMPOSITIONS: dict[tuple[str, str], Callable[[Atoms, Polynomial], Polynomial]] 
     ("cosh", "asinh"): lambda atoms, p: atoms.power(p * p + 1, HALF),
     ("sinh", "acosh"): lambda atoms, p: atoms.power(p * p - 1, HALF),
 }
+# Where the principal branch of each inverse starts, in multiples of pi. Its length is pi.
+_BRANCHES = {("atan", "tan"): Fraction(-1, 2), ("asin", "sin"): Fraction(-1, 2), ("acos", "cos"): 0}
+_PI_BOUNDS = (Fraction("3.14159265358979323846"), Fraction("3.14159265358979323847"))
 _LOGARITHMS: dict[str, Callable[[Atoms, Polynomial], Polynomial]] = {
     "asinh": lambda atoms, p: atoms.apply("log", p + atoms.power(p * p + 1, HALF)),
     "acosh": lambda atoms, p: atoms.apply("log", p + atoms.power(p * p - 1, HALF)),
@@ -38,10 +41,12 @@ _LOGARITHMS: dict[str, Callable[[Atoms, Polynomial], Polynomial]] = {
 
 
 def exact_value(atoms: Atoms, function: str, p: Polynomial) -> Polynomial | None:
-    """function(p) in simpler terms, which agree wherever it is defined; None if there are none."""
+    """Return a simpler form of function(p) that agrees wherever it is defined, or None."""
     inner = atoms.get(p.as_variable() or "")
     if inner and (composition := _COMPOSITIONS.get((function, inner.kind))):
         return atoms.simplified(composition(atoms, inner.argument))
+    if inner and (function, inner.kind) in _BRANCHES:
+        return _unwound(atoms, function, inner)
     if function in ("sin", "cos", "tan"):
         return _at_special_angle(atoms, function, p)
     if function in ("asin", "acos", "atan"):
@@ -60,8 +65,34 @@ def exact_value(atoms: Atoms, function: str, p: Polynomial) -> Polynomial | None
     return ZERO if function == "log" and value == 1 else None
 
 
+def _unwound(atoms: Atoms, function: str, inner: Atom) -> Polynomial | None:
+    """Return atan(tan(q)) and the like as ±q plus a multiple of pi, if q stays on one branch."""
+    pi, q = "pi" if atoms.may_name_pi else "π'", inner.argument
+    facts = atoms.signs.nonnegative()
+    for turns in (0, 1, -1, 2, -2):
+        past = q - Polynomial.variable(pi) * (_BRANCHES[function, inner.kind] + turns)
+        if _follows(past, facts, pi) and _follows(Polynomial.variable(pi) - past, facts, pi):
+            is_mirrored = turns % 2 and function != "atan"
+            turns += 1 if is_mirrored and function == "acos" else 0
+            angle = q - atoms.pi() * turns if turns else q
+            return -angle if is_mirrored else angle
+    return None
+
+
+def _follows(p: Polynomial, facts: list[Polynomial], pi: str, steps: int = 3) -> bool:
+    """Tell whether p is a number >= 0 plus positive multiples of a few nonnegative facts."""
+    monomial = next((m for m in p.terms if m not in ((), (pi,))), None)
+    if monomial is None:
+        return all(p.constant_term + p.terms.get((pi,), 0) * bound >= 0 for bound in _PI_BOUNDS)
+    for fact in facts if steps else ():
+        slope = Fraction(fact.terms.get(monomial, 0)) / p.terms[monomial]
+        if slope > 0 and _follows(p - fact / slope, facts, pi, steps - 1):
+            return True
+    return False
+
+
 def _of_logarithms(atoms: Atoms, function: str, p: Polynomial) -> Polynomial | None:
-    """exp(k*log(q) + rest) is q^k*exp(rest), for a small whole k."""
+    """Rewrite exp(k*log(q) + rest) as q^k*exp(rest), for a small whole k."""
     for monomial, k in p.terms.items():
         atom = atoms.get(monomial[0]) if len(monomial) == 1 else None
         if not atom or atom.kind != "log" or magnitude(k) > tuning.HIGHEST_MULTIPLE:
@@ -79,7 +110,7 @@ def _of_logarithms(atoms: Atoms, function: str, p: Polynomial) -> Polynomial | N
 
 
 def _at_special_angle(atoms: Atoms, function: str, p: Polynomial) -> Polynomial | None:
-    """At the multiples of 30 and of 45 degrees, and shifted by multiples of 90."""
+    """Evaluate at the multiples of 30 and of 45 degrees, and take out shifts by 90 degrees."""
     if (pi := atoms.known_pi) is None:
         return None
     ((monomial, size),) = pi.terms.items()

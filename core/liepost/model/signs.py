@@ -48,6 +48,10 @@ class KnownSigns:
             key = p / (p.content * factor)
             self._table[key] = self._table.get(key, ANY) & _times([factor], allowed) or ANY
 
+    def nonnegative(self) -> list[Polynomial]:
+        """Return the polynomials that are assumed to be at least 0."""
+        return [p for p, signs in self._table.items() if signs <= NONNEGATIVE]
+
     def of(self, p: Polynomial, atoms: Atoms) -> Signs:
         if p.is_constant:
             return frozenset([sign(p.constant_term)])

@@ -33,6 +33,7 @@ from liepost.model.statements import Model, When
 from liepost.model.symbols import Derivative
 from liepost.model.translation import Translator
 from liepost.model.tree import Expression
+from liepost.model.variants import Variants
 
 if TYPE_CHECKING:
     from liepost.model.arrays import ExplicitSystem
@@ -98,7 +99,7 @@ class System:
 
     def _assume_signs(self) -> None:
         """What is assumed of the constants comes first, since roots and powers depend on it."""
-        constants = {*self.symbols.constants, *self._values}
+        constants = {*self.symbols.constants, *self._values, *{"pi", "π"} - self.symbols.reserved}
         pending, found = list(self.model.assumptions), list[Condition]()
         scratch = self._translator(copy.copy(self.atoms))
         scratch.at = frozenset(self.symbols.directions)
@@ -109,7 +110,11 @@ class System:
                 found += conjuncts(scratch.condition(formula))
         unknown = set(self.symbols.constants)
         plain = [
-            c for c in found if isinstance(c, Constraint) and c.polynomial.variables <= unknown
+            c
+            for c in found
+            if isinstance(c, Constraint)
+            and c.polynomial.variables & unknown
+            and c.polynomial.variables - unknown <= {"pi"} - self.symbols.reserved
         ]
         self.atoms.signs = KnownSigns(plain)
         for p, relation, _ in plain:
@@ -287,6 +292,9 @@ def _unpickled(data: bytes) -> System:
 def with_values(model: Model, values: Mapping[str, Expression], symbolic: bool) -> Model:
     """The model after `--symbolic` and then `--set`."""
     names = [name.text for name, _ in model.constants]
+    if values:
+        variants = Variants(set(names).union(model.definitions, model.macros))
+        values = {variants.word(name): variants.within(value) for name, value in values.items()}
     for name in values:
         if name not in names:
             hint = did_you_mean(name, names) or "the model declares no constants"

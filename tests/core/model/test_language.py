@@ -121,7 +121,7 @@ def test_named_values_and_unused_definitions():
     assert texts(lp.invariants(system, 2, symbolic=True, over="x, y, k, m").generators) == [
         "k*y - m*x"
     ]
-    assert "the definition of E (line 3)" in " ".join(lp.check(system, "E = 4*t^2").notes)
+    assert "the definition of E (line 3)" in " ".join(lp.series(system, 1).notes)
 
 
 def test_a_complex_value_stays_complex_when_it_is_symbolic():
@@ -172,7 +172,7 @@ def test_a_derivative_exists_only_where_its_operand_is_analytic():
         ("x' = 2; y' = dt/dx", "2:6", "total or partial"),
         ("y' = 1; f(y) = y(t); x' = f(2)", "3:6", "no other arguments"),
         ("y' + 2*x*y = 0", "1:8", "independent x"),
-        ("ẍ + x = 0", "1:1", "not with dots"),
+        ("ẍ + y = 0", "1:5", "'y' is not declared"),
         ("y' = sin²(t)", "1:10", "sin(x)^2"),
         ("f(a) = a; x' = f(x, x)", "2:6", "defined as f(a)"),
         ("f(a) = g(a); g(a) = f(a); x' = f(x)", "1:1", "circular"),
