@@ -179,7 +179,7 @@ def rewritten(root: Tree, replacement: Callable[[Expression], Expression | None]
         if id(node) not in known:
             new = None if isinstance(node, Comparison | Connective) else replacement(node)
             known[id(node)] = (
-                new if new is not None else _with_children(node, [visit(c) for c in children(node)])
+                new if new is not None else with_children(node, [visit(c) for c in children(node)])
             )
         return known[id(node)]
 
@@ -187,7 +187,8 @@ def rewritten(root: Tree, replacement: Callable[[Expression], Expression | None]
     return result
 
 
-def _with_children(node: Any, parts: list[Any]) -> Any:
+def with_children(node: Any, parts: list[Any]) -> Any:
+    """Return the node with these parts in place of its `children`."""
     match node:
         case Sum() | Product():
             return type(node)(tuple(parts))

@@ -94,7 +94,8 @@ def _algebraic_functions(projection: Projection, state: Collection[str]) -> dict
     """The functions that an equation gives outright, which keep their names as definitions."""
     found = {}
     for name in projection.system.functions:
-        if name not in state and name.isidentifier():
+        slides = projection.dynamics.sliding.variables([Polynomial.variable(name)])
+        if name not in state and name.isidentifier() and not slides:
             with suppress(UnwritableError):
                 value = projection.required(Polynomial.variable(name))
                 found[name] = projection.expressions.of(value)

@@ -6,7 +6,14 @@ What the new variables cannot express is left out, which only adds runs, and a n
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 
-from liepost.algebra.conditions import FALSE, Condition, Constraint, conjuncts
+from liepost.algebra.conditions import (
+    FALSE,
+    Condition,
+    Constraint,
+    conjuncts,
+    constraints_in,
+    mapped,
+)
 from liepost.algebra.polynomial import Polynomial
 from liepost.errors import InputError
 from liepost.model import tree
@@ -18,7 +25,7 @@ from liepost.model.system import Jump
 from liepost.model.tree import Comparison, Expression, Formula, Name
 from liepost.reduction.declarations import inherit, names_used
 from liepost.reduction.projection import Projection
-from liepost.reduction.reduced import Forms
+from liepost.reduction.reduced import Forms, variable_name
 from liepost.reduction.rewriting import state_name
 
 
@@ -59,6 +66,8 @@ class ModelBuilder:
         self.rewriting, self.expressions = projection.rewriting, projection.expressions
         self.keeps_all_names, self.defined = defined is not None, defined or {}
         self.model = new_model(self.old, command, self.system.independent[0])
+        self.sliding = projection.dynamics.sliding
+        self._functions: dict[str, str] = {}
         self._lost: dict[str, None] = {}
 
     def build(self, settled: Collection[str] = ()) -> tuple[Model, list[str]]:
@@ -67,6 +76,9 @@ class ModelBuilder:
         names = [y for y in projection.functions if y not in self.defined]
         for name in names:
             model.add_ode(name, projection.rate(name))
+        for name in self.system.functions if self.keeps_all_names else ():
+            if self.sliding.variables([Polynomial.variable(name)]):
+                self._keep_function(name)
         start = self._add_initial_values(names, settled)
         jumps = map(self._jump, self.old.jumps, projection.dynamics.jumps)
         model.jumps = [jump for jump in jumps if jump]
@@ -75,8 +87,14 @@ class ModelBuilder:
         model.domain = self._as_written("domain", domain)
         lost = (c for c in projection.side_conditions if c not in projection.needs)
         model.domain += self._exact("domain", lost)
+        for condition in () if projection.dynamics.completion.closed else self._constraints():
+            with self._optional("domain"):
+                model.domain.append(self._formula(condition, None))
         model.unsafe = self._as_written("unsafe", self.old.unsafe)
         model.unsafe_starts = self._as_written("unsafe", self.old.unsafe_starts)
+        if "unsafe" in self._lost:
+            # A part of the unsafe set would let an unsafe model pass for safe.
+            model.unsafe, model.unsafe_starts = [], []
         self._declare()
         if not names:
             model.notes.append("No variable is left: every quantity is constant.")
@@ -118,6 +136,9 @@ class ModelBuilder:
                 formulas.append(self.expressions.formula(condition))
         return formulas
 
+    def _constraints(self) -> list[Constraint]:
+        return [Constraint(p, "=") for p in self.projection.dynamics.implicit]
+
     def _assumptions(self, start: Forms) -> Iterator[Condition]:
         """The initial conditions that the initial values do not settle."""
         projection, atoms = self.projection, self.projection.atoms
@@ -126,8 +147,7 @@ class ModelBuilder:
         def at_start(p: Polynomial) -> Polynomial:
             return atoms.substitute(projection.required(p), start)
 
-        tied = (Constraint(p, "=") for p in projection.dynamics.implicit)
-        for condition in (*conjuncts(self.system.initial), *tied):
+        for condition in (*conjuncts(self.system.initial), *self._constraints()):
             if not projection.is_reversible and isinstance(condition, Constraint):
                 is_fixed = projection.fixed.keys() >= condition.polynomial.variables
                 if condition.relation == "=" and (
@@ -140,6 +160,8 @@ class ModelBuilder:
     def _formula(self, condition: Condition, written: Formula | None) -> Formula:
         """The written formula in the new variables if it means the condition, or else that."""
         projection = self.projection
+        if names := self.sliding.variables(c.polynomial for c in constraints_in(condition)):
+            return self._with_sliding(condition, names)
         with suppress(InputError):
             if written:
                 if (new := self.rewriting.rewritten(written)) is written:
@@ -149,6 +171,23 @@ class ModelBuilder:
                 if projection.is_reversible or meaning == self._image(condition):
                     return new
         return self.expressions.formula(self._image(condition))
+
+    def _with_sliding(self, condition: Condition, names: Sequence[str]) -> Formula:
+        """Write a condition on sliding variables, which no branch of their value may replace."""
+        atoms = self.projection.atoms
+        hidden = {v: Polynomial.variable(f"#{v}") for v in names}
+        image = self._image(mapped(condition, lambda p: atoms.substitute(p, hidden)))
+        shown = {f"#{v}": Polynomial.variable(self._keep_function(v)) for v in names}
+        return self.expressions.formula(mapped(image, lambda p: atoms.substitute(p, shown)))
+
+    def _keep_function(self, name: str) -> str:
+        """Declare a function that equals this old variable, and return its name."""
+        if name not in self._functions:
+            value = self.expressions.of(self.projection.required(Polynomial.variable(name)))
+            new = self._functions[name] = variable_name(self.system.symbols, name)
+            self.model.functions.append(Name(new))
+            self.model.equations.append(Comparison(Name(new), "=", value))
+        return self._functions[name]
 
     def _image(self, condition: Condition) -> Condition:
         return self.projection.canonical(condition, self.projection.required)
@@ -212,18 +251,21 @@ class ModelBuilder:
         model.definitions.update(self.defined)
 
     def _all_values(self) -> Iterator[tuple[str, Expression]]:
-        """A file may define something that it never uses, and that has no value."""
+        """Yield the definitions and named values, less those that have no value or that slide."""
         for name, value in self.rewriting.values.items():
             with suppress(InputError):
                 with self.system.translator.apart():
-                    self.system.translator.polynomial(Name(name))
-                yield name, self.rewriting.rewritten(value)
+                    exact = self.system.translator.polynomial(Name(name))
+                if not self.sliding.variables([exact]):
+                    yield name, self.rewriting.rewritten(value)
 
     def _notes(self) -> Iterator[str]:
         projection = self.projection
         if self._lost:
             keywords = " and ".join(f"'{keyword}'" for keyword in self._lost)
             yield f"conditions in {keywords} that the new variables do not express were left out"
+        if "unsafe" in self._lost:
+            yield "the new model has no unsafe set, since a part of it would mislead"
         narrower = [c for c in projection.needs if c not in projection.side_conditions]
         if not projection.is_reversible and (formulas := self._exact("domain", narrower)):
             yield "assuming " + ", ".join(map(write_formula, formulas))

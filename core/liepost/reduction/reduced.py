@@ -9,7 +9,6 @@ from liepost.algebra.polynomial import Polynomial, Scalar, variables_of
 from liepost.differential.dynamics import Dynamics
 from liepost.errors import LimitError, UndefinedError
 from liepost.initial_set.generic import plain_name
-from liepost.invariants.sliding import refuse_sliding
 from liepost.model.atoms import Atoms
 from liepost.model.notation import Notation
 from liepost.model.statements import Model
@@ -51,7 +50,6 @@ def variable_name(symbols: Symbols, name: str) -> str:
 
 def state_of(dynamics: Dynamics, job: str) -> list[str]:
     """The state variables. Constraints may tie them, since the completed flow preserves those."""
-    refuse_sliding(dynamics)
     functions = list(dynamics.symbols.functions)
     if [rule.leader for rule in dynamics.rules] == [(f, (1,)) for f in functions]:
         return functions

@@ -7,6 +7,7 @@ terms are then collected, with each call, quotient and switch standing as one fa
 
 from collections import defaultdict
 from collections.abc import Iterator
+from functools import cache
 from math import prod
 from typing import Any
 
@@ -18,7 +19,7 @@ from liepost.model.expressions import ZERO, Expressions, UnwritableError, produc
 from liepost.model.notation import Notation
 from liepost.model.printer import write
 from liepost.model.symbols import Derivative, Symbols
-from liepost.model.tree import Expression, Name, Tree
+from liepost.model.tree import Expression, Formula, Name, Tree
 from liepost.reduction.declarations import named_values
 from liepost.reduction.reduced import Forms, new_notation
 
@@ -45,6 +46,7 @@ class Rewriting:
         self._zeros = {name for name, p in section.items() if not p}
         self._names: dict[str, Expression | None] = dict.fromkeys(long)
         self._factors: dict[str, Expression] = {}
+        self._is_total_name = cache(lambda name: self._is_total(self.values[name]))
         self._done: dict[int, tuple[Any, Any]] = {}
         self._expansions: dict[int, tuple[Expression, Polynomial]] = {}
 
@@ -145,8 +147,29 @@ class Rewriting:
         return self._collected(p), self._factors.keys().isdisjoint(p.variables)
 
     def tidied(self, root: Tree) -> Tree:
-        """With the terms of each expression collected."""
+        """Collect the terms of each expression, except in comparisons that may be undefined.
+
+        Such a comparison is false where a side is undefined, so log(x) - log(x) is not 0 there.
+        """
+        if isinstance(root, tree.Connective):
+            return root._replace(parts=tuple(map(self.tidied, root.parts)))
+        if isinstance(root, tree.Comparison) and not self._is_total(root):
+            return root
         return tree.rewritten(root, lambda node: self._collected(self._terms(node)))
+
+    def _is_total(self, root: Expression | Formula) -> bool:
+        """Tell whether the tree is a polynomial, with its definitions filled in."""
+        match root:
+            case tree.Power(base, tree.Number(int(exponent))) if exponent >= 0:
+                return self._is_total(base)
+            case tree.Reciprocal(tree.Number(value)):
+                return bool(value)
+            case tree.Power() | tree.Reciprocal() | tree.Call() | tree.If():
+                return False
+            case Name() | tree.Expanded():
+                used = (name.text for name in tree.names(root) if name.text in self.values)
+                return all(map(self._is_total_name, used))
+        return all(map(self._is_total, tree.children(root)))
 
     def _terms(self, node: Expression) -> Polynomial:
         if id(node) not in self._expansions:
@@ -171,9 +194,7 @@ class Rewriting:
                 return self._product([(self._terms(base), exponent)])
             case tree.Reciprocal(operand) if (p := self._terms(operand)) and p.is_constant:
                 return Polynomial.constant(1) / p.constant_term
-        return self._factor(
-            tree.rewritten(node, lambda part: None if part is node else self.tidied(part))
-        )
+        return self._factor(tree.with_children(node, list(map(self.tidied, tree.children(node)))))
 
     def _product(self, factors: list[tuple[Polynomial, int]]) -> Polynomial:
         if prod(len(p) ** k for p, k in factors) > tuning.REDUCED_MOST_EXPANDED_TERMS:

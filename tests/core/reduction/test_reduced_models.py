@@ -259,3 +259,42 @@ def test_a_variable_that_is_a_long_sum_becomes_a_definition():
     small = lp.parse(result.model)
     assert small.functions == ("a", "b", "c", "d", "z")
     assert lp.check(small, "z' = (a + b + c + d)^2") and len(small.jumps) == 1
+
+
+TWINS = "x' = -1; y' = -1; x(0) = 1; y(0) = 1; "
+RELAY = "x' = if(x > 0, -1, 1); y' = -x'; x(0) = 1; y(0) = 0; "
+
+
+@pytest.mark.parametrize(
+    "reduce", [lp.minimize, lp.eliminate, lambda s: lp.lump(s, ["x", "y"] + ["n"] * ("n" in s.functions))]
+)  # fmt: skip
+@pytest.mark.parametrize(
+    ("text", "status"),
+    [
+        (TWINS + "domain log(x) - log(y) <= 1; unsafe x <= -1", "proved"),
+        (TWINS + "d = log(x); domain (x - y)*d <= 1; unsafe x <= -1", "proved"),
+        (TWINS + "unsafe sqrt(x) - sqrt(y) + x <= -1", "proved"),
+        (TWINS + "unsafe not sqrt(x) - sqrt(y) <= 1", "refuted"),
+        (TWINS + "n' = if(sqrt(x) - sqrt(y) <= 1, 0, 1); n(0) = 0; unsafe n >= 1", "refuted"),
+        (RELAY + "unsafe y' = 0", "refuted"),
+        (RELAY + "functions v; v = x'; unsafe v^2 <= 1/4", "refuted"),
+    ],
+)  # fmt: skip
+def test_conditions_keep_their_meaning(text, status, reduce):
+    assert lp.safety(lp.parse(reduce(model(text)).model), budget=5).status == status
+
+
+@pytest.mark.parametrize("reduce", [lp.minimize, lp.eliminate])
+def test_a_guard_is_false_where_it_is_undefined(reduce):
+    jump = "n' = 0; n(0) = 0; when log(x) - log(y) + x <= -1: n := 2; unsafe n >= 1"
+    assert lp.safety(reduce(model(TWINS + jump)).system).status == "proved"
+
+
+def test_a_part_of_the_unsafe_set_is_never_kept_alone():
+    result = lp.lump(model("x' = 0; y' = 1; x(0) = 0; y(0) = 0; unsafe x >= 1; unsafe y >= 1"), "x")
+    assert "unsafe" not in lines(result) and "no unsafe set" in str(result)
+
+
+def test_a_function_that_slides_stays_a_function():
+    reduced = lp.eliminate(model(RELAY + "functions v; v = x'")).system
+    assert lp.check(reduced, "v^2 = 1").status == "refuted"
