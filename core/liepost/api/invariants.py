@@ -21,7 +21,7 @@ from liepost.differential.dynamics import Dynamics
 from liepost.errors import InputError
 from liepost.initial_set.problem import Problem
 from liepost.invariants.cost import kernel_seconds, quadratic_seconds
-from liepost.invariants.entries import default_entries, refuse_switching
+from liepost.invariants.entries import default_entries
 from liepost.invariants.generators import shortened, without_redundant
 from liepost.invariants.moves import assumptions_of, has_moves
 from liepost.invariants.prove import UndecidedError, prove_vanishing
@@ -85,7 +85,7 @@ class _Search:
     @cached_property
     def states(self) -> States:
         dynamics = Dynamics(*self.question, list((self.given or {}).values()), hybrid=True)
-        refuse_switching(dynamics, self.given or {}, self.option)
+        dynamics.check_template(self.given or {}, self.option)
         return states_of(dynamics, self.radical)
 
     @cached_property

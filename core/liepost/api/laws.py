@@ -14,7 +14,6 @@ from liepost.api.asking import Options, Question, ask
 from liepost.differential.completion import Completion
 from liepost.differential.dynamics import Dynamics
 from liepost.errors import InputError, Place
-from liepost.invariants.sliding import refuse_sliding
 from liepost.laws import ansatz, weights
 from liepost.laws.cases import classify
 from liepost.laws.constants import assumed_locus, used_equations
@@ -138,11 +137,7 @@ class _Job:
         over = request.over
         self.given = None if over is None else arguments.quantities(system, over, "--over")
         self.dynamics = _dynamics(question, request.method, list((self.given or {}).values()))
-        for text, entry in (self.given or {}).items() if self.dynamics.is_hybrid else ():
-            if any(map(system.is_abrupt, self.dynamics.jets.normal(entry).variables)):
-                cause = f"'{text}' switches or is an input, so it has no derivative"
-                raise InputError(cause, Place("--over"))
-        refuse_sliding(self.dynamics, (self.given or {}).values(), "--over")
+        self.dynamics.check_template(self.given or {}, "--over")
         self.locus = assumed_locus(self.dynamics)
         self.is_generic = not (
             request.cases or self.locus.conditions or has_initial_data(self.dynamics)

@@ -10,7 +10,6 @@ from liepost.api.reduced import written
 from liepost.api.writing import ask_for_model
 from liepost.differential.dynamics import Dynamics
 from liepost.errors import InputError
-from liepost.invariants.sliding import refuse_sliding
 from liepost.model.system import System
 from liepost.reduction import lumping
 from liepost.reduction.reduced import state_of
@@ -45,7 +44,7 @@ def lump(
             for p in observables.values()
         ):
             raise InputError("--keep names no variable")
-        refuse_sliding(dynamics, observables.values(), "--keep")
+        dynamics.sliding.refuse(observables.values(), "--keep")
         variables = [*state_of(dynamics, "lump"), *dynamics.symbols.constants]
         reduced = lumping.lump(dynamics, variables, observables)
         constants = set(dynamics.symbols.constants)

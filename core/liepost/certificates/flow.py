@@ -23,14 +23,13 @@ from liepost.algebra.conditions import (
     all_of,
     cases,
     conjuncts,
-    constraints_in,
     equations_in,
 )
 from liepost.algebra.polynomial import Polynomial, variables_of
 from liepost.certificates.bounds import Ranges
-from liepost.certificates.facts import Facts
+from liepost.certificates.facts import Facts, RejectedError
 from liepost.differential.dynamics import Dynamics
-from liepost.errors import InputError, UndefinedError
+from liepost.errors import UndefinedError
 from liepost.initial_set.solving import solve_through_atoms
 from liepost.model.identities import identities, side_conditions, signs
 from liepost.model.system import Jump
@@ -79,7 +78,8 @@ class Flow:
         self.is_constant, self.is_abrupt = dynamics.notation.is_constant, system.is_abrupt
         self.time, self.inputs = system.independent[0], list(dynamics.symbols.inputs)
         self.state, self.jumps = dynamics.state(job), dynamics.jumps
-        self._refuse_switching_derivatives(job)
+        for name in filter(None, map(dynamics.sliding.breaks, claims)):
+            raise RejectedError(f"while a run slides along a switch, no branch gives {name}")
         self.field = {v: jets.derivative(v, 0) for v in (*self.state, self.time)}
         self.claims = [jets.normal(p) for p in claims]
         self.flow_atoms = self._differentiate_atoms(smooth)
@@ -111,22 +111,6 @@ class Flow:
         avoided = () if claims else self.flow_atoms
         self._bounded = {*self.field, *self.inputs, *avoided}
         self._bounded.update(v for v in names if not self._poles([v]))
-
-    def _refuse_switching_derivatives(self, job: str) -> None:
-        """While a solution slides along a switch, its derivative is that of no branch."""
-        system = self.system
-        conditions = [system.initial, system.domain, system.unsafe]
-        stated = list(constraints_in(all_of([*conditions, *(j.guard for j in system.jumps)])))
-        stated += (
-            Constraint(p, "=", j.place) for j in system.jumps for p in j.assignments.values()
-        )
-        for c in stated if system.is_hybrid else ():
-            for name in self.atoms.leaves(c.polynomial.variables):
-                value = self.dynamics.jets.value(name)
-                is_derivative = name in system.symbols.derivatives and name not in system.functions
-                if is_derivative and value and any(map(self.atoms.is_switching, value.variables)):
-                    cause = f"{job} cannot take {name} in a condition, since it switches"
-                    raise InputError(cause, c.place, "write out its right side")
 
     def _differentiate_atoms(self, smooth: bool) -> list[str]:
         atoms, limit = self.atoms, set(self.dynamics.flow_atoms)
@@ -275,7 +259,7 @@ class Flow:
     def unsafe_cases(self) -> list[Case]:
         parts = conjuncts(_without_kinks(self.system.domain))
         alternatives = [c for c in parts if not isinstance(c, Constraint)]
-        unsafe = all_of([self.system.unsafe, *alternatives])
+        unsafe = all_of([self.dynamics.sliding.possibly(self.system.unsafe), *alternatives])
         return [self.with_atoms(case) for case in self.signed_cases(unsafe)]
 
     def after(self, polynomial: Polynomial, jump: Jump) -> Polynomial:

@@ -15,13 +15,17 @@ def highest_order(jets: Jets, polynomials: Iterable[Polynomial]) -> int:
 def prolongations(
     jets: Jets, polynomials: Iterable[Polynomial], directions: Sequence[int], order: int
 ) -> list[Polynomial]:
-    """The polynomials, and their derivatives in these directions up to this differential order."""
+    """Return the polynomials, and those derivatives that exist, up to this differential order."""
+
+    def is_smooth(p: Polynomial) -> bool:
+        return not (jets.system.is_hybrid and any(map(jets.system.is_abrupt, p.variables)))
+
     found: dict[Polynomial, None] = {}
     for polynomial in polynomials:
         layer = [polynomial]
         found[polynomial] = None
         for _ in range(order - highest_order(jets, layer) if directions else 0):
-            derivatives = (jets.derive(p, i) for p in layer for i in directions)
+            derivatives = (jets.derive(p, i) for p in filter(is_smooth, layer) for i in directions)
             layer = [p for p in dict.fromkeys(derivatives) if p and p not in found]
             found.update(dict.fromkeys(layer))
     return list(found)

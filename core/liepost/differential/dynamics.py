@@ -1,6 +1,6 @@
 """A completed system, ready for questions. Every command starts from one."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 
 from liepost import tuning
@@ -19,8 +19,9 @@ from liepost.algebra.interfaces import Backend
 from liepost.algebra.polynomial import Polynomial, variables_of
 from liepost.differential.assumptions import check_assumptions, decided
 from liepost.differential.completion import Completion, identity_ideal, singular_escape
-from liepost.differential.hybrid import abrupt_in, normal_jumps, refusal
+from liepost.differential.hybrid import abrupt_in, leaping, normal_jumps, refusal
 from liepost.differential.jets import Jets
+from liepost.differential.sliding import Sliding
 from liepost.differential.strata import corner_conditions
 from liepost.errors import InconsistentError, InputError, Place, UndefinedError
 from liepost.model.identities import requirements, side_conditions
@@ -57,12 +58,17 @@ class Dynamics:
                 raise InputError(escape, Place(system.model.source))
             cause = f"the equations are inconsistent: {self.completion.contradiction}"
             raise InconsistentError(f"{system.model.source}: {cause}")
+        if system.is_hybrid and not self.completion.closed and len(system.independent) == 1:
+            found = leaping(system, self.completion.rules, self.completion.implicit)
+            self.system = system = system.changed(leaping=found)
         self.jets = Jets(system, [*self.completion.rules, *system.slices], backend.ring)
         self.rules = self._with_normal_atoms(self.jets.rules)
         self.implicit = self.completion.implicit
+        self.sliding = Sliding(self.jets, self.implicit, backend)
         if system.is_hybrid:
             # This refuses an equation that uses the derivative of something abrupt.
             self.jets.normal_all([rule.value for rule in self.completion.rules])
+            self.sliding.check_model()
         self.jumps = normal_jumps(self.jets, self.implicit)
         asked = side_conditions(self.atoms, variables_of(question) if self.atoms else ())
         self.written_conditions = self._in_normal_form(
@@ -196,6 +202,14 @@ class Dynamics:
         stated += (c for c in constraints if not holds_in_each_branch(c, self.atoms))
         texts = dict.fromkeys(map(self.notation.constraint, strongest(stated)))
         return [f"assuming {', '.join(texts)}"] if texts else []
+
+    def check_template(self, entries: Mapping[str, Polynomial], option: str) -> None:
+        """Raise an `InputError` for an entry that has no derivative along every run."""
+        for text, entry in entries.items() if self.is_hybrid else ():
+            if abrupt_in(self.system, [self.jets.normal(entry)]):
+                cause = f"{text} depends on a switch or an input, so it has no derivative"
+                raise InputError(cause, Place(option))
+        self.sliding.refuse(entries.values(), option)
 
     def state(self, job: str) -> list[str]:
         """The state variables of an explicit ODE. Others are refused in the name of `job`."""

@@ -7,7 +7,7 @@ from liepost.algebra.conditions import mapped
 from liepost.algebra.polynomial import Polynomial, variables_of
 from liepost.differential.jets import Jets
 from liepost.errors import InputError, Place
-from liepost.model.system import Jump, System
+from liepost.model.system import Jump, Rule, System
 
 
 def abrupt_in(system: System, polynomials: Iterable[Polynomial]) -> list[str]:
@@ -34,12 +34,35 @@ def refusal(system: System, question: Sequence[Polynomial] = ()) -> InputError:
     return InputError(f"this command needs smooth equations, and cannot take {what}", place, hint)
 
 
+def leaping(
+    system: System, rules: Sequence[Rule], implicit: Sequence[Polynomial]
+) -> dict[str, int]:
+    """Return the functions that no rule gives and that must follow a switch, an input or a jump.
+
+    In z^3 + z = d, z is as abrupt as the input d. Each function comes with the highest order to
+    which the equations differentiate it: the lower derivatives are continuous.
+    """
+    derivatives, leaves = system.symbols.derivatives, system.atoms.leaves
+    names, reached = variables_of(implicit), set[str]()
+    while fresh := {derivatives[v].function for v in leaves(names) if v in derivatives} - reached:
+        reached |= fresh
+        names |= variables_of(rule.value for rule in rules if rule.leader.function in fresh)
+    jumping = {derivatives[v].function for jump in system.jumps for v in jump.assignments}
+    if reached.isdisjoint(jumping) and not any(map(system.is_abrupt, names)):
+        return {}
+    unruled = reached.difference(rule.leader.function for rule in rules)
+    written = leaves(names | variables_of(rule.value for rule in rules)) & derivatives.keys()
+    return {f: k for f, (k,) in sorted(map(derivatives.__getitem__, written)) if f in unruled}
+
+
 def _tied(jets: Jets, implicit: Sequence[Polynomial]) -> set[str]:
     """The variables of constraints. If one of them jumped, it is not known which others would."""
     counts = Counter(rule.leader.function for rule in jets.rules)
     twice = (rule for rule in jets.rules if counts[rule.leader.function] > 1)
     values = [jets.normal(rule.value) for rule in twice if not any(rule.leader.orders)]
-    return jets.atoms.leaves(variables_of([*implicit, *values]))
+    groups = (jets.atoms.leaves(p.variables) for p in (*implicit, *values))
+    # An equation with a variable that leaps can follow a jump of its others.
+    return set[str]().union(*(list(filter(jets.system.leaps, names)) or names for names in groups))
 
 
 def normal_jumps(jets: Jets, implicit: Sequence[Polynomial]) -> list[Jump]:

@@ -91,16 +91,18 @@ def _solve(
     """The offsets, each equation with the derivatives that they ask for, and the solution."""
     system, symbols = division.system, division.system.symbols
     signatures, least = [signature(system, p) for p in equations], [0] * len(equations)
+    jumping = {name for jump in system.jumps for name in jump.assignments}
     while True:
         found = offsets(signatures, least)
         if len(system.independent) > 1 and not _is_evolution(system, equations, found):
             return None
         prolonged = [[equation] for equation in equations]
         for chain, count in zip(prolonged, found.of_equations, strict=True):
-            # A jump or a switch would have to move a constrained variable along.
-            if count and (system.jumps or any(map(system.is_abrupt, chain[0].variables))):
-                return None
             for _ in range(count):
+                # A jump or a switch would have to move a constrained variable along.
+                names = chain[-1].variables
+                if jumping & system.atoms.leaves(names) or any(map(system.is_abrupt, names)):
+                    return None
                 chain.append(jets.derive(chain[-1], 0))
         tops = (shifted(symbols.no_orders, 0, found.of_functions[f]) for f in found.matched)
         unknowns = set(map(symbols.name, map(Derivative, found.matched, tops)))

@@ -1,10 +1,7 @@
 """The indeterminates of a template: the default ones, and those that no invariant may use."""
 
 from liepost.algebra.polynomial import Polynomial
-from liepost.differential.dynamics import Dynamics
-from liepost.errors import InputError, Place
 from liepost.invariants.moves import Moves
-from liepost.invariants.sliding import refuse_sliding
 from liepost.invariants.states import States
 
 
@@ -26,11 +23,3 @@ def default_entries(states: States) -> dict[str, Polynomial]:
     if system.is_hybrid or states.regular is None:
         usable = Moves(problem).smooth(usable)
     return {entries[p]: p for p in usable}
-
-
-def refuse_switching(dynamics: Dynamics, entries: dict[str, Polynomial], option: str) -> None:
-    for text, entry in entries.items():
-        if any(map(dynamics.system.is_abrupt, dynamics.jets.normal(entry).variables)):
-            cause = f"{text} depends on a switch or an input, so no invariant may use it"
-            raise InputError(cause, Place(option))
-    refuse_sliding(dynamics, entries.values(), option)

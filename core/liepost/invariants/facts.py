@@ -32,7 +32,10 @@ def implicit_consequences(problem: Problem, targets: Sequence[Polynomial]) -> Id
     The data pick a branch: if g*h vanishes, and h is not 0 at the origin, then g vanishes.
     """
     jets, picked = problem.jets, []
-    for equation in problem.dynamics.implicit:
+    is_analytic = not (problem.dynamics.completion.closed or problem.system.leaping)
+    for equation in problem.dynamics.implicit if is_analytic else ():
+        if any(map(problem.system.is_abrupt, equation.variables)):
+            continue
         found = factors(equation, problem.order, problem.backend.ring)
         kept = [f for f in found if not (_exists(problem, f) and _is_nonzero_at_origin(problem, f))]
         if len(kept) < len(found):

@@ -15,7 +15,7 @@ from liepost import tuning
 from liepost.algebra.conditions import Condition, Constraint, all_of, cases, constraints_in, mapped
 from liepost.algebra.polynomial import ONE, ZERO, Polynomial, variables_of
 from liepost.differential.dynamics import Dynamics
-from liepost.errors import InputError
+from liepost.errors import InconsistentError, InputError
 from liepost.initial_set.problem import Problem
 from liepost.initial_set.real_points import RealPoint, real_points
 from liepost.invariants.equivalence import Fails, Holds, decide
@@ -28,7 +28,7 @@ def refute_at_start(problem: Problem, claims: Sequence[Polynomial]) -> Fails | N
     """A failure of one of these normal forms, at the origin or right after it."""
     for choice in islice(_choices(problem, claims), tuning.HYBRID_BRANCHES):
         # The branch may be one on which the equations are undefined, or no state starts.
-        with suppress(InputError):
+        with suppress(InputError, InconsistentError):
             if failure := _on_branch(problem, claims, choice):
                 return failure
     return None
@@ -43,10 +43,10 @@ def _required(problem: Problem) -> Condition:
 def _choices(problem: Problem, claims: Sequence[Polynomial]) -> Iterator[Choice]:
     """The switches and inputs as at some initial state; then with one of them on the move."""
     system, atoms = problem.system, problem.system.atoms
-    used = [*(rule.value for rule in problem.dynamics.rules), *claims]
+    used = [*(rule.value for rule in problem.dynamics.rules), *problem.dynamics.implicit, *claims]
     used += [problem.jets.normal(c.polynomial) for c in constraints_in(_required(problem))]
     switches = [a for a in system.atoms_in(used) if atoms[a].kind in ("step", "floor")]
-    inputs = [v for v in sorted(atoms.leaves(variables_of(used))) if system.is_abrupt(v)]
+    inputs = sorted(atoms.leaves(variables_of(used)).intersection(system.symbols.inputs))
     time = Polynomial.variable(system.independent[0]) - system.origin[0]
     for branch in problem.branches:
         for point in islice(real_points(branch), 1):
@@ -72,6 +72,7 @@ def _near(point: RealPoint, polynomial: Polynomial) -> Fraction:
 
 def _on_branch(problem: Problem, claims: Sequence[Polynomial], choice: Choice) -> Fails | None:
     system, atoms, completion = problem.system, problem.system.atoms, problem.dynamics.completion
+    backend = problem.backend
 
     def chosen(p: Polynomial) -> Polynomial:
         return atoms.substitute(problem.jets.normal(p), choice)
@@ -86,9 +87,15 @@ def _on_branch(problem: Problem, claims: Sequence[Polynomial], choice: Choice) -
     claims, domain = list(map(chosen, claims)), mapped(_required(problem), chosen)
     rules = [rule._replace(value=chosen(rule.value)) for rule in completion.rules]
     question = [*claims, *(c.polynomial for c in (*agreeing, *constraints_in(domain)))]
-    smooth = Dynamics(
-        system, problem.backend, question, completion._replace(rules=rules), hybrid=True
-    )
+    if completion.closed:
+        smooth = Dynamics(system, backend, question, completion._replace(rules=rules), hybrid=True)
+    else:
+        # Implicit equations have Taylor coefficients only if they can be solved on this branch.
+        equations = [Constraint(chosen(p), "=") for p in completion.implicit]
+        branch_system = system.changed(solved=rules, unsolved=equations, jumps=(), leaping={})
+        smooth = Dynamics(branch_system, backend, question, hybrid=True)
+        if not smooth.completion.closed:
+            return None
     inputs = {v: p for v, p in choice.items() if v not in atoms}
     starts = [Constraint(Polynomial.variable(v) - p, "=") for v, p in inputs.items()]
     edges = [c._replace(relation=">=") for c in agreeing]

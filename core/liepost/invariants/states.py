@@ -9,7 +9,6 @@ from typing import NamedTuple
 from liepost.algebra.interfaces import Radical
 from liepost.differential.dynamics import Dynamics
 from liepost.initial_set.problem import Problem, SingularStateError
-from liepost.invariants.sliding import refuse_sliding
 
 
 class States(NamedTuple):
@@ -26,7 +25,6 @@ class States(NamedTuple):
 
 
 def states_of(dynamics: Dynamics, radical: Radical | None = None) -> States:
-    refuse_sliding(dynamics)
     regular: Problem | None
     try:
         regular = Problem(dynamics, radical, regular=True)

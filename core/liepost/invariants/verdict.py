@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 from liepost.algebra.polynomial import Polynomial, variables_of
 from liepost.invariants.equivalence import Fails, Holds, Open, decide
+from liepost.invariants.facts import implicit_consequences
 from liepost.invariants.first_branch import refute_at_start
 from liepost.invariants.hybrid import prove_on_runs
 from liepost.invariants.moves import Moves
-from liepost.invariants.sliding import breaks_by_sliding
 from liepost.invariants.states import States
 
 _LEAVE_OUT = "leave such states out with 'assume'"
@@ -16,14 +16,14 @@ _LEAVE_OUT = "leave such states out with 'assume'"
 def verdict(states: States, claims: Sequence[Polynomial]) -> Holds | Fails | Open:
     whole, regular, singular = states
     system, forms = whole.system, whole.jets.normal_all(claims)
-    sliding = [name for p in claims if (name := breaks_by_sliding(whole.dynamics, p))]
+    sliding = list(filter(None, map(whole.dynamics.sliding.breaks, claims)))
     switches = sorted(filter(system.is_abrupt, variables_of(forms)))
     is_smooth = not whole.dynamics.is_hybrid and not switches
     on_regular = decide(regular, claims) if regular and is_smooth else None
     if on_regular is not None and (regular is whole or isinstance(on_regular, Fails)):
         return on_regular
     if not sliding and (not is_smooth or len(system.independent) == 1):
-        forms = whole.dynamics.identities(variables_of(forms)).non_members(forms)
+        forms = implicit_consequences(whole, forms).non_members(forms)
         if (closure := prove_on_runs(Moves(whole), forms)) is not None:
             return Holds(closure)
     if isinstance(on_regular, Holds):
@@ -34,6 +34,8 @@ def verdict(states: States, claims: Sequence[Polynomial]) -> Holds | Fails | Ope
         return failure
     if sliding:
         return Open(f"while a run slides along a switch, no branch gives {sliding[0]}")
+    if not whole.dynamics.completion.closed:
+        return Open("the claim is no algebraic consequence of the implicit equations")
     if switches:
         return Open(f"the claim depends on {switches[0]}, and was not shown for all its values")
     if singular:

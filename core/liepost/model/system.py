@@ -6,6 +6,7 @@ import copy
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from functools import cached_property
+from math import inf
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from liepost import limits
@@ -51,6 +52,9 @@ class Jump(NamedTuple):
 
 class System:
     """Differential equations with initial data. Get one from `load`, `parse` or `from_sympy`."""
+
+    # The functions that leap, each with the order of its first derivative that does.
+    leaping: Mapping[str, int] = {}
 
     @limits.room()
     def __init__(self, model: Model) -> None:
@@ -157,14 +161,19 @@ class System:
         return self.atoms.signs.satisfy(Constraint(p, "!="), self.atoms)
 
     def is_abrupt(self, name: str) -> bool:
-        """Whether the variable can change at once: an input, a switch, or a function of these."""
+        """Tell whether the variable can change at once, as a switch or an input can."""
         atoms = self.atoms
         if name not in atoms:
-            return name in self.symbols.inputs
-        return not atoms.leaves([name]).isdisjoint(self.symbols.inputs) or any(
+            return name in self.symbols.inputs or self.leaps(name)
+        return any(map(self.is_abrupt, atoms.leaves([name]))) or any(
             KINDS[atoms[a].kind].slopes is None and not self.notation.is_constant(a)
             for a in atoms.within([name])
         )
+
+    def leaps(self, name: str) -> bool:
+        """Tell whether an implicit equation ties this derivative to something abrupt."""
+        derivative = self.symbols.derivatives.get(name) if self.leaping else None
+        return bool(derivative and derivative.orders[0] >= self.leaping.get(derivative[0], inf))
 
     @cached_property
     def is_hybrid(self) -> bool:
@@ -239,11 +248,16 @@ class System:
 
     def fork(self) -> System:
         """A copy for one question, whose formulas may add atoms."""
-        forked = object.__new__(System)
-        forked.__dict__.update(self.__dict__, atoms=copy.copy(self.atoms))
+        forked = self.changed(atoms=copy.copy(self.atoms))
         forked._bind()
         forked.translator.scope.include(self.translator.scope)
         return forked
+
+    def changed(self, **parts: Any) -> System:
+        """Return a copy with other values of some attributes, which shares this one's atoms."""
+        other = object.__new__(System)
+        other.__dict__.update(self.__dict__, **parts)
+        return other
 
     @property
     def equations(self) -> list[Polynomial]:

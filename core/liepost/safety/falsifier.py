@@ -28,7 +28,8 @@ class Falsifier:
     """The search for a run that reaches `unsafe`."""
 
     def __init__(self, flow: Flow, unsafe: Condition) -> None:
-        self.flow, self.unsafe, self.cases = flow, unsafe, flow.normal_cases(unsafe)
+        self.flow, self.unsafe = flow, flow.dynamics.sliding.surely(unsafe)
+        self.cases = flow.normal_cases(self.unsafe)
         self.suspects: list[Suspect] = []
 
     def _starts(self, case: Case, names: set[str]) -> Cloud:
@@ -103,6 +104,7 @@ class Falsifier:
 def find_counterexample(flow: Flow, unsafe: Condition, clock: Budget) -> Counterexample | None:
     """The refuting half of `decide_safety`, for any condition."""
     with suppress(OverflowError), np.errstate(all="ignore"):
-        found = counterexamples.unsafe_at_start(flow, unsafe)
-        return found or Falsifier(flow, unsafe).by_simulation(clock)
+        falsifier = Falsifier(flow, unsafe)
+        found = counterexamples.unsafe_at_start(flow, falsifier.unsafe)
+        return found or falsifier.by_simulation(clock)
     return None

@@ -98,7 +98,7 @@ def _search(flow: Flow, solvers: Solvers) -> Certificate | Counterexample | Unkn
     system, clock = flow.system, solvers.clock
     falsifier = Falsifier(flow, system.unsafe)
     more = [system.translator.condition(formula) for formula in system.model.unsafe_starts]
-    found = counterexamples.unsafe_at_start(flow, system.unsafe, more)
+    found = counterexamples.unsafe_at_start(flow, falsifier.unsafe, more)
     if found := found or falsifier.by_simulation(clock, 1 / 3):
         return found
     # Without the derivatives of roots there is less to prove, and less to prove it with.

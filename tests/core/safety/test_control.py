@@ -126,9 +126,8 @@ def test_invariants_are_printed_in_their_shortest_form():
     assert "x*y*z = 3*x(0)*y(0)" in lp.safety(model("lotka_volterra")).invariants
 
 
-def test_a_condition_on_a_switching_derivative_is_refused():
-    with pytest.raises(lp.InputError, match="x' in a condition"):
-        lp.safety(model("x' = 0.5 - sign(x); x(0) = 1; unsafe x' = 0"))
+def test_a_run_that_slides_has_the_derivative_0():
+    assert lp.safety(model("x' = 0.5 - sign(x); x(0) = 1; unsafe x' = 0")).status == "refuted"
 
 
 def test_unproved_says_what_was_tried_and_what_came_closest():

@@ -102,7 +102,7 @@ def test_what_erode_would_take_differently_gets_a_note(value):
 def test_all_erode_files_load():
     sizes = {path.stem: len(lp.load(path).functions) for path in data("erode").glob("*.ode")}
     # 4,104 species react; Etot, Ftot and Stot are only declared.
-    assert len(sizes) == 10 and sizes["phosphorylation6"] == 4104 + 3
+    assert len(sizes) == 11 and sizes["phosphorylation6"] == 4104 + 3
 
 
 @settings(max_examples=300)
