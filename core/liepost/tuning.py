@@ -41,6 +41,8 @@ REAL_POINT_ATTEMPTS = 40
 REAL_POINT_SWEEPS = 200
 # The binary places to which an algebraic number is known before it enters a ball.
 REAL_POINT_BITS = 160
+# Transcendental equations that Krawczyk's test takes at once.
+REAL_POINT_MOST_EQUATIONS = 12
 # Cramer's rule on a dense mass matrix of n rows takes 2^(n + 1) minors.
 MASS_MATRIX_MOST_ROWS = 12
 # At a singular point, a coefficient that this many further equations leave open counts as free.

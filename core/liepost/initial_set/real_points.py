@@ -1,13 +1,14 @@
-"""Exact real points of a branch.
+"""Real points of a branch. Every witness of a refutation comes from `real_points`.
 
 Rational values for the free symbols leave finitely many solutions. A primitive element z writes
 each of them as polynomials in a root of one univariate polynomial, where signs are decidable.
-Transcendental atoms are enclosed in balls.
+A transcendental atom is never a coordinate: it is enclosed in a ball, from its arguments. If the
+equations hold such atoms, Krawczyk's test proves that a small box holds a solution.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from decimal import Context
 from fractions import Fraction
 from math import isfinite, prod
@@ -19,10 +20,11 @@ from liepost.algebra.conditions import Condition, Constraint, holds
 from liepost.algebra.factoring import factors
 from liepost.algebra.ideal import Ideal
 from liepost.algebra.order import Grevlex
-from liepost.algebra.polynomial import ONE, Polynomial, monomial_quotient, variables_of
+from liepost.algebra.polynomial import ONE, ZERO, Polynomial, monomial_quotient, variables_of
 from liepost.algebra.roots import RealRoot, real_roots, univariate
 from liepost.algebra.span import Span
 from liepost.initial_set.branches import Branch
+from liepost.initial_set.krawczyk import isolate
 from liepost.initial_set.projection import Projector
 from liepost.initial_set.solving import tower
 from liepost.model.enclosures import enclose
@@ -31,17 +33,44 @@ from liepost.runtime.seeds import random_source
 _Z = "#z"
 
 
+def _is_coordinate(branch: Branch, name: str) -> bool:
+    """Say whether a symbol may get a value: an atom only if the branch's equations define it."""
+    atoms = branch.dynamics.atoms
+    return name not in atoms or (name in branch.atoms and not atoms.is_transcendental(name))
+
+
+def _coordinates_in(branch: Branch, polynomials: Iterable[Polynomial]) -> set[str]:
+    """Return the coordinates on which these values depend, also from within atoms."""
+    found: set[str] = set()
+    for name in variables_of(p.substitute(branch.later) for p in polynomials):
+        if _is_coordinate(branch, name):
+            found.add(name)
+        else:
+            found |= _coordinates_in(branch, branch.dynamics.atoms[name].arguments)
+    return found
+
+
 class RealPoint:
-    """Coordinates are polynomials in a real root. A symbol that has none yet gets an integer."""
+    """A point whose coordinates are polynomials in a real root, or lie in the balls of `box`.
+
+    A variable that has no coordinate yet gets an integer when it is first used.
+    """
 
     def __init__(
-        self, branch: Branch, coordinates: dict[str, Polynomial], root: RealRoot, seed: int
+        self,
+        branch: Branch,
+        coordinates: Mapping[str, Polynomial],
+        root: RealRoot,
+        seed: int,
+        box: Mapping[str, Ball] = {},
     ) -> None:
-        self.branch, self.coordinates, self.root, self._seed = branch, coordinates, root, seed
+        self.branch, self.root, self._seed, self._box = branch, root, seed, box
         self._atoms, self._balls = branch.dynamics.atoms, branch.dynamics.backend.balls
+        self.coordinates = {v: x for v, x in coordinates.items() if _is_coordinate(branch, v)}
 
     def _in_root(self, polynomial: Polynomial) -> Polynomial:
-        for name in polynomial.variables - self.coordinates.keys() - self._atoms.keys():
+        unset = polynomial.variables - self.coordinates.keys() - self._box.keys()
+        for name in unset - self._atoms.keys():
             value = random_source(f"{self._seed} {name}").randint(1, 1 + self._seed)
             self.coordinates[name] = Polynomial.constant(value)
         return polynomial.substitute(self.coordinates)
@@ -51,14 +80,18 @@ class RealPoint:
         return self.root.rational_value(univariate(reduced)) if reduced.variables <= {_Z} else None
 
     def sign(self, polynomial: Polynomial) -> int | None:
-        """The sign of a polynomial in the branch's free symbols; None if balls cannot tell."""
+        """Return the sign of a polynomial in the branch's free symbols, or None if unsure."""
         reduced = self._in_root(polynomial)
         if reduced.variables <= {_Z}:
             return self.root.sign_of(univariate(reduced))
         if self._balls is None:
             return None
         with self._balls.precision():
-            return certain_sign(self.enclose(polynomial, self._balls))
+            ball = self.enclose(polynomial, self._balls)
+            if (sign := certain_sign(ball)) or not -1 < ball < 1:
+                return sign
+        is_zero = 0 <= ball <= 0 or (self._box and self.branch.ideal.contains([polynomial]))
+        return 0 if is_zero else None
 
     def enclose(self, polynomial: Polynomial, balls: BallArithmetic) -> Ball:
         reduced = self._in_root(polynomial)
@@ -66,6 +99,8 @@ class RealPoint:
         return reduced.evaluate(point, balls.number)
 
     def _enclose_symbol(self, name: str, balls: BallArithmetic) -> Ball:
+        if name in self._box:
+            return self._box[name]
         if name == _Z:
             return balls.hull(
                 *map(
@@ -78,7 +113,7 @@ class RealPoint:
         return enclose(atom, lambda p: self._enclose_exactly(p.substitute(later), balls), balls)
 
     def _enclose_exactly(self, polynomial: Polynomial, balls: BallArithmetic) -> Ball:
-        """A rational argument keeps its exact value, which a switch or a root at 0 needs."""
+        """Enclose a value, exactly if it is rational, as a switch or a root at 0 needs."""
         value = self._rational(polynomial)
         return self.enclose(polynomial, balls) if value is None else balls.number(value)
 
@@ -90,13 +125,14 @@ class RealPoint:
         return holds(condition, is_met)
 
     def is_admissible(self, strictly: bool = False) -> bool:
+        """Say whether the branch's inequalities certainly hold, and its atoms are defined."""
         branch = self.branch
         defined = (self.sign(Polynomial.variable(a) ** 2 + 1) == 1 for a in branch.atoms)
         conditions = (*branch.inequalities, *branch.provisos)
         return all(self.satisfies(c, strictly) for c in conditions) and all(defined)
 
     def approximate(self, polynomial: Polynomial) -> Fraction:
-        """The value: exact if it is rational, otherwise close, and 0 if balls cannot tell."""
+        """Return the value if it is rational, else a close number, or 0 if there is none."""
         reduced = self._in_root(polynomial)
         if (exact := self._rational(polynomial)) is not None:
             return exact
@@ -109,7 +145,7 @@ class RealPoint:
         return Fraction(middle) if isfinite(middle) else Fraction(0)
 
     def describe(self, polynomial: Polynomial) -> str:
-        """The value: exact if it is rational, and otherwise 'about' a decimal."""
+        """Write the value exactly if it is rational, and otherwise as 'about' a decimal."""
         value = self.approximate(polynomial)
         if self._rational(polynomial) is not None:
             return str(value)
@@ -164,17 +200,14 @@ def _fibre(
     minimal = Polynomial.variable(_Z) ** count - in_z(power)
     found = factors(minimal, Grevlex.of([_Z]), dynamics.backend.ring)
     components = [
-        [
-            RealPoint(branch, dict(coordinates), root, seed)
-            for root in reversed(real_roots(univariate(f)))
-        ]
+        [RealPoint(branch, coordinates, root, seed) for root in reversed(real_roots(univariate(f)))]
         for f in found
     ]
     return Fibre(components, max(found.values()) == 1 and generic in (None, count))
 
 
 def _unknowns(branch: Branch) -> list[str]:
-    """Variables that the equations determine once all others have values."""
+    """Return the variables that the equations determine once all others have values."""
     order = branch.dynamics.order
     if (steps := tower(branch.equations, order)) is not None:
         return [step.variable for step in steps]
@@ -187,28 +220,21 @@ def _unknowns(branch: Branch) -> list[str]:
     return [name for name in order.variables(basis) if name not in free]
 
 
-def fibres(branch: Branch, near: dict[str, float] | None = None) -> Iterator[Fibre]:
-    """Fibres above a few choices of the free symbols: simple numbers first, or those `near`."""
-    is_transcendental = branch.dynamics.atoms.is_transcendental
-    if any(map(is_transcendental, variables_of(branch.equations))):
-        return
-    if branch.is_large and tower(branch.equations, branch.dynamics.order) is None:
-        return
-    unknowns = _unknowns(branch)
-    steps = tower(branch.equations, branch.dynamics.order)
-    generic = None if steps is None else prod(len(p.coefficients_in(v)) - 1 for v, p in steps)
-    if generic and generic > tuning.REAL_POINT_MOST_SOLUTIONS:
-        return
-    constraints = [Constraint(p, "=") for p in branch.equations] + [
-        c for c in branch.inequalities if not any(map(is_transcendental, c.polynomial.variables))
-    ]
-    involved = {
-        v
-        for v in (*variables_of(c.polynomial for c in constraints), *branch.atoms)
-        if not is_transcendental(v)
-    }
-    names = sorted(involved | set(near or ()))
-    projector, random = Projector(constraints), random_source(0)
+def _has_transcendental_equation(branch: Branch) -> bool:
+    return any(map(branch.dynamics.atoms.is_transcendental, variables_of(branch.equations)))
+
+
+def _guesses(
+    branch: Branch, near: dict[str, float] | None
+) -> Iterator[tuple[int, dict[str, Fraction]]]:
+    """Yield numbered guesses of the coordinates: simple numbers first, or ever closer to `near`."""
+    atoms = branch.dynamics.atoms
+    stated = [*(Constraint(p, "=") for p in branch.equations), *branch.inequalities]
+    plain = [c for c in stated if not any(map(atoms.is_transcendental, c.polynomial.variables))]
+    used = variables_of(c.polynomial for c in plain).union(branch.atoms, near or ())
+    used |= _coordinates_in(branch, branch.equations)
+    names = sorted(v for v in used if _is_coordinate(branch, v))
+    projector, random = Projector(plain), random_source(0)
     for attempt in range(tuning.REAL_POINT_ATTEMPTS):
         guess: dict[str, float] | None
         if near:
@@ -220,17 +246,68 @@ def fibres(branch: Branch, near: dict[str, float] | None = None) -> Iterator[Fib
             guess = projector.project(start, 0.5 ** (attempt % 8))
         if guess is not None:
             denominator = 10 ** (attempt + 1) if near else 4 ** (attempt % 10)
-            free = {
-                v: Polynomial.constant(Fraction(guess[v]).limit_denominator(denominator))
-                for v in names
-                if v not in unknowns
-            }
-            if fibre := _fibre(branch, free, unknowns, generic, attempt):
-                yield fibre
+            yield attempt, {v: Fraction(guess[v]).limit_denominator(denominator) for v in names}
+
+
+def fibres(branch: Branch, near: dict[str, float] | None = None) -> Iterator[Fibre]:
+    """Yield the fibres above a few choices of the free symbols, if the equations are algebraic."""
+    if _has_transcendental_equation(branch):
+        return
+    if branch.is_large and tower(branch.equations, branch.dynamics.order) is None:
+        return
+    unknowns = _unknowns(branch)
+    steps = tower(branch.equations, branch.dynamics.order)
+    generic = None if steps is None else prod(len(p.coefficients_in(v)) - 1 for v, p in steps)
+    if generic and generic > tuning.REAL_POINT_MOST_SOLUTIONS:
+        return
+    for attempt, guess in _guesses(branch, near):
+        free = {v: Polynomial.constant(x) for v, x in guess.items() if v not in unknowns}
+        if fibre := _fibre(branch, free, unknowns, generic, attempt):
+            yield fibre
+
+
+def _partial(branch: Branch, p: Polynomial, name: str) -> Polynomial:
+    """Differentiate by a coordinate, with the chain rule for the atoms that are no coordinates."""
+    atoms, later = branch.dynamics.atoms, branch.later
+
+    def slope(v: str) -> Polynomial:
+        if _is_coordinate(branch, v):
+            return ONE if v == name else ZERO
+        pairs = atoms.differential(v)
+        return Polynomial.dot((a.substitute(later), _partial(branch, b, name)) for a, b in pairs)
+
+    return p.substitute(later).derive(slope)
+
+
+def _enclosed_points(branch: Branch, near: dict[str, float] | None) -> Iterator[RealPoint]:
+    """Yield solutions of transcendental equations, each in a box that is proved to hold it."""
+    atoms, balls = branch.dynamics.atoms, branch.dynamics.backend.balls
+    if balls is None or len(branch.equations) > tuning.REAL_POINT_MOST_EQUATIONS:
+        return
+    inner = atoms.within(variables_of(branch.equations))
+    switches = [Polynomial.variable(a) for a in inner if atoms[a].kind in ("step", "floor")]
+    names = sorted(_coordinates_in(branch, branch.equations))
+    jacobian = [{v: _partial(branch, p, v) for v in names} for p in branch.equations]
+    (zero,) = real_roots([Fraction(0), Fraction(1)])
+    for attempt, guess in _guesses(branch, near):
+
+        def point(box: Mapping[str, Ball]) -> RealPoint:
+            free = {v: ONE * x for v, x in guess.items() if v not in box}  # noqa: B023
+            return RealPoint(branch, free, zero, attempt, box)  # noqa: B023
+
+        def value(p: Polynomial, box: Mapping[str, Ball]) -> Ball:
+            return point(box).enclose(p, balls)
+
+        with balls.precision():
+            box = isolate(branch.equations, jacobian, guess, value, balls)
+            # The test needs smooth equations, so no switch may change within the box.
+            is_smooth = box and not any(balls.approximate(value(s, box))[1] for s in switches)
+        if box and is_smooth:
+            yield point(box)
 
 
 def real_points(branch: Branch, near: dict[str, float] | None = None) -> Iterator[RealPoint]:
-    """Some points that certainly belong to the branch."""
-    for fibre in fibres(branch, near):
-        for component in fibre.components:
-            yield from (point for point in component if point.is_admissible())
+    """Yield points that are proved to lie in the branch. `near` only guides the choice."""
+    points = (p for fibre in fibres(branch, near) for part in fibre.components for p in part)
+    found = _enclosed_points(branch, near) if _has_transcendental_equation(branch) else points
+    yield from (point for point in found if point.is_admissible())

@@ -20,7 +20,7 @@ from liepost.safety.suspects import Suspect
 
 
 def _branches(flow: Flow, condition: Condition) -> Sequence[Branch]:
-    """Of the states at the origin, whether or not the flow is regular there."""
+    """Return the branches of these states at the origin, even where the flow is singular."""
     try:
         return Problem(flow.dynamics, None, condition, regular=False).branches
     except NoInitialStateError:
@@ -30,7 +30,7 @@ def _branches(flow: Flow, condition: Condition) -> Sequence[Branch]:
 def unsafe_at_start(
     flow: Flow, unsafe: Condition, more: Sequence[Condition] = ()
 ) -> Counterexample | None:
-    """An initial state that is unsafe, or any state that satisfies one of `more`."""
+    """Find an initial state that is unsafe, or any state that satisfies one of `more`."""
     system = flow.system
     allowed = [system.initial, system.domain, *(c.defined for c in flow.conditions)]
     for condition in (*more, *(all_of([*allowed, *case]) for case in cases(unsafe))):
@@ -42,7 +42,7 @@ def unsafe_at_start(
 
 
 def _near(flow: Flow, branch: Branch, suspect: Suspect) -> Iterator[RealPoint]:
-    """Points with ever more digits. One is skipped unless it is much closer than the last."""
+    """Yield initial states with ever more digits, each much closer to the suspect's start."""
     balls, closest = flow.dynamics.backend.balls, 2.0
     assert balls
     # The free coordinates of a branch may be atoms, such as 1/k in place of k.

@@ -76,7 +76,7 @@ def test_a_witness_is_an_initial_state():
 
 
 def test_an_initial_value_that_only_a_transcendental_equation_gives():
-    assert lp.check(model("x' = 0; assume x = cos(x)"), "x = 1").status == "unproved"
+    assert lp.check(model("x' = 0; assume x = cos(x)"), "x = 1").status == "refuted"
 
 
 def test_equivalent():
