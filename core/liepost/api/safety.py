@@ -12,6 +12,7 @@ from liepost import tuning
 from liepost.algebra.conditions import Condition
 from liepost.algebra.interfaces import Backend
 from liepost.api.asking import Options, Question, ask, check_outputs, inputs_of, plotter
+from liepost.api.before_events import before_events
 from liepost.api.claims import describe_state, emptiness
 from liepost.certificates import storage
 from liepost.certificates.flow import Flow
@@ -89,7 +90,7 @@ def _witness(flow: Flow, found: Counterexample) -> dict[str, Any]:
 def find_run(
     system: System, backend: Backend, unsafe: Condition, seconds: float
 ) -> dict[str, Any] | None:
-    """The witness of a rigorously enclosed run that reaches `unsafe`, if one is found in time.
+    """Return the witness of an enclosed run that reaches `unsafe`, if one is found in time.
 
     `system` must be a fork. The model's own unsafe set plays no part.
     """
@@ -126,10 +127,13 @@ def _answer(question: Question, clock: Budget) -> Safety:
         return Safety(status="unproved", notes=(*notes, *verdict.reasons), invariants=found)
     witness = _witness(flow, verdict)
     if model.overapproximates:
-        start = ", ".join(f"{name} = {value}" for name, value in witness["initial"].items())
-        reason = f"a run from {start} is unsafe, but the model has more runs than its source"
-        return Safety(status="unproved", notes=(*notes, reason))
-    method = "an enclosure in ball arithmetic" if verdict.end else "exact evaluation"
+        exact = before_events(question.system)
+        if not (run := exact and find_run(exact, question.backend, exact.unsafe, clock.left)):
+            start = ", ".join(f"{name} = {value}" for name, value in witness["initial"].items())
+            reason = f"a run from {start} is unsafe, but the model has more runs than its source"
+            return Safety(status="unproved", notes=(*notes, reason))
+        witness, notes = run, [*notes, "the run is unsafe before any event fires"]
+    method = "an enclosure in ball arithmetic" if witness["state"] else "exact evaluation"
     return Safety(status="refuted", notes=tuple(notes), method=method, witness=witness)
 
 
