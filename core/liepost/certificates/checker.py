@@ -34,7 +34,7 @@ _LEAST_MARGIN = Fraction(1, 2**64)
 
 
 def _by_one_of(proofs: Sequence[Proof], place: int, check: Callable[[Proof], None]) -> None:
-    """The proof in the obligation's own place is tried first; lines may have been reordered."""
+    """Accept any of the proofs, since lines may have been reordered. Try that at `place` first."""
     complaints = []
     for proof in (*proofs[place:], *proofs[:place]):
         try:
@@ -44,10 +44,21 @@ def _by_one_of(proofs: Sequence[Proof], place: int, check: Callable[[Proof], Non
     raise RejectedError(complaints[0] if complaints else "a proof is missing")
 
 
+def starting_facts(flow: Flow, initial: Case) -> Facts:
+    """Return what holds at the start, with the identities that tie its atoms to the flow's."""
+    known = flow.always + initial
+    stated = set(known.constraints)
+    return known + (
+        c
+        for c in flow.with_atoms(initial, flow.flow_atoms)
+        if c.relation == "=" and c not in stated
+    )
+
+
 def landings(
     flow: Flow, before: Facts, after: Facts, p: Polynomial
 ) -> Iterator[tuple[Facts, Polynomial]]:
-    """For each way to jump that changes p: what is known then, and the new value of p."""
+    """Yield, for each way to jump that changes p, what is known then and the new value of p."""
     for jump in flow.jumps:
         try:
             moved = flow.after(p, jump)
@@ -136,7 +147,7 @@ def _check_argument(flow: Flow, certificate: Certificate, case: Case, argument: 
     initial = flow.with_values(case)
     known = flow.always + flow.remembered(initial)
     final = known + (c for step in argument.steps for s in step.unnested for c in s.statements)
-    known = _check_steps(flow, flow.always + initial, final, known, argument.steps)
+    known = _check_steps(flow, starting_facts(flow, initial), final, known, argument.steps)
     later = [(*pair, "after a jump") for pair in obligations.after_jumps(flow)]
     if certificate.claims is None:
         later += ((*pair, "along the flow") for pair in obligations.along_the_flow(flow, margin))

@@ -4,7 +4,7 @@ An energy is a first integral of the undamped part of the field. A Lyapunov func
 A^T P + P A = -I, for the linearization A at a stable equilibrium.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
 from itertools import product
 
@@ -133,6 +133,17 @@ def lyapunov_functions(
         shifted[i] * shifted[j] * Fraction(f"{form[i, j] / least:.{digits}f}")
         for i, j in product(range(size), repeat=2)
     )
+
+
+def hidden_levels(known: Knowledge, functions: Iterable[Polynomial]) -> Iterator[Polynomial]:
+    """Yield v - c for each v whose initial value is a constant c by the atoms' identities alone."""
+    flow, values = known.flow, known.flow.initial_values(known.case)
+    for v in functions:
+        start = known.atoms.substitute(v, values)
+        if not all(map(flow.is_constant, start.variables)):
+            (level,) = flow.dynamics.identities(start.variables).remainders([start])
+            if all(map(flow.is_constant, level.variables)):
+                yield v - level
 
 
 def levels(known: Knowledge, v: Polynomial, is_falling: bool) -> Iterator[Polynomial]:

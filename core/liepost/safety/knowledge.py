@@ -10,17 +10,35 @@ from functools import cached_property
 import numpy as np
 
 from liepost import tuning
-from liepost.algebra.conditions import Case, Constraint
+from liepost.algebra.conditions import Case, Constraint, equations_in
 from liepost.algebra.polynomial import Polynomial, magnitude
 from liepost.certificates.bounds import Ranges
+from liepost.certificates.checker import starting_facts
 from liepost.certificates.facts import Facts
-from liepost.certificates.flow import ghost
+from liepost.certificates.flow import Flow, ghost
 from liepost.certificates.proofs import Member, Square, Step, Sum
 from liepost.safety.cases import Prover
 from liepost.safety.identities import Frame, Region, variables_in
 from liepost.safety.refutation import refute_obvious
-from liepost.safety.sampling import Cloud, Floats, frame_around, sample, values_on
+from liepost.safety.sampling import Cloud, Floats, depth_in, frame_around, sample, values_on
 from liepost.safety.simulation import Trajectories
+
+
+def _before_drift(flow: Flow, runs: Trajectories) -> Trajectories:
+    """Keep only the early part of smooth runs if one of them goes well into the unsafe set.
+
+    If the model is safe, rounding has led that run astray, as it does along a separatrix.
+    """
+    if runs.is_empty or flow.system.is_hybrid:
+        return runs
+    elapsed = runs.states[flow.time] - runs.states[flow.time][0]
+    solid = (c for c in flow.normal_cases(flow.system.unsafe) if not equations_in(c))
+    depths = (depth_in(case, runs.states, flow.atoms) for case in solid)
+    entry = min(
+        (elapsed[(d > 0.1) & (d < np.inf)].min(initial=np.inf) for d in depths), default=np.inf
+    )
+    states = {v: np.where(elapsed > entry / 3, np.nan, x) for v, x in runs.states.items()}
+    return runs._replace(states=states)
 
 
 class Knowledge:
@@ -34,10 +52,11 @@ class Knowledge:
     def __init__(
         self, prover: Prover, case: Case, goals: Sequence[Case], runs: Trajectories
     ) -> None:
-        self.prover, self.flow, self.runs = prover, (flow := prover.flow), runs
+        self.prover, self.flow = prover, (flow := prover.flow)
+        self.runs = runs = _before_drift(flow, runs)
         self.case, self.initial, self.goals = case, flow.with_values(case), list(goals)
         self.order, self.atoms, self.clock = prover.order, flow.atoms, prover.solvers.clock
-        self.start = flow.always + self.initial
+        self.start = starting_facts(flow, self.initial)
         self.facts = flow.always + flow.remembered(self.initial)
         self.steps: list[Step] = []
         self.conclusions: dict[int, Sum] = {}

@@ -121,6 +121,10 @@ class _Runs:
         self.field = field = Field(flow, [*edges, *values])
         self.edge, self.edges = {p: i for i, p in enumerate(edges)}, field.table(edges)
         self.scales = np.array([float(p.height or 1) for p in edges]).reshape(-1, 1)
+        strict = (c.polynomial for case in self.domain for c in case if not c.allows(0))
+        self.open_edges = {
+            self.edge[p] for p in strict if not any(map(flow.atoms.is_switching, p.variables))
+        }
         self.switches = [
             field.index[a] for a in field.computed if flow.atoms[a].kind in ("step", "floor")
         ]
@@ -142,8 +146,9 @@ class _Runs:
     def size(self, x: Floats) -> Floats:
         return np.asarray(1e-2 + np.abs(x[: len(self.flow.state)]).max(axis=0, initial=0))
 
-    def holds(self, cases: Sequence[Case], x: Floats) -> Mask:
-        values = self.edges(x) / self.scales
+    def holds(self, cases: Sequence[Case], x: Floats, values: Floats | None = None) -> Mask:
+        """Say in which runs some case holds. `values` replace those of the edges at x."""
+        values = self.edges(x) / self.scales if values is None else values
         slack, found = 2 * tuning.SAFETY_EVENT_TOLERANCE * self.size(x), np.zeros(x.shape[1], bool)
         for case in cases:
             inside = np.ones(x.shape[1], bool)
@@ -152,6 +157,18 @@ class _Runs:
                 v = np.abs(v) if relation == "!=" else -np.abs(v) if relation == "=" else v
                 inside &= v >= -slack if relation in ("=", ">=") else v > 0
             found |= inside
+        return found
+
+    def meets_hole(self, x: Floats, new: Floats) -> Mask:
+        """Say which steps cross an edge at a point outside the domain, as in `domain x != 1`."""
+        found = np.zeros(x.shape[1], bool)
+        if self.open_edges:
+            old, now = self.edges(x) / self.scales, self.edges(new) / self.scales
+            for i in self.open_edges:
+                if (crosses := old[i] * now[i] < 0).any():
+                    between = old + (now - old) * old[i] / (old[i] - now[i])
+                    between[np.abs(between) < 1e-9 * np.abs(now - old)] = 0
+                    found |= crosses & ~self.holds(self.domain, x, between)
         return found
 
     def choose_inputs(self, turn: int) -> None:
@@ -203,7 +220,7 @@ class _Runs:
             )
             switched = (new[self.switches] != x[self.switches]).any(axis=0) & (self.cut > 1 / 16)
             cut = np.where(switched, np.minimum(cut, 1 / 4), cut)
-        leaves = accepted & (cut == 1) & ~self.holds(self.domain, new)
+        leaves = accepted & (cut == 1) & (~self.holds(self.domain, new) | self.meets_hole(x, new))
         is_stuck = (
             leaves
             & (self.blocked | (not is_hybrid))

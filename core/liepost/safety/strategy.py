@@ -10,9 +10,10 @@ from liepost.algebra.conditions import Constraint
 from liepost.algebra.factoring import factors
 from liepost.algebra.polynomial import ONE, Polynomial, variables_of
 from liepost.certificates.bounds import Ranges
+from liepost.certificates.obligations import is_evidently_empty
 from liepost.integrals.quick import darboux_polynomials, eigenpolynomials
 from liepost.runtime.progress import report
-from liepost.safety import barriers, energies, equations, periods, signs
+from liepost.safety import barriers, energies, equations, periods, positivity, signs
 from liepost.safety.barriers import Attempt
 from liepost.safety.function_bounds import rounded_up
 from liepost.safety.identities import variables_in
@@ -168,7 +169,14 @@ def _by_periods(known: Knowledge) -> bool:
 
 def _by_energies(known: Knowledge) -> bool:
     _note(known, "energies")
-    found = (p for names in _relevant(known) for p in energies.energies(known, names))
+    found = [p for names in _relevant(known) for p in energies.energies(known, names)]
+    if _add_equations(known, list(energies.hidden_levels(known, found))):
+        # Such a level may be a separatrix, on which an angle only tends to 0 or pi.
+        for name in (a for a in known.flow.flow_atoms if known.atoms[a].kind == "cos"):
+            for p in _both_signs([Polynomial.variable(name)]):
+                _add_sign(known, p + 1, thorough=True)
+        if known.conclude() or _by_signs(known, 1):
+            return True
     return _by_levels(known, _both_signs(found), must_fall=True)
 
 
@@ -237,6 +245,22 @@ def _sign_candidates(known: Knowledge, effort: int) -> list[Polynomial]:
     ]
     both = _both_signs(filter(flow.is_differentiable, usable))
     return [p for p in both if not known.knows(p) and known.seems_true(p)][: tuning.SAFETY_SIGNS]
+
+
+def _by_positivity(known: Knowledge, must_settle: bool) -> bool:
+    """Prove the signs that show in the terms. With `must_settle`, only if no goal then remains."""
+    group = positivity.lasting_signs(known)
+    if must_settle:
+        is_positive = known.start.ranges.show
+        hoped = known.facts + (
+            Constraint(p, ">" if is_positive(Constraint(p, ">")) else ">=") for p in group
+        )
+        if not all(is_evidently_empty(hoped, known.goals[i]) for i in known.open_goals):
+            return False
+    if step := positivity.positivity_step(known, group):
+        _note(known, "signs that never change")
+        known.add(step)
+    return bool(step) and known.conclude()
 
 
 def _by_signs(known: Knowledge, effort: int, thoroughly: bool = False) -> bool:
@@ -335,11 +359,12 @@ def prove_safe(known: Knowledge, is_thorough: bool) -> bool:
     cheap, is_plant = tuning.SAFETY_CHEAP_BARRIER, bool(known.atoms) or known.flow.system.is_hybrid
     first: list[Callable[[], bool]] = [
         known.conclude,
+        lambda: _by_positivity(known, must_settle=True),
         lambda: _by_own_equations(known),
         lambda: _by_periods(known),
         lambda: any(_by_equations(known, degree) for degree in (1, 2, 3)),
         lambda: is_plant and _by_energies(known),
-        lambda: _by_signs(known, 1),
+        lambda: _by_positivity(known, must_settle=False) or _by_signs(known, 1),
         lambda: _by_energies(known),
         lambda: is_plant and (_by_lyapunov_functions(known) or _by_ranges(known)),
         lambda: _by_barriers(known, 0, cheap),

@@ -38,7 +38,7 @@ def test_runs_through_events_arrive_at_the_exact_time(text, time):
         # With k = 0 the equation says nothing.
         ("constants k; k*x' = k; assume k = 0 or k = 1; x(0) = 0; unsafe x < 0", "unproved"),
         # The solution ends at x = 0.
-        ("x' = -x/x; x(0) = 1; unsafe x <= -1", "unproved"),
+        ("x' = -x/x; x(0) = 1; unsafe x <= -1", "proved"),
         # The jump lands on an unsafe state, where the equation is undefined.
         ("x' = 1/x; x(0) = 1; when x = 2: x := 0; unsafe x <= 0", "unproved"),
         # With k = 0, which the domain allows, the equation says nothing.
