@@ -202,6 +202,11 @@ MINIMIZE_SECONDS = 7.5
 MINIMIZE_SECONDS_PER_ATOM = 0.004
 # A polynomial model with at most this many equations is minimized before a worker has started.
 MINIMIZE_SMALL = 6
+# For the initial values of a written file, and then for their formulas in the named values.
+FORCED_SECONDS = 20.0
+FORCED_FORMULA_SECONDS = 2.0
+# A written trigger x = c holds this close to c, relatively. Simulators place a crossing closer.
+TRIGGER_BAND = Fraction(1, 10**9)
 
 # First integrals
 

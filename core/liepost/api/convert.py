@@ -13,7 +13,7 @@ from liepost.runtime.files import PathLike
 def convert(
     system: System, *, output: PathLike | None = None, **options: Unpack[Options]
 ) -> Converted:
-    """The model of `system` as .lie text, which reads back as the same system.
+    """Return the model of `system` as .lie text, which reads back as the same system.
 
     `output` names a file to write: SBML if it ends in .xml or .sbml, and else the text. `options`
     are backend, timeout, progress, set, symbolic and seed, as in `help(liepost)`.

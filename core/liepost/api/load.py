@@ -3,6 +3,7 @@
 import io
 import os
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -14,6 +15,7 @@ from liepost.errors import InputError, Place, did_you_mean
 from liepost.hooks import Reader
 from liepost.io.decoding import decode
 from liepost.io.lie import read_lie
+from liepost.model.statements import Model
 from liepost.model.system import System, with_values
 from liepost.registry.plugins import plugins
 from liepost.runtime.files import PathLike, read_bytes
@@ -93,6 +95,18 @@ def _opened(content: str | bytes, source: str) -> tuple[Reader, str | bytes]:
     return reader_for(content, source), content
 
 
+def _read(reader: Reader, content: str | bytes, source: str, entry: str | None) -> Model:
+    """Read a file. One that `--output` wrote may hold .lie text under another format's suffix."""
+    try:
+        return reader.read(content, source, entry)
+    except InputError:
+        if reader is not _LIE and isinstance(content, str) and not reader.recognises(content):
+            with suppress(InputError):
+                if (model := read_lie(content, source)).equations:
+                    return model
+        raise
+
+
 def entry_names(data: bytes, source: str) -> list[str]:
     """The names of the models of an archive. A file of one model has none."""
     reader, content = _opened(data, source)
@@ -124,7 +138,7 @@ def parse(
         raise InputError("--entry needs an archive of problems, such as a .kyx file", Place(source))
     with rare_collections():
         chosen = None if entry is None else str(entry)
-        model = replace(reader.read(content, source, chosen), entry=chosen)
+        model = replace(_read(reader, content, source, chosen), entry=chosen)
         build = System if reader is _LIE or set else system_or_loosened
         return build(with_values(model, named_values(set), symbolic))
 

@@ -6,13 +6,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from liepost import limits
-from liepost.algebra.conditions import Constraint, conjuncts
+from liepost.algebra.interfaces import Backend
+from liepost.api.arguments import named_values
 from liepost.api.asking import Options, Question, ask, check_outputs, inputs_of
 from liepost.errors import InputError
 from liepost.hooks import Writer
-from liepost.model.statements import Model
 from liepost.model.system import System, with_values
-from liepost.model.tree import Comparison, Name
 from liepost.registry.plugins import plugins
 from liepost.registry.selection import get_backend
 from liepost.runtime.files import PathLike, write_atomically
@@ -28,39 +27,37 @@ _LOST_STARTS = (
 )
 
 
-def _solved(model: Model, options: Options) -> Model:
-    """An ODE with real variables, each equation solved for its highest derivative."""
-    from liepost.differential.dynamics import Dynamics
-    from liepost.model.expressions import Expressions
+def _text(writer: Writer, system: System, backend: Backend) -> tuple[str, list[str]]:
+    """Return the file's text, and notes on it.
 
-    # As unknowns, the named values keep their names.
-    system = System(with_values(model, {}, symbolic=True))
-    named = {name: system.translator.parts(Name(name)) for name in model.definitions}
-    dynamics = Dynamics(system, get_backend(options.get("backend")), hybrid=True)
-    trees, normal = Expressions(system.notation), dynamics.jets.normal
-    start = [*conjuncts(system.initial), *(Constraint(p, "=") for p in dynamics.implicit)]
-    solved = replace(
-        model,
-        complex=[],
-        functions=[Name(name) for name in system.functions],
-        definitions={n: trees.of(normal(p[0])) for n, p in named.items() if len(p) == 1},
-        equations=[],
-        assumptions=[trees.formula(condition) for condition in start],
-        domain=[trees.formula(condition) for condition in conjuncts(system.domain)],
-    )
-    for (function, (order,)), value, *_ in dynamics.rules:
-        solved.equations.append(Comparison(Name(function, order), "=", trees.of(normal(value))))
-    return solved
+    The writer gets an ODE as it was written, and solved if it refuses that. Few simulators take
+    algebraic equations, so a model that has one is offered solved first.
+    """
+    from liepost.api.solved_form import solved, undifferentiated
+    from liepost.api.written_events import with_events
+    from liepost.api.written_values import with_initial_values
 
+    def attempt(is_solved: bool) -> tuple[str, list[str]]:
+        offered = solved(system, backend) if is_solved else system
+        model, notes = with_initial_values(offered, system, backend)
+        if model.jumps and not model.overapproximates:
+            model.jumps = [*with_events(offered.fork(), backend)]
+        return writer.write(model), notes
 
-def _text(writer: Writer, system: System, options: Options) -> str:
-    """A writer that refuses an ODE as it was written, such as (m*v)' = -v, gets it solved."""
-    try:
-        return writer.write(system.model)
-    except InputError:
-        if len(system.independent) > 1 or any(system.origin) or system.model.inputs:
-            raise
-    return writer.write(_solved(system.model, options))
+    if len(system.independent) > 1:
+        return writer.write(system.model), []
+    if any(system.origin):
+        return attempt(False)
+    is_algebraic = bool(undifferentiated(system))
+    errors: dict[bool, InputError] = {}
+    for is_solved in is_algebraic, not is_algebraic:
+        try:
+            return attempt(is_solved)
+        except InputError as error:
+            errors[is_solved] = error
+    first, second = errors[False], errors[True]
+    hint = first.hint if first.cause == second.cause else f"solving did not help: {second.cause}"
+    raise InputError(first.cause, first.place, hint)
 
 
 @limits.room()
@@ -72,14 +69,27 @@ def ask_for_model(
     options: Options,
     system_of: Callable[[Any], System] = lambda result: result.system,
 ) -> WithModel:
-    """Also writes the answer's model to `output`: as .lie text, unless a writer has its suffix."""
+    """Answer the question, and write the answer's model to `output`.
+
+    The file is .lie text, unless a writer has its suffix.
+    """
     check_outputs(system, output)
     result = ask(kind, work, system, options)
-    if system.model.unsafe_starts:
-        result = replace(result, notes=(*result.notes, _LOST_STARTS))
+    notes = [_LOST_STARTS] if system.model.unsafe_starts else []
     if output is not None and result.model:
+        suffix, text = Path(output).suffix.lower(), result.model
         writers = (writer for _, writer in plugins().offers("liepost_writers", Writer))
-        writer = next((w for w in writers if Path(output).suffix.lower() in w.suffixes), None)
-        text = _text(writer, system_of(result), options) if writer else result.model
+        if writer := next((w for w in writers if suffix in w.suffixes), None):
+            from liepost.api.written_values import with_source_values
+
+            values, symbolic = named_values(options.get("set")), options.get("symbolic", False)
+            source = with_values(system.model, values, symbolic)
+            forms = getattr(result, "variables", None) or getattr(result, "totals", {})
+            backend = get_backend(options.get("backend"))
+            written = with_source_values(system_of(result), source, forms, backend)
+            text, more = _text(writer, written, backend)
+            notes += more
+        elif suffix not in ("", ".lie", ".txt"):
+            notes.append(f"{output} holds .lie text, since liepost writes no {suffix} files")
         write_atomically(output, text, inputs_of(system))
-    return result
+    return replace(result, notes=(*result.notes, *notes)) if notes else result

@@ -72,6 +72,8 @@ class Model:
     entry: str | None = None
     overrides: dict[str, Expression] = field(default_factory=dict)
     is_symbolic: bool = False
+    # The values that `--symbolic` took away. A file for a simulator gets them back.
+    former_values: dict[str, Expression] = field(default_factory=dict)
 
     def declared(self) -> list[Name]:
         """The names that statements declare, apart from `complex`, which only qualifies one."""

@@ -314,6 +314,7 @@ def with_values(model: Model, values: Mapping[str, Expression], symbolic: bool) 
             hint = did_you_mean(name, names) or "the model declares no constants"
             raise InputError(f"'{name}' is no constant of the model", Place("--set"), hint)
     constants = [(n, values.get(n.text, None if symbolic else v)) for n, v in model.constants]
+    taken = {name.text: v for name, v in model.constants if symbolic and v is not None}
     freed = _complex_values(model) if symbolic and model.complex else []
     return replace(
         model,
@@ -321,6 +322,7 @@ def with_values(model: Model, values: Mapping[str, Expression], symbolic: bool) 
         complex=[*model.complex, *freed],
         overrides=dict(values) if symbolic else {**model.overrides, **values},
         is_symbolic=symbolic or model.is_symbolic,
+        former_values=model.former_values | taken,
     )
 
 

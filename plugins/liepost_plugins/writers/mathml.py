@@ -23,7 +23,7 @@ _BLOCK = 10**15
 
 
 def decimal(value: Scalar) -> str | None:
-    """The number as a double, if the shortest decimal of that double is the number itself."""
+    """Return the number as a decimal that a double keeps, or None if there is no such decimal."""
     if not value or Fraction(1, 10**300) < abs(Fraction(value)) < 10**300:
         text = repr(float(value)).removesuffix(".0")
         return text if Fraction(text) == value else None
@@ -35,7 +35,7 @@ def _apply(operator: str, *parts: str) -> str:
 
 
 def _number(value: Scalar) -> str:
-    """SBML's numbers are doubles, so a longer one is written as exact arithmetic on them."""
+    """Write a number. One that no double holds becomes exact arithmetic on doubles."""
     if text := decimal(value):
         return (
             f'<cn type="e-notation">{text.replace("e", "<sep/>")}</cn>'
@@ -55,7 +55,7 @@ def _number(value: Scalar) -> str:
 
 
 def mathml(root: Expression | Formula, name: Callable[[tree.Name], str]) -> str:
-    """`name` gives the MathML of each name."""
+    """Return the MathML of a tree. `name` gives that of each name."""
 
     def each(operator: str, *parts: Expression | Formula) -> str:
         return _apply(operator, *(mathml(part, name) for part in parts))

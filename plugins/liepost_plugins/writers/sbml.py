@@ -10,7 +10,6 @@ from collections.abc import Iterator
 from xml.sax.saxutils import escape, quoteattr
 
 from liepost.plugin import (
-    Event,
     Expression,
     Formula,
     InputError,
@@ -21,7 +20,8 @@ from liepost.plugin import (
     tree,
     write_formula,
 )
-from liepost_plugins.readers.trees import both, conjuncts, names_in
+from liepost.plugin import write as write_expression
+from liepost_plugins.readers.trees import names_in, nodes
 from liepost_plugins.writers.mathml import TIME, decimal, mathml
 
 _ROOT = {"xmlns": "http://www.sbml.org/sbml/level3/version2/core", "level": "3", "version": "2"}
@@ -39,7 +39,7 @@ def _tag(tag: str, *inner: str, **attributes: str | bool | None) -> str:
 
 
 def _ascii(name: str) -> str:
-    """An id of letters, digits and underscores: β becomes beta, and x' becomes x_dot."""
+    """Return an id of letters, digits and underscores: β becomes beta, and x' becomes x_dot."""
     letters = (
         c if c.isascii() or not c.isalpha() else unicodedata.name(c, "_").split()[-1].lower()
         for c in unicodedata.normalize("NFKD", name).replace("'", "_dot")
@@ -61,25 +61,6 @@ def _spelled(name: tree.Name) -> str:
     return name.text + "'" * name.primes
 
 
-def _solved_for(name: str, equation: tree.Comparison) -> Expression | None:
-    """The value of a name that occurs once, if a term of either side is a multiple of it."""
-    for side, other in (equation.left, equation.right), (equation.right, equation.left):
-        terms = side.terms if isinstance(side, tree.Sum) else (side,)
-        for index, term in enumerate(terms):
-            rest = terms[:index] + terms[index + 1 :]
-            value = tree.difference(other, tree.Sum(rest)) if rest else other
-            if isinstance(term, tree.Negation):
-                term, value = term.operand, tree.Negation(value)
-            match term:
-                case tree.Product((tree.Number(number) as factor, inner)) if number:
-                    term, value = inner, tree.quotient(value, factor)
-            while isinstance(term, tree.Product) and len(term.factors) == 1:
-                (term,) = term.factors
-            if isinstance(term, tree.Name) and _spelled(term) == name:
-                return value
-    return None
-
-
 class _Document:
     def __init__(self, model: Model) -> None:
         self.model, self.place = model, Place(model.source)
@@ -89,14 +70,14 @@ class _Document:
         self.implicit: list[tree.Comparison] = []
         for equation in model.equations:
             self._add(equation)
-        self.fixed = {name.text for name, _ in model.constants} | {"pi"}
-        self.assumed = self._without_starts([f for a in model.assumptions for f in conjuncts(a)])
         functions = [name.text for name in model.functions if name.text not in self.definitions]
         self.species = [*dict.fromkeys([*self.rates, *functions])]
-        for equation in self.implicit:
-            if not names_in(equation) & ({*functions} - self.rates.keys()):
-                cause = f"SBML cannot express {write_formula(equation)[:80]}"
-                raise InputError(cause, equation.place or self.place)
+        self._match({*functions} - self.rates.keys())
+        for node in nodes(model.assumptions):
+            match node:
+                case tree.Call(f, point) if f.text in self.rates and point != (tree.Number(0),):
+                    cause = f"{write_expression(node)}, which is not at time 0"
+                    raise self._refusal(cause, f.place)
         events = [jump.event for jump in model.jumps if jump.event]
         timing = [part for e in events for part in (e.trigger, e.delay, e.priority) if part]
         values = {**self.starts, **model.definitions, **model.meanings}.values()
@@ -105,14 +86,16 @@ class _Document:
         self.constants = [name.text for name, _ in model.constants if name.text in used]
         for name in model.inputs:
             if name.text in used and name.text not in model.meanings:
-                cause = f"SBML cannot express the input '{name.text}', which has no formula"
-                raise InputError(cause, name.place or self.place)
+                raise self._refusal(f"the input '{name.text}', which has no formula", name.place)
         self.ids: dict[str, str] = {}
         names = [*self.species, *self.constants, *self.definitions]
         self.taken = set(names)
         for text in names:
             self.ids[text] = text if _ascii(text) == text else self._fresh(text)
         self.compartment = self._fresh("unit_volume")
+
+    def _refusal(self, what: str, place: Place | None) -> InputError:
+        return InputError(f"SBML cannot express {what}", place or self.place)
 
     def _fresh(self, wanted: str) -> str:
         self.taken.add(name := fresh_name(_ascii(wanted), self.taken))
@@ -131,32 +114,21 @@ class _Document:
             case _:
                 self.implicit.append(equation)
 
+    def _match(self, free: set[str]) -> None:
+        """Give each algebraic rule a function of its own to determine, as SBML demands."""
+        for equation in sorted(self.implicit, key=lambda e: len(names_in(e) & free)):
+            if not (own := names_in(equation) & free):
+                raise self._refusal(write_formula(equation)[:80], equation.place)
+            free.remove(min(own))
+        if free:
+            raise self._refusal(f"the function '{min(free)}', which has no equation", None)
+
     def _may_be_assigned(self, name: str, value: Expression) -> bool:
-        """Whether y = value is the only equation of a function y, and rules make no circle."""
+        """Tell whether y = value can be an assignment rule, with no circle among the rules."""
         solved = [e.left for e in self.model.equations if isinstance(e.left, tree.Name)]
         unknown = {n.text for n in self.model.functions} - {n.text for n in solved if n.primes}
         others = unknown | self.definitions.keys()
         return name in unknown - self.definitions.keys() and not names_in(value) & others
-
-    def _without_starts(self, assumed: list[Formula]) -> list[Formula]:
-        """One initial value may follow from another."""
-        while len(rest := [f for f in assumed if not self._is_start(f)]) < len(assumed):
-            assumed = rest
-        return rest
-
-    def _is_start(self, formula: Formula) -> bool:
-        """Takes an assumption such as x = 1, or 2*y - x = k given x, for an initial value."""
-        if not (isinstance(formula, tree.Comparison) and formula.relation == "="):
-            return False
-        names = [_spelled(node) for node in tree.walk(formula) if isinstance(node, tree.Name)]
-        varying = [name for name in names if name not in self.fixed]
-        if not all(name in self.rates for name in varying):
-            return False
-        match [name for name in varying or names if name not in self.starts]:
-            case [name] if (varying or len(names) == 1) and (value := _solved_for(name, formula)):
-                self.starts[name] = value
-                return True
-        return False
 
     def _name(self, name: tree.Name) -> str:
         if (text := _spelled(name)) in self.ids:
@@ -167,7 +139,7 @@ class _Document:
             return TIME
         if text in ("pi", "π"):
             return "<pi/>"
-        raise InputError(f"SBML cannot express '{text}'", name.place or self.place)
+        raise self._refusal(f"'{text}'", name.place)
 
     def _with_math(
         self, tag: str, root: Expression | Formula | None, **attributes: str | bool
@@ -207,7 +179,7 @@ class _Document:
         )
         computed = [
             self._with_math("initialAssignment", self.starts[text], symbol=self.ids[text])
-            for text in self.ids
+            for text in (*self.species, *self.constants)
             if text in self.starts and not number(text)
         ]
         yield "InitialAssignments", computed
@@ -216,18 +188,16 @@ class _Document:
         for tag, rules in ("assignmentRule", self.definitions), ("rateRule", self.rates):
             for text, value in rules.items():
                 yield self._with_math(tag, value, variable=self.ids[text])
-        yield from (
-            self._with_math("algebraicRule", tree.difference(e.left, e.right))
-            for e in self.implicit
-        )
+        for left, _, right, _ in self.implicit:
+            yield self._with_math("algebraicRule", tree.difference(left, right))
 
-    def _event(self, number: int, jump: When) -> str:
-        if jump.event is None and self.model.overapproximates:
+    def _event(self, jump: When) -> str:
+        if (event := jump.event) is None:
             cause = "this event cannot be written as SBML, as its timing is not known here"
             raise InputError(cause, jump.place or self.place, "write a .lie file instead")
-        event = jump.event or Event(
-            f"jump{number}", self._crossing(jump.condition), initially_true=False
-        )
+        for name, _ in jump.assignments:
+            if _spelled(name) not in self.rates:
+                raise self._refusal(f"a jump of {_spelled(name)}, which has no rate", jump.place)
         flags = {"initialValue": event.initially_true, "persistent": event.persistent}
         assignments = [
             self._with_math("eventAssignment", value, variable=self.ids[_spelled(name)])
@@ -238,28 +208,13 @@ class _Document:
             self._with_math("trigger", event.trigger, **flags),
             self._with_math("priority", event.priority),
             self._with_math("delay", event.delay),
-            _tag("listOfEventAssignments", *assignments),
+            _tag("listOfEventAssignments", *assignments) if assignments else "",
             id=self._fresh(event.name),
             useValuesFromTriggerTime=event.values_at_trigger,
         )
 
-    def _crossing(self, condition: Formula) -> Formula:
-        """Simulators miss a trigger h = 0. Where the domain says h >= 0, h <= 0 is the same."""
-        bounds = {
-            write_formula(bound._replace(relation="=")): "<=" if bound.relation == ">=" else ">="
-            for formula in self.model.domain
-            for bound in conjuncts(formula)
-            if isinstance(bound, tree.Comparison) and bound.relation in ("<=", ">=")
-        }
-        return both(
-            part._replace(relation=bounds.get(write_formula(part), part.relation))
-            if isinstance(part, tree.Comparison)
-            else part
-            for part in conjuncts(condition)
-        )
-
     def _notes(self) -> str:
-        stated = {"assume": self.assumed, "unsafe": self.model.unsafe}
+        stated = {"assume": self.model.assumptions, "unsafe": self.model.unsafe}
         lines = [f"<p>{escape(f'{k} {write_formula(f)}')}</p>" for k in stated for f in stated[k]]
         return (
             _tag("notes", _tag("body", *lines, xmlns="http://www.w3.org/1999/xhtml"))
@@ -272,7 +227,7 @@ class _Document:
             *self._quantities(),
             ("Rules", [*self._rules()]),
             ("Constraints", [self._with_math("constraint", f) for f in self.model.domain]),
-            ("Events", [self._event(*pair) for pair in enumerate(self.model.jumps)]),
+            ("Events", [*map(self._event, self.model.jumps)]),
         ]
         parts = [_tag(f"listOf{kind}", *items) for kind, items in lists if items]
         body = _tag("sbml", _tag("model", self._notes(), *parts), **_ROOT)
@@ -280,6 +235,7 @@ class _Document:
 
 
 def write(model: Model) -> str:
+    """Return the SBML text of a model whose equations are solved, or raise an InputError."""
     if len(model.independent) > 1:
         cause = "SBML cannot express partial differential equations"
         raise InputError(cause, Place(model.source), "write a .lie file instead")

@@ -111,7 +111,11 @@ def test_a_reduced_model_is_written(written):
 
 def test_a_network_is_written_with_unknown_constants(written):
     system = lp.load(data("networks/multistate.net"), symbolic=True)
-    assert lp.laws(lp.parse(written(system)), 1).dimension == lp.laws(system, 1).dimension
+    again = lp.parse(text := written(system), symbolic=True)
+    assert lp.laws(again, 1).dimension == lp.laws(system, 1).dimension
+    run = TIMES, system.functions
+    valued = written(lp.load(data("networks/multistate.net")))
+    assert_same(simulated(text, *run), simulated(valued, *run))
 
 
 def test_an_eliminated_model_keeps_its_names_and_events(written):
@@ -129,6 +133,9 @@ def test_an_eliminated_model_keeps_its_names_and_events(written):
     [
         ("independent t, x\nu_t = u_xx", "partial differential"),
         ("x' = x\nx(1) = 2", r"cannot express x\(1\) = 2"),
+        ("x' = t\nassume x(1) > 0", r"x\(1\), which is not at time 0"),
+        ("functions u\nx' = u", "the function 'u'"),
+        ("t*y'' + y' + t*y = 0\ny(0) = 1", "singular point"),
         ("inputs d\nx' = d", "the input 'd'"),
         ("arbitrary f(x)\nx' = f(x)", r"cannot express f\(x\)"),
     ],

@@ -1,0 +1,102 @@
+"""The initial values that a model's conditions force, as formulas."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from fractions import Fraction
+from functools import partial
+from typing import NamedTuple
+
+from liepost import tuning
+from liepost.algebra.conditions import Constraint
+from liepost.algebra.factoring import factors
+from liepost.algebra.polynomial import ONE, ZERO, Polynomial
+from liepost.algebra.roots import real_roots, univariate
+from liepost.differential.dynamics import Dynamics
+from liepost.differential.numbers import enclosed_signs
+from liepost.errors import UndefinedError
+from liepost.initial_set.problem import Problem
+from liepost.model.atoms import Atoms
+
+
+class Forced(NamedTuple):
+    """A value may hold variables that stay open. Unless `is_exact`, a root was rounded."""
+
+    values: dict[str, Polynomial]
+    is_exact: bool = True
+
+
+def forced_values(dynamics: Dynamics, names: Sequence[str]) -> Forced:
+    """Return the values of those variables that are the same in all initial states."""
+    found: list[Forced] = []
+    for branch in Problem(dynamics, regular=False).branches:
+        later = (Polynomial.variable(name) - value for name, value in branch.later.items())
+        equations = [Constraint(p, "=") for p in (*branch.equations, *later)]
+        start = Forced({name: branch.values.get(name, Polynomial.variable(name)) for name in names})
+        found += _solutions(dynamics, start, [*equations, *branch.inequalities])
+    shared = {
+        name: value
+        for name, value in (found[0].values.items() if found else ())
+        if value.as_variable() != name and all(other.values[name] == value for other in found)
+    }
+    return Forced(shared, all(solution.is_exact for solution in found))
+
+
+def _sign(dynamics: Dynamics, p: Polynomial) -> int | None:
+    enclosed = enclosed_signs([p], dynamics.atoms, dynamics.backend)[0]
+    return enclosed or dynamics.system.sign_of(p) if p else 0
+
+
+def _put(atoms: Atoms, values: dict[str, Polynomial], p: Polynomial) -> Polynomial:
+    return atoms.simplified(atoms.substitute(p, values))
+
+
+def _solutions(dynamics: Dynamics, known: Forced, rest: list[Constraint]) -> Iterator[Forced]:
+    """Solve one equation after another by back substitution, as far as `_roots` can."""
+    atoms, is_constant = dynamics.atoms, dynamics.notation.is_constant
+    for c in rest:
+        sign = _sign(dynamics, c.polynomial) if known.is_exact or c.relation != "=" else None
+        if sign is not None and not c.allows(sign):
+            return
+    equations = [atoms.numerator(c.polynomial) for c in rest if c.relation == "="]
+    for p in sorted(equations, key=lambda p: len(atoms.leaves(p.variables))):
+        leaves = atoms.leaves(p.variables)
+        unknowns = {v for v in leaves if not is_constant(v)} or leaves
+        for name in dynamics.order.descending(unknowns - atoms.leaves(atoms.within(p.variables))):
+            if (roots := _roots(dynamics, p, name, len(unknowns) == 1)) is None:
+                continue
+            others = [c for c in rest if c.relation != "=" or atoms.numerator(c.polynomial) != p]
+            for root, is_exact in roots:
+                with suppress(UndefinedError):
+                    put = partial(_put, atoms, {name: root})
+                    values = {v: put(value) for v, value in known.values.items()}
+                    step = Forced(values, known.is_exact and is_exact)
+                    yield from _solutions(dynamics, step, [c.mapped(put) for c in others])
+            return
+    yield known
+
+
+def _roots(
+    dynamics: Dynamics, p: Polynomial, name: str, is_alone: bool
+) -> list[tuple[Polynomial, bool]] | None:
+    """Return the real roots of p, each with whether it is exact, or None if they are not found.
+
+    Linear and quadratic equations have formulas. Other roots are isolated, and rounded to doubles.
+    """
+    atoms = dynamics.atoms
+    match p.coefficients_in(name):
+        case [b, a] if _sign(dynamics, a) or _sign(dynamics, b):
+            return [(atoms.simplified(-b * atoms.inverse(a)), True)]
+        case [c, b, a] if is_alone and _sign(dynamics, a):
+            discriminant = atoms.simplified(b * b - a * c * 4)
+            if _sign(dynamics, discriminant) == -1:
+                return []
+            root = atoms.power(discriminant, ONE / 2) if discriminant else ZERO
+            return [(atoms.simplified((r - b) * atoms.inverse(a) / 2), True) for r in (root, -root)]
+    if p.variables != {name}:
+        return None
+    identity = [Fraction(0), Fraction(1)]
+    irreducible = map(univariate, factors(p, dynamics.order, dynamics.backend.ring))
+    near = (
+        r.bounds(identity, tuning.REAL_POINT_BITS)[0] for f in irreducible for r in real_roots(f)
+    )
+    return [(Polynomial.constant(Fraction(repr(float(x)))), False) for x in near]
