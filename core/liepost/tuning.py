@@ -399,6 +399,8 @@ SAFETY_PRODUCTS = 750
 
 # Limits are checked, and the spinner turns, this often in seconds.
 WORKER_TICK = 0.05
+# The seconds that a stopped worker gets to finish a file that it is writing.
+WORKER_GRACE = 2.0
 # A spinner for shorter work would only flicker.
 QUIET_SECONDS = 0.5
 # A note lists names up to this many characters.

@@ -12,6 +12,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from liepost.errors import BackendError
+from liepost.runtime import interrupts
 from liepost.runtime.processes import parent_death_hook
 
 _END = b"#liepost-end\n"
@@ -63,25 +64,27 @@ class SingularProcess:
     def __init__(self, executable: str) -> None:
         self.executable, self.owner = executable, os.getpid()
         try:
-            self.process = subprocess.Popen(
-                [
-                    os.path.abspath(executable),
-                    "-q",
-                    "--no-rc",
-                    "--no-tty",
-                    "--no-shell",
-                    "--cntrlc=c",
-                ],
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                stderr=subprocess.STDOUT,
-                bufsize=0,
-                cwd=os.path.abspath(os.sep),  # It looks for libraries in its working folder first.
-                preexec_fn=parent_death_hook(self.owner),
-            )
+            with interrupts.held():
+                self.process = subprocess.Popen(
+                    [
+                        os.path.abspath(executable),
+                        "-q",
+                        "--no-rc",
+                        "--no-tty",
+                        "--no-shell",
+                        "--cntrlc=c",
+                    ],
+                    stdin=subprocess.PIPE,
+                    stdout=subprocess.PIPE,
+                    stderr=subprocess.STDOUT,
+                    bufsize=0,
+                    # It looks for libraries in its working folder first.
+                    cwd=os.path.abspath(os.sep),
+                    preexec_fn=parent_death_hook(self.owner),
+                )
+                self.stop = weakref.finalize(self, _stop, self.process, self.owner)
         except OSError as error:
             raise BackendError(f"Singular could not be started: {error}") from None
-        self.stop = weakref.finalize(self, _stop, self.process, self.owner)
         self.libraries: set[str] = set()
         lines = self.run(
             'option(redSB); option(redTail); system("version");',

@@ -21,4 +21,4 @@ class SemidefiniteSolver(ABC):
     def solve(
         self, program: SemidefiniteProgram, seconds: float
     ) -> tuple[float, list[float]] | None:
-        """The best t and its z; None if nothing useful was found in this time."""
+        """Return the best t and its z, or None if nothing useful was found in this time."""

@@ -113,7 +113,7 @@ def check_outputs(system: System, *paths: PathLike | None) -> None:
 
 
 def plotter(command: str, path: PathLike | None) -> Callable[[System, Result], None]:
-    """Loads the plot before the work starts, so that a missing extra is reported at once."""
+    """Return the function that writes the plot. A missing extra is reported before the work."""
     if path is None:
         return lambda system, result: None
     image_format = str(path).rpartition(".")[2].lower()

@@ -7,7 +7,7 @@ import os
 import sys
 import time
 from collections.abc import Callable, Container, Iterable, Iterator, Mapping
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
+from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, wait
 from contextlib import suppress
 from functools import partial
 from importlib import import_module
@@ -20,6 +20,7 @@ from liepost.api.load import entry_names, parse, read_source
 from liepost.errors import InputError, LiepostError, ResourceError, did_you_mean
 from liepost.results.base import Result
 from liepost.results.storage import kind_of
+from liepost.runtime import interrupts
 from liepost.runtime.files import PathLike
 from liepost.runtime.worker import (
     CutShortError,
@@ -45,6 +46,8 @@ COMMANDS = (
 )
 Row = dict[str, Any]
 Tick = Callable[[], None]
+# The batches whose caller has left. An executor's threads get no Ctrl-C, and look here instead.
+_abandoned: set[bytes] = set()
 
 
 class Job(NamedTuple):
@@ -90,7 +93,7 @@ class Batch(NamedTuple):
                 raise InputError(f"'{self.command}' needs --{key.removesuffix('s')}")
 
     def jobs(self, files: Iterable[PathLike]) -> Iterator[Job]:
-        """A job for each file, or for each problem of an archive."""
+        """Yield a job for each file, or for each problem of an archive."""
         setting = json.dumps(self, sort_keys=True, default=repr)
         for path in files:
             data, names, error = b"", list[str | None](), None
@@ -129,7 +132,7 @@ class Batch(NamedTuple):
         )
 
     def _row(self, job: Job, worker: Worker, patience: float) -> Row | None:
-        """None while the worker is still running."""
+        """Return the job's row, or None while its worker is still running."""
         try:
             try:
                 if not worker.is_done(patience):
@@ -145,14 +148,18 @@ class Batch(NamedTuple):
         worker.stop()
         return row | {"seconds": round(time.monotonic() - worker.started, 4)}
 
-    def run(self, job: Job) -> Row:
-        (row,) = self.local_rows([job], 1)
+    def run(self, job: Job, batch_id: bytes) -> Row:
+        def watch() -> None:
+            if batch_id in _abandoned:
+                raise CancelledError
+
+        (row,) = self.local_rows([job], 1, watch)
         return row
 
     def local_rows(
         self, jobs: Iterable[Job], processes: int, on_tick: Tick = lambda: None, warm: bool = False
     ) -> Iterator[Row]:
-        """Each model has a process of its own, so one that dies costs its own row alone.
+        """Run each model in a process of its own, so that one that dies costs only its row.
 
         With `warm`, this process imports what a worker had to, and later forks start with it.
         """
@@ -161,7 +168,8 @@ class Batch(NamedTuple):
             while True:
                 while len(running) < processes and (job := next(waiting, None)):
                     try:
-                        running[self._start(job)] = job
+                        with interrupts.held():
+                            running[self._start(job)] = job
                     except Exception as error:
                         yield self.failed(job, error) | {"seconds": 0.0}
                 if not running:
@@ -173,8 +181,9 @@ class Batch(NamedTuple):
                         yield row
                 on_tick()
         finally:
-            for worker in running:
-                worker.stop()
+            with interrupts.held():
+                for worker in running:
+                    worker.stop()
 
     def failed(self, job: Job, error: BaseException) -> Row:
         known = isinstance(error, LiepostError)
@@ -187,11 +196,12 @@ class Batch(NamedTuple):
         self, jobs: Iterable[Job], executor: Executor, on_tick: Tick = lambda: None
     ) -> Iterator[Row]:
         waiting, running = iter(jobs), dict[Future[Row], Job]()
+        batch_id = os.urandom(16)
         try:
             while True:
                 for job in islice(waiting, tuning.BATCH_IN_FLIGHT - len(running)):
                     try:
-                        running[executor.submit(self.run, job)] = job
+                        running[executor.submit(self.run, job, batch_id)] = job
                     except Exception as error:
                         yield self.failed(job, error) | {"retry": True}
                 if not running:
@@ -209,9 +219,11 @@ class Batch(NamedTuple):
                     except Exception as error:
                         row = self.failed(job, error) | {"retry": True}
                     yield row
-        finally:
+        except BaseException:
+            _abandoned.add(batch_id)
             for future in running:
                 future.cancel()
+            raise
 
 
 def _import(modules: Iterable[str]) -> None:

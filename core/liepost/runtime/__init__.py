@@ -1,1 +1,1 @@
-"""Long work: progress reports, and worker processes with hard limits."""
+"""Long work: budgets, progress reports, interrupts, and worker processes with hard limits."""

@@ -44,7 +44,7 @@ class Budget:
 
     @property
     def wall_left(self) -> float:
-        """For a solver that only knows wall time, and may get a quarter of a processor."""
+        """The wall time to allow for what is left, on a quarter of a processor at worst."""
         return min(4 * self.left, self._deadline - monotonic())
 
     def spend(self, work: float) -> None:
@@ -61,18 +61,27 @@ class Budget:
         The work runs in a fork, so its result must be picklable and its side effects are lost.
         Without `fork` it runs here, and is stopped at its next report of progress.
         """
-        from liepost.runtime.worker import CutShortError, Supervision, run_supervised
+        from liepost.runtime.worker import CutShortError, Supervision, working
 
-        def watch(_: str) -> None:
+        def watch(_: str = "") -> None:
             if self.is_up:
                 raise CutShortError
 
         try:
-            watch("")
-            if hasattr(os, "fork"):
-                step: Step = run_supervised(work, Supervision(self.left, None, report), True)
+            watch()
+            if not hasattr(os, "fork"):
+                with observed_by(Observer(watch)):
+                    return work()
+            with working(work, Supervision(self.wall_left, None, report), True) as worker:
+                charged, is_done = 0.0, False
+                while not is_done:
+                    watch()
+                    is_done = worker.is_done()
+                    if self._meter is thread_time:
+                        used = max(charged, worker.processor_seconds())
+                        self.spend(used - charged)
+                        charged = used
+                step: Step = worker.result
                 return step
-            with observed_by(Observer(watch)):
-                return work()
         except CutShortError:
             return None

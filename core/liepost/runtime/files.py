@@ -8,12 +8,13 @@ from pathlib import Path
 
 from liepost import limits
 from liepost.errors import InputError, Place
+from liepost.runtime import interrupts
 
 PathLike = str | os.PathLike[str]
 
 
 def read_bytes(path: PathLike) -> bytes:
-    """The file's content; that of standard input for '-'."""
+    """Return the file's content, or that of standard input for '-'."""
     place, most = Place(os.fspath(path)), limits.FILE_SIZE.most
     try:
         if path == "-":
@@ -42,7 +43,7 @@ def check_writable(path: PathLike, inputs: Iterable[PathLike] = ()) -> None:
 
 
 def write_atomically(path: PathLike, content: str | bytes, inputs: Iterable[PathLike] = ()) -> None:
-    """Afterwards the file holds all of the content, or is as it was."""
+    """Write all of the content, or leave the file as it was."""
     check_writable(path, inputs)
     data = content.encode() if isinstance(content, str) else content
     target = Path(os.path.realpath(path))
@@ -51,14 +52,16 @@ def write_atomically(path: PathLike, content: str | bytes, inputs: Iterable[Path
         if os.path.exists(path) and not os.path.isfile(path):  # a device or a pipe
             Path(path).write_bytes(data)
             return
-        scratch.write_bytes(data)
-        if target.exists():
-            scratch.chmod(target.stat().st_mode)
-        scratch.replace(target)
+        with interrupts.held():
+            try:
+                scratch.write_bytes(data)
+                if target.exists():
+                    scratch.chmod(target.stat().st_mode)
+                scratch.replace(target)
+            finally:
+                with suppress(OSError):
+                    scratch.unlink()
     except OSError as error:
         raise InputError(
             f"cannot write this file: {error.strerror}", Place(os.fspath(path))
         ) from None
-    finally:
-        with suppress(OSError):
-            scratch.unlink()

@@ -9,7 +9,7 @@ _ALLOCATIONS = 200_000
 
 @contextmanager
 def rare_collections() -> Iterator[None]:
-    """By default the collector walks every term again and again, which can double the time."""
+    """Collect less often, since walking every term again and again can double the time."""
     before = gc.get_threshold()
     if not 0 < before[0] < _ALLOCATIONS:
         yield

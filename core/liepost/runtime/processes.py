@@ -6,22 +6,25 @@ import selectors
 import signal
 import sys
 import threading
+import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from contextlib import suppress
 from typing import IO, Any
 
-from liepost import limits
+from liepost import limits, tuning
+from liepost.runtime import interrupts
 
 Send = Callable[[Any], None]
 Main = Callable[[Send], None]
 _HEADER = 8
 # A fork by another thread would inherit a pipe's open end, and hide the death of its child.
 _forking = threading.Lock()
+_children: set["Child"] = set()
 
 
 def parent_death_hook(parent: int) -> Callable[[], None]:
-    """A call by which a child asks Linux to kill it when its parent is killed outright."""
+    """Return a call by which a child asks Linux to kill it when its parent is killed outright."""
     if sys.platform != "linux":
         return lambda: None
     import ctypes
@@ -43,9 +46,10 @@ def _serve(main: Main, pipe: int, parent: int) -> None:
         stream.flush()
 
     parent_death_hook(parent)()
-    for name in ("SIGINT", "SIGTERM", "SIGCHLD"):
-        if hasattr(signal, name):
-            signal.signal(getattr(signal, name), signal.SIG_DFL)
+    _children.clear()
+    interrupts.reset_in_child()
+    if hasattr(signal, "SIGCHLD"):
+        signal.signal(signal.SIGCHLD, signal.SIG_DFL)
     os.dup2(2, 1)  # FLINT prints its last words on standard output.
     with limits.room(), open(pipe, "wb") as stream:
         main(send)
@@ -74,16 +78,39 @@ class Child(ABC):
 
     @abstractmethod
     def receive(self, seconds: float) -> bytes | None:
-        """The next pickled message, or None if none came in time. EOFError once it has died."""
+        """Return the next pickled message, or None if it is late. Raise EOFError at the end."""
 
     @abstractmethod
-    def stop(self) -> int | None:
-        """Kill it along with its own children. Gives its exit status, where that is known."""
+    def _reap(self) -> int | None:
+        """Wait for the killed process, and release its pipe."""
 
-    def _kill_group(self) -> None:
-        for kill in (os.kill, os.killpg) if hasattr(os, "killpg") else ():
-            with suppress(ProcessLookupError, PermissionError):
-                kill(self.pid, signal.SIGKILL)
+    def stop(self) -> int | None:
+        """End it along with its own children, and return its exit status if that is known.
+
+        SIGTERM ends it at once, unless it holds interrupts to finish a file.
+        """
+        with interrupts.held():
+            if self not in _children:
+                return None
+            _children.remove(self)
+            self._signal(signal.SIGTERM)
+            self._await_end(tuning.WORKER_GRACE)
+            self._signal(getattr(signal, "SIGKILL", signal.SIGTERM))
+            return self._reap()
+
+    def _await_end(self, seconds: float) -> None:
+        deadline = time.monotonic() + seconds
+        with suppress(EOFError):
+            while (left := deadline - time.monotonic()) > 0:
+                self._skip_output(left)
+
+    def _skip_output(self, seconds: float) -> None:
+        self.receive(seconds)
+
+    def _signal(self, number: int) -> None:
+        for kill in (os.kill, os.killpg) if hasattr(os, "killpg") else (os.kill,):
+            with suppress(OSError):
+                kill(self.pid, number)
 
 
 class Forked(Child):
@@ -105,15 +132,22 @@ class Forked(Child):
             finally:
                 os._exit(0)
         self._stream = open(reader, "rb", buffering=0)  # noqa: SIM115
-        # Unlike select, poll takes descriptors past 1,024.
-        self._selector = selectors.PollSelector()
-        self._selector.register(reader, selectors.EVENT_READ)
+
+    def _is_readable(self, seconds: float) -> bool:
+        # Unlike select, poll takes descriptors past 1,024. A signal's handler needs its own.
+        with selectors.PollSelector() as selector:
+            selector.register(self._stream, selectors.EVENT_READ)
+            return bool(selector.select(seconds))
 
     def receive(self, seconds: float) -> bytes | None:
-        return _read_message(self._stream) if self._selector.select(seconds) else None
+        return _read_message(self._stream) if self._is_readable(seconds) else None
 
-    def stop(self) -> int | None:
-        self._kill_group()
+    def _skip_output(self, seconds: float) -> None:
+        # An interrupt may have left the stream in the middle of a message.
+        if self._is_readable(seconds) and not self._stream.read(1 << 16):
+            raise EOFError
+
+    def _reap(self) -> int | None:
         self._stream.close()
         try:
             return os.waitstatus_to_exitcode(os.waitpid(self.pid, 0)[1])
@@ -164,18 +198,16 @@ class Spawned(Child):
                 return message
         except Empty:
             return None
+        self._messages.put(b"")  # for the next call
         raise EOFError
 
-    def stop(self) -> int | None:
-        self._kill_group()
-        self._process.kill()
+    def _reap(self) -> int | None:
         status = self._process.wait()
         self._thread.join(1)
         return status or None
 
 
-def start(main: Main, prefer_fork: bool = False) -> Child:
-    """Run `main` in a child. A fork is quicker, but may inherit another thread's locks."""
+def _create(main: Main, prefer_fork: bool) -> Child:
     can_fork = hasattr(os, "fork")
     if can_fork and (prefer_fork or threading.active_count() == 1):
         return Forked(main)
@@ -188,3 +220,18 @@ def start(main: Main, prefer_fork: bool = False) -> Child:
             raise
         return Forked(main)
     return Spawned(payload)
+
+
+def start(main: Main, prefer_fork: bool = False) -> Child:
+    """Run `main` in a child. A fork is quicker, but may inherit another thread's locks.
+
+    Hold interrupts from before this call until the child is sure to be stopped.
+    """
+    _children.add(child := _create(main, prefer_fork))
+    return child
+
+
+def stop_all() -> None:
+    """Stop every child, for a process that is about to exit without unwinding."""
+    for child in list(_children):
+        child.stop()

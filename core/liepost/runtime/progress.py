@@ -29,10 +29,11 @@ def report(message: str) -> None:
 
 
 def may_be_cut_short() -> bool:
-    """Whether a time limit or Ctrl-C may stop the work, so that partial results are wanted."""
+    """Return whether a time limit or Ctrl-C may stop the work, so partial results are wanted."""
     return bool((observer := _observer.get()) and observer.on_partial)
 
 
 def checkpoint(result: Any) -> None:
+    """Offer the result to show if the work is stopped before the next checkpoint."""
     if (observer := _observer.get()) and observer.on_partial:
         observer.on_partial(result)

@@ -18,6 +18,6 @@ def seeded(seed: int) -> Iterator[None]:
 
 
 def random_source(stream: int | str = 0) -> Random:
-    """A generator that is the same for the same seed and stream."""
+    """Return a generator that is the same for the same seed and stream."""
     seed = _seed.get()
     return Random(f"{seed} {stream}" if seed else stream)

@@ -6,18 +6,19 @@ and a clean Ctrl-C, need a process that can be killed along with its children.
 
 import pickle
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
 from functools import partial
 from typing import Any, NamedTuple
 
 from liepost import limits, tuning
 from liepost.errors import BackendError, LiepostError, ResourceError
-from liepost.runtime import processes
+from liepost.runtime import interrupts, processes
 from liepost.runtime.progress import Observer, observed_by
 
 
 class CutShortError(ResourceError):
-    """A limit was reached, or Ctrl-C was pressed. `partial` is the call's last checkpoint."""
+    """A limit was reached. `partial` is the call's last checkpoint."""
 
     partial: Any = None
 
@@ -61,7 +62,7 @@ def _megabytes(pid: int) -> float:
 
 
 class Worker:
-    """A running call. Leaving the `with` block kills it."""
+    """A running call. Create it while interrupts are held, or through `working`."""
 
     def __init__(
         self, call: Callable[[], Any], supervision: Supervision, prefer_fork: bool = False
@@ -71,20 +72,21 @@ class Worker:
         self.result: Any = None
         wants_partial = supervision.wants_partial or supervision.seconds is not None
         self._child = processes.start(partial(_answer, call, wants_partial), prefer_fork)
-        self._measured, self._is_running = self.started, True
-
-    def __enter__(self) -> "Worker":
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self.stop()
+        self._measured = self.started
 
     def stop(self) -> int | None:
-        was_running, self._is_running = self._is_running, False
-        return self._child.stop() if was_running else None
+        return self._child.stop()
+
+    def processor_seconds(self) -> float:
+        import psutil
+
+        try:
+            return float(sum(psutil.Process(self._child.pid).cpu_times()[:2]))
+        except psutil.Error:
+            return 0
 
     def is_done(self, patience: float = tuning.WORKER_TICK) -> bool:
-        """Wait this long at most. Raises the call's own error, or that of a limit."""
+        """Wait this long at most for the result. Raise the call's error, or that of a limit."""
         try:
             while (message := self._child.receive(patience)) is not None:
                 with limits.room():
@@ -125,10 +127,19 @@ class Worker:
                 raise self.cut_short(f"the memory limit of {megabytes:g} MB was reached")
 
 
-def run_supervised(
+@contextmanager
+def working(
     call: Callable[[], Any], supervision: Supervision, prefer_fork: bool = False
-) -> Any:
-    with Worker(call, supervision, prefer_fork) as worker:
+) -> Iterator[Worker]:
+    """Start a worker that is stopped when the block ends, also if Ctrl-C comes as it starts."""
+    with ExitStack() as stack:
+        with interrupts.held():
+            stack.callback((worker := Worker(call, supervision, prefer_fork)).stop)
+        yield worker
+
+
+def run_supervised(call: Callable[[], Any], supervision: Supervision) -> Any:
+    with working(call, supervision) as worker:
         while not worker.is_done():
             pass
         return worker.result

@@ -3,9 +3,9 @@
 import json
 import sys
 import time
-from contextlib import ExitStack
+from contextlib import ExitStack, nullcontext
 from dataclasses import replace
-from typing import Any
+from typing import Any, TextIO
 
 import click
 
@@ -16,14 +16,22 @@ from liepost.api.load import entry_names, parse, read_source
 from liepost.errors import InputError
 from liepost.registry.selection import default_name
 from liepost.results.base import Result
-from liepost.runtime.worker import CutShortError, Supervision, Worker
+from liepost.runtime import interrupts
+from liepost.runtime.worker import CutShortError, Supervision, Worker, working
+
+
+def print_whole(text: str, stream: TextIO | None = None) -> None:
+    """Print a text that no interrupt may cut in a file. A pipe can block, so it is not guarded."""
+    target = stream or sys.stdout
+    with interrupts.held() if target and target.seekable() else nullcontext():
+        click.echo(text, stream)
 
 
 def show(result: Result, as_json: bool, as_latex: bool, digits: int | None = None) -> int:
     if as_json:
-        click.echo(json.dumps(result.to_json(), indent=2, ensure_ascii=False))
+        print_whole(json.dumps(result.to_json(), indent=2, ensure_ascii=False))
     else:
-        click.echo(result.to_latex(digits) if as_latex else result.to_text(digits))
+        print_whole(result.to_latex(digits) if as_latex else result.to_text(digits))
         for remark in result.remarks:
             click.echo(remark, err=True)
     return result.exit_code
@@ -54,7 +62,7 @@ class _Spinner(ExitStack):
 def _verify_in_archive(
     data: bytes, source: str, reading: dict[str, Any], options: dict[str, Any]
 ) -> Result:
-    """`verify` for the entry that the certificate names."""
+    """Run `verify` on the entry that the certificate names."""
     from liepost.results.storage import load_json
 
     stored = load_json(options.pop("certificate"))
@@ -87,32 +95,36 @@ def answer(command: str, options: dict[str, Any]) -> int:
         result: Result = function(parse(data, source=source, **reading), **options)
         return result
 
-    digits, is_interrupted = options.pop("digits", None), False
-    with (
-        _Spinner() as spinner,
-        Worker(work, Supervision(timeout, None, spinner.report, True), True) as worker,
-    ):
-        try:
-            while not worker.is_done():
-                spinner.tick()
-            result = worker.result
-        except (CutShortError, KeyboardInterrupt) as error:
-            from liepost.results.storage import kind_of
+    def unfinished(worker: Worker, reason: str, seconds: float) -> Result:
+        from liepost.results.storage import kind_of
 
-            if (is_interrupted := isinstance(error, KeyboardInterrupt)) and worker.partial is None:
-                raise
-            reason = "the work was interrupted" if is_interrupted else str(error)
-            result = replace(
-                cut_short(kind_of(command) or Result, worker.partial, reason),
-                backend=options.get("backend") or default_name(),
-                seconds=round(time.monotonic() - worker.started, 4) if is_interrupted else timeout,
-            )
-    if (
-        "certificate" in options
-        and command != "verify"
-        and result.status != "proved"
-        and command != "invariants"
-    ):
-        click.echo("note: nothing was proved, so no certificate was written", err=True)
-    code = show(result, as_json, as_latex, digits)
-    return 130 if is_interrupted else code
+        result = cut_short(kind_of(command) or Result, worker.partial, reason)
+        return replace(result, backend=options.get("backend") or default_name(), seconds=seconds)
+
+    def finish(result: Result) -> int:
+        writes_proof = "certificate" in options and command not in ("verify", "invariants")
+        if writes_proof and result.status != "proved":
+            click.echo("note: nothing was proved, so no certificate was written", err=True)
+        return show(result, as_json, as_latex, digits)
+
+    digits, result = options.pop("digits", None), None
+    # A signal takes effect at the end of this block, once the partial result is printed.
+    with interrupts.held():
+        with (
+            _Spinner() as spinner,
+            working(work, Supervision(timeout, None, spinner.report, True), True) as worker,
+        ):
+            try:
+                while not worker.is_done() and not interrupts.is_pending():
+                    spinner.tick()
+                result = worker.result
+            except CutShortError as error:
+                result = unfinished(worker, str(error), timeout)
+        if result is None and worker.partial is not None:
+            seconds = round(time.monotonic() - worker.started, 4)
+            result = unfinished(worker, "the work was interrupted", seconds)
+        if result is None or interrupts.is_pending():
+            if result is not None:
+                finish(result)
+            return 130
+    return finish(result)

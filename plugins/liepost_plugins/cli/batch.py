@@ -33,7 +33,7 @@ batch = click.Command(
         click.Option(
             ["--output"],
             metavar="FILE",
-            help="Append the rows here, and skip the models that it has.",
+            help="Append the rows here as JSON Lines, and skip the models that it has.",
         ),
         o.positive("--timeout", "SECONDS", "The limit for each model. Default: 60.", default=60),
         o.positive(

@@ -1,4 +1,4 @@
-"""A batch's rows from a Dask cluster, with a clear word when it has no workers or dies."""
+"""Runs a batch on a Dask cluster, and tells the user if that has no workers or dies."""
 
 import logging
 import time

@@ -12,7 +12,7 @@ _START = b'{"file": '
 
 
 def resume(path: str, keys: Container[str]) -> dict[str, Row]:
-    """The finished rows by key. Half a last line goes, and so do the rows that will run again."""
+    """Return the finished rows by key. Remove a half-written line and the rows that run again."""
     if not os.path.isfile(path):
         return {}
     with open(path, "rb") as stream:

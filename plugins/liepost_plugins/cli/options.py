@@ -86,7 +86,7 @@ PLOT = _value("--plot", "FILE", "Draw a picture: .png, .svg, .pdf or .jpg.")
 
 
 def given_only(values: dict[str, Any]) -> dict[str, Any]:
-    """The options that the user set, so that the library's defaults hold for the others."""
+    """Return the options that the user set, so that the library's defaults hold for the others."""
     return {
         key: value
         for key, value in values.items()

@@ -4,6 +4,7 @@ import json
 import sys
 from collections import Counter
 from contextlib import ExitStack
+from pathlib import Path
 from typing import Any
 
 import click
@@ -14,6 +15,7 @@ from liepost.api.batch import Batch, Row
 from liepost.errors import InputError, Place
 from liepost.registry.selection import get_backend
 from liepost.runtime.files import check_writable
+from liepost_plugins.cli.answering import print_whole
 from liepost_plugins.cli.cluster import cluster_rows
 from liepost_plugins.cli.journal import resume
 
@@ -32,7 +34,7 @@ def screen(options: dict[str, Any]) -> int:
     files = list(dict.fromkeys(files))
     with ExitStack() as stack:
         earlier: dict[str, Row] = {}
-        journal = sys.stdout
+        journal = None
         if output:
             check_writable(output, files)
         # Only the keys are kept here, so that a whole database need not fit in memory.
@@ -49,6 +51,9 @@ def screen(options: dict[str, Any]) -> int:
                 raise InputError(
                     f"cannot write this file: {error.strerror}", Place(output)
                 ) from None
+            if (suffix := Path(output).suffix).lower() not in ("", ".jsonl", ".ndjson"):
+                note = f"{output} holds JSON Lines, one object for each model, despite its {suffix}"
+                click.echo(f"note: {note}; the usual suffix is .jsonl", err=True)
         counts = Counter(earlier[key]["status"] for key in keys if key in earlier)
         resumed = counts.total()
         columns = (*Progress.get_default_columns(), MofNCompleteColumn())
@@ -70,11 +75,7 @@ def screen(options: dict[str, Any]) -> int:
             rows = plan.local_rows(waiting, jobs or 1, bar.refresh, warm=True)
         stack.callback(getattr(rows, "close"))  # noqa: B009
         for row in rows:
-            print(
-                json.dumps(row, ensure_ascii=False),
-                file=journal if output else sys.stdout,
-                flush=True,
-            )
+            print_whole(json.dumps(row, ensure_ascii=False), journal)
             counts[row["status"]] += 1
             bar.advance(task)
     summary = ", ".join(

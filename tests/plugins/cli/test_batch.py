@@ -87,6 +87,7 @@ def test_an_interrupted_run_resumes(number, tmp_path):
             pass
         process.send_signal(number)
         assert "Traceback" not in process.stderr.read()
+    assert process.returncode == (130 if number == signal.SIGINT else -9)
     first = journal.read_text()
     journal.write_text(first + '{"file": "half a li')
     assert "(1 from an earlier run)" in run(*arguments).stderr
@@ -107,6 +108,13 @@ def test_other_options_are_run_again_and_other_files_are_left_alone(tmp_path):
     assert run("batch", "laws", "example:sir", "--output", journal).returncode == 2
     assert journal.read_text() == "my notes"
     assert run("batch", "complete", "example:sir", "--degree", 1).returncode == 2
+
+
+@pytest.mark.parametrize(("name", "is_noted"), [("r.csv", True), ("r.jsonl", False)])
+def test_a_suffix_of_another_format_gets_a_note(name, is_noted, tmp_path):
+    done = run("batch", "laws", "example:sir", "--degree", 1, "--output", tmp_path / name)
+    assert [row["dimension"] for row in rows((tmp_path / name).read_text())] == [1]
+    assert (done.returncode, "JSON Lines" in done.stderr) == (0, is_noted)
 
 
 def test_a_dask_cluster_that_loses_a_worker(tmp_path):

@@ -4,7 +4,7 @@ import shlex
 import pytest
 from matplotlib.image import imread
 
-from liepost_plugins.cli.main import build
+from liepost_plugins.cli.dispatch import build
 from suite_cases import run_in_process
 from support import EXAMPLES, run, run_json
 

@@ -1,0 +1,81 @@
+"""Finds the commands, and turns errors into messages and exit codes."""
+
+import os
+import signal
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+
+import click
+
+import liepost
+from liepost import limits
+from liepost.errors import LiepostError
+from liepost.registry.plugins import plugins
+from liepost.runtime.memory import rare_collections
+from liepost_plugins.cli.main import exit_interrupted
+
+_HELP = """Exact reasoning about ODEs and PDEs. A model is a .lie, SBML, COMBINE, ERODE,
+BioNetGen or KeYmaera X file.
+
+\b
+Example:
+  liepost invariants example:kepler --degree 4 --over GM,a,e,r,u,dA
+
+Exit codes: 0 answered or proved; 1 refuted, inconsistent or rejected; 2 bad input; 3 unproved or
+out of time; 4 backend missing or failed.
+"""
+
+
+@contextmanager
+def _raising_interrupts() -> Iterator[None]:
+    """Turn signals into KeyboardInterrupt, so that a plugin's command can clean up."""
+    with ExitStack() as undo:
+        for number in (signal.SIGINT, signal.SIGTERM):
+            if signal.getsignal(number) is exit_interrupted:
+                undo.callback(signal.signal, number, exit_interrupted)
+                signal.signal(number, signal.default_int_handler)
+        yield
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)
+
+
+def build() -> click.Group:
+    own: set[str | None] = set()
+
+    @click.pass_context
+    def prepare(context: click.Context) -> None:
+        if context.invoked_subcommand not in own:
+            context.with_resource(_raising_interrupts())
+
+    group = _Commands("liepost", callback=prepare, help=_HELP)
+    offers = plugins().offers("liepost_commands", click.Command)
+    own.update(command.name for plugin, command in offers if plugin == "cli")
+    for _, command in sorted(offers, key=lambda offer: offer[0] != "cli"):
+        if command.name not in group.commands:
+            group.add_command(command)
+    return click.version_option(liepost.__version__, prog_name="liepost")(group)
+
+
+@limits.room()
+@rare_collections()
+def dispatch(arguments: list[str] | None) -> int:
+    try:
+        return int(build().main(arguments, "liepost", standalone_mode=False) or 0)
+    except click.ClickException as error:
+        error.show()
+        return 2
+    except (click.Abort, KeyboardInterrupt):
+        click.echo("interrupted", err=True)
+        return 130
+    except LiepostError as error:
+        click.echo(f"error: {error}", err=True)
+        return error.exit_code
+    except Exception as error:
+        if os.environ.get("LIEPOST_DEBUG"):
+            raise
+        hint = "this is a fault of liepost or of a plugin; LIEPOST_DEBUG=1 shows where"
+        click.echo(f"error: {type(error).__name__}: {error}\nhint: {hint}", err=True)
+        return 4
