@@ -365,6 +365,8 @@ SAFETY_LARGEST_SIGN_BLOCK = 30
 SAFETY_FEW_FACTS = 6
 # Rounds of removing unused directions from a singular program.
 SAFETY_FACE_ROUNDS = 7
+# Matrix entries that the semidefinite solver surely handles in a second: a quarter of the usual.
+SAFETY_SOLVER_SPEED = 250_000
 # Least eigenvalues above which rounding is tried, and below which a program is infeasible.
 SAFETY_INTERIOR = 2e-8
 SAFETY_INFEASIBLE = -2e-6

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import cache
 from math import inf
 from numbers import Real
 from typing import TYPE_CHECKING, Any
@@ -9,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from typing_extensions import Unpack
 
 from liepost import tuning
-from liepost.algebra.conditions import Condition
+from liepost.algebra.conditions import Condition, Constraint
 from liepost.algebra.interfaces import Backend
 from liepost.api.asking import Options, Question, ask, check_outputs, inputs_of, plotter
 from liepost.api.before_events import before_events
@@ -24,6 +25,7 @@ from liepost.registry.selection import get_sdp_solver
 from liepost.results.safety import Safety
 from liepost.runtime.budget import Budget
 from liepost.runtime.files import PathLike, write_atomically
+from liepost.runtime.progress import checkpoint
 
 if TYPE_CHECKING:
     from liepost.safety.enclosure import Counterexample
@@ -37,7 +39,7 @@ _METHODS = {
 
 
 def search_seconds(timeout: float | None) -> float:
-    """The search stops a little before a hard limit, to leave time for checking its proof."""
+    """Return the search's budget. It ends before a hard limit, to leave time for the checker."""
     return max(0.9 * timeout - 0.5, timeout / 2) if timeout else tuning.SAFETY_SECONDS
 
 
@@ -106,7 +108,7 @@ def find_run(
 def _answer(question: Question, clock: Budget) -> Safety:
     from liepost.safety.enclosure import Counterexample
     from liepost.safety.readable import readable
-    from liepost.safety.verdict import decide_safety
+    from liepost.safety.verdict import Unknown, decide_safety
 
     model = question.system.model
     if not model.unsafe:
@@ -115,7 +117,19 @@ def _answer(question: Question, clock: Budget) -> Safety:
     dynamics = Dynamics(*question, hybrid=True)
     flow = Flow(dynamics, "safety")
     notes, empty = dynamics.notes(regular=False), emptiness(dynamics)
-    verdict = decide_safety(flow, get_sdp_solver, clock)
+
+    @cache
+    def written(invariant: Constraint) -> list[str]:
+        return readable(flow, flow.initial_cases()[0], [invariant])
+
+    def keep(so_far: Unknown) -> None:
+        invariants = [text for c in so_far.invariants for text in written(c)]
+        checkpoint(
+            Safety(status="unproved", notes=(*notes, *so_far.reasons), invariants=invariants)
+        )
+
+    keep(Unknown(["only the search for a counterexample had begun"]))
+    verdict = decide_safety(flow, get_sdp_solver, clock, keep)
     if isinstance(verdict, Certificate):
         return _proved(flow, verdict, notes + empty)
     if not isinstance(verdict, Counterexample):

@@ -53,6 +53,10 @@ class Safety(Result):
     def to_json(self) -> dict[str, Any]:
         return {key: value for key, value in super().to_json().items() if key != "certificate"}
 
+    @property
+    def _is_blank(self) -> bool:
+        return False
+
     def _lines(self) -> Iterator[Line]:
         if self.witness:
             yield from ("Refuted: an unsafe state is reached from", *story(self.witness))

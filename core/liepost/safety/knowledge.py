@@ -62,6 +62,7 @@ class Knowledge:
         self.conclusions: dict[int, Sum] = {}
         self.tried: dict[str, int] = {}
         self.hoped: list[Constraint] = []
+        self.on_progress = lambda: None
         self.attempts: set[tuple[Polynomial, bool, int]] = set()
         self.names = {*flow.field, *flow.system.constants, *flow.inputs, *flow.flow_atoms}
         self.states = runs.states | {
@@ -222,6 +223,7 @@ class Knowledge:
     def add(self, step: Step) -> None:
         self.steps.append(step)
         self.facts += [c for nested in step.unnested for c in nested.statements]
+        self.on_progress()
 
     def conclude(
         self,

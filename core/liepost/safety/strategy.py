@@ -352,6 +352,7 @@ def _by_barriers(known: Knowledge, least: float, most: float) -> bool:
 def _note(known: Knowledge, method: str, degree: int = 0) -> None:
     report(f"safety: {method}" + (f" of degree {degree}" if degree else ""))
     known.tried[method] = max(known.tried.get(method, 0), degree)
+    known.on_progress()
 
 
 def prove_safe(known: Knowledge, is_thorough: bool) -> bool:

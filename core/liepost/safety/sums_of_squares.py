@@ -8,7 +8,8 @@ which directions no solution uses; they are removed, and the smaller problem is 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from math import log2
+from functools import partial
+from math import comb, log2
 from typing import NamedTuple
 
 import numpy as np
@@ -53,13 +54,21 @@ class Solvers(NamedTuple):
     linear: LinearSolver
     clock: Budget
 
+    def solve(self, program: SemidefiniteProgram) -> tuple[float, list[float]] | None:
+        """Solve numerically. A program that could outlast the budget runs in a worker."""
+        work = partial(self.semidefinite().solve, program, self.clock.wall_left)
+        # An interior-point step factors a matrix with a dense square for each block.
+        size = len(program.rows) ** 2 + sum(comb(n + 1, 2) ** 2 for n in program.blocks)
+        is_brief = size <= tuning.SAFETY_SOLVER_SPEED * max(self.clock.left, 0.1)
+        return work() if is_brief else self.clock.run(work)
+
 
 def _entries(size: int) -> Iterator[tuple[int, int]]:
     return ((i, j) for j in range(size) for i in range(j + 1))
 
 
 def _terms(p: Polynomial, q: Polynomial) -> Iterable[tuple[Monomial, Scalar]]:
-    """Of p*q. Nearly always q is a monomial, which needs no arithmetic."""
+    """Return the terms of p*q. Nearly always q is a monomial, which needs no arithmetic."""
     (b, c), *more = q.terms.items()
     if more or c != 1:
         return (p * q).terms.items()
@@ -67,7 +76,7 @@ def _terms(p: Polynomial, q: Polynomial) -> Iterable[tuple[Monomial, Scalar]]:
 
 
 class Program:
-    """After `solve`, blocks and free unknowns hold their exact values."""
+    """Identities between unknown sums of squares. `solve` fills in their exact values."""
 
     def __init__(self) -> None:
         self.blocks: list[Block] = []
@@ -134,7 +143,7 @@ class Program:
             program = SemidefiniteProgram(
                 [len(b.basis) for b in active], len(self._live), [_normalised(r) for r in rows]
             )
-            answer = solvers.semidefinite().solve(program, solvers.clock.wall_left)
+            answer = solvers.solve(program)
             if answer is None:
                 return False
             margin, z = answer
@@ -189,7 +198,7 @@ def _grams(blocks: Sequence[Block], z: Sequence[float]) -> list[NDArray[np.float
 def _corrected(
     rows: list[Vector], z: list[Fraction], first_free: int, solver: LinearSolver
 ) -> list[Fraction]:
-    """A nearby exact solution. An unknown that occurs in a single row absorbs that row's error."""
+    """Return an exact solution near z. An unknown in only one row absorbs that row's error."""
     occurrences = [0] * len(z)
     for k in (k for row in rows for k in row):
         occurrences[k] += 1
@@ -215,7 +224,7 @@ def _corrected(
 def _rational_range(
     gram: NDArray[np.float64], tolerance: float
 ) -> list[dict[int, Fraction]] | None:
-    """A basis, with small denominators, of the range of a matrix that is nearly singular."""
+    """Guess a basis with small denominators for the range of a nearly singular matrix."""
     values, vectors = np.linalg.eigh(gram)
     null = vectors[:, values < tolerance].T.copy()
     pivots: list[int] = []
@@ -235,7 +244,7 @@ def _rational_range(
 
 
 def _reduce_face(blocks: Sequence[Block], grams: Sequence[NDArray[np.float64]]) -> bool:
-    """Drop unused monomials, or else unused combinations of them. False if nothing can go."""
+    """Facial reduction: drop unused monomials or combinations, and return whether any went."""
     for tolerance in (1e-6, 1e-4):
         unused = [np.diag(gram) < tolerance for gram in grams]
         if any(mask.any() for mask in unused):

@@ -1,6 +1,6 @@
-"""Safe with a checked certificate, unsafe with a rigorous run, or neither."""
+"""Decides safety: by a checked certificate, by a rigorous run into the unsafe set, or not."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from functools import cache
 from typing import NamedTuple
 
@@ -14,6 +14,7 @@ from liepost.certificates.facts import Facts, RejectedError
 from liepost.certificates.flow import Flow
 from liepost.certificates.proofs import Argument, Certificate, Sum
 from liepost.runtime.budget import Budget
+from liepost.runtime.progress import may_be_cut_short
 from liepost.safety import counterexamples
 from liepost.safety.cases import Prover
 from liepost.safety.enclosure import Counterexample
@@ -26,7 +27,7 @@ from liepost.safety.sums_of_squares import Solvers
 
 
 class Unknown(NamedTuple):
-    """`invariants` were proved, and do not suffice."""
+    """Why there is no verdict, and the invariants that were proved on the way."""
 
     reasons: Sequence[str]
     invariants: Sequence[Constraint] = ()
@@ -59,6 +60,7 @@ class _Proof:
         raise RejectedError("it is not proved that the states before the first flow are safe")
 
     def certificate(self, is_thorough: bool) -> Certificate | None:
+        """Search with the cheap methods, or with all, and return a checked certificate."""
         if self.obstacle:
             return None
         for known in self.parts:
@@ -78,23 +80,28 @@ class _Proof:
             self.obstacle = f"the checker rejects the one proof that was found: {error}"
             return None
 
-    def unknown(self, closest: Iterable[str]) -> Unknown:
-        if self.obstacle:
-            return Unknown([self.obstacle, *closest])
-        known = next(known for known in self.parts if known.open_goals)
+    def unknown(self, *more_reasons: str) -> Unknown:
+        """Return what has been tried and proved so far."""
+        if self.obstacle or not self.parts:
+            return Unknown([*filter(None, [self.obstacle]), *more_reasons])
+        known = next((known for known in self.parts if known.open_goals), self.parts[-1])
         tried = (f"{method} up to degree {k}" if k else method for method, k in known.tried.items())
         reasons = [f"no proof was found among {', '.join(tried)}"] if known.tried else []
-        if known.clock.is_up:
-            reasons.append("the search ran out of time; --timeout gives more")
         if self.needs:
             written = ", ".join(map(self.flow.dynamics.notation.constraint, self.needs))
             reasons.append(f"a proof must also show that the runs keep to {written}")
         stated = [c for step in known.steps for inner in step.unnested for c in inner.statements]
+        # Steps that rest on a hope are not proved until the hope is.
+        is_proved = {c.polynomial for c in known.hoped} <= {c.polynomial for c in stated}
         short = sorted(stated, key=lambda c: len(c.polynomial))[:6]
-        return Unknown([*reasons, *closest], short if len(self.parts) == 1 else ())
+        return Unknown(
+            [*reasons, *more_reasons], short if is_proved and len(self.parts) == 1 else ()
+        )
 
 
-def _search(flow: Flow, solvers: Solvers) -> Certificate | Counterexample | Unknown:
+def _search(
+    flow: Flow, solvers: Solvers, on_partial: Callable[[Unknown], None]
+) -> Certificate | Counterexample | Unknown:
     system, clock = flow.system, solvers.clock
     falsifier = Falsifier(flow, system.unsafe)
     more = [system.translator.condition(formula) for formula in system.model.unsafe_starts]
@@ -105,20 +112,30 @@ def _search(flow: Flow, solvers: Solvers) -> Certificate | Counterexample | Unkn
     rough = Flow(flow.dynamics, "safety", smooth=False) if flow.needs else flow
     flows = [flow] if rough.needs == flow.needs else [rough, flow]
     proofs = [_Proof(each, solvers, falsifier.runs) for each in flows]
+    for known in proofs[0].parts if may_be_cut_short() else ():
+        known.on_progress = lambda: on_partial(proofs[0].unknown())
     for is_thorough in (False, True):
         for proof in reversed(proofs) if is_thorough else proofs:
             if certificate := proof.certificate(is_thorough):
                 return certificate
         if not is_thorough and (found := falsifier.by_shooting(clock.share(1 / 4))):
             return found
-    return proofs[0].unknown(falsifier.closest())
+    is_late = clock.is_up and not proofs[0].obstacle
+    late = ["the search ran out of time; --timeout gives more"] if is_late else []
+    return proofs[0].unknown(*late, *falsifier.closest())
 
 
 def decide_safety(
-    flow: Flow, solver: Callable[[], SemidefiniteSolver], clock: Budget
+    flow: Flow,
+    solver: Callable[[], SemidefiniteSolver],
+    clock: Budget,
+    on_partial: Callable[[Unknown], None],
 ) -> Certificate | Counterexample | Unknown:
+    """Search within the budget. If it may be cut short, `on_partial` hears of each step."""
     try:
         with np.errstate(all="ignore"):
-            return _search(flow, Solvers(cache(solver), flow.dynamics.backend.linear, clock))
+            return _search(
+                flow, Solvers(cache(solver), flow.dynamics.backend.linear, clock), on_partial
+            )
     except OverflowError:
         return Unknown(["the model's numbers are too large for the numerical search; rescale it"])
