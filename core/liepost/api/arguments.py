@@ -15,7 +15,7 @@ from liepost.io.parser import Node, parse_expression, parse_list
 from liepost.io.tokens import read_number, tokenize
 from liepost.model import tree
 from liepost.model.definitions import used_by
-from liepost.model.printer import write, write_formula
+from liepost.model.printer import Written, write, write_formula
 from liepost.model.symbols import Symbols
 from liepost.model.system import System
 from liepost.model.variants import Variants
@@ -39,8 +39,10 @@ def _nodes(system: System | None, given: Any, source: str, kind: str) -> Iterato
     symbols = _symbols(system)
     if isinstance(given, Node):
         yield given
-    elif isinstance(given, str | Formula):
-        parser = LeibnizParser(tokenize(str(given), source), own_words(symbols.reserved))
+    elif isinstance(given, Formula):
+        yield given.tree
+    elif isinstance(given, str):
+        parser = LeibnizParser(tokenize(given, source), own_words(symbols.reserved))
         found = parser.whole(
             lambda: parser.several(parser.node) if kind != "one" else [parser.node()]
         )
@@ -129,7 +131,7 @@ def _refuse_quantities_in_list(found: list[Node], source: str) -> None:
 def conditions(system: System, given: Any, source: str) -> dict[str, Condition]:
     """Return each condition under its text. Commas separate conditions."""
     found = formulas(system, nodes(system, given, source, "conditions"), source)
-    return {write_formula(formula): system.translator.condition(formula) for formula in found}
+    return {Written.from_tree(formula): system.translator.condition(formula) for formula in found}
 
 
 def equations(system: System, given: Any, source: str) -> dict[str, Polynomial]:
@@ -144,8 +146,8 @@ def equations(system: System, given: Any, source: str) -> dict[str, Polynomial]:
             raise InputError(f"'{write_formula(node)}' is no equation", Place(source), hint)
         left, _, right, system.translator.place = node
         for key, p in _parts(system, tree.difference(left, right)).items():
-            sides = (write(tree.call(key, side) if key else side) for side in (left, right))
-            found[" = ".join(sides)] = p
+            first, second = (tree.call(key, side) if key else side for side in (left, right))
+            found[Written.from_tree(tree.Comparison(first, "=", second))] = p
     return found
 
 

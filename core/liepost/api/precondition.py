@@ -15,6 +15,7 @@ from liepost.differential.dynamics import Dynamics
 from liepost.errors import InputError, Place, UnsupportedError
 from liepost.invariants.given import Given, as_inequality
 from liepost.invariants.precondition import weakest_precondition
+from liepost.model.printer import compared
 from liepost.model.system import System
 from liepost.results.precondition import Precondition
 
@@ -52,7 +53,7 @@ def _written(condition: Polynomial, dynamics: Dynamics) -> str:
         p = inequality.polynomial
         oriented = dynamics.order.primitive(p)
         relation = ">=" if oriented == p else "<="
-        return f"{dynamics.notation.write(oriented)} {relation} 0"
+        return compared(dynamics.notation.write(oriented), relation, dynamics.notation.in_order({}))
     return dynamics.notation.factored(condition, dynamics.backend.ring)
 
 

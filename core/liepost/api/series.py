@@ -11,7 +11,6 @@ from liepost.api import arguments
 from liepost.api.asking import Options, Question, ask
 from liepost.differential.dynamics import Dynamics
 from liepost.initial_set.series import expand
-from liepost.model.printer import join_terms, write_term
 from liepost.model.symbols import Orders
 from liepost.model.system import System
 from liepost.results.series import Series
@@ -28,22 +27,16 @@ def _distances(system: System) -> dict[str, Polynomial]:
 
 
 def _formula(system: System, coefficients: dict[Orders, Polynomial]) -> Formula:
-    """The sum, written by ascending powers."""
-    distances = _distances(system)
-
-    def position(name: str) -> tuple[object, ...]:
-        if name in distances:
-            return 1, [*distances].index(name)
-        return 0, system.notation.position(name)
-
+    """Return the sum, written by ascending powers."""
+    distances, notation = _distances(system), system.notation
     terms: dict[Monomial, Scalar] = {}
     for orders, coefficient in coefficients.items():
         power = [name for name, k in zip(distances, orders, strict=True) for _ in range(k)]
         for m in sorted(coefficient.terms, key=lambda m: (len(m), m)):
             terms[tuple(sorted([*m, *power]))] = coefficient.terms[m]
-    text = join_terms(write_term(m, c, position) for m, c in terms.items())
+    text = notation.in_order(terms, {name: notation.write(p) for name, p in distances.items()})
     shifted = {name: p for name, p in distances.items() if name != p.as_variable()}
-    return Formula(Polynomial(terms).substitute(shifted), text, system.notation)
+    return Formula(Polynomial(terms).substitute(shifted), text, notation)
 
 
 def _remainder(system: System, order: int) -> str:

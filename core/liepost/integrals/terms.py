@@ -6,7 +6,8 @@ from typing import NamedTuple
 from liepost.algebra.factoring import cancelled
 from liepost.algebra.polynomial import ONE, Polynomial
 from liepost.integrals.flow import Flow
-from liepost.model.printer import POWER, PRIMARY, PRODUCT, SUM, join_terms
+from liepost.model import tree
+from liepost.model.printer import POWER, PRIMARY, PRODUCT, SUM, Written, added
 
 
 class Term(NamedTuple):
@@ -18,6 +19,18 @@ class Term(NamedTuple):
         return f"({self.text})" if self.precedence < context else self.text
 
 
+def _applied(function: str, argument: Term, value: Polynomial) -> Term:
+    text = Written.of(f"{function}({argument.text})", tree.call, function, argument.text)
+    return Term(value, text, PRIMARY)
+
+
+def _quotient(
+    above: tuple[tree.Expression, ...], below: tuple[tree.Expression, ...]
+) -> tree.Product:
+    bottom = (tree.Product(below),) if len(below) > 1 else below
+    return tree.Product((*above, *map(tree.Reciprocal, bottom)))
+
+
 class Terms:
     def __init__(self, flow: Flow) -> None:
         self.flow, self.atoms, self.notation = flow, flow.atoms, flow.dynamics.notation
@@ -27,7 +40,7 @@ class Terms:
         ordered = self.notation.order.monomials(p)
         if first := next(([m] for m in ordered if p.terms[m] > 0), None):
             ordered = first + [m for m in ordered if m not in first]
-        text = join_terms(self.notation.write(Polynomial({m: p.terms[m]})) for m in ordered)
+        text = self.notation.in_order({m: p.terms[m] for m in ordered})
         if len(p) > 1 or any(c < 0 for c in p.terms.values()):
             return Term(p, text, SUM)
         atom = self.atoms.get(name := p.as_variable() or "")
@@ -39,7 +52,7 @@ class Terms:
 
     def call(self, function: str, argument: Term) -> Term:
         value = self.atoms.apply(function, argument.value)
-        return Term(value, f"{function}({argument.text})", PRIMARY)
+        return _applied(function, argument, value)
 
     def power(self, base: Term, exponent: Term) -> Term:
         number = exponent.value.constant_term
@@ -50,8 +63,9 @@ class Terms:
         else:
             value = self.atoms.power(base.value, exponent.value)
         if exponent.value * 2 == ONE:
-            return Term(value, f"sqrt({base.text})", PRIMARY)
-        return Term(value, f"{base.within(PRIMARY)}^{exponent.within(PRIMARY)}", POWER)
+            return _applied("sqrt", base, value)
+        text = f"{base.within(PRIMARY)}^{exponent.within(PRIMARY)}"
+        return Term(value, Written.of(text, tree.Power, base.text, exponent.text), POWER)
 
     def product(self, above: Iterable[Term], below: Iterable[Term] = ()) -> Term:
         above, below = ([t for t in terms if t.value != ONE] for terms in (above, below))
@@ -65,16 +79,19 @@ class Terms:
             text += f"/{below[0].within(POWER)}"
         elif below:
             text += f"/({'*'.join(t.within(PRODUCT) for t in below)})"
+        text = Written.of(text, _quotient, [t.text for t in above], [t.text for t in below])
         return Term(self.atoms.simplified(value), text, PRODUCT)
 
     def negated(self, term: Term) -> Term:
-        return Term(-term.value, f"-{term.within(PRODUCT)}", SUM)
+        return Term(
+            -term.value, Written.of(f"-{term.within(PRODUCT)}", tree.Negation, term.text), SUM
+        )
 
     def sum(self, terms: Sequence[Term]) -> Term:
         if len(terms) == 1:
             return terms[0]
         value = Polynomial.sum(t.value for t in terms)
-        return Term(value, join_terms(t.text for t in terms), SUM)
+        return Term(value, added(t.text for t in terms), SUM)
 
     def is_negative(self, p: Polynomial) -> bool:
         """Whether it reads better with a minus sign in front."""

@@ -40,7 +40,7 @@ _ROWS = 100
 
 
 def escape(text: str) -> str:
-    """Prose for `\\text`. Its relations are set as mathematics."""
+    """Escape prose for `\\text`, and set its relations as mathematics."""
     return re.sub(r"[!<>]=|[\\^~#$%&_{}<>]", lambda m: _SPECIAL.get(m[0], "\\" + m[0]), text)
 
 
@@ -75,6 +75,13 @@ def _factor(node: Expression) -> str:
 def _product(factors: Sequence[Expression]) -> str:
     if factors and isinstance(factors[0], tree.Negation):
         return "-" + _product((factors[0].operand, *factors[1:]))
+    if any(isinstance(f, tree.Product) for f in factors):
+        return _product(
+            [g for f in factors for g in (f[0] if isinstance(f, tree.Product) else [f])]
+        )
+    if factors and isinstance(first := factors[0], tree.Number) and first.value.denominator > 1:
+        top, bottom = map(tree.Number, (first.value.numerator, first.value.denominator))
+        return _product((top, tree.Reciprocal(bottom), *factors[1:]))
     above = [f for f in factors if not isinstance(f, tree.Reciprocal)]
     below = [f.operand for f in factors if isinstance(f, tree.Reciprocal)]
 
@@ -89,8 +96,8 @@ def _product(factors: Sequence[Expression]) -> str:
 
     if not below:
         return run(above)
-    top, bottom = (_latex(parts[0]) if len(parts) == 1 else run(parts) for parts in (above, below))
-    return rf"\frac{{{top}}}{{{bottom}}}"
+    over, under = (_latex(parts[0]) if len(parts) == 1 else run(parts) for parts in (above, below))
+    return rf"\frac{{{over}}}{{{under}}}"
 
 
 def _raised(text: str, exponent: int) -> str:
@@ -130,6 +137,9 @@ def _latex(node: Expression | Formula) -> str:
         case tree.Number(value):
             top, _, bottom = write_number(magnitude(value)).partition("/")
             return "-" * (value < 0) + (rf"\frac{{{top}}}{{{bottom}}}" if bottom else top)
+        case tree.Rounded(text):
+            mantissa, _, scale = text.partition("e")
+            return mantissa + (rf" \cdot 10^{{{scale}}}" if scale else "")
         case tree.Name(text, primes, _):
             return _name(text) + "'" * primes
         case tree.Call(function, arguments):
@@ -174,7 +184,7 @@ def latex(node: Expression | Formula) -> str:
 
 @limits.room()
 def latex_of_model(model: Model) -> str:
-    """Its definitions, equations and jumps, as one `aligned` environment."""
+    """Typeset the definitions, equations and jumps as one `aligned` environment."""
     defined = [tree.Comparison(tree.Name(name), "=", v) for name, v in model.definitions.items()]
     rows = list(map(_latex, [*defined, *model.equations][:_ROWS]))
     for condition, assignments, *_ in model.jumps[:_ROWS]:

@@ -4,14 +4,14 @@ No word is reserved. A keyword is one only where it cannot be a name, and notati
 gives way to the model's own names.
 """
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import chain
 
 from liepost import limits, tuning
 from liepost.errors import InputError
 from liepost.io.decoding import split_lines
 from liepost.io.leibniz import LeibnizParser
-from liepost.io.parser import CONNECTIVES, RELATIONS, Parser
+from liepost.io.parser import CONNECTIVES, RELATIONS, Node, Parser
 from liepost.io.plain_lines import PlainLines
 from liepost.io.reactions import (
     ARROWS,
@@ -30,12 +30,13 @@ from liepost.model.definitions import (
     take_definitions,
     would_be_equations,
 )
-from liepost.model.printer import write, write_formula
+from liepost.model.printer import write, write_any
 from liepost.model.signatures import take_macros
 from liepost.model.statements import Model, When
 from liepost.model.tree import Comparison, Expression, Name
 from liepost.model.variants import Variants, undotted
 
+Piece = Node | str
 _CONDITIONS = ("assume", "domain", "unsafe")
 _DECLARATIONS = (
     "independent", "constants", "functions", "ranking", "inputs", "arbitrary", "complex", "define",
@@ -116,14 +117,16 @@ def _respell(model: Model, reactions: list[Reaction]) -> None:
     varying = species.union(name.text for name in differentiated(lefts, independent, own))
     given = {name for left in lefts if (name := bare_name(left))}
     given.update(call.function.text for call in _signatures(model))
-    own.update(varying, _parameters(model), (name for name in given if not undotted(name)[1]))
-    if dotted := given - own:
-        # Beside other derivatives, ä = 2 is a definition, unless only dots can explain some name.
-        used = {name.text for root in model.formulas() for name in tree.names(root)}
-        unexplained = used.difference(own, independent)
-        is_differential = varying or any(map(has_derivative, model.equations))
-        if is_differential and not any(undotted(name)[0] in unexplained for name in dotted):
-            own.update(dotted)
+    own.update(varying, (name for name in given if not undotted(name)[1]))
+    dotted, constants = given - own, {name.text for name, _ in model.constants}
+    # Beside other derivatives, ä = 2 is a definition, unless only dots can explain some name.
+    heads = set(map(id, _signatures(model)))
+    stated = (f for f in model.formulas() if id(f[0]) not in heads) if dotted else ()
+    unexplained = {n.text for root in stated for n in tree.names(root)}.difference(own, independent)
+    is_differential = varying or any(map(has_derivative, model.equations))
+    if is_differential and not any(undotted(name)[0] in unexplained for name in dotted):
+        own.update(dotted)
+    own.update(_parameters(model), (name for name in dotted if undotted(name)[0] in constants))
     known = Variants(own, independent)
     for name in (name.text for left in lefts for name in tree.names(left)):
         if name not in own and undotted(name)[1] and name == known.word(name):
@@ -301,16 +304,27 @@ def _read_equations(parser: Parser) -> list[Comparison]:
     return [Comparison(side, "=", sides[-1], first.place) for side in sides[:-1]]
 
 
+def _joined(items: Iterable[list[Piece]], separator: str = ", ") -> list[Piece]:
+    return [piece for item in items for piece in (separator, *item)][1:]
+
+
+def _jump_row(jump: When) -> list[Piece]:
+    assignments = _joined([name, " := ", value] for name, value in jump.assignments)
+    return ["when ", jump.condition, ": " if assignments else ":", *assignments]
+
+
+def write_row(row: Iterable[Piece]) -> str:
+    return "".join(map(write_any, row))
+
+
 def write_jump(jump: When) -> str:
-    assignments = ", ".join(f"{write(name)} := {write(v)}" for name, v in jump.assignments)
-    return f"when {write_formula(jump.condition)}: {assignments}".rstrip()
+    return write_row(_jump_row(jump))
 
 
-@limits.room()
-def write_lie(model: Model) -> str:
-    """Return text that reads back as the same system."""
-    lines = [f"# {' '.join(note.split())}" for note in model.notes]
-    lines += [f"# unsafe at once: {write_formula(start)}" for start in model.unsafe_starts]
+def rows_of(model: Model) -> Iterator[Sequence[Piece]]:
+    """Yield the lines of a model's text, each as its words and trees."""
+    yield from ([f"# {' '.join(note.split())}"] for note in model.notes)
+    yield from (["# unsafe at once: ", start] for start in model.unsafe_starts)
     unknown = [name for name, value in model.constants if value is None]
     for keyword, items, separator in (
         ("independent", model.independent, ", "),
@@ -322,14 +336,19 @@ def write_lie(model: Model) -> str:
         ("constants", unknown, ", "),
     ):
         if items:
-            lines.append(f"{keyword} {separator.join(map(write, items))}")
-    lines += [f"constants {n.text} = {write(v)}" for n, v in model.constants if v is not None]
+            yield [f"{keyword} ", *_joined(([item] for item in items), separator)]
+    yield from (["constants ", Comparison(n, "=", v)] for n, v in model.constants if v is not None)
     unclear = would_be_equations(model, model.definitions) if model.definitions else set()
     for name, value in model.definitions.items():
-        lines.append(f"{'define ' if name in unclear else ''}{name} = {write(value)}")
-    lines += map(write_formula, model.equations)
-    lines += map(write_jump, model.jumps)
+        yield ["define " if name in unclear else "", Comparison(Name(name), "=", value)]
+    yield from ([equation] for equation in model.equations)
+    yield from map(_jump_row, model.jumps)
     conditions = {"assume": model.assumptions, "domain": model.domain, "unsafe": model.unsafe}
     for keyword, formulas in conditions.items():
-        lines += [f"{keyword} {write_formula(formula)}" for formula in formulas]
-    return "\n".join(lines) + "\n"
+        yield from ([f"{keyword} ", formula] for formula in formulas)
+
+
+@limits.room()
+def write_lie(model: Model) -> str:
+    """Return text that reads back as the same system."""
+    return "\n".join(map(write_row, rows_of(model))) + "\n"

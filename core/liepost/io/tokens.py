@@ -44,6 +44,7 @@ _HINTS = {
     "!": "write 'not', or '!=' for unequal",
     ";": "write one statement a line, and a reaction as A -> B : k, or A -> B : rate k*A",
     ".": "write * and ^ without a point, and wrap a line after an operator, without '...'",
+    **dict.fromkeys("˙¨", "put the dot on its letter, as in ẋ, or write x'"),
     "%": "a comment starts with '#'",
     '"': "write a second derivative with two primes, as in x''",
     **dict.fromkeys("{}", "use round brackets"),

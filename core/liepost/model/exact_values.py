@@ -31,7 +31,7 @@ _COMPOSITIONS: dict[tuple[str, str], Callable[[Atoms, Polynomial], Polynomial]] 
     ("sinh", "acosh"): lambda atoms, p: atoms.power(p * p - 1, HALF),
 }
 # Where the principal branch of each inverse starts, in multiples of pi. Its length is pi.
-_BRANCHES = {("atan", "tan"): Fraction(-1, 2), ("asin", "sin"): Fraction(-1, 2), ("acos", "cos"): 0}
+_BRANCHES = {("atan", "tan"): -HALF, ("asin", "sin"): -HALF, ("acos", "cos"): ZERO}
 _PI_BOUNDS = (Fraction("3.14159265358979323846"), Fraction("3.14159265358979323847"))
 _LOGARITHMS: dict[str, Callable[[Atoms, Polynomial], Polynomial]] = {
     "asinh": lambda atoms, p: atoms.apply("log", p + atoms.power(p * p + 1, HALF)),

@@ -1,18 +1,19 @@
 """The order of a system's variables, and its polynomials as a textbook writes them."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from liepost.algebra.conditions import Constraint
 from liepost.algebra.factoring import factors
 from liepost.algebra.interfaces import PolynomialRing
 from liepost.algebra.order import Grevlex
-from liepost.algebra.polynomial import Polynomial, monomial_quotient, ratio
+from liepost.algebra.polynomial import Monomial, Polynomial, Scalar, monomial_quotient, ratio
+from liepost.model import tree
 from liepost.model.atoms import Atoms
-from liepost.model.printer import join_terms, write_term
+from liepost.model.printer import Written, compared, join_terms, multiplied, write_term
 from liepost.model.symbols import Symbols
 
-_CONSTANT_ATOM, _CONSTANT, _INDEPENDENT, _DERIVATIVE, _ATOM = range(5)
+_CONSTANT_ATOM, _CONSTANT, _INDEPENDENT, _DERIVATIVE, _ATOM, _LAST = range(6)
 
 
 class Notation:
@@ -21,6 +22,9 @@ class Notation:
     def __init__(self, symbols: Symbols, atoms: Atoms) -> None:
         self.symbols, self.atoms = symbols, atoms
         self.order = Grevlex(self._rank)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Notation, (self.symbols, self.atoms)
 
     def _rank(self, name: str) -> tuple[Any, ...]:
         symbols = self.symbols
@@ -50,8 +54,21 @@ class Notation:
         return sorted(names, key=lambda name: (self.is_constant(name), self.position(name)))
 
     def write(self, polynomial: Polynomial) -> str:
-        ordered = self.order.monomials(polynomial)
-        return join_terms(write_term(m, polynomial.terms[m], self.position) for m in ordered)
+        return self.in_order({m: polynomial.terms[m] for m in self.order.monomials(polynomial)})
+
+    def in_order(
+        self, terms: Mapping[Monomial, Scalar], last: Mapping[str, str] | None = None
+    ) -> Written:
+        """Write the terms in the given order. `last` names formulas that end each product."""
+        ends = {name: (_LAST, i) for i, name in enumerate(last or ())}
+        position = (lambda name: ends.get(name) or self.position(name)) if ends else self.position
+        text = join_terms(write_term(m, c, position) for m, c in terms.items())
+        return Written.of(text, self._tree, terms, last or {})
+
+    def _tree(self, terms: Mapping[Monomial, Scalar], last: Mapping[str, str]) -> tree.Expression:
+        from liepost.model.displayed import Displayed
+
+        return Displayed(self, last).sum(terms)
 
     def _side(self, polynomial: Polynomial) -> str:
         """With a positive term first, and a factor that all terms share taken out."""
@@ -62,12 +79,13 @@ class Notation:
         for name in ordered[0] if len(ordered) > 1 else ():
             if all(monomial_quotient(m, (*shared, name)) is not None for m in ordered):
                 shared = (*shared, name)
-        terms = (
-            write_term(monomial_quotient(m, shared) or (), polynomial.terms[m], self.position)
-            for m in ordered
+        rest = self.in_order(
+            {monomial_quotient(m, shared) or (): polynomial.terms[m] for m in ordered}
         )
-        text = join_terms(terms)
-        return f"{write_term(shared, 1, self.position)}*({text})" if shared else text
+        if not shared:
+            return rest
+        factor = self.in_order({shared: 1})
+        return Written.of(f"{factor}*({rest})", tree.Product, [factor, rest])
 
     def equation(self, polynomial: Polynomial, relation: str = "=") -> str:
         """p = 0, with the constant terms on the right, or else the negative ones."""
@@ -83,24 +101,20 @@ class Notation:
         )
         if left and all(c < 0 for c in left.terms.values()):
             left, right, relation = -left, -right, relation.replace(">", "<")
-        return f"{self._side(left)} {relation} {self._side(right)}"
+        return compared(self._side(left), relation, self._side(right))
 
     def constraint(self, constraint: Constraint) -> str:
-        return f"{self.write(constraint.polynomial)} {constraint.relation} 0"
+        return compared(self.write(constraint.polynomial), constraint.relation, self.in_order({}))
 
     def factored(self, polynomial: Polynomial, ring: PolynomialRing) -> str:
         """p = 0 as a product of irreducible factors."""
         found = factors(polynomial, self.order, ring)
         if sum(found.values()) <= 1:
             return self.equation(polynomial)
-        parts = []
-        for factor, power in sorted(found.items(), key=lambda item: len(item[0])):
-            text = self.write(factor)
-            text = text if factor.as_variable() and text.isidentifier() else f"({text})"
-            parts.append(text if power == 1 else f"{text}^{power}")
-        return f"{'*'.join(parts)} = 0"
+        ordered = sorted(found.items(), key=lambda item: len(item[0]))
+        return compared(multiplied((self.write(f), k) for f, k in ordered), "=", self.in_order({}))
 
     def solved(self, name: str, polynomial: Polynomial) -> str:
         """The equation p = 0, solved for a variable in which it is linear."""
         weight = ratio(-1, polynomial.terms[(name,)])
-        return f"{name} = {self.write(polynomial * weight + Polynomial.variable(name))}"
+        return compared(name, "=", self.write(polynomial * weight + Polynomial.variable(name)))

@@ -11,6 +11,61 @@ from liepost.model.tree import Expression, Formula
 SUM, PRODUCT, POWER, PRIMARY = range(4)
 
 
+class Written(str):
+    """A printed formula that keeps the way to its tree, so that no other printer must parse it.
+
+    The tree is `build(*parts)`, with each `Written` among the parts, or in a list there, replaced
+    by its own tree. It is built only when it is asked for.
+    """
+
+    _recipe: tuple[Callable[..., Any], tuple[Any, ...]]
+
+    @staticmethod
+    def of(text: str, build: Callable[..., Any], *parts: Any) -> "Written":
+        written = Written(text)
+        written._recipe = build, parts
+        return written
+
+    @staticmethod
+    def from_tree(node: Expression | Formula, text: str = "") -> "Written":
+        return Written.of(text or write_any(node), _as_tree, node)
+
+    def to_tree(self) -> Any:
+        build, parts = self._recipe
+        return build(*map(_as_tree, parts))
+
+
+def _as_tree(part: Any) -> Any:
+    if isinstance(part, list):
+        return tuple(map(_as_tree, part))
+    return part.to_tree() if isinstance(part, Written) else part
+
+
+def as_written(text: str) -> Written:
+    """Give a text that has no tree the tree of a single name."""
+    return text if isinstance(text, Written) else Written.from_tree(tree.Name(text))
+
+
+def compared(left: str, relation: str, right: str) -> Written:
+    text = f"{left} {relation} {right}"
+    return Written.of(text, tree.Comparison, as_written(left), relation, as_written(right))
+
+
+def added(terms: Iterable[str]) -> Written:
+    parts = list(map(as_written, terms))
+    return Written.of(join_terms(parts), tree.Sum, parts)
+
+
+def multiplied(factors: Iterable[tuple[str, int]]) -> Written:
+    """Write a product of powers, with brackets around each base that is no plain name."""
+    texts, parts = [], []
+    for base, k in factors:
+        texts.append((base if base.isidentifier() else f"({base})") + (f"^{k}" if k > 1 else ""))
+        part = as_written(base)
+        parts.append(Written.of(texts[-1], tree.Power, part, tree.Number(k)) if k > 1 else part)
+    return Written.of("*".join(texts), tree.Product, parts)
+
+
 def write_number(value: Scalar) -> str:
     try:
         return str(value)
@@ -41,7 +96,7 @@ def _has_bare_caret(name: str) -> bool:
 
 
 def write_term(monomial: Monomial, coefficient: Scalar, position: Callable[[str], Any]) -> str:
-    """A variable named '1/x' divides, so that y*(1/x)^2 reads y/x^2."""
+    """Write one term. A variable named '1/x' divides, so that y*(1/x)^2 reads y/x^2."""
     if len(monomial) == 1 and not monomial[0].startswith("1/"):
         return (
             ""
@@ -59,7 +114,7 @@ def write_term(monomial: Monomial, coefficient: Scalar, position: Callable[[str]
 
 
 def write_plain(polynomial: Polynomial) -> str:
-    """The polynomial in alphabetical order, which no model influences."""
+    """Write the polynomial in alphabetical order, which no model influences."""
     ordered = sorted(polynomial.terms, key=lambda m: (-len(m), m))
     return join_terms(write_term(m, polynomial.terms[m], str) for m in ordered)
 
@@ -117,6 +172,13 @@ def write(node: Expression, context: int = SUM) -> str:
         return node.text + "'" * node.primes
     text, precedence = _write(node)
     return f"({text})" if precedence < context else text
+
+
+def write_any(piece: Expression | Formula | str) -> str:
+    """Write a quantity or a condition. Text stays as it is."""
+    if isinstance(piece, str):
+        return piece
+    return write_formula(piece) if isinstance(piece, Formula) else write(piece)
 
 
 def write_formula(formula: Formula, bracketed: bool = False) -> str:

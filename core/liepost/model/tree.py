@@ -19,6 +19,10 @@ class Name(NamedTuple):
     place: Place | None = None
 
 
+class Rounded(Name):
+    """A decimal that stands for a coefficient. Only printers see one."""
+
+
 class Call(NamedTuple):
     function: Name
     arguments: tuple[Expression, ...]
@@ -120,7 +124,7 @@ def children(node: Expression | Formula) -> tuple[Expression | Formula, ...]:
 
 
 def walk(root: Expression | Formula) -> Iterator[Expression | Formula]:
-    """Every node, from left to right."""
+    """Yield every node, from left to right."""
     pending = [root]
     while pending:
         node = pending.pop()
@@ -129,7 +133,7 @@ def walk(root: Expression | Formula) -> Iterator[Expression | Formula]:
 
 
 def names(root: Expression | Formula) -> Iterator[Name]:
-    """The names in a tree, those of called functions included."""
+    """Yield the names in a tree, those of called functions included."""
     for node in walk(root):
         if isinstance(node, Name):
             yield node
@@ -148,7 +152,7 @@ def scaled(factor: Scalar, node: Expression) -> Expression:
 def of_terms(
     terms: Iterable[tuple[Monomial, Scalar]], variable: Callable[[str], Expression]
 ) -> Sum:
-    """The tree of a polynomial's terms, given those of its variables."""
+    """Build the tree of a polynomial's terms, given those of its variables."""
 
     def term(monomial: Monomial, coefficient: Scalar) -> Expression:
         factors = [
@@ -160,7 +164,7 @@ def of_terms(
 
 
 def size(roots: Iterable[Expression | Formula]) -> int:
-    """The number of nodes that writing these out would take. Shared parts are visited once."""
+    """Count the nodes that writing these out would take. Shared parts are visited once."""
     known: dict[int, int] = {}
 
     def count(node: Expression | Formula) -> int:
@@ -172,7 +176,7 @@ def size(roots: Iterable[Expression | Formula]) -> int:
 
 
 def rewritten(root: Tree, replacement: Callable[[Expression], Expression | None]) -> Tree:
-    """The tree with each expression replaced for which `replacement` gives something."""
+    """Return the tree with `replacement(node)` for each node where that is not None."""
     known: dict[int, Any] = {}
 
     def visit(node: Any) -> Any:

@@ -1,32 +1,58 @@
 """What all results share."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, fields
 from typing import Any, ClassVar, Literal, NamedTuple, dataclass_transform
 
 from liepost import limits
-from liepost.errors import LiepostError
 from liepost.io.latex import escape, latex
-from liepost.io.parser import parse_one
-from liepost.results.rounding import rounded, rounded_latex
-from liepost.results.values import frozen, plain
+from liepost.io.lie import Piece, write_row
+from liepost.model.tree import Name
+from liepost.results.rounding import rounded
+from liepost.results.values import Formula, frozen, plain, tree_of
 
 Status = Literal["proved", "refuted", "unproved"]
 
 
 class Math(NamedTuple):
-    """A displayed line in the model language, after an optional label."""
+    """A displayed line in the model language, after an optional label.
+
+    `row` holds the words and trees of a line that is more than one formula. `rounds_brackets` is
+    False where each bracket holds an origin.
+    """
 
     text: str
     label: str = ""
+    row: Sequence[Piece] = ()
+    rounds_brackets: bool = True
+
+    def pieces(self) -> Sequence[Piece]:
+        if self.row:
+            return self.row
+        node = tree_of(self.text)
+        is_prose = isinstance(node, Name) and " " in node.text
+        return [self.text if is_prose else node]
+
+    def rounded(self, digits: int) -> "Math":
+        row = [
+            piece if isinstance(piece, str) else rounded(piece, digits, self.rounds_brackets)
+            for piece in self.pieces()
+        ]
+        return Math(write_row(row), self.label, row)
+
+    def to_latex(self) -> str:
+        label = rf"\text{{{escape(self.label)}}}\ " if self.label else ""
+        pieces = filter(None, self.pieces())
+        typeset = (rf"\text{{{escape(p)}}}" if isinstance(p, str) else latex(p) for p in pieces)
+        return rf"&\quad {label}{''.join(typeset)}"
 
 
 Line = str | Math
 
 
-def section(title: str, texts: Iterable[object], gap: bool = True) -> list[Line]:
-    """A title over some displayed lines; nothing if there are none."""
-    shown = [Math(str(text)) for text in texts]
+def section(title: str, items: Iterable[str | Formula | Math], gap: bool = True) -> list[Line]:
+    """Return a title over some displayed lines, or nothing if there are none."""
+    shown = [x if isinstance(x, Math) else Math(x if isinstance(x, str) else x.text) for x in items]
     return [*([""] if gap else []), *([title] if title else []), *shown] if shown else []
 
 
@@ -88,7 +114,7 @@ class Result(_Fields):
         return {"proved": 0, "refuted": 1, "unproved": 3}[self.status]
 
     def to_json(self) -> dict[str, Any]:
-        """The object that `--json` prints."""
+        """Return the object that `--json` prints."""
         values = {field.name: plain(getattr(self, field.name)) for field in fields(self)}
         present = {
             key: v for key, v in values.items() if v is not None or key not in self.optional_keys
@@ -106,12 +132,10 @@ class Result(_Fields):
         )
 
     def _shown(self, digits: int | None) -> list[Line]:
-        """What an answer assumes is part of the answer. The other notes stand apart."""
+        """Return the lines of the answer, and then what it assumes. Other notes stand apart."""
         lines: list[Line] = ["Unproved."] if self._is_blank else list(self._lines())
         if digits is not None:
-            lines = [
-                x if isinstance(x, str) else x._replace(text=rounded(x.text, digits)) for x in lines
-            ]
+            lines = [x if isinstance(x, str) else x.rounded(digits) for x in lines]
             if any(isinstance(line, Math) for line in lines):
                 lines.append(f"Coefficients are rounded to {counted(digits, 'significant digit')}.")
         return lines + [f"A{note[1:]}." for note in self.notes if note.startswith("assuming ")]
@@ -122,7 +146,7 @@ class Result(_Fields):
 
     @limits.room()
     def to_text(self, digits: int | None = None) -> str:
-        """The answer without its remarks. With `digits`, coefficients are rounded to decimals."""
+        """Return the answer without its remarks. `digits` rounds its coefficients."""
         return "\n".join(
             line
             if isinstance(line, str)
@@ -137,19 +161,12 @@ class Result(_Fields):
 
     @limits.room()
     def to_latex(self, digits: int | None = None) -> str:
-        """The answer as one `aligned` environment of amsmath."""
-
-        def row(line: Line) -> str:
-            if isinstance(line, str):
-                return rf"&\text{{{escape(line)}}}"
-            label = rf"\text{{{escape(line.label)}}}\ " if line.label else ""
-            try:
-                typeset = latex(parse_one(line.text, "result"))
-                return rf"&\quad {label}{rounded_latex(typeset, digits) if digits else typeset}"
-            except LiepostError:
-                return rf"&\quad {label}\text{{{escape(line.text)}}}"
-
-        rows = " \\\\\n".join(row(line) for line in self._shown(digits) if line)
+        """Typeset the answer as one `aligned` environment of amsmath."""
+        rows = " \\\\\n".join(
+            rf"&\text{{{escape(line)}}}" if isinstance(line, str) else line.to_latex()
+            for line in self._shown(digits)
+            if line
+        )
         return f"\\begin{{aligned}}\n{rows}\n\\end{{aligned}}"
 
     def _repr_latex_(self) -> str:

@@ -3,16 +3,19 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from liepost.model.printer import Written
+from liepost.model.tree import Connective
 from liepost.results.base import Line, Math, Result, counted
 from liepost.results.values import Formula
-from liepost.results.wording import Formulas
+from liepost.results.wording import Formulas, against_zero
 
 
 def _defined(formula: Formula, domain: Any) -> Iterator[Line]:
-    yield Math(str(formula))
-    conditions = [f"{p} > 0" for p in domain.positive] + [f"{p} != 0" for p in domain.nonzero]
+    yield Math(formula.text)
+    conditions = [against_zero(p, ">") for p in domain.positive]
+    conditions += (against_zero(p, "!=") for p in domain.nonzero)
     if conditions:
-        yield Math(" and ".join(conditions), "  where")
+        yield Math(Written.of(" and ".join(conditions), Connective, "and", conditions), "  where")
 
 
 def _listed(found: Any) -> Iterator[Line]:
@@ -63,7 +66,7 @@ class Integrals(Result):
         if self.darboux:
             yield from ("", "Darboux polynomials:")
             for entry in self.darboux:
-                yield from (Math(str(entry.polynomial)), Math(str(entry.cofactor), "  cofactor"))
+                yield from (Math(entry.polynomial.text), Math(entry.cofactor.text, "  cofactor"))
         if self.cases is not None:
             yield from self._cases(self.cases)
         if self.integrals or self.cases:

@@ -4,8 +4,9 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+from liepost.model.printer import multiplied
 from liepost.results.base import Line, Math, Result, counted
-from liepost.results.wording import listing
+from liepost.results.wording import against_zero, listing
 
 
 class Laws(Result):
@@ -66,7 +67,7 @@ class Laws(Result):
         for case in self.cases or ():
             yield ""
             yield f"{counted(case.dimension, self._noun)} where"
-            yield from (Math(f"{p} = 0") for p in case.conditions)
+            yield from (Math(against_zero(p)) for p in case.conditions)
             yield from self._numbered(case.laws)
         if self.laws or self.cases:
             first, *others = self.independent
@@ -92,7 +93,7 @@ class Laws(Result):
             yield f"Complete: no real values of the constants give another {what} {self._scope}."
 
     def _integrals(self) -> Iterator[Line]:
-        shown = [str(law.fluxes[0]) for law in self.laws]
+        shown = [law.fluxes[0].text for law in self.laws]
         products = [factors for factors in self.products or () if factors]
         for i, text in enumerate(shown[: len(shown) - len(products)]):
             if i in (0, self.functionally_independent):
@@ -105,19 +106,17 @@ class Laws(Result):
         if products:
             yield ""
             yield "Each of these follows from those above, as a product:"
-            bracketed = [text if text.isidentifier() else f"({text})" for text in shown]
             for factors in products:
-                powers = Counter(factors).items()
-                yield Math("*".join(bracketed[j] + (f"^{k}" if k > 1 else "") for j, k in powers))
+                yield Math(multiplied((shown[j], k) for j, k in Counter(factors).items()))
 
     def _numbered(self, laws: Sequence[Any]) -> Iterator[Line]:
         labels = ["integral" if self._is_ode else "density"]
         labels += (f"flux {x}" for x in self.independent[1:])
         for number, law in enumerate(laws, start=1):
-            rows = list(zip(labels, map(str, law.fluxes), strict=True))
+            rows = list(zip(labels, (p.text for p in law.fluxes), strict=True))
             if law.characteristic is not None:
                 rows += [
-                    ("" if i else "characteristic", str(p))
+                    ("" if i else "characteristic", p.text)
                     for i, p in enumerate(law.characteristic)
                 ]
             yield ""

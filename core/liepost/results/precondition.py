@@ -21,7 +21,7 @@ class Precondition(Result):
     def _lines(self) -> Iterator[Line]:
         yield from map(Math, self.claims)
         among = f"Given {' and '.join(self.given)}, this" if self.given else "This"
-        if [str(p) for p in self.ideal] == ["1"]:
+        if list(self.ideal) == [1]:
             yield from ("", f"{among} holds from no initial values.")
         elif self.conditions:
             how = "exactly when" if self.status == "proved" else "only if"

@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING, Any
 from liepost import limits
 from liepost.algebra.polynomial import Polynomial
 from liepost.errors import InputError
-from liepost.io.lie import read_lie, write_lie
+from liepost.io.lie import KEYWORDS, read_lie, rows_of, write_lie
+from liepost.model.printer import compared
 from liepost.model.statements import Model
 from liepost.model.system import System
-from liepost.results.base import Line, Result, counted, section
+from liepost.results.base import Line, Math, Result, counted, section
 from liepost.results.values import Formula, Record
 
 if TYPE_CHECKING:
@@ -20,7 +21,9 @@ Forms = Mapping[str, Formula]
 
 
 def definitions(title: str, forms: Forms) -> list[Line]:
-    return section(title, (f"{name} = {form}" for name, form in forms.items() if str(form) != name))
+    return section(
+        title, (compared(name, "=", f.text) for name, f in forms.items() if f.text != name)
+    )
 
 
 class ModelText(str):
@@ -36,7 +39,7 @@ class ModelText(str):
 
 
 def _matrix(forms: Forms, columns: Sequence[str]) -> "Floats":
-    """The coefficients of the columns' variables. Terms without one of those are left out."""
+    """Return the coefficients of the columns' variables. Other terms are left out."""
     import numpy as np
 
     index = {name: j for j, name in enumerate(columns)}
@@ -71,7 +74,12 @@ class ReducedModel(Result):
         return {key: value for key, value in vars(self).items() if key != "system"}
 
     def _model_lines(self) -> list[Line]:
-        return section("", self.model.splitlines())
+        lines = self.model.splitlines()
+        if isinstance(self.model, ModelText):
+            rows = zip(lines, rows_of(self.model.statements), strict=True)
+            return section("", (Math(line, row=row) for line, row in rows))
+        words = ((line, *line.split(" ", 1)) for line in lines)
+        return section("", (Math(w[-1], w[1]) if w[1] in KEYWORDS else w[0] for w in words))
 
 
 class Minimized(ReducedModel):

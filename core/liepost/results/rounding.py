@@ -1,38 +1,83 @@
-"""Coefficients as decimals, for the eye. Only displayed lines are rounded, and never exponents."""
+"""Coefficients as decimals, for the eye.
 
-import re
+Exponents, the arguments of a model's functions, the tests of switches, and constants such as
+sin(125) or the shift in exp(t - 125) stay exact.
+"""
+
 from decimal import Context, Decimal
+from fractions import Fraction
+from typing import Any
 
-_COEFFICIENT = re.compile(
-    r"""\^\([-\d/]+\)                               # an exponent, which stays
-    | (?<![\w.^]) (?P<top>\d+(?:\.\d+)?(?:e[-+]?\d+)?) (?:/(?P<bottom>\d+))? (?![\w.^])""",
-    re.VERBOSE,
-)
-_FRACTION = re.compile(r"(?<!\^\{)(?<!\^\{-)\\frac\{(\d+)\}\{(\d+)\}")
+from liepost.algebra.polynomial import Scalar
+from liepost.io.parser import Node
+from liepost.model import built_ins, tree
+from liepost.model.tree import Expression, Number
 
 
-def _decimal(top: str, bottom: str | None, digits: int) -> Decimal:
+def _decimal(value: Scalar, digits: int) -> Expression:
+    if value < 0:
+        return tree.Negation(_decimal(-value, digits))
     context = Context(prec=digits, Emax=10**9, Emin=-(10**9))
-    return context.divide(Decimal(top), Decimal(bottom or 1)).normalize(context)
+    near = context.divide(Decimal(value.numerator), Decimal(value.denominator)).normalize(context)
+    return tree.Rounded(
+        f"{near:f}" if -5 <= near.adjusted() < 9 else f"{near:e}".replace("e+", "e")
+    )
 
 
-def _written(value: Decimal) -> str:
-    return f"{value:f}" if -5 <= value.adjusted() < 9 else f"{value:e}".replace("e+", "e")
+def _with_fractions(factors: tuple[Expression, ...]) -> list[Expression]:
+    """Join the two numbers of each fraction, which the parser leaves as separate factors."""
+    joined: list[Expression] = []
+    for factor in factors:
+        match (joined[-1] if joined else None), factor:
+            case Number(top), tree.Reciprocal(Number(bottom)) if bottom:
+                joined[-1] = Number(Fraction(top, bottom))
+            case _:
+                joined.append(factor)
+    return joined
 
 
-def rounded(text: str, digits: int) -> str:
-    def replacement(match: re.Match[str]) -> str:
-        top, bottom = match["top"], match["bottom"]
-        if top is None or (bottom and text[: match.start()].endswith("/")):
-            return match[0]
-        return _written(_decimal(top, bottom, digits))
-
-    return _COEFFICIENT.sub(replacement, text)
+def _is_number(node: Node) -> bool:
+    names = (n.text for n in tree.names(node))
+    return all(name in built_ins.FUNCTIONS or name in ("pi", "π") for name in names)
 
 
-def rounded_latex(text: str, digits: int) -> str:
-    def replacement(match: re.Match[str]) -> str:
-        mantissa, _, exponent = _written(_decimal(match[1], match[2], digits)).partition("e")
-        return mantissa + (rf" \cdot 10^{{{exponent}}}" if exponent else "")
+def rounded(root: Node, digits: int, in_brackets: bool = True) -> Node:
+    """Round each coefficient. Without `in_brackets`, a factor such as (t - 125) stays exact."""
 
-    return _FRACTION.sub(replacement, text)
+    def visit(node: Any) -> Any:
+        return tree.rewritten(node, replacement)
+
+    def factor(node: Expression) -> Any:
+        return visit(node) if in_brackets or isinstance(node, Number) else node
+
+    def argument(node: Expression) -> Any:
+        if isinstance(node, tree.Sum):
+            return tree.Sum(tuple(map(argument, node.terms)))
+        return node if _is_number(node) else factor(node)
+
+    def replacement(node: Expression) -> Expression | None:
+        match node:
+            case Number(value):
+                return _decimal(value, digits)
+            case tree.Expanded(polynomial):
+                return replacement(tree.of_terms(polynomial.terms.items(), tree.Name))
+            case tree.Sum(terms):
+                # A sum within a sum is a bracket.
+                parts = (factor(t) if isinstance(t, tree.Sum) else visit(t) for t in terms)
+                return tree.Sum(tuple(parts))
+            case tree.Negation(tree.Sum() as bracket):
+                return tree.Negation(factor(bracket))
+            case tree.Product(factors):
+                return tree.Product(tuple(map(factor, _with_fractions(factors))))
+            case tree.Power(base, _, _):
+                return node if _is_number(base) else node._replace(base=factor(base))
+            case tree.Call(function, arguments) if function.text in built_ins.FUNCTIONS:
+                return tree.Call(function, tuple(map(argument, arguments)))
+            case tree.Call():
+                return node
+            case tree.If(_, then, otherwise, _):
+                return node._replace(then=visit(then), otherwise=visit(otherwise))
+        return None
+
+    result: Node = visit(root)
+    return result

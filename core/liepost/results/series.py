@@ -2,8 +2,14 @@
 
 from collections.abc import Iterator, Mapping
 
+from liepost.model.printer import Written, as_written, compared
+from liepost.model.tree import Expression, Sum
 from liepost.results.base import Line, Math, Result, section
 from liepost.results.values import Formula, Record
+
+
+def _extended(first: Expression, *more: Expression) -> Sum:
+    return Sum((*(first.terms if isinstance(first, Sum) else [first]), *more))
 
 
 class Series(Result):
@@ -25,8 +31,11 @@ class Series(Result):
     def _lines(self) -> Iterator[Line]:
         yield from (f"Taylor expansion at the origin, through total degree {self.order}:", "")
         for name, p in self.series.items():
-            parts = [str(p)] if p or not self.remainder else []
-            yield Math(f"{name} = {' + '.join(filter(None, [*parts, self.remainder]))}")
+            total = p.text
+            if self.remainder:
+                parts = [as_written(x) for x in (total, self.remainder)[not p :]]
+                total = Written.of(" + ".join(parts), _extended, *parts)
+            yield Math(compared(name, "=", total), rounds_brackets=False)
         yield from section(
-            "with the free initial values:", (f"{s} = {v}" for s, v in self.symbols.items())
+            "with the free initial values:", (compared(s, "=", v) for s, v in self.symbols.items())
         )

@@ -1,20 +1,42 @@
 """The values inside results: formulas that a SymPy user can work with, and frozen records."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping
 from fractions import Fraction
+from functools import lru_cache
 from numbers import Rational
 from operator import add, mul, sub, truediv
 from typing import Any, NoReturn
 
 from liepost import limits
 from liepost.algebra.polynomial import Polynomial, Scalar, ratio
+from liepost.errors import InputError
 from liepost.io.latex import latex
-from liepost.io.parser import parse_expression
+from liepost.io.parser import parse_expression, parse_one
+from liepost.model import tree
 from liepost.model.atoms import Atoms
 from liepost.model.notation import Notation
-from liepost.model.printer import write_plain
+from liepost.model.printer import Written, as_written, write, write_plain
 from liepost.model.standalone import standalone_polynomial
 from liepost.model.symbols import Symbols
+
+
+@lru_cache(maxsize=1024)
+def _parsed(text: str) -> Any:
+    """Parse a text. One that is no formula, such as re(z)'(0), stays a single name."""
+    try:
+        return parse_one(text, "result")
+    except InputError:
+        return tree.Name(text)
+
+
+def tree_of(text: str) -> Any:
+    """Return a formula's tree. Only what came as plain text, as in a stored result, is parsed."""
+
+    def spelled_out(node: tree.Expression) -> Any:
+        is_text = isinstance(node, tree.Name) and not (node.primes or node.text.isidentifier())
+        return _parsed(node[0]) if is_text else None
+
+    return tree.rewritten(as_written(text).to_tree(), spelled_out)
 
 
 def _arithmetic(operation: Callable[[Any, Any], Any], reflected: bool = False) -> Any:
@@ -76,12 +98,19 @@ class Formula(Polynomial):
     @staticmethod
     @limits.room()
     def read(text: str) -> "Formula":
-        """From stored text, without its model: each name is simply a variable."""
-        return Formula(standalone_polynomial(parse_expression(text, "result")), text)
+        """Read stored text, without its model: each name is simply a variable."""
+        node = parse_expression(text, "result")
+        if isinstance(node, tree.Sum) and text.startswith("(") and text[1:-1] == write(node):
+            node = tree.Product((node,))  # It keeps the brackets of a series such as (t - 1).
+        return Formula(standalone_polynomial(node), Written.from_tree(node, text))
+
+    @property
+    def tree(self) -> Any:
+        return tree_of(self.text)
 
     @limits.room()
     def _like(self, value: Polynomial, other: object = None) -> "Formula":
-        """The value in the notation of an operand that knows its model."""
+        """Return the value in the notation of an operand that knows its model."""
         for operand in (self, other):
             if isinstance(operand, Formula) and operand._symbols and operand._atoms is not None:
                 notation = Notation(operand._symbols, operand._atoms)
@@ -89,7 +118,7 @@ class Formula(Polynomial):
         return Formula(value, write_plain(value))
 
     def __str__(self) -> str:
-        return self.text
+        return str(self.text)
 
     __repr__ = __str__
     __add__, __radd__ = _arithmetic(add), _arithmetic(add, reflected=True)
@@ -124,16 +153,20 @@ class Formula(Polynomial):
 
     @limits.room()
     def to_sympy(self) -> Any:
-        """A SymPy expression: in the objects that the model came from, or else in plain symbols."""
+        """Convert to SymPy: to the objects that the model came from, or else to plain symbols."""
         from liepost.io.sympy_export import to_sympy
 
-        return to_sympy(parse_expression(self.text, "result"), self._symbols)
+        return to_sympy(self.tree, self._symbols)
 
     _sympy_ = to_sympy
 
     @limits.room()
     def _repr_latex_(self) -> str:
-        return f"${latex(parse_expression(self.text, 'result'))}$"
+        return f"${latex(self.tree)}$"
+
+
+def _refuse(*_: Any, **__: Any) -> NoReturn:
+    raise TypeError("a result cannot be changed")
 
 
 class Record(dict[str, Any]):
@@ -145,9 +178,6 @@ class Record(dict[str, Any]):
         except KeyError:
             raise AttributeError(name) from None
 
-    def _refuse(self, *_: Any, **__: Any) -> NoReturn:
-        raise TypeError("a result cannot be changed")
-
     __setitem__ = __delitem__ = __setattr__ = __ior__ = _refuse
     clear = pop = popitem = setdefault = update = _refuse
 
@@ -158,19 +188,55 @@ class Record(dict[str, Any]):
         return Record, (dict(self),)
 
 
+class Law(Mapping[str, Any]):
+    """The record of a conservation law. SymPy takes it as its first integral, or as its fluxes.
+
+    It is no `dict`, which `sympify` would convert entry by entry.
+    """
+
+    def __init__(self, entries: Mapping[str, Any]) -> None:
+        vars(self).update(entries)
+
+    def __getitem__(self, key: str) -> Any:
+        return vars(self)[key]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(vars(self))
+
+    def __len__(self) -> int:
+        return len(vars(self))
+
+    def __hash__(self) -> int:
+        return hash(frozenset(self.items()))
+
+    def __repr__(self) -> str:
+        return repr(vars(self))
+
+    __setattr__ = __delattr__ = __setitem__ = __delitem__ = _refuse
+
+    def to_sympy(self) -> Any:
+        from sympy import Tuple
+
+        fluxes = [flux.to_sympy() for flux in self["fluxes"]]
+        return fluxes[0] if len(fluxes) == 1 else Tuple(*fluxes)
+
+    _sympy_ = to_sympy
+
+
 def frozen(value: Any, as_formulas: bool = False) -> Any:
-    """Lists as tuples and dictionaries as records, at any depth."""
+    """Turn lists into tuples and dictionaries into records, at any depth."""
     if isinstance(value, list | tuple):
         return tuple(frozen(item, as_formulas) for item in value)
     if isinstance(value, dict):
-        return Record({key: frozen(item, as_formulas) for key, item in value.items()})
+        entries = {key: frozen(item, as_formulas) for key, item in value.items()}
+        return Law(entries) if isinstance(entries.get("fluxes"), tuple) else Record(entries)
     return Formula.read(value) if as_formulas and isinstance(value, str) else value
 
 
 def plain(value: Any) -> Any:
-    """The value as JSON has it."""
+    """Return the value as JSON has it."""
     if isinstance(value, tuple):
         return [plain(item) for item in value]
-    if isinstance(value, dict):
-        return {key: plain(item) for key, item in value.items()}
-    return str(value) if isinstance(value, Formula) else value
+    if isinstance(value, dict | Law):
+        return {plain(key): plain(item) for key, item in value.items()}
+    return str(value) if isinstance(value, Formula | Written) else value

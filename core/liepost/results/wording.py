@@ -3,6 +3,8 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from liepost.model.printer import Written, compared
+from liepost.model.tree import Number
 from liepost.results.base import Line, Math
 from liepost.results.values import Formula
 
@@ -14,6 +16,14 @@ def listing(names: Sequence[Any], otherwise: str = "no variable") -> str:
     return ", ".join(shown) or otherwise
 
 
+def against_zero(formula: Formula, relation: str = "=") -> Written:
+    return compared(formula.text, relation, Written.from_tree(Number(0)))
+
+
 def state_lines(state: dict[str, str]) -> Iterator[Line]:
     for name, value in state.items():
-        yield Math(f"{name} = {value}") if not value.startswith("about") else f"  {name} is {value}"
+        yield (
+            Math(compared(name, "=", value))
+            if not value.startswith("about")
+            else f"  {name} is {value}"
+        )
