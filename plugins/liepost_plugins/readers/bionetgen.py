@@ -5,6 +5,8 @@ A block has one numbered entry a line. Species are known by number, and become S
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
+from fractions import Fraction
 from typing import Literal
 
 from liepost.plugin import (
@@ -21,6 +23,7 @@ from liepost.plugin import (
     read_number,
     tree,
 )
+from liepost_plugins.readers.bionetgen_factors import Estimates, simple_fraction
 from liepost_plugins.readers.bionetgen_rates import RateLaw
 from liepost_plugins.readers.network import Term
 from liepost_plugins.readers.scanner import Scanner
@@ -38,7 +41,6 @@ _RULE_BLOCKS = (
 )
 _SPECIES = re.compile(r"\s*([0-9]{1,9})\s+(\S+)\s")
 _FIXED = re.compile(r"(?:@\w+::?)?\$")
-_TERM = re.compile(rf"(?:({NUMBER})\*)?({NAME})|({NUMBER})")
 _MEMBER = re.compile(rf"(?:({NUMBER})\*)?([0-9]+)")
 _RELATIONS = {"<": "<", "<=": "<=", ">": ">", ">=": ">=", "==": "=", "!=": "!=", "~=": "!="}
 _FUNCTIONS = (
@@ -46,7 +48,9 @@ _FUNCTIONS = (
     "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh", "asinh", "acosh", "atanh",
 )  # fmt: skip
 _RATE_LAW = re.compile(rf"(?:(\S+)\*)?({NAME})(?=\s+[\w.])")
-_ZERO, _ONE = tree.Number(0), tree.Number(1)
+_FACTOR = re.compile(rf"({NUMBER})\*(?={NAME}(?:\(\))?(?:$|\s+[\w.]))")
+_CONVERSION = "unit_conversion="
+_ZERO, _HALF, _ONE, _TWO = map(tree.Number, (0, Fraction(1, 2), 1, 2))
 
 
 class _Reader(Scanner):
@@ -56,6 +60,9 @@ class _Reader(Scanner):
         super().__init__(text, source)
         self.blocks: dict[str, list[int]] = {block: [] for block in _BLOCKS}
         self._find_blocks()
+        if not self.blocks["species"]:
+            hint = "run BioNetGen's generate_network on the rules, and give its .net file"
+            raise InputError("the network has no species", Place(self.source), hint)
         self.own = {
             self._heading(i)[0]
             for block in ("parameters", "groups", "functions")
@@ -63,6 +70,7 @@ class _Reader(Scanner):
         }
         self.time = fresh_name("time", self.own) if "t" in self.own else "t"
         self.by_number: dict[str, str] = {}
+        self.notes: dict[str, None] = {}
         self.local = {self._heading(i)[0] for i in self.blocks["functions"] if self._is_local(i)}
 
     def without_comments(self) -> str:
@@ -90,17 +98,10 @@ class _Reader(Scanner):
                 opened = None
             elif entry and opened:
                 lines.append(i)
-            elif (
-                entry
-                and not opened
-                and not re.match(r"(substanceUnits|setOption|version)\(", entry)
-            ):
+            elif entry and not re.match(r"(substanceUnits|setOption|version)\(", entry):
                 raise InputError("expected 'begin' and the name of a block", self._at(i))
         if opened:
             raise InputError(f"the file ends before 'end {opened}'", Place(self.source))
-        if not self.blocks["species"]:
-            hint = "run BioNetGen's generate_network on the rules, and give its .net file"
-            raise InputError("the network has no species", Place(self.source), hint)
 
     def _at(self, line: int, word: str = "") -> Place:
         entry = self.entries[line]
@@ -110,7 +111,7 @@ class _Reader(Scanner):
         self.seek(self.offsets[line] + column, self.offsets[line + 1] - 1)
 
     def _heading(self, line: int) -> tuple[str, Place]:
-        """The name of an entry. Its number means nothing, and may be missing."""
+        """Read the name of an entry, after its optional number."""
         self._open(line)
         if self.kind == "number":
             self.take()
@@ -118,7 +119,7 @@ class _Reader(Scanner):
         return self.name().text, place
 
     def _is_local(self, line: int) -> bool:
-        """Whether a function has arguments. The scanner is left after its empty brackets."""
+        """Tell whether a function has arguments. If not, move past its empty brackets."""
         self._heading(line)
         if self.token == "(" and self.text[self.start - 1].strip():
             self.take()
@@ -147,7 +148,9 @@ class _Reader(Scanner):
             if not self._is_local(line):
                 self.accept("=")
                 network.add_definition(name, self._rest(), place)
+        self.estimates = Estimates({name.text: value for name, value in network.model.constants})
         self._reactions()
+        network.model.notes += self.notes
         return network.finish()
 
     def _species(self) -> None:
@@ -167,7 +170,7 @@ class _Reader(Scanner):
             add(name, self._rest(), place)
 
     def _named(self, numbers: str, line: int) -> list[str]:
-        """The species of a list such as 1,7. The number 0 stands for nothing."""
+        """Return the species of a list such as 1,7. The number 0 stands for nothing."""
         try:
             return [self.by_number[number] for number in numbers.split(",") if number != "0"]
         except KeyError as error:
@@ -187,43 +190,79 @@ class _Reader(Scanner):
         return tree.Expanded(Polynomial.tidied(weights))
 
     def _reactions(self) -> None:
-        constants: dict[str, Term | RateLaw | tree.Expression] = {}
+        constants: dict[tuple[str, str], Term | RateLaw | tree.Expression] = {}
         lists: dict[str, list[str]] = {}
         for line in self.blocks["reactions"]:
             fields = self.entries[line].strip().split(None, 3)
             if len(fields) < 4 or not fields[0].isdecimal():
                 raise InputError("expected NUMBER REAGENTS PRODUCTS RATE", self._at(line))
             _, left, right, rate = fields
-            if rate not in constants:
-                constants[rate] = self._rate_constant(rate, line)
+            if (key := (rate, self.lines[line].partition(_CONVERSION)[2])) not in constants:
+                constants[key] = self._rate_constant(*key, line)
             if left not in lists:
                 lists[left] = self._named(left, line)
             if right not in lists:
                 lists[right] = self._named(right, line)
-            if isinstance(law := constants[rate], RateLaw):
+            if isinstance(law := constants[key], RateLaw):
                 self.network.react(lists[left], lists[right], law.rate(lists[left], self._at(line)))
             else:
                 self.network.react_by_mass_action(lists[left], lists[right], law)
 
-    def _rate_constant(self, rate: str, line: int) -> Term | RateLaw | tree.Expression:
+    def _rate_constant(
+        self, rate: str, conversion: str, line: int
+    ) -> Term | RateLaw | tree.Expression:
+        weight: Scalar = 1
+        scale = ""
+        if factor := _FACTOR.match(rate):
+            weight, scale = self._exact_factor(factor[1], conversion.strip(), line)
+            rate = rate[factor.end() :]
+        factors: list[tree.Expression] = [] if weight == 1 else [tree.Number(weight)]
+        factors += [self.network.scales[scale]] if scale else []
         self._open(line, self.entries[line].rindex(rate))
         if law := _RATE_LAW.match(rate):
-            factors = [self.power()] if law[1] else []
             if law[1]:
+                factors.append(self.power())
                 self.expect("*")
             name, constants = self.name().text, []
             while self.kind != "end":
                 constants.append(self.power())
             return RateLaw(name, factors, constants)
-        if match := _TERM.fullmatch(rate):
-            names = [match[2]] if match[2] else []
-            defined = self.network.model.definitions
-            if all(n in self.own and n not in self.local and n not in defined for n in names):
-                return Term(read_number(match[1] or match[3] or "1", self.place()), names)
-        return self._rest()
+        if self.kind == "number" and self.token == rate:
+            return Term(read_number(rate, self.place()), [])
+        if rate in self.own and not (rate in self.local or rate in self.network.model.definitions):
+            return Term(weight, [rate], scale)
+        return tree.Product((*factors, self._rest())) if factors else self._rest()
+
+    def _exact_factor(self, digits: str, conversion: str, line: int) -> tuple[Scalar, str]:
+        """Return the fraction and the unit conversion whose product was printed as these digits.
+
+        If there are none, return the number as it stands, and no conversion.
+        """
+        printed = read_number(digits, self._at(line, digits))
+        size = self.estimates.of(self._conversion(conversion, line)) if conversion else 1
+        if (fraction := simple_fraction(printed, size)) is None:
+            if conversion:
+                cause = f"does not fit its {_CONVERSION}{conversion[:60]}"
+                self.notes[f"a factor that {cause} is kept, whatever the volumes are set to"] = None
+            return printed, ""
+        if conversion:
+            self.notes["rounded factors are restored from each reaction's unit_conversion"] = None
+        elif fraction != printed:
+            self.notes[f"the rounded factor {digits} is read as {fraction}"] = None
+        return fraction, conversion
+
+    def _conversion(self, text: str, line: int) -> tree.Expression | None:
+        """Parse the formula of a unit conversion. A comment that is no formula gives None."""
+        if text not in self.network.scales:
+            uncommented, self.text = self.text, "\n".join(self.lines)
+            with suppress(InputError):
+                self._open(line, self.lines[line].rindex(text))
+                self.network.scales[text] = self._rest()
+            self.text, self._depth = uncommented, 0
+        return self.network.scales.get(text)
 
     def bracketed(self) -> tree.Expression:
-        """Conditions are numbers here: 1 if they hold, and otherwise 0."""
+        """Read an expression with comparisons, && and ||, each of which gives 1 or 0."""
         alternatives = [_joined("and", list(self._comparisons()))]
         while self.accept("||"):
             alternatives.append(_joined("and", list(self._comparisons())))
@@ -245,11 +284,9 @@ class _Reader(Scanner):
             raise InputError(f"the local function '{text}' has no value in a network", place)
         if self.accept("(") and not self.accept(")"):
             arguments = self.arguments()
-            if text == "if" and len(arguments) == 3:
-                return tree.If(_condition(arguments[0]), arguments[1], arguments[2], place)
-            if text not in _FUNCTIONS or text in self.own:
+            if text in self.own or (value := _built_in(name, arguments)) is None:
                 raise InputError(f"the function '{text}' is not supported", place)
-            return tree.Call(name, arguments)
+            return value
         if text in self.own:
             return name
         if text == "time":
@@ -262,10 +299,30 @@ class _Reader(Scanner):
         raise InputError(f"'{text[:60]}' is not declared", place, did_you_mean(text, self.own))
 
 
-def _condition(node: tree.Expression) -> tree.Formula:
+def _built_in(name: tree.Name, arguments: tuple[tree.Expression, ...]) -> tree.Expression | None:
+    """Return the value of a built-in function, as BioNetGen's simulator run_network defines it."""
+    text, _, place = name
+    match text, arguments:
+        case "if", (test, then, otherwise):
+            return tree.If(_condition(test, ">", _HALF), then, otherwise, place)
+        case "log2", (x,):
+            return tree.quotient(tree.call("ln", x, place), tree.call("ln", _TWO, place), place)
+        case "rint", (x,):
+            return tree.call("floor", tree.Sum((x, _HALF)), place)
+        case ("sum", _) | ("min" | "max", (_,)):
+            return tree.Sum(arguments)
+        case "avg", _:
+            return tree.quotient(tree.Sum(arguments), tree.Number(len(arguments)), place)
+    return tree.Call(name, arguments) if text in _FUNCTIONS else None
+
+
+def _condition(
+    node: tree.Expression, relation: str = "!=", bound: tree.Expression = _ZERO
+) -> tree.Formula:
+    """Return the condition under which a number counts as true."""
     if isinstance(node, tree.If) and node.then is _ONE and node.otherwise is _ZERO:
         return node.condition
-    return tree.Comparison(node, "!=", _ZERO)
+    return tree.Comparison(node, relation, bound)
 
 
 def _joined(operator: Literal["and", "or"], parts: list[tree.Expression]) -> tree.Expression:

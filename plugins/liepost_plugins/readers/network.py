@@ -23,10 +23,16 @@ from liepost.plugin import (
 
 
 class Term(NamedTuple):
-    """A number times some names."""
+    """A number times some names, and times the formula that `Network.scales` has for `scale`."""
 
     weight: Scalar
     names: list[str]
+    scale: str = ""
+
+
+def _polynomial(terms: dict[Monomial, Scalar]) -> Polynomial:
+    is_tidy = all(terms.values()) and set(map(type, terms.values())) <= {int}
+    return Polynomial(terms) if is_tidy else Polynomial.tidied(terms)
 
 
 class Network:
@@ -37,7 +43,11 @@ class Network:
         self.declared: set[str] = set()
         self.species: dict[str, tuple[tree.Expression, Place]] = {}
         self.used: dict[str, Place | None] = {}
-        self._terms: defaultdict[str, dict[Monomial, Scalar]] = defaultdict(dict)
+        self.scales: dict[str, tree.Expression] = {}
+        # For each scale and each species, the polynomial that the scale multiplies.
+        self._terms: defaultdict[str, defaultdict[str, dict[Monomial, Scalar]]] = defaultdict(
+            lambda: defaultdict(dict)
+        )
         self._trees: defaultdict[str, list[tree.Expression]] = defaultdict(list)
 
     def _declare(self, name: str, place: Place) -> None:
@@ -65,7 +75,7 @@ class Network:
     def react(
         self, reagents: Sequence[str], products: Sequence[str], rate: tree.Expression
     ) -> None:
-        """A reaction with this whole rate."""
+        """Add a reaction that has this whole rate."""
         changes = Counter(products)
         changes.subtract(reagents)
         for name, change in changes.items():
@@ -75,12 +85,13 @@ class Network:
     def react_by_mass_action(
         self, reagents: list[str], products: list[str], constant: Term | tree.Expression
     ) -> None:
-        """A reaction at the rate `constant` times each of its reagents."""
+        """Add a reaction whose rate is `constant` times each of its reagents."""
         if not isinstance(constant, Term):
             self.react(reagents, products, tree.Product((constant, *map(tree.Name, reagents))))
             return
-        weight, names = constant
-        monomial, all_terms, made = tuple(sorted(reagents + names)), self._terms, products.copy()
+        weight, names, scale = constant
+        monomial, made = tuple(sorted(reagents + names)), products.copy()
+        all_terms = self._terms[scale]
         for name in reagents:
             if name in made:
                 made.remove(name)
@@ -100,10 +111,11 @@ class Network:
                 raise InputError(f"'{name[:60]}' is not declared", place, hint)
         if "t" in self.declared and not model.independent:
             model.independent.append(tree.Name(fresh_name("time", self.declared)))
+        for scale, factor in self.scales.items():
+            for name, terms in self._terms[scale].items():
+                self.add_rate(name, tree.Product((factor, tree.Expanded(_polynomial(terms)))))
         for name, (_, place) in self.species.items():
-            terms, others = self._terms[name], self._trees[name]
-            is_tidy = all(terms.values()) and set(map(type, terms.values())) <= {int}
-            expanded = Polynomial(terms) if is_tidy else Polynomial.tidied(terms)
+            expanded, others = _polynomial(self._terms[""][name]), self._trees[name]
             parts = [tree.Expanded(expanded), *others] if expanded or not others else others
             model.add_ode(name, parts[0] if len(parts) == 1 else tree.Sum(tuple(parts)), place)
         for name, (value, place) in self.species.items():

@@ -62,6 +62,60 @@ def test_conditions_and_time():
 
 
 @pytest.mark.parametrize(
+    ("formula", "value"),  # as run_network evaluates them
+    [
+        ("if(0.3,1,2)", "2"),
+        ("if(0.5,1,2)", "2"),
+        ("if(0.6,1,2)", "1"),
+        ("if(-k,1,2)", "2"),
+        ("if((k/10)&&k,1,2)", "1"),
+        ("log2(8)", "3"),
+        ("rint(2.5)+10*rint(-2.5)", "-17"),
+        ("sum(1,k,3)+avg(1,k)", "15/2"),
+        ("min(k)", "2"),
+    ],
+)
+def test_built_in_functions(formula, value):
+    assert lp.check(parse(NETWORK.replace("k/4", formula)), f"half = {value}").status == "proved"
+
+
+@pytest.mark.parametrize(
+    ("written", "rate", "note"),
+    [
+        ("0.16666667*k", "k/6", "0.16666667 is read as 1/6"),
+        ("1.3333333*f", "4*k/3", "is read as 4/3"),
+        ("0.16666667*Ele k", "k/6", "is read as 1/6"),
+        ("0.1666667*k", "0.1666667*k", None),
+        ("0.12345678*k", "0.12345678*k", None),
+        ("0.16666667", "0.16666667", None),
+        ("0.33333333*k #_R1 unit_conversion=1/V", "k/V", "restored"),
+        ("0.33333333*k #_R1 unit_conversion=1/3", "k/3", "restored"),
+        ("0.018518519*f #_R1,_R2 unit_conversion=1/V/V", "k/V^2/6", "restored"),
+        ("3*Ele k #_R1 unit_conversion=V", "k*V", "restored"),
+        (
+            "1.1745991e-25*k #_R1 unit_conversion=1/(6.0221e+23*ball)",
+            "k/ball/6.0221e23",
+            "restored",
+        ),
+        ("0.12345678*k #_R1 unit_conversion=1/V", "0.12345678*k", "does not fit"),
+        ("0.5*k #_R1 unit_conversion=1/(absent)", "k/2", "does not fit"),
+        ("0.5*k #_R1 unit_conversion=1/(V-3)", "k/2", "does not fit"),
+    ],
+)
+def test_factors_are_exact_and_follow_the_volumes(written, rate, note):
+    blocks = {
+        "parameters": "1 k 2\n2 V 3\n3 ball ((4/3)*_pi())*(1.5^3)",
+        "species": "1 A() 6",
+        "functions": "1 f() k",
+        "reactions": f"1 1 0 {written}",
+    }
+    text = "".join(f"begin {b}\n{lines}\nend {b}\n" for b, lines in blocks.items())
+    system = lp.parse(text, source="m.net", symbolic=True)
+    assert lp.check(system, f"S1' = -({rate})*S1").status == "proved"
+    assert [note in found for found in system.model.notes] == [True] * bool(note)
+
+
+@pytest.mark.parametrize(
     ("law", "rate"),
     [
         ("Ele k", 2 * 6 * 4),
@@ -96,7 +150,7 @@ def test_rate_laws(law, rate):
         ("2 1,1 half", "2 1,1 Arrhenius k half", "'Arrhenius'"),
         ("2 1,1 half", "2 half", "REAGENTS PRODUCTS RATE"),
         ("slow() k", "slow(x) k", "local function"),
-        ("k/4", "rint(k)", "'rint'"),
+        ("k/4", "mratio(1,2,k)", "'mratio'"),
         ("k/4", "-k^2", "two ways"),
         ("2 A(b!1)", "1 A(b!1)", "declared twice"),
         ("molecule types", "population maps", "'population maps'"),
