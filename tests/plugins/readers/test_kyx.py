@@ -254,6 +254,8 @@ def test_the_model_agrees_with_running_the_program(parts, bad):
         ("[{{x' = 1}}* {x := 1;}*] x >= 0", "a second loop"),
         ("[{x' = 1} ++ {x' = 2}] x >= 0", "in a choice"),
         ("[{x' = 1}] [{x' = 1}] x >= 0", "a second differential equation"),
+        ("[{x' = 1}] x >= 0 & [{x' = 2}] x >= 0", "a second differential equation"),
+        ("[{x' = 1}] x >= 0 | [{x' = 1}] x < 0", "in this position"),
         ("<{x' = 1}> x >= 0", "a diamond"),
         ("![{x' = 1}] x >= 0", "in this position"),
         ("[{x' = 1}] x >= 0 -> x > 0", "in this position"),
@@ -281,6 +283,28 @@ def test_what_is_not_read_is_refused_by_name(formula, message):
     definitions = "Real k; Real sin(Real a); Real f(Real a) = f(a); implicit Real g(Real s) = {{g := 0; s := 0;}; {g' = 1, s' = 1}};"
     with pytest.raises(lp.InputError, match=message):
         problem(formula, definitions)
+
+
+@pytest.mark.parametrize(
+    ("goal", "status"),
+    [
+        ("[{x' = 1}] x >= 0 & x = 0", "proved"),
+        ("[{x' = 1}] (x >= 0 & x = 0)", "refuted"),
+        ("x = 0 & [{x' = 1}] x >= 0", "proved"),
+        ("[{x' = 1 & y < 0}] x >= 0 & y = 2", "refuted"),
+        ("[{x' = 1}] x < 0 | y = 1", "proved"),
+        ("[{x' = 1}] !x < 0 & !x > 0", "proved"),
+        ("[{x' = 1}] x >= 0 & [{x' = 1}] y = 1", "proved"),
+        ("[{x' = 1}] x >= 0 & [{x' = 1}] x <= 1", "refuted"),
+        ("[x := 2;] x = 2 & [{x' = -1}] x <= 0", "proved"),
+        ("[x := 2;] (x = 0 & [{x' = 1}] x >= 0)", "refuted"),
+        ("[{x' = 1}] ([x := -x;] x <= 0 & x >= 0)", "proved"),
+        ("[{x' = 1}] ([x := -x;] x <= 0 & x <= 0)", "refuted"),
+        ("[{{x' = 1} y := 2;}*] y >= 1 & y = 1", "proved"),
+    ],
+)
+def test_a_box_binds_tighter_than_a_connective(goal, status):
+    assert lp.safety(problem(f"x = 0 & y = 1 -> {goal}")).status == status
 
 
 def test_all_71_problems_are_read():

@@ -2,7 +2,8 @@
 
 The model's state is the state during the differential equation. So the initial set is the image of
 `init` under `before; enter`, each path through `leave; enter` is a jump, and a state is unsafe if a
-path through `leave; after` breaks `safe`. What is left is the loop that runs zero times.
+path through `leave; after` breaks `safe`. A loop that runs zero times, and a conjunct outside the
+box, are conditions on the start.
 """
 
 from collections.abc import Callable, Iterable
@@ -23,16 +24,20 @@ from liepost_plugins.readers.trees import (
     substituted,
 )
 
+Goal = tuple[Program, Formula]
+
 
 def _box_in(formula: Any) -> Box | None:
     return next((node for node in list[Any](nodes([formula])) if isinstance(node, Box)), None)
 
 
-def _as_program(formula: Any) -> tuple[Program, Formula]:
-    """The formula as [program] safe, since P -> Q is [?P] Q and [a][b] Q is [a; b] Q."""
+def _goals(formula: Any) -> list[Goal]:
+    """Split a formula into conjuncts [program] safe: P -> Q is [?P] Q, and [a][b] Q is [a; b] Q."""
     if isinstance(formula, Box):
         steps, rest = formula.program, formula.after
     elif box := _box_in(formula):
+        if formula.operator == "and":
+            return [goal for part in formula.parts for goal in _goals(part)]
         modal = [part for part in formula.parts if _box_in(part)]
         if formula.operator != "or" or len(modal) > 1:
             hint = "only problems of the shape init -> [program] safe are read"
@@ -40,13 +45,38 @@ def _as_program(formula: Any) -> tuple[Program, Formula]:
         steps = tuple(Test(negated(part)) for part in formula.parts if part is not modal[0])
         rest = modal[0]
     else:
-        return (), formula
-    later, safe = _as_program(rest)
-    return (*steps, *later), safe
+        return [((), formula)]
+    return [((*steps, *later), safe) for later, safe in _goals(rest)]
+
+
+def _without_places(node: Any) -> Any:
+    if isinstance(node, Place):
+        return None
+    return (type(node), *map(_without_places, node)) if isinstance(node, tuple) else node
+
+
+def _split(goals: list[Goal]) -> tuple[Program, list[Goal], list[Goal]]:
+    """Return the program up to its loop or equation, the goals after that, and the other goals.
+
+    The other goals have no loop and no equation, so they speak of the start alone.
+    """
+    shared, later, at_once = Program(), list[Goal](), []
+    for program, safe in goals:
+        kind = Loop if any(isinstance(step, Loop) for step in program) else Flow
+        before, step, after = _around(program, kind)
+        if step is None:
+            at_once.append((program, safe))
+            continue
+        if shared and _without_places(shared) != _without_places((*before, step)):
+            cause = "a second differential equation, or another way to reach it, is not supported"
+            raise InputError(cause, step.place, SHAPE)
+        shared = (*before, step)
+        later.append((after, safe))
+    return shared, later, at_once
 
 
 def _around(program: Program, kind: type) -> tuple[Program, Any, Program]:
-    """The steps before the first of this kind, that step, and those after it."""
+    """Return the steps before the first of this kind, that step, and those after it."""
     for index, step in enumerate(program):
         if isinstance(step, kind):
             return program[:index], step, program[index + 1 :]
@@ -61,8 +91,10 @@ class Problem:
         self.unspecified = 0
 
     def model(self, formula: Formula | Box) -> Model:
-        program, safe = _as_program(formula)
-        before, loop, after = _around(program, Loop)
+        program, later, at_once = _split(_goals(formula))
+        # This names a loop or an equation that is misplaced.
+        starts = [(path, safe) for steps, safe in at_once for path in paths(steps, self._constant)]
+        before, loop, _ = _around(program, Loop)
         enter, flow, leave = _around(loop.body if loop else program, Flow)
         if flow is None:
             paths(loop.body if loop else program, self._constant)  # names one that is misplaced
@@ -71,7 +103,6 @@ class Problem:
             raise InputError(
                 f"{what} without a differential equation is not supported", place, SHAPE
             )
-        after = after if loop else ()
         model, domain = self.result, [*conjuncts(flow.domain)] if flow.domain else []
         entries = paths((*before, *enter), self._constant)
         rounds = paths((*leave, *enter), self._input) if loop else []
@@ -85,9 +116,12 @@ class Problem:
         model.domain = self._total(domain, self.lasting, self._input)
         for path in rounds:
             self._add_jump(path, [*self.lasting, *domain], flow.place)
-        for path in paths((*leave, *after), self._constant):
-            model.unsafe.append(self._violation(path, safe, [*self.lasting, *domain]))
-        for path in paths((*before, *after), self._constant) if loop else ():
+        for after, safe in later:
+            for path in paths((*leave, *after), self._constant):
+                model.unsafe.append(self._violation(path, safe, [*self.lasting, *domain]))
+            if loop:  # It may run zero times.
+                starts += [(path, safe) for path in paths((*before, *after), self._constant)]
+        for path, safe in starts:
             given = set(map(write_formula, path.tests))
             if not given.issuperset(map(write_formula, conjuncts(substituted(safe, path.values)))):
                 model.unsafe_starts.append(self._violation(path, safe, []))
@@ -119,7 +153,7 @@ class Problem:
         return rates
 
     def _initial(self, entries: list[Path]) -> tuple[list[Formula], list[list[Formula]]]:
-        """The image of the paths: what holds after all of them, and the rest for each."""
+        """Return the conditions that hold after all the paths, and the further ones for each."""
         assigned = dict.fromkeys(name for path in entries for name in path.values)
         earlier = {name: self._fresh(f"{name}_old", None, self.unknowns) for name in assigned}
         common = set.intersection(*(set(map(id, path.tests)) for path in entries))
@@ -146,7 +180,7 @@ class Problem:
     def _total(
         self, roots: Iterable[Any], facts: list[Formula], make: Callable[[tree.Name], tree.Name]
     ) -> list[Any]:
-        """The conjuncts and terms, with an unknown for each value that is unspecified."""
+        """Return the trees with an unknown in place of each unspecified value, such as 1/0."""
 
         def unknown(term: Expression) -> Expression:
             self.unspecified += 1 if signs.is_one_value(term) and make == self._constant else 2
