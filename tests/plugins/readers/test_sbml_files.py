@@ -159,6 +159,51 @@ def test_archives_and_gzip(tmp_path):
     )
 
 
+def archive_with(rows, folder=""):
+    contents = (
+        f'<content location="{name}" format="{form}" master="{master}"/>'
+        for name, form, master in [("a.xml", "application/sbml+xml", "false"), *rows]
+    )
+    files = {
+        "manifest.xml": f"<omexManifest>{''.join(contents)}</omexManifest>",
+        "a.xml": LEAF,
+        "in/b.xml": sbml(values={"y": 1}, rules=["y' = 1"]),
+        "in/plan.sedml": '<sedML><model id="m" source="b.xml"/></sedML>',
+        "c.cellml": "<model/>",
+    }
+    return zipped({folder + name: text for name, text in files.items()})
+
+
+@pytest.mark.parametrize("folder", ["", "project/"])
+@pytest.mark.parametrize(
+    ("row", "function"),
+    [
+        (("in/b.xml", "https://identifiers.org/combine.specifications:sbml", "true"), "y"),
+        (("/in/b.xml", "combine.specifications/SBML.level-3.version-2", "True"), "y"),
+        ((".\\in\\b.xml", "application/xml", "1"), "y"),
+        (("in/plan.sedml", "combine.specifications/sed-ml", "true"), "y"),
+        ((".", "combine.specifications/omex", "true"), "x"),
+    ],
+)
+def test_an_archive_is_read_as_its_master(row, function, folder):
+    assert lp.parse(archive_with([row], folder)).functions == (function,)
+
+
+@pytest.mark.parametrize(
+    ("row", "message"),
+    [
+        (("lost.xml", "combine.specifications/sbml", "true"), "'lost.xml' is not in the archive"),
+        (("lost.xml", "application/xml", "true"), "'lost.xml' is not in the archive"),
+        (("lost.xml", "combine.specifications/sbml", "false"), "2 models"),
+        (("c.cellml", "combine.specifications/cellml", "true"), "'c.cellml' is not SBML"),
+    ],
+)
+def test_no_model_stands_in_for_the_master(row, message):
+    with pytest.raises(lp.InputError, match=message):
+        lp.parse(archive_with([row]))
+    assert lp.parse(archive_with([row]), entry="a.xml").functions == ("x",)
+
+
 def test_a_batch_runs_each_model_of_an_archive(tmp_path):
     (tmp_path / "m.omex").write_bytes(zipped({"a.xml": LEAF, "b.xml": LEAF}))
     (tmp_path / "m.xml.gz").write_bytes(gzip.compress(LEAF.encode()))

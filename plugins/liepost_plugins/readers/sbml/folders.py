@@ -15,11 +15,12 @@ from xml.parsers import expat
 from liepost.plugin import InputError, Place, decode, did_you_mean, limits, read_bytes
 
 _RULE = "a model may read only files in or below its own folder"
+_OTHER_MODELS = re.compile(r"cellml|neuroml|bngl|lems|vcml|smoldyn")
 
 
 class Folder(Protocol):
     def find(self, reference: str, place: Place) -> tuple[str, Folder]:
-        """The one name of the file that is meant, and that file's own folder."""
+        """Return the canonical name of the file that is meant, and the folder that holds it."""
 
     def text(self, name: str) -> str: ...
 
@@ -84,24 +85,54 @@ class Archive:
             self.zip = zipfile.ZipFile(io.BytesIO(data))
         except Exception as error:  # zipfile raises many kinds on damaged input
             raise InputError(f"this archive is damaged: {error}", self.place) from None
-        self.members = {posixpath.normpath(i.filename): i for i in self.zip.infolist()}
-        listed = self._manifest() if "manifest.xml" in self.members else {}
-        self.models = [*listed] or [
+        self.members = {
+            posixpath.normpath(i.filename.replace("\\", "/")): i for i in self.zip.infolist()
+        }
+        listed, self.masters = self._manifest()
+        self.models = [*dict.fromkeys(m for m in listed if m in self.members)] or [
             member
             for member in self.members
-            if member.lower().endswith((".xml", ".sbml"))
-            and re.search(rb"<(\w+:)?sbml\s", self._read(member, 20_000))
+            if member.lower().endswith((".xml", ".sbml")) and self._is_sbml(member)
         ]
-        self.masters = [member for member, is_master in listed.items() if is_master]
 
-    def _manifest(self) -> dict[str, bool]:
-        """Whether each SBML file is a master. A manifest that cannot be read lists none."""
-        found = {}
+    def _is_sbml(self, member: str) -> bool:
+        return bool(re.search(rb"<(\w+:)?sbml\s", self._read(member, 20_000)))
+
+    def _manifest(self) -> tuple[list[str], list[str]]:
+        """Return the SBML files that the manifest lists, and the masters that are or may be models.
+
+        A master in SED-ML stands for the models that it simulates.
+        """
+        manifests = (m for m in self.members if posixpath.basename(m).lower() == "manifest.xml")
+        manifest = min(manifests, key=len, default=None)
+        listed, masters, simulated = [], [], []
+        for member, attributes in self._references(manifest, "location") if manifest else ():
+            form = attributes.get("format", "").lower()
+            is_master = attributes.get("master", "").strip().lower() in ("true", "1")
+            is_sbml = bool(re.search(r"(^|[/:])sbml\b", form))
+            if is_master and member in self.members and re.search(r"sed-?ml", form):
+                simulated += [m for m, _ in self._references(member, "source") if m in self.members]
+            elif is_master and not re.search(r"omex|sed-?ml", form):
+                is_sbml = is_sbml or (member in self.members and self._is_sbml(member))
+                if is_sbml or member not in self.members or _OTHER_MODELS.search(form):
+                    masters.append(member)
+            if is_sbml:
+                listed.append(member)
+        listed += filter(self._is_sbml, simulated) if listed else ()
+        return listed, [*dict.fromkeys(masters or simulated or listed)]
+
+    def _references(self, member: str, attribute: str) -> list[tuple[str, dict[str, str]]]:
+        """Return each file that an XML file names in this attribute, with the element's attributes.
+
+        A file that cannot be parsed names none.
+        """
+        found = []
 
         def start(tag: str, attributes: dict[str, str]) -> None:
-            member = posixpath.normpath(unquote(attributes.get("location", "")).lstrip("/"))
-            if member in self.members and re.search(r"/sbml\b", attributes.get("format", "")):
-                found[member] = attributes.get("master") in ("true", "1")
+            if (location := attributes.get(attribute)) is not None:
+                path = posixpath.join(posixpath.dirname(member), location.strip().lstrip("/"))
+                path = posixpath.normpath(path.replace("\\", "/"))
+                found.append((path if path in self.members else unquote(path), attributes))
 
         def refuse_doctype(*_: object) -> None:
             raise expat.ExpatError
@@ -109,9 +140,9 @@ class Archive:
         parser = expat.ParserCreate("utf-8")
         parser.StartElementHandler, parser.StartDoctypeDeclHandler = start, refuse_doctype
         try:
-            parser.Parse(self.text("manifest.xml").strip().encode(errors="replace"), True)
+            parser.Parse(self.text(member).strip().encode(errors="replace"), True)
         except expat.ExpatError:
-            return {}
+            return []
         return found
 
     def _read(self, member: str, most: int) -> bytes:
@@ -135,14 +166,25 @@ class Archive:
     def around(self, member: str) -> Folder:
         return _Inside(self, posixpath.dirname(member))
 
+    def _master(self) -> str:
+        """Return the archive's one model. Another file never stands in for a master."""
+        first, *others = candidates = self.masters or self.models
+        example = next((m for m in candidates if m in self.models), self.models[0])
+        hint = f"choose one with --entry, such as '{example}', or run 'liepost batch'"
+        if others:
+            count = len({*candidates, *self.models})
+            raise InputError(f"this archive has {count} models", self.place, hint)
+        if first not in self.models:
+            fault = "is not SBML" if first in self.members else "is not in the archive"
+            hint = f"to read another model, name it: --entry '{example}'"
+            raise InputError(f"the master file '{first}' {fault}", self.place, hint)
+        return first
+
     def choose(self, wanted: str | None) -> str:
         if not self.models:
             raise InputError("this archive has no SBML model", self.place)
         if wanted is None:
-            if len(candidates := self.masters or self.models) == 1:
-                return candidates[0]
-            hint = f"choose one with --entry, such as '{candidates[0]}', or run 'liepost batch'"
-            raise InputError(f"this archive has {len(self.models)} models", self.place, hint)
+            return self._master()
         for number, member in enumerate(self.models, start=1):
             if posixpath.normpath(wanted) in (member, str(number)):
                 return member
