@@ -17,6 +17,7 @@ import libsbml
 from liepost.plugin import InputError, Place, limits
 from liepost_plugins.readers.sbml.document import check_errors, parse_document
 from liepost_plugins.readers.sbml.folders import Folder
+from liepost_plugins.readers.sbml.scaling import prepare
 
 # Submodels multiply the size of a file, and libSBML flattens slowly.
 _FLATTENED = limits.Limit("flattened model", 200_000, " elements")
@@ -46,7 +47,7 @@ class _Copies:
             external.unsetMd5()
 
     def size(self, copy: str, reference: str, place: Place, depth: int = 0) -> int:
-        """The number of elements of a flattened model. It refuses one that contains itself."""
+        """Count the elements of a flattened model. Refuse one that contains itself."""
         limits.NESTING.check(depth, place)
         if (key := (copy, reference)) not in self._sizes:
             self._sizes[key] = None
@@ -98,6 +99,7 @@ def flatten(document: Any, source: str, folder: Folder) -> None:
     copies.gather(document, source, folder)
     copies.documents["main.xml"] = document
     _FLATTENED.check(copies.size("main.xml", "", place), place)
+    prepare([*copies.documents.values()], document.getModel())
     options = libsbml.ConversionProperties()
     options.addOption("flatten comp", True)
     options.addOption("performValidation", False)

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import libsbml
 
 from liepost.plugin import Expression, Formula, InputError, Place, limits, read_number, tree
+from liepost_plugins.readers.sbml.scaling import RATE_OF
 from liepost_plugins.readers.trees import FALSE, PI, TRUE, both, check_size, either, negated
 
 Node = Expression | Formula
@@ -103,9 +104,10 @@ def read(node: Any, scope: Scope) -> Node:
         return tree.Name("π") if PI.text in scope.functions else PI
     if kind in _CONSTANTS or kind == libsbml.AST_NAME_TIME:
         return _CONSTANTS.get(kind, scope.time)
-    name = _OPERATORS.get(kind, "")
+    is_rate = kind == libsbml.AST_FUNCTION and node.getName() == RATE_OF
+    name = "rate_of" if is_rate else _OPERATORS.get(kind, "")
     parts = [read(child, scope) for child in _children(node, kind, name in ("plus", "times"))]
-    if kind == libsbml.AST_FUNCTION:
+    if kind == libsbml.AST_FUNCTION and not is_rate:
         return _call(node.getName(), parts, scope)
     if name == "piecewise":
         return _piecewise(parts, scope)

@@ -14,6 +14,7 @@ from liepost_plugins.readers.sbml import mathml
 from liepost_plugins.readers.sbml.calculus import NoDerivativeError, differentiate
 from liepost_plugins.readers.sbml.elements import Elements
 from liepost_plugins.readers.sbml.mathml import INFINITY, NOT_A_NUMBER, ONE, ZERO, Node
+from liepost_plugins.readers.sbml.scaling import LOCAL_SUFFIX
 from liepost_plugins.readers.trees import check_size, names_in, nodes, substituted
 
 Answer = TypeVar("Answer")
@@ -238,7 +239,8 @@ class Quantities:
         ):
             value, name = self._attribute(parameter), parameter.getId()
             if value is None or isinstance(value, tree.Number):
-                value = self.constant(f"{key}_{name}", value, self.elements.place(parameter))
+                wanted = f"{key}_{name.removesuffix(LOCAL_SUFFIX)}"
+                value = self.constant(wanted, value, self.elements.place(parameter))
             local[name] = value
         return self.formula(law, key, local)
 
