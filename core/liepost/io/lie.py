@@ -34,7 +34,7 @@ from liepost.model.printer import write, write_any
 from liepost.model.signatures import take_macros
 from liepost.model.statements import Model, When
 from liepost.model.tree import Comparison, Expression, Name
-from liepost.model.variants import Variants, undotted
+from liepost.model.variants import Variants, may_vary, undotted
 
 Piece = Node | str
 _CONDITIONS = ("assume", "domain", "unsafe")
@@ -59,7 +59,7 @@ def read_lie(text: str, source: str) -> Model:
     model, reactions = _read_lines(lines, source, is_not_own)
     if asked and any(map(is_own := own_words(_names(model, reactions)), asked)):
         model, reactions = _read_lines(lines, source, is_own)
-    if not text.isascii():
+    if not text.isascii() and any(may_vary(line.partition("#")[0]) for line in lines):
         _respell(model, reactions)
     if reactions:
         note_surprises(model, reactions)
@@ -120,9 +120,10 @@ def _respell(model: Model, reactions: list[Reaction]) -> None:
     own.update(varying, (name for name in given if not undotted(name)[1]))
     dotted, constants = given - own, {name.text for name, _ in model.constants}
     # Beside other derivatives, ä = 2 is a definition, unless only dots can explain some name.
+    variables = set(independent).difference(_parameters(model))
     heads = set(map(id, _signatures(model)))
     stated = (f for f in model.formulas() if id(f[0]) not in heads) if dotted else ()
-    unexplained = {n.text for root in stated for n in tree.names(root)}.difference(own, independent)
+    unexplained = {n.text for root in stated for n in tree.names(root)}.difference(own, variables)
     is_differential = varying or any(map(has_derivative, model.equations))
     if is_differential and not any(undotted(name)[0] in unexplained for name in dotted):
         own.update(dotted)

@@ -25,6 +25,13 @@ def undotted(word: str) -> tuple[str, int]:
     return normalize("NFC", letters[0] + letters[2:]) if dots else word, dots
 
 
+def may_vary(text: str) -> bool:
+    """Tell whether a text has a dot or a look-alike of another letter."""
+    return not text.isascii() and (
+        folded(text) != text or any(dot in normalize("NFD", text) for dot in _DOTS)
+    )
+
+
 class Variants:
     """Reads each word that is not one of a model's `own` names as the name that it stands for."""
 
@@ -37,7 +44,7 @@ class Variants:
         found: dict[str, str | None] = {}
         for name in {*self.own, *self.independent}:
             found[folded(name)] = None if folded(name) in found else name
-        return {name: name for name in (*built_ins.NAMES, "pi", "π", "i")} | found
+        return {name: name for name in (*built_ins.NAMES, "pi", "π", "i", "t")} | found
 
     def word(self, text: str) -> str:
         """Return the one known name that looks like the text, or else the text."""

@@ -34,6 +34,7 @@ def meaning(system):
         ("V(q) = q^2\nq̈ = -V'(q)", "q'' = -2*q"),
         ("constants a\nä = 2\nẋ = -ä*a*x", "constants a\nx' = -2*a*x"),
         ("f(a) = a^2\nä = 2\nx' = f(ä)", "x' = 4"),
+        ("F(q, t) = t*q\nq̈ = F(q, t)", "q'' = t*q"),
         ("ö = 2\nx' = -ö*x", "x' = -2*x"),
         ("x' = ẋ\nẋ' = -x", "functions x, ẋ\ndiff(x, t) = ẋ\ndiff(ẋ, t) = -x"),
         ("f(ẋ) = ẋ^2\nx' = f(x)", "x' = x^2"),
