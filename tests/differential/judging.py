@@ -3,7 +3,6 @@
 `python tests/differential/judging.py COUNT [FIRST_SEED]` prints the counts and every wrong verdict.
 """
 
-import re
 import sys
 from fractions import Fraction
 from pathlib import Path
@@ -12,19 +11,12 @@ from random import Random
 sys.path.insert(0, str(Path(__file__).parent))
 
 import drawing
-from oracle import Point, UndefinedError, real, runge_kutta
+from oracle import Point, UndefinedError, assumptions_in, real, runge_kutta
 from sweep import WrongVerdictError, sweep
 
 import liepost as lp
 
 _HORIZON, _GRID = 5, 24
-
-
-def _assumptions(result):
-    stated = [
-        note.removeprefix("assuming ") for note in result.notes if note.startswith("assuming ")
-    ]
-    return [text for note in stated for text in re.split(r", (?![^()]*\))", note)]
 
 
 def _number(text):
@@ -55,7 +47,7 @@ def _starts(known, assumption, points, rates, value):
 
 def _judge_constant(result, rates, starts, quantity, is_zero):
     """The stated assumptions may exclude some initial states, but never the only one."""
-    assumptions = _assumptions(result)
+    assumptions = assumptions_in(result.notes)
     for start in starts:
         if not all(map(start.holds, assumptions)):
             if start["is_only"] and is_zero and not start.holds(f"{quantity} = 0"):

@@ -9,8 +9,8 @@ from functools import cache
 from mpmath import mp
 
 mp = mp.clone()
-mp.dps = 40
-_TINY = mp.mpf(10) ** -30
+mp.dps = 70
+_TINY = mp.mpf(10) ** -50
 
 
 class UndefinedError(Exception):
@@ -61,15 +61,22 @@ _FUNCTIONS = {
     "asin": _partial(mp.asin, lambda x: -1 <= x <= 1),
     "acos": _partial(mp.acos, lambda x: -1 <= x <= 1),
     "abs": abs,
+    "sign": lambda x: Fraction((x > 0) - (x < 0)),
 }  # fmt: skip
 _ARITHMETIC = {ast.Add: operator.add, ast.Sub: operator.sub, ast.Mult: operator.mul, ast.Div: operator.truediv}  # fmt: skip
 _RELATIONS = {ast.Eq: operator.eq, ast.NotEq: operator.ne, ast.Lt: operator.lt, ast.LtE: operator.le, ast.Gt: operator.gt, ast.GtE: operator.ge}  # fmt: skip
 
 
 @cache
-def _parsed(text):
+def parsed(text):
     text = re.sub(r"(?<![<>!])=", "==", text.replace("^", "**")).replace("if(", "choose(")
     return ast.parse(text.replace("'", "_prime").strip(), mode="eval").body
+
+
+def assumptions_in(notes):
+    """Return the conditions that the notes of an answer say it assumes."""
+    stated = [note.removeprefix("assuming ") for note in notes if note.startswith("assuming ")]
+    return [text for note in stated for text in re.split(r", (?![^()]*\))", note)]
 
 
 class Point(dict):
@@ -80,10 +87,10 @@ class Point(dict):
         self.divisors = []
 
     def value(self, text):
-        return self._value(_parsed(text))
+        return self._value(parsed(text))
 
     def holds(self, text):
-        return self._holds(_parsed(text))
+        return self._holds(parsed(text))
 
     def is_defined(self, text):
         try:
@@ -117,6 +124,8 @@ class Point(dict):
                 return -self._value(operand)
             case ast.Call(ast.Name("choose"), [condition, then, otherwise]):
                 return self._value(then if self._holds(condition) else otherwise)
+            case ast.Call(ast.Name("min" | "max" as name), arguments):
+                return {"min": min, "max": max}[name](map(self._value, arguments), key=real)
             case ast.Call(ast.Name(name), [argument]):
                 x = self._value(argument)
                 if name in ("tan", "log", "sqrt"):
