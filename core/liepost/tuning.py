@@ -272,6 +272,9 @@ LAWS_QUICK_CLEARING = 20_000
 LAWS_CLEARING = 1_500_000
 # Past this many, a Gröbner basis of the identities between atoms is a risk.
 LAWS_IDENTITIES = 16
+# The values of n that --cases puts into u^n, and how many such models it searches.
+SPECIAL_EXPONENTS = (1, -1, 2, -2, 3)
+LAWS_MOST_SUBSTITUTIONS = 60
 # The degree of the number field, 2 for sqrt(2), up to which coefficients are exact in it.
 LAWS_ALGEBRAIC_DEGREE = 8
 # Integers are far faster than fractions, unless their common denominator is longer than this.

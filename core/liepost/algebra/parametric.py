@@ -7,7 +7,16 @@ The rank can drop only where a pivot vanishes. So the pivots that are numbers go
 is left is small. On each factor of another pivot the elimination branches: it is 0, or it is not.
 """
 
-from collections.abc import Callable, Collection, Container, Hashable, Iterator, Mapping, Sequence
+from collections.abc import (
+    Callable,
+    Collection,
+    Container,
+    Hashable,
+    Iterable,
+    Iterator,
+    Mapping,
+    Sequence,
+)
 from typing import Any, NamedTuple
 
 from liepost import tuning
@@ -62,8 +71,8 @@ def _rows(columns: Sequence[Column], locus: Locus) -> list[Row]:
 def _solutions(
     steps: Sequence[tuple[int, Row]], unknowns: Collection[int], field: Generic
 ) -> list[Weights]:
-    """The kernel of a triangular system, by back substitution, and then in normal form."""
-    echelon = Echelon(field)
+    """Return the kernel of a triangular system, by back substitution."""
+    vectors = []
     for free in sorted(set(unknowns) - {pivot for pivot, _ in steps}):
         vector = {free: ONE}
         for pivot, row in reversed(steps):
@@ -74,6 +83,14 @@ def _solutions(
                 if lead != ONE:
                     vector = field.reduced({j: p * lead for j, p in vector.items()})
                 vector[pivot] = -total
+        vectors.append(vector)
+    return echelon_basis(vectors, field)
+
+
+def echelon_basis(vectors: Iterable[Weights], field: Generic) -> list[Weights]:
+    """Return a basis of their span that ascends by the last index, at which the others are 0."""
+    echelon = Echelon(field)
+    for vector in vectors:
         # With negated indices, the echelon form has its pivots at the last entries.
         echelon.add({-j: p for j, p in vector.items()})
     rows = (field.scaled(echelon.rows[last], last) for last in sorted(echelon.rows, reverse=True))
@@ -83,7 +100,7 @@ def _solutions(
 def _lifted(
     support: Collection[int], rows: Sequence[Row], special: Sequence[Vector], field: Generic
 ) -> list[Weights]:
-    """The kernel on the support, of the shortest rows that have its rank at the special point."""
+    """Solve for the unknowns in `support`, by short rows that are independent at a point."""
     sizes = [sum(len(p) for j, p in row.items() if j in support) for row in rows]
     order = sorted(range(len(rows)), key=sizes.__getitem__)
     numbers = [{j: c for j, c in special[i].items() if j in support} for i in order]
@@ -136,7 +153,7 @@ def is_relation(weights: Weights, columns: Sequence[Column], locus: Locus) -> bo
 
 
 def _simplified(rows: Sequence[Row], field: Everywhere) -> tuple[list[tuple[int, Row]], list[Row]]:
-    """The steps that need no branching, and the other rows, combined to lower their degrees."""
+    """Eliminate with the pivots that vanish nowhere. Return those steps and the other rows."""
     rest = [field.cancelled(field.reduced(row)) for row in rows]
     steps = triangulate(rest, field)
     while True:
@@ -170,7 +187,7 @@ def _blocks(rows: Sequence[Row]) -> list[list[Row]]:
 
 
 def _strata(rows: Sequence[Row], field: Everywhere) -> Iterator[tuple[Locus, int]]:
-    """Loci that cover the field's, each with the rank on an open part. The generic one is first."""
+    """Yield loci that cover the field's, generic first, each with the rank on an open part."""
     locus, budget = field.locus, field.budget
     steps, rest = _simplified(rows, field)
     if not rest:
@@ -197,15 +214,22 @@ def _strata(rows: Sequence[Row], field: Everywhere) -> Iterator[tuple[Locus, int
         yield from ((part, len(steps) + rank) for part, rank in inner)
 
 
-def exceeding(generic: int, counts: Sequence[tuple[Locus, int]]) -> list[int]:
-    """The indices of the loci whose count exceeds the generic one and that of each around them."""
+def exceeding(
+    generic: int,
+    counts: Sequence[tuple[Locus, int]],
+    lies_in: Callable[[Locus, Locus], bool] = Locus.lies_in,
+) -> list[int]:
+    """Return the indices of the loci whose count exceeds the generic one and all around them."""
     return [
         i
         for i, (locus, count) in enumerate(counts)
         if count > generic
         and not any(
-            other is not locus and number >= count and locus.lies_in(other)
-            for other, number in counts
+            j != i
+            and number >= count
+            and lies_in(locus, other)
+            and (j < i or not lies_in(other, locus) or number > count)
+            for j, (other, number) in enumerate(counts)
         )
     ]
 

@@ -12,9 +12,10 @@ from liepost.api import arguments
 from liepost.api.asking import Options, Question, ask
 from liepost.differential.dynamics import Dynamics
 from liepost.errors import InputError, Place
-from liepost.integrals.cases import Case, Cases, values_on
+from liepost.integrals.cases import Case, Cases
 from liepost.integrals.flow import Flow
 from liepost.integrals.search import Search
+from liepost.integrals.special import solved_on
 from liepost.integrals.terms import Term
 from liepost.integrals.writing import Writer, Written
 from liepost.laws.constants import used_equations
@@ -62,8 +63,12 @@ def integrals(
         doubts = [search.doubt() if flow.is_generic else unused]
         if system.model.overapproximates and not search.is_full:
             doubts.append("the model has more solutions than its file")
-        special = Cases(Case(locus, search))
-        if cases and flow.field.constants and not search.is_full:
+        special, unknown = Cases(Case(locus, search)), set(dynamics.symbols.constants)
+        if (
+            cases
+            and unknown & flow.atoms.leaves([*flow.field.constants, *flow.field_atoms])
+            and not search.is_full
+        ):
             special.run(record)
             doubts.append(_doubt_about(special))
         unsure = [f"not complete: {doubt}" for doubt in doubts if doubt]
@@ -73,7 +78,7 @@ def integrals(
 
 
 def _dynamics(question: Question) -> Dynamics:
-    """Refuses by name what has no first integrals in this sense."""
+    """Complete the model, and refuse a PDE or an arbitrary function."""
     system, place = question.system, Place(question.system.model.source)
     if len(system.independent) > 1:
         hint = "use 'laws' for its conservation laws"
@@ -86,14 +91,15 @@ def _dynamics(question: Question) -> Dynamics:
 
 
 def _assumed(dynamics: Dynamics) -> tuple[Locus, Flow]:
-    """The flow under the equations that are assumed of the constants, if they can be solved."""
+    """Return the flow with the assumed equations put in, if they can be solved for constants."""
     generic = Locus([], dynamics.order, dynamics.backend)
     equations = equations_in(dynamics.system.assumed)
     if equations and not dynamics.system.atoms_in(equations):
         if not (parts := generic.components(equations)):
             cause = "no values of the constants satisfy the assumptions"
             raise InputError(cause, Place(dynamics.system.model.source))
-        if len(parts) == 1 and (values := values_on(dynamics, parts[0])) is not None:
+        values, unsolved = solved_on(dynamics, parts[0])
+        if len(parts) == 1 and not unsolved:
             return parts[0], Flow(dynamics, values)
     return generic, Flow(dynamics, {})
 

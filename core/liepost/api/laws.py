@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from math import comb
 from typing import Any, Literal, NamedTuple
 
@@ -121,7 +122,7 @@ def _suits_integrals(dynamics: Dynamics) -> bool:
 
 
 def _in_stages(answer: Callable[[int], Laws], size: Callable[[int], int], last: int) -> Laws:
-    """Where a time limit may strike, far smaller templates go first, and are what it returns."""
+    """Under a time limit, search far smaller templates first, to have a partial answer."""
     stages = [last]
     for bound in range(last - 1, 0, -1) if may_be_cut_short() else ():
         if size(bound) * tuning.LAWS_STAGE_RATIO <= size(stages[-1]):
@@ -149,19 +150,24 @@ class _Job:
         names = ansatz.default_indeterminates(self.dynamics, degree, self.request.order)
         return {name: Polynomial.variable(name) for name in names}
 
-    def _of_degree(self, degree: int) -> Laws:
-        dynamics, keep_trivial, named = (
-            self.dynamics,
-            self.request.keep_trivial,
-            self._entries(degree),
-        )
-        entries = list(named.values())
-        search: Search
+    def _search(self, degree: int) -> Search:
+        dynamics, keep_trivial = self.dynamics, self.request.keep_trivial
+        entries = list(self._entries(degree).values())
         if self.request.method == "fluxes":
-            search = FluxSearch.of_degree(dynamics, entries, degree, keep_trivial, self.is_generic)
-        else:
-            search = MultiplierSearch(dynamics, entries, degree, keep_trivial)
-        return self._answer(search, Laws(degree=degree, over=list(named)))
+            return FluxSearch.of_degree(dynamics, entries, degree, keep_trivial, self.is_generic)
+        return MultiplierSearch(dynamics, entries, degree, keep_trivial)
+
+    def _of_degree(self, degree: int) -> Laws:
+        return self._answer(
+            self._search(degree), Laws(degree=degree, over=list(self._entries(degree)))
+        )
+
+    def _posed_like(self, search: Search, scope: Laws, system: System) -> Search:
+        """Return the same search for the model with some constants set."""
+        job = _Job(self.question._replace(system=system), self.request)
+        if scope.weight is not None and isinstance(search, FluxSearch):
+            return FluxSearch(job.dynamics, search.slots, search.size, search.keep_trivial)
+        return job._search(scope.degree)
 
     def by_degree(self, degree: int) -> Laws:
         count = len(ansatz.varying(self.dynamics, list(self._entries(degree).values())))
@@ -169,7 +175,7 @@ class _Job:
         return _in_stages(self._of_degree, lambda d: comb(count + d, d), degree)
 
     def by_default(self) -> Laws:
-        """Degree 2 if that is quick. The divergences' terms, and then the clock, decide."""
+        """Search degree 2 if its size or the clock shows it to be quick, and else degree 1."""
         budget = Budget.of_wall(tuning.LAWS_DEFAULT_SECONDS)
         jets, entries = self.dynamics.jets, self._entries(2)
         # A variable that stands still costs as much, since its products are integrals.
@@ -213,7 +219,7 @@ class _Job:
         ]
 
     def _notes(self, found: Sequence[Conserved], doubts: Sequence[str]) -> Iterator[str]:
-        """What the laws assume, and how far they are complete."""
+        """Say what the laws assume, and how far they are complete."""
         fluxes = (p for conserved in found for law in conserved.laws for p in law.fluxes)
         dynamics = self.dynamics
         yield from dynamics.notes(dynamics.with_companions(fluxes))
@@ -251,7 +257,9 @@ class _Job:
         if not request.cases:
             return result
         checkpoint(replace(result, complete=False))
-        special, doubts = classify(search, self.locus, found)
+        special, doubts = classify(
+            search, self.locus, found, partial(self._posed_like, search, scope)
+        )
         rows = [
             {
                 "conditions": self.question.formulas(

@@ -6,6 +6,7 @@ projected away. Each component that results is searched like a model of its own,
 """
 
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from math import comb
 from typing import NamedTuple
 
@@ -16,7 +17,6 @@ from liepost.algebra.parametric import TooHardError, by_constants, exceeding, ke
 from liepost.algebra.polynomial import Polynomial, variables_of
 from liepost.algebra.span import combine
 from liepost.algebra.template import monomials
-from liepost.differential.dynamics import Dynamics
 from liepost.errors import UndefinedError
 from liepost.integrals.darboux import undetermined
 from liepost.integrals.field import Field, as_polynomials
@@ -24,6 +24,7 @@ from liepost.integrals.flow import Flow
 from liepost.integrals.interior import is_possible
 from liepost.integrals.polytope import cofactor_support
 from liepost.integrals.search import Search
+from liepost.integrals.special import lies_in, merging, solved_on
 from liepost.runtime.progress import report
 
 
@@ -32,26 +33,8 @@ class Case(NamedTuple):
     search: Search
 
 
-def values_on(dynamics: Dynamics, locus: Locus) -> dict[str, Polynomial] | None:
-    """Some constants as rational functions of the others; None if the locus gives no such form."""
-    atoms, values = dynamics.atoms, dict(locus.values)
-    for equation in locus.ideal.basis:
-        if rest := atoms.numerator(atoms.substitute(equation, values)):
-            choices = [
-                (layers, name)
-                for name in dynamics.order.descending(rest.variables)
-                if len(layers := rest.coefficients_in(name)) == 2 and all(locus.reduce(layers[1:]))
-            ]
-            if not choices:
-                return None
-            (low, lead), name = min(choices, key=lambda choice: len(choice[0][1]))
-            solved = {name: -low * atoms.inverse(lead)}
-            values = {v: atoms.substitute(p, solved) for v, p in values.items()} | solved
-    return values
-
-
 def _projected(field: Field, locus: Locus, unknowns: set[str]) -> list[Polynomial]:
-    """Equations of the locus in the constants alone."""
+    """Return equations of the locus in the constants alone."""
     kept = [p for p in locus.conditions if not p.variables & unknowns]
     if unknowns & variables_of(locus.conditions) <= locus.values.keys():
         return kept
@@ -65,7 +48,7 @@ def _projected(field: Field, locus: Locus, unknowns: set[str]) -> list[Polynomia
 
 
 def _matrices(search: Search) -> Iterator[tuple[list[Polynomial], list[str]]]:
-    """The columns of each matrix, and the unknowns in it."""
+    """Yield the columns of each matrix, and the unknowns in it."""
     field = search.field
     degree = field.affordable(search.degree)
 
@@ -95,10 +78,13 @@ class Cases:
     def found(self) -> list[Case]:
         cases = sorted(self._searched, key=lambda case: len(case.locus.conditions))
         counts = [(case.locus, len(case.search.integrals)) for case in cases]
-        return [cases[i] for i in exceeding(len(self.generic.search.integrals), counts)]
+        kept = exceeding(
+            len(self.generic.search.integrals), counts, partial(lies_in, self.dynamics)
+        )
+        return [cases[i] for i in kept]
 
-    def _special(self, case: Case) -> Iterator[list[Polynomial]]:
-        """Sets of equations under which one of the case's matrices loses rank."""
+    def _special(self, case: Case) -> Iterator[Sequence[Polynomial]]:
+        """Yield sets of equations under which a matrix of the case loses rank, or atoms merge."""
         field = case.search.field
         for columns, unknowns in _matrices(case.search):
             order = Grevlex.of([*unknowns, *field.order.descending(field.constants)])
@@ -110,11 +96,12 @@ class Cases:
                 continue
             self.is_cut_short |= not result.is_complete
             yield from (_projected(field, part.locus, set(unknowns)) for part in result.cases)
+        yield from merging(self.dynamics, case.search.flow.field_atoms)
 
     def _search(self, locus: Locus) -> Case | None:
-        has_atoms = self.dynamics.atoms.within(variables_of(locus.conditions))
         try:
-            if has_atoms or (values := values_on(self.dynamics, locus)) is None:
+            values, unsolved = solved_on(self.dynamics, locus)
+            if unsolved:
                 self.skipped.append(locus)
                 return None
             flow, work = Flow(self.dynamics, values), tuning.INTEGRALS_WORK_PER_SYSTEM
@@ -123,10 +110,10 @@ class Cases:
             return None
 
     def run(self, on_progress: Callable[[Sequence[Case]], None]) -> None:
-        """Outer cases come first, so that a limit on their number costs only the inner ones."""
+        """Search the cases, outer ones first, so that a limit costs only the inner ones."""
         pending, seen = [self.generic], {self.generic.locus.key}
         for case in pending:
-            if case.search.is_full or not case.search.field.constants:
+            if case.search.is_full or not self.dynamics.symbols.constants:
                 continue
             for equations in self._special(case):
                 for locus in case.locus.components(equations) if equations else ():

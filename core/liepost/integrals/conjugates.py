@@ -42,7 +42,8 @@ def _part(flow: Flow, angle: Angle) -> Part | None:
     scale, rate = field.ring.divide([a * a - square * b * b, a * db - b * da], p)
     if not scale or rate is None:
         return None
-    square = flow.reduced(square)
+    if (reduced := flow.reduced(square)).variables <= field.constants:
+        square = reduced
     return Part(angle._replace(square=square) if square else Quotient(b, a), rate, scale)
 
 

@@ -23,8 +23,8 @@ from liepost.algebra.conditions import (
     mapped,
 )
 from liepost.algebra.loci import Locus
-from liepost.algebra.polynomial import Polynomial, variables_of
-from liepost.differential.assumptions import decided
+from liepost.algebra.polynomial import ZERO, Polynomial, variables_of
+from liepost.differential.assumptions import conflict_in_one_variable, decided
 from liepost.differential.dynamics import Dynamics
 from liepost.errors import UndefinedError
 from liepost.initial_set.projection import Projector
@@ -45,24 +45,58 @@ def domain(dynamics: Dynamics) -> Condition:
     return mapped(dynamics.system.domain, dynamics.jets.normal)
 
 
+def _lacks_real_zeros(dynamics: Dynamics, p: Polynomial) -> bool:
+    """Tell whether p is a number, has a known sign, or has a negative discriminant."""
+    system, layers = dynamics.system, map(p.coefficients_in, p.variables)
+    return (
+        not dynamics.atoms.leaves(p.variables)
+        or system.is_nonzero(p)
+        or any(len(c) == 3 and system.sign_of(c[1] ** 2 - c[0] * c[2] * 4) == -1 for c in layers)
+    )
+
+
 def is_possible(dynamics: Dynamics, locus: Locus) -> bool:
-    """False if the locus visibly breaks an assumption or the domain, or makes a denominator 0."""
-    system = dynamics.system
+    """Return False if the locus visibly has no real point at which the model's conditions hold.
+
+    A locus that needs an equation between numbers, such as pi = 3, has none.
+    """
+    system, atoms = dynamics.system, dynamics.atoms
+    values, rest = dict(locus.values), locus.ideal.basis
+
+    def on_locus(constraint: Constraint) -> Constraint:
+        p = atoms.substitute(constraint.polynomial, values)
+        return constraint._replace(polynomial=p if all(locus.reduce([p])) else ZERO)
 
     def may_hold(constraint: Constraint) -> bool:
         try:
-            (p,) = locus.reduce([dynamics.atoms.substitute(constraint.polynomial, locus.values)])
+            p = on_locus(constraint).polynomial
         except UndefinedError:
             return False
-        return (sign := system.sign_of(p) if p else 0) is None or constraint.allows(sign)
+        sign = system.sign_of(p) if p else 0
+        if sign is None and not atoms.leaves(p.variables):
+            sign = Point(dynamics, {}, random_source("interior")).sign(p)
+        return sign is None or constraint.allows(sign)
 
     facts = (fact for c in dynamics.side_conditions for fact in c.facts)
     needs = all_of([assumptions(dynamics), domain(dynamics), *facts])
-    return not any(map(system.is_nonzero, locus.conditions)) and holds(needs, may_hold)
+    try:
+        if system.atoms_in(locus.conditions):
+            values, rest = _solved(dynamics, locus.conditions)
+            rest = [p for p in rest if not dynamics.vanishes(p)]
+        stated = [on_locus(c) for c in conjuncts(needs) if isinstance(c, Constraint)]
+    except UndefinedError:
+        return False
+    stated += (Constraint(p, "=") for p in rest)
+    return (
+        not any(map(system.is_nonzero, locus.conditions))
+        and not any(_lacks_real_zeros(dynamics, p) for p in rest)
+        and holds(needs, may_hold)
+        and not conflict_in_one_variable(stated, dynamics.order, dynamics.backend.ring)
+    )
 
 
 def draw(random: Random, attempt: int) -> Fraction:
-    """Mostly positive and near 1, as models expect; later of any size and sign."""
+    """Draw a number: at first positive and near 1, in later attempts of any size and sign."""
     spread, negative = ((0.5, 0), (3.5, 0), (0.5, 0.5), (2, 0.2), (6, 0))[attempt % 5]
     size = Fraction(10 ** random.uniform(-spread, spread))
     return -size if random.random() < negative else size
@@ -90,7 +124,7 @@ class Point:
             return p.evaluate(self.values, number)
 
     def sign(self, p: Polynomial) -> int | None:
-        """None unless it is certainly defined and not 0."""
+        """Return the sign of p, or None unless p is certainly defined and not 0."""
         value = self.value(p)
         return None if value is None else certain_sign(value)
 

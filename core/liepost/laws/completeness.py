@@ -21,9 +21,9 @@ from liepost.algebra.span import Echelon
 from liepost.differential.assumptions import decided
 from liepost.errors import UndefinedError
 from liepost.integrals.interior import Point, assumptions, domain, draw, inner_point
-from liepost.laws.constants import algebraic_numbers, assumed_equations
+from liepost.laws.constants import algebraic_numbers, assumed_equations, coefficient_identities
 from liepost.laws.solutions import Solutions
-from liepost.model.identities import are_all_relations_known, identities
+from liepost.model.identities import are_all_relations_known
 from liepost.model.sampling import CertainPivots, real_point
 from liepost.runtime.seeds import random_source
 
@@ -40,17 +40,17 @@ class Obligation(NamedTuple):
 
 
 def structural_doubt(solutions: Solutions) -> str | None:
-    """Why a polynomial might vanish on all real solutions, though no identity shows it."""
+    """Say why a polynomial might vanish on all real solutions, though no identity shows it."""
     dynamics, atoms = solutions.dynamics, solutions.atoms
     names, system = dynamics.flow_atoms, dynamics.system
     if system.is_hybrid:
         return "a branch or a jump that rules out a law may never occur"
     if any(c.relation == "=" for c in constraints_in(system.domain)):
         return "the equations of the domain were not used"
-    if not are_all_relations_known(atoms, names):
+    if not are_all_relations_known(atoms, names, solutions.constants):
         return "the elementary functions may satisfy further relations"
     numbers, assumed = algebraic_numbers(dynamics), assumed_equations(dynamics)
-    if any(solutions.locus.reduce([*assumed, *identities(atoms, numbers)])) or (
+    if any(solutions.locus.reduce([*assumed, *coefficient_identities(dynamics)])) or (
         assumed and any(atoms[a].kind != "inverse" for a in names)
     ):
         return "the constants may satisfy further relations"
@@ -63,7 +63,7 @@ def structural_doubt(solutions: Solutions) -> str | None:
 
 
 def _allowed(solutions: Solutions) -> Condition:
-    """The assumptions and the domain, less the equations that hold on the whole locus."""
+    """Return the assumptions and the domain, less the equations that hold on the whole locus."""
     dynamics, reduce = solutions.dynamics, solutions.locus.reduce
     return decided(all_of([assumptions(dynamics), domain(dynamics)]), lambda p: reduce([p])[0])
 
@@ -71,17 +71,17 @@ def _allowed(solutions: Solutions) -> Condition:
 def _leaves_room(solutions: Solutions) -> bool:
     """Whether the admissible real values are dense in the locus, and obey nothing more."""
     dynamics, allowed = solutions.dynamics, _allowed(solutions)
-    numbers = set(algebraic_numbers(dynamics))
-    equations = [p for p in solutions.locus.conditions if not p.variables <= numbers]
+    equations = [p for p in solutions.locus.conditions if not dynamics.vanishes(p)]
     if not equations and allowed == TRUE:
         return True
     return inner_point(dynamics, equations, allowed) is not None
 
 
 def _are_independent(solutions: Solutions, roots: Sequence[str]) -> bool:
-    """By Kummer's theory roots are, if the product of their radicands has no repeated factor.
+    """Tell whether the roots obey no relation beyond their definitions, by Kummer's theory.
 
-    That speaks for real solutions once some real point has them all analytic.
+    The product of the radicands must have no repeated factor, and at some real point all the
+    roots must be analytic.
     """
     atoms, backend = solutions.atoms, solutions.backend
     radicands = [atoms[a].argument for a in roots]
@@ -169,12 +169,20 @@ def _has_witness(
 
 
 def doubts_about(
-    solutions: Solutions, obligations: Sequence[Obligation], kernel: Sequence[Weights]
+    solutions: Solutions,
+    obligations: Sequence[Obligation],
+    kernel: Sequence[Weights],
+    is_sure: bool = False,
 ) -> list[str]:
-    """Why the obligations might have a relation, on the real solutions, that the kernel lacks."""
+    """Say why the obligations might have a relation, on the real solutions, that the kernel lacks.
+
+    `is_sure` says that the kernel was taken modulo every relation of the atoms.
+    """
     if solutions.dynamics.system.model.overapproximates:
         return ["the model has more runs than its source, which may have more laws"]
     if not solutions.is_free:
         return [*solutions.doubts, "an implicit system is not known to be nondegenerate"]
+    if is_sure:
+        return []
     doubts = list(solutions.doubts) or list(filter(None, [structural_doubt(solutions)]))
     return [] if doubts and _has_witness(solutions, obligations, kernel) else doubts

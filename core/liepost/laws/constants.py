@@ -5,9 +5,10 @@ from math import prod
 from liepost import tuning
 from liepost.algebra.conditions import equations_in
 from liepost.algebra.loci import Locus
-from liepost.algebra.polynomial import Polynomial
+from liepost.algebra.polynomial import Polynomial, variables_of
 from liepost.differential.dynamics import Dynamics
-from liepost.model.identities import identities
+from liepost.model.identities import are_all_relations_known, identities
+from liepost.model.relations import without_shifts
 
 
 class Constants:
@@ -33,6 +34,32 @@ def algebraic_numbers(dynamics: Dynamics) -> list[str]:
     ]
 
 
+def coefficient_identities(dynamics: Dynamics) -> list[Polynomial]:
+    """Return the identities of the constant atoms, such as sin(a)^2 + cos(a)^2 - 1.
+
+    Those of reciprocals are left out, since they are cleared like any denominator.
+    """
+    atoms = dynamics.atoms
+    shifts = without_shifts(atoms, dynamics.flow_atoms, Constants(dynamics))
+    names = [*dynamics.flow_atoms, *variables_of(shifts.values())]
+    found = identities(atoms, filter(dynamics.notation.is_constant, names))
+    return [p for p in found if atoms.numerator(p)]
+
+
+def with_identities(dynamics: Dynamics, locus: Locus) -> Locus | None:
+    """Return the locus cut down by the coefficients' identities, if that leaves one new piece."""
+    known, atoms = coefficient_identities(dynamics), dynamics.atoms
+    if not any(locus.reduce(known)):
+        return None
+    narrow, names = (
+        Locus([*locus.conditions, *known], locus.order, locus.backend),
+        variables_of(known),
+    )
+    # Every relation of analytic functions together generates a prime ideal.
+    is_prime = all(map(atoms.is_transcendental, names)) and are_all_relations_known(atoms, names)
+    return narrow if (is_prime and not locus.conditions) or narrow.is_irreducible else None
+
+
 def assumed_equations(dynamics: Dynamics) -> list[Polynomial]:
     return equations_in(dynamics.system.assumed)
 
@@ -45,7 +72,7 @@ def used_equations(dynamics: Dynamics, locus: Locus) -> list[str]:
 
 
 def assumed_locus(dynamics: Dynamics) -> Locus:
-    """Where the assumed equations and those of algebraic numbers hold, as far as that is one piece.
+    """Return the locus on which the assumed equations and those of algebraic numbers hold.
 
     Coefficients must form a field, so equations that would split the locus are left out.
     """

@@ -60,7 +60,8 @@ class FluxSearch(Search):
         report(f"differentiating {len(slots):,} fluxes")
         jets = dynamics.jets
         self.doubts: list[str] = []
-        self.forms = [jets.normal(slot.element) for slot in slots]
+        self.elements = [slot.element for slot in slots]
+        self.forms = list(map(jets.normal, self.elements))
         present = [set[str]() for _ in dynamics.symbols.directions]
         for (i, _), form in zip(slots, self.forms, strict=True):
             present[i].update(*form.terms)

@@ -34,6 +34,7 @@ class MultiplierSearch(Search):
         self.size = count * len(elements)
         elements = ansatz.without_rewritten(dynamics, entries, elements)
         self.unknowns = [(k, element) for element in elements for k in range(count)]
+        self.elements = [element for _, element in self.unknowns]
         report(f"applying the Euler operator to {len(self.unknowns):,} products")
         products = dynamics.backend.ring.multiply(
             [(q, self.equations[k]) for k, q in self.unknowns]

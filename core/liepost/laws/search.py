@@ -1,16 +1,19 @@
 """What the methods share: each poses linear conditions, and makes laws of their solutions."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from functools import partial
 from typing import NamedTuple
 
 from liepost.algebra.loci import Locus
-from liepost.algebra.parametric import Weights
+from liepost.algebra.parametric import TooHardError, Weights
 from liepost.algebra.polynomial import Polynomial, ratio
 from liepost.differential.dynamics import Dynamics
 from liepost.errors import BackendError
 from liepost.laws.ansatz import complexity
-from liepost.laws.completeness import Obligation, doubts_about
+from liepost.laws.completeness import Obligation, doubts_about, structural_doubt
+from liepost.laws.constants import with_identities
 from liepost.laws.solutions import Abbreviated, Solutions, tagged
 from liepost.laws.variational import Fluxes
 from liepost.runtime.progress import report
@@ -35,10 +38,14 @@ class Conserved(NamedTuple):
 
 
 class Search(ABC):
-    """A template of `size` unknowns. A law is a relation that each of the `obligations` has."""
+    """A template of `size` unknowns. A law is a relation that each of the `obligations` has.
+
+    The unknowns that were kept are the coefficients of the `elements`.
+    """
 
     dynamics: Dynamics
     size: int
+    elements: list[Polynomial]
     obligations: list[Obligation]
 
     def _with_obligations(self, first: Iterable[Polynomial]) -> list[Polynomial]:
@@ -58,19 +65,48 @@ class Search(ABC):
         return Abbreviated(self.conditions, {})
 
     def solutions(self, locus: Locus) -> Solutions:
-        """Where the conditions must vanish."""
+        """Return the solutions on which the conditions must vanish."""
         return Solutions(self.dynamics, locus)
 
     @abstractmethod
     def laws(self, solutions: Solutions, kernel: Sequence[Weights]) -> Conserved:
         """The verified laws that these relations give."""
 
+    def _smaller_kernels(self, locus: Locus) -> Iterator[list[Weights]]:
+        """Yield the kernels of lower degrees and orders, down to those that fit the budgets."""
+        conditions, (forms, definitions) = self.conditions, self.abbreviated()
+        order_of = self.dynamics.symbols.order_of
+        sizes = [(p.degree, max(map(order_of, p.variables), default=0)) for p in self.elements]
+        degree, order = map(max, zip(*sizes, strict=True))
+        pending = [(degree - 1, order), (degree, order - 1)]
+        for degree, order in pending:
+            kept = [j for j, (d, k) in enumerate(sizes) if d <= degree and k <= order]
+            solutions = self.solutions(locus)
+            abbreviated = partial(Abbreviated, [forms[j] for j in kept], definitions)
+            kernel = solutions.relations([conditions[j] for j in kept], abbreviated)
+            yield [{kept[j]: weight for j, weight in vector.items()} for vector in kernel]
+            if solutions.doubts:
+                pending += {(degree - 1, order), (degree, order - 1)}.difference(pending)
+
     def run(self, locus: Locus) -> Conserved:
-        """The laws for generic constants on the locus."""
+        """Find the laws for generic constants on the locus."""
         solutions = self.solutions(locus)
         report(f"solving for {self.size:,} unknowns")
         kernel = solutions.relations(self.conditions, self.abbreviated)
         doubts = doubts_about(solutions, self.obligations, kernel)
+        # Elimination is slower modulo the identities of the coefficients, so they come second.
+        if doubts and not solutions.doubts and (narrow := with_identities(self.dynamics, locus)):
+            other = self.solutions(narrow)
+            more = other.relations(self.conditions, self.abbreviated)
+            if other.is_free and not other.doubts:
+                is_sure = not structural_doubt(other)
+                doubts = doubts_about(solutions, self.obligations, more, is_sure)
+                solutions, kernel = (
+                    (other, more) if len(more) > len(kernel) else (solutions, kernel)
+                )
+        if doubts and solutions.doubts:
+            with suppress(TooHardError):
+                kernel = solutions.merged([kernel, *self._smaller_kernels(locus)])
         found = self.laws(solutions, kernel)
         return found._replace(
             doubts=list(dict.fromkeys([*doubts, *found.doubts])),
@@ -85,7 +121,7 @@ def verify(solutions: Solutions, residual: Polynomial) -> None:
 
 
 def scaled(dynamics: Dynamics, law: Law) -> Law:
-    """So that the characteristic leads with 1, or else the density is primitive."""
+    """Scale the law so that its characteristic leads with 1, or else its density is primitive."""
     fluxes, multipliers, factors = law
     if multipliers and (first := next(filter(None, multipliers), None)):
         top = max(first.terms, key=lambda m: (complexity(dynamics, m), dynamics.order.key(m)))

@@ -7,10 +7,12 @@ whether there are more, and between which polynomials.
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
+from functools import cached_property
 from typing import NamedTuple
 
 from liepost import tuning
 from liepost.algebra import parametric
+from liepost.algebra.fraction_free import Budget, Generic
 from liepost.algebra.ideal import Ideal
 from liepost.algebra.interfaces import Vector
 from liepost.algebra.loci import Locus
@@ -24,6 +26,7 @@ from liepost.laws.clearing import Rules, as_rules, cleared
 from liepost.laws.constants import Constants
 from liepost.laws.implicit import relations_modulo
 from liepost.model.identities import identities
+from liepost.model.relations import without_shifts
 
 _UNUSED = "not every identity between the atoms could be used"
 
@@ -70,6 +73,15 @@ class Solutions:
         self.doubts: list[str] = []
         self.is_settled = True
 
+    @cached_property
+    def _shifts(self) -> dict[str, Polynomial]:
+        return without_shifts(self.atoms, self.dynamics.flow_atoms, self.constants)
+
+    def _unshifted(self, polynomials: Sequence[Polynomial]) -> Sequence[Polynomial]:
+        return (
+            self.backend.ring.substitute(polynomials, self._shifts) if self._shifts else polynomials
+        )
+
     def _identities(self, polynomials: Iterable[Polynomial]) -> list[Polynomial]:
         names = self.atoms.within(variables_of(polynomials)) if self.atoms else []
         return list(filter(None, self.jets.normal_all(identities(self.atoms, names))))
@@ -78,7 +90,8 @@ class Solutions:
         return consequences(self.dynamics, polynomials) + self.invariants
 
     def _forms(self, polynomials: Sequence[Polynomial], most_terms: int) -> list[Polynomial]:
-        """Polynomials with the same relations, in which the varying atoms obey no identity."""
+        """Return polynomials with the same relations, reduced by the varying atoms' identities."""
+        polynomials = self._unshifted(polynomials)
         rules, others = as_rules(self.atoms, self._identities(polynomials))
         varying = {name: rule for name, rule in rules.items() if name not in self.constants}
         ring, order = self.backend.ring, self.dynamics.order
@@ -177,6 +190,11 @@ class Solutions:
         )
         return sorted([*plain, *({others[k]: w for k, w in v.items()} for v in more)], key=max)
 
+    def merged(self, kernels: Iterable[Sequence[Weights]]) -> list[Weights]:
+        """Return a basis of the span of several kernels, ascending by last index."""
+        vectors = [vector for kernel in kernels for vector in kernel]
+        return parametric.echelon_basis(vectors, Generic(self.locus, Budget()))
+
     def _relations_modulo(self, polynomials: Sequence[Polynomial]) -> list[Weights]:
         ideal = self._ideal(polynomials)
         if not any(name in self.constants for name in variables_of(ideal.generators)):
@@ -195,8 +213,14 @@ class Solutions:
         if not 0 < len(polynomials) <= tuning.LAWS_SAMPLED_COLUMNS:
             self.doubts += [_UNUSED] if polynomials else []
             return []
-        known = [*self._identities(polynomials), *self.locus.conditions]
-        sampled = sampled_kernel(*short, known, self.atoms, self.constants, self.backend)
+        forms = self._unshifted(short.polynomials)
+        definitions = dict(
+            zip(short.definitions, self._unshifted(list(short.definitions.values())), strict=True)
+        )
+        known = [*self._identities(self._unshifted(polynomials)), *self.locus.conditions]
+        sampled = sampled_kernel(
+            forms, definitions, known, self.atoms, self.constants, self.backend
+        )
         self.doubts += [] if sampled.is_bound else [_UNUSED]
         found, support = [], set[int]()
         for vector in sampled.kernel:

@@ -121,4 +121,7 @@ class WeightedMonomials:
             if densities and not (may_screen and min(map(len, densities)) > 2):
                 for i in reversed(symbols.directions):
                     slots += self._slots(i, self._of(total + self.shift) if i else densities)
+                    if i == 1 and total + self.shift == -1:
+                        # The density's rate is a constant, which is the derivative of x.
+                        slots.append(Slot(i, Polynomial.variable(symbols.independent[i])))
         return FluxSearch(dynamics, slots, len(slots), keep_trivial)

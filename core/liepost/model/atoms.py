@@ -77,6 +77,11 @@ class Atoms(dict[str, Atom]):
             self._names[atom] = name
         return Polynomial.variable(name)
 
+    def include(self, other: "Atoms", names: Iterable[str]) -> None:
+        """Add the atoms that these names have in another table."""
+        for name in other.within(names):
+            self._add(other[name])
+
     @staticmethod
     def oriented(p: Polynomial) -> Polynomial:
         """The primitive multiple whose first term is positive."""

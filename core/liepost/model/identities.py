@@ -1,25 +1,25 @@
 """What is true of atoms by their definition, and what must be assumed for them to exist."""
 
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 
 from liepost.algebra.conditions import TRUE, Constraint
 from liepost.algebra.polynomial import Polynomial
 from liepost.algebra.span import Span
 from liepost.model.atoms import Atoms
 from liepost.model.functions import KINDS
-from liepost.model.relations import CIRCULAR, EXPONENTIAL, by_argument, relations
+from liepost.model.relations import CIRCULAR, EXPONENTIAL, by_argument, relations, varying_part
 from liepost.model.side_conditions import SideCondition, strongest
 
 
 def identities(atoms: Atoms, names: Iterable[str]) -> list[Polynomial]:
-    """Polynomials in these atoms and their arguments that vanish wherever they are defined."""
+    """Return polynomials in these atoms that vanish wherever the atoms are defined."""
     names = atoms.within(names)
     own = (KINDS[atoms[a].kind].identities(atoms[a], Polynomial.variable(a)) for a in names)
     return [p for part in own for p in part] + (relations(atoms, names) if len(names) > 1 else [])
 
 
 def signs(atoms: Atoms, names: Iterable[str], known: Iterable[Constraint] = ()) -> list[Constraint]:
-    """The inequalities that hold wherever these atoms are defined, and `known` holds."""
+    """Return the inequalities that hold wherever these atoms are defined, and `known` holds."""
     found, positive = [], {c.polynomial for c in known if c.relation == ">"}
     for name in atoms.within(names):
         atom, w = atoms[name], Polynomial.variable(name)
@@ -30,13 +30,13 @@ def signs(atoms: Atoms, names: Iterable[str], known: Iterable[Constraint] = ()) 
 
 
 def side_conditions(atoms: Atoms, names: Iterable[str]) -> list[SideCondition]:
-    """Those of the atoms themselves, inner ones first. The formula as written may have more."""
+    """Return the side conditions of the atoms, inner ones first. A formula may have more."""
     found = (c for name in atoms.within(names) for c in atoms.side_conditions(atoms[name]))
     return list(dict.fromkeys(found))
 
 
 def requirements(atoms: Atoms, names: Iterable[str]) -> list[Constraint]:
-    """What the user's quantities must satisfy for these atoms to be defined, or else analytic."""
+    """Return the constraints under which these atoms are defined, or else analytic."""
     stated = (
         fact
         for c in side_conditions(atoms, names)
@@ -45,9 +45,12 @@ def requirements(atoms: Atoms, names: Iterable[str]) -> list[Constraint]:
     return strongest(c for c in stated if atoms.leaves(c.polynomial.variables))
 
 
-def are_all_relations_known(atoms: Atoms, names: Iterable[str]) -> bool:
-    """Whether `identities` generates every algebraic relation of the transcendental atoms.
+def are_all_relations_known(
+    atoms: Atoms, names: Iterable[str], constants: Container[str] = ()
+) -> bool:
+    """Tell whether `identities` generates every algebraic relation of the transcendental atoms.
 
+    The coefficients of a relation may be any functions of the `constants`.
     By Ax's theorem, exponentials of polynomials that are linearly independent modulo constants
     are algebraically independent. So are the logarithms of distinct variables, and the
     derivatives of arbitrary functions at distinct polynomials.
@@ -62,7 +65,10 @@ def are_all_relations_known(atoms: Atoms, names: Iterable[str]) -> bool:
         if atoms.within(atom.inputs) or (atom.kind == "log" and not atom.argument.as_variable()):
             return False
     for kinds in (CIRCULAR, EXPONENTIAL):
-        arguments = [(a - a.constant_term).terms for a in by_argument(atoms, names, kinds)]
+        arguments = [
+            varying_part(a, constants) or varying_part(a, ())
+            for a in by_argument(atoms, names, kinds)
+        ]
         if len(Span(arguments)) < len(arguments):
             return False
     return True

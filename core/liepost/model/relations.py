@@ -1,11 +1,12 @@
 """Identities between several atoms: addition formulas, and the laws of logarithms and powers."""
 
 from collections import Counter, defaultdict
+from collections.abc import Container
 from itertools import combinations, permutations
 from math import gcd, lcm
 
 from liepost import tuning
-from liepost.algebra.polynomial import ONE, ZERO, Polynomial, Scalar, magnitude, ratio
+from liepost.algebra.polynomial import ONE, ZERO, Monomial, Polynomial, Scalar, magnitude, ratio
 from liepost.algebra.span import Span, add_multiple, combine
 from liepost.model import roots
 from liepost.model.atoms import Atoms
@@ -13,10 +14,11 @@ from liepost.model.printer import write_plain
 
 CIRCULAR, EXPONENTIAL = ("sin", "cos", "tan"), ("exp", "sinh", "cosh", "tanh")
 Functions = dict[str, Polynomial]
+Multiples = list[tuple[Polynomial, Scalar]]
 
 
 def relations(atoms: Atoms, names: list[str]) -> list[Polynomial]:
-    """They hold wherever all these atoms are defined."""
+    """Return polynomials in several of these atoms that vanish wherever all are defined."""
     found, by_kind = [], defaultdict[str, list[str]](list)
     for name in names:
         by_kind[atoms[name].kind].append(name)
@@ -49,8 +51,12 @@ def _is_small(k: Scalar) -> bool:
     return k.denominator == 1 and magnitude(k) <= tuning.HIGHEST_MULTIPLE
 
 
+def _simplicity(argument: Polynomial) -> tuple[object, ...]:
+    return len(argument), argument.height, write_plain(-argument)
+
+
 def _binomial(total: Polynomial, parts: list[tuple[Polynomial, Scalar]]) -> Polynomial:
-    """total = the product of these whole powers, with the negative ones moved to the left."""
+    """Return the equation total = product of the powers, cleared of negative exponents."""
     above = Polynomial.product(p ** int(k) for p, k in parts if k > 0)
     return total * Polynomial.product(p ** int(-k) for p, k in parts if k < 0) - above
 
@@ -72,7 +78,7 @@ def _of_one_argument(f: Functions) -> list[Polynomial]:
 def _addition_formulas(family: dict[Polynomial, Functions]) -> list[Polynomial]:
     """Link each argument that is a small combination of simpler ones, such as 2*x or x - y."""
     arguments = [a for a, f in family.items() if f.keys() - {"tan", "tanh"}]
-    arguments.sort(key=lambda a: (len(a), a.height, write_plain(-a)))
+    arguments.sort(key=_simplicity)
     span: Span[tuple[str, ...]] = Span()
     basis, found = [], []
     for argument in arguments:
@@ -88,23 +94,117 @@ def _addition_formulas(family: dict[Polynomial, Functions]) -> list[Polynomial]:
     return found
 
 
-def _link(total: Functions, scale: int, parts: list[tuple[Functions, Scalar]]) -> list[Polynomial]:
-    """From: `scale` times the total's argument is the sum of these multiples of the others'."""
+def _rotation(angles: list[tuple[Functions, Scalar]]) -> tuple[Polynomial, Polynomial]:
+    """Return the cosine and the sine of a sum of whole multiples of angles."""
+    cosine, sine = ONE, ZERO
+    for f, multiple in angles:
+        c, s = f["cos"], f["sin"] * (1 if multiple > 0 else -1)
+        for _ in range(int(magnitude(multiple))):
+            cosine, sine = cosine * c - sine * s, sine * c + cosine * s
+    return cosine, sine
 
-    def rotation(angles: list[tuple[Functions, Scalar]]) -> tuple[Polynomial, Polynomial]:
-        cosine, sine = ONE, ZERO
-        for f, multiple in angles:
-            c, s = f["cos"], f["sin"] * (1 if multiple > 0 else -1)
-            for _ in range(int(magnitude(multiple))):
-                cosine, sine = cosine * c - sine * s, sine * c + cosine * s
-        return cosine, sine
+
+def _link(total: Functions, scale: int, parts: list[tuple[Functions, Scalar]]) -> list[Polynomial]:
+    """Return the addition formulas for: scale * the total's argument = the sum of the parts."""
 
     def exponential(f: Functions) -> Polynomial:
         return f["exp"] if "exp" in f else f["cosh"] + f["sinh"]
 
     if "sin" in total:
-        return [a - b for a, b in zip(rotation([(total, scale)]), rotation(parts), strict=True)]
+        return [a - b for a, b in zip(_rotation([(total, scale)]), _rotation(parts), strict=True)]
     return [_binomial(exponential(total) ** scale, [(exponential(f), k) for f, k in parts])]
+
+
+def varying_part(p: Polynomial, constants: Container[str]) -> dict[Monomial, Scalar]:
+    """Return the terms that hold a variable other than the constants."""
+    return {m: c for m, c in p.terms.items() if not all(v in constants for v in m)}
+
+
+def without_shifts(
+    atoms: Atoms, names: list[str], constants: Container[str]
+) -> dict[str, Polynomial]:
+    """Return values for the atoms that others express with constant coefficients.
+
+    Beside sin(z), the atom sin(z + p) is cos(p)*sin(z) + sin(p)*cos(z). Beside log(z), the atom
+    log(2*z) is log(2) + log(z). This adds the atoms of the constants.
+    """
+    values = _scaled_logarithms(atoms, [a for a in names if atoms[a].kind == "log"], constants)
+    for kinds in (CIRCULAR, EXPONENTIAL):
+        family = by_argument(atoms, names, kinds)
+        arguments = [a for a, f in family.items() if f.keys() - {"tan", "tanh"}]
+        for argument, parts in _shifted(arguments, constants).items():
+            for kind, atom in family[argument].items():
+                values[min(atom.variables)] = _of_sum(atoms, kind, parts)
+    for f in by_argument(atoms, names, ("asin", "acos")).values():
+        if len(f) == 2:
+            values[min(f["acos"].variables)] = atoms.pi() / 2 - f["asin"]
+    for name in names if values else ():
+        if not values.keys().isdisjoint(atoms[name].inputs):
+            if atoms[name].kind != "inverse":
+                return {}  # The identities of this atom need its argument as it is.
+            values[name] = atoms.rebuilt(name, values)
+    return values
+
+
+def _shifted(arguments: list[Polynomial], constants: Container[str]) -> dict[Polynomial, Multiples]:
+    """Write the arguments that differ by a constant from a sum of simpler ones as such sums."""
+    varying, whole = Span[Monomial](), Span[Monomial]()
+    leaders, basis, found = [], [], {}
+    for argument in sorted(arguments, key=_simplicity):
+        part = varying_part(argument, constants)
+        if (multiples := varying.coordinates(part)) is None:
+            varying.add(part)
+            leaders.append(argument)
+        new = argument - combine(multiples or {}, leaders)
+        if whole.coordinates(new.terms) is None:
+            whole.add(new.terms)
+            basis.append(new)
+        parts = [(basis[j], k) for j, k in (whole.coordinates(argument.terms) or {}).items()]
+        if part and all(_is_small(k) for _, k in parts) and any(a not in leaders for a, _ in parts):
+            found[argument] = parts
+    return found
+
+
+def _of_sum(atoms: Atoms, kind: str, parts: Multiples) -> Polynomial:
+    """Expand a circular or exponential function of a sum of whole multiples."""
+    if kind in ("tan", "tanh"):
+        sine, cosine = (_of_sum(atoms, kind.replace("tan", f), parts) for f in ("sin", "cos"))
+        return sine * atoms.inverse(cosine)
+    if kind in CIRCULAR:
+        angles = [({f: atoms.apply(f, a) for f in ("cos", "sin")}, k) for a, k in parts]
+        return _rotation(angles)[kind == "sin"]
+    powers = [(atoms.apply("exp", a), int(k)) for a, k in parts]
+
+    def exponential(sign: int) -> Polynomial:
+        return Polynomial.product(
+            (w if k * sign > 0 else atoms.inverse(w)) ** abs(k) for w, k in powers
+        )
+
+    if kind == "exp":
+        return exponential(1)
+    return (exponential(1) + exponential(-1) * (1 if kind == "cosh" else -1)) / 2
+
+
+def _scaled_logarithms(
+    atoms: Atoms, names: list[str], constants: Container[str]
+) -> dict[str, Polynomial]:
+    """Express logarithms by simpler ones, and by those of constant factors of known sign."""
+    span, basis, found = Span[Polynomial](), [], {}
+    vectors = {name: roots.exponents_of(atoms[name].argument, atoms) for name in names}
+    for name in sorted(names, key=lambda a: sum(map(magnitude, vectors[a].values()))):
+        rest = dict(vectors[name])
+        varying = {f: k for f, k in rest.items() if varying_part(f, constants)}
+        if (weights := span.coordinates(varying)) is None:
+            span.add(varying)
+            basis.append(name)
+            continue
+        for j, weight in weights.items():
+            add_multiple(rest, -weight, vectors[basis[j]])
+        if varying and rest and all(signs := [atoms.sign_of(f) or 0 for f in rest]):
+            pairs = zip(rest.items(), signs, strict=True)
+            shift = Polynomial.sum(atoms.apply("log", f * sign) * k for (f, k), sign in pairs)
+            found[name] = shift + combine(weights, list(map(Polynomial.variable, basis)))
+    return found
 
 
 def _of_logarithms(atoms: Atoms, names: list[str], exponentials: list[str]) -> list[Polynomial]:
