@@ -25,7 +25,7 @@ from liepost import tuning
 
 QUESTIONS = {
     questions.check: 20, questions.safety: 12, questions.verify: 5, questions.invariants: 8,
-    questions.laws: 12, questions.integrals: 4,
+    questions.laws: 12, questions.integrals: 4, relations.addition_formula: 2,
     relations.counter: 4, relations.naming: 4, relations.larger_template: 4, relations.cases: 6,
     rewritten.lump: 4, rewritten.minimize: 5, rewritten.eliminate: 4, rewritten.convert: 2,
     rewritten.sbml: 6,

@@ -18,7 +18,10 @@ def drawn(random, features):
     m, start = Model(random), random.choice(["0", "1/2"])
     m.add(f"s' = 1; s(0) = {start}", s=f"{start} + t")
     m.rates.append("s'")
-    for name in random.sample(features, len(features)):
+    order = random.sample(features, len(features))
+    if random.random() < 0.5:  # a name for a derivative is best tried on another feature's
+        order.sort(key=lambda name: name == "derivative")
+    for name in order:
         read = m.signals[-1] if m.signals and random.random() < 0.75 else m.pick(["s", "s", "1"])
         m.signals.append(FEATURES[name](m, read))
     _accumulate(m, m.signals[-1])
@@ -27,15 +30,7 @@ def drawn(random, features):
 
 def _accumulate(m, g):
     """Integrate g into x, and plant a first integral beside it."""
-    kind = m.pick(["alone", "alone", "total", "total", "twin", "square", "pi"] * 2 + ["phase"])
-    if kind == "phase":
-        m.add("constants c")
-        m.choices["c"] = ["1", "-1/3"]
-        for name, rate in (("x", f"sin({g})"), ("y", f"cos({g})"), ("f", f"sin({g} + c)")):
-            m.add(f"{name}' = {rate}; {name}(0) = 0", **{name: m.integral(rate)})
-        m.facts.append("f = cos(c)*x + sin(c)*y")
-        m.linear_integrals += 1
-        return
+    kind = m.pick(["alone", "alone", "total", "total", "twin", "square", "pi"])
     m.add(f"x' = {g}; x(0) = 0", x=m.integral(g))
     m.doubts += ["x = t", f"x = t*({g})", "x' = 0"]
     if kind == "pi":
@@ -55,8 +50,8 @@ def _accumulate(m, g):
 def add_partial_condition(m):
     """Add twins that fall through 0, and a condition on them that is true only until then."""
     m.add("A' = -1; B' = -1; A(0) = 1; B(0) = 1", A="1 - t", B="1 - t")
-    partial = m.pick(["log(A) - log(B)", "sqrt(A) - sqrt(B)", "sqrt(A)*sqrt(B)", "exp(log(A))"])
-    match m.pick(["domain", "guard", "unsafe"]):
+    partial = m.pick(["log(A) - log(B)", "sqrt(A) - sqrt(B)", "sqrt(A)*sqrt(B)"])
+    match m.pick(["domain", "domain", "guard", "unsafe"]):
         case "domain":
             m.add(f"domain {partial} <= 1")
             m.horizon, m.simulable_until, m.unreachable = 0.95, 0.95, ["A <= -1"]
@@ -83,7 +78,7 @@ def claim(m):
 
 def unsafe_set(m):
     """Return a condition, and whether it is unreachable by construction."""
-    if m.unreachable and m.random.random() < 0.7:
+    if m.unreachable and m.random.random() < 0.85:
         return m.pick(m.unreachable), True
     if m.facts and m.random.random() < 0.55:
         left, _, right = _sides(m.pick(m.facts))

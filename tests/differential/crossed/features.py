@@ -57,7 +57,7 @@ def implicit(m, g):
 
 
 def switch(m, g):
-    if m.random.random() < 0.4:
+    if m.random.random() < 0.5:
         rate = m.pick(["if(w > 0, -1, 1)", "-sign(w)", f"if(w > 0, -1, 1 + ({g})^2)"])
         m.add(f"w' = {rate}; w(0) = 1", w="max(1 - t, 0)", w_prime="if(t < 1, -1, 0)")
         m.add(m.pick(["", "", "", "domain w' <= 0"]))
@@ -112,7 +112,7 @@ def input_(m, g):
 
 def derivative(m, g):
     declared, rate = m.pick(["functions v; ", "functions v; ", ""]), m.rates[-1]
-    if rate == "s'" or m.random.random() < 0.25:
+    if rate == "s'" or (rate != "w'" and m.random.random() < 0.25):
         rate = "p'"
         if m.random.random() < 0.25:
             m.add("p' = -p; " + m.pick(["p'(0) = -2", "v(0) = -2" if declared else "p(0) = 2"]), p="2*exp(-t)")  # fmt: skip
@@ -124,13 +124,14 @@ def derivative(m, g):
     m.add(f"{declared}v = {rate}", v=rate)
     m.add(m.pick(["", "", "", "", "domain v <= 10^9"]))
     m.facts.append(f"v^2 = {rate}^2")
-    m.doubts += ["v^2 = 1"] * 2
-    m.hazards += ["v = 0", "v^2 <= 1/4"]
+    m.doubts += ["v^2 = 1"] * 6
+    m.hazards += ["v = 0", "v = 0", "v^2 <= 1/4"]
     return m.pick(["v", "v", rate, "v^2"])
 
 
 def transcendental(m, g):
     kind = m.pick(["graph", "graph", "graph", "upright", "separatrix"])
+    m.hazards += ["q >= 0", "s >= 0.63"]  # quickly reached, so that there are witnesses to judge
     if kind == "upright":
         m.add("q'' = -sin(q); q(0) = pi; q'(0) = 0", q="pi", q_prime="0")
         m.facts += ["q = pi", "q <= 4", "2 <= q"]

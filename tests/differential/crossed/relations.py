@@ -58,6 +58,18 @@ def larger_template(m):
     return large.status
 
 
+def addition_formula(m):
+    """A list of laws that is complete has no fewer than with a sine of a sum written out."""
+    g = m.pick([*m.signals, "Z"])
+    shared = [*m.lines, "constants c", "Z' = 1 + Z^2", f"X' = sin({g})", f"Y' = cos({g})"]
+    short = ask(m, "laws", 1, lines=[*shared, f"F' = sin({g} + c)"])
+    if short.complete:
+        long = ask(m, "laws", 1, lines=[*shared, f"F' = sin({g})*cos(c) + cos({g})*sin(c)"])
+        if short.dimension < long.dimension:
+            raise WrongVerdictError(f"complete, but it lacks one of {long.laws}")
+    return short.status
+
+
 def _are_independent(m, formulas, **fixed):
     """Test linear independence by the rank of the values at random points."""
     names = [name.replace("'", "_prime") for name in names_in(" ".join(formulas))]

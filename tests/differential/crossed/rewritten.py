@@ -15,12 +15,12 @@ from sbml_courses import assert_consistent, simulated
 
 def _rewritten(m, command):
     """Ask the new model about a claim or an unsafe set, and judge it as if it were the source."""
-    if m.random.random() < 0.25:
+    if m.random.random() < 0.35:
         drawing.add_partial_condition(m)
     claim, is_true = drawing.claim(m)
     unsafe, is_safe = drawing.unsafe_set(m)
     m.add(f"unsafe {unsafe}")
-    kept = [name for name in names_in(f"x {claim} {unsafe}") if name not in ("t", "d", "n", "c")]
+    kept = [name for name in names_in(f"x {claim} {unsafe}") if name not in ("t", "d", "n")]
     result = ask(m, command, *[kept] * (command == "lump"))
     if result.status != "proved":
         return result.status
