@@ -4,9 +4,9 @@ A block has one numbered entry a line. Species are known by number, and become S
 """
 
 import re
-from collections.abc import Iterator
 from contextlib import suppress
 from fractions import Fraction
+from functools import partial
 from typing import Literal
 
 from liepost.plugin import (
@@ -20,11 +20,13 @@ from liepost.plugin import (
     Scalar,
     did_you_mean,
     fresh_name,
+    limits,
     read_number,
     tree,
 )
 from liepost_plugins.readers.bionetgen_factors import Estimates, simple_fraction
 from liepost_plugins.readers.bionetgen_rates import RateLaw
+from liepost_plugins.readers.infix import PRODUCT, SUM, Level
 from liepost_plugins.readers.network import Term
 from liepost_plugins.readers.scanner import Scanner
 
@@ -50,11 +52,32 @@ _FUNCTIONS = (
 _RATE_LAW = re.compile(rf"(?:(\S+)\*)?({NAME})(?=\s+[\w.])")
 _FACTOR = re.compile(rf"({NUMBER})\*(?={NAME}(?:\(\))?(?:$|\s+[\w.]))")
 _CONVERSION = "unit_conversion="
-_ZERO, _HALF, _ONE, _TWO = map(tree.Number, (0, Fraction(1, 2), 1, 2))
+_ZERO, _ONE, _TWO = map(tree.Number, range(3))
+_HALF = tree.Number(Fraction(1, 2))
+
+
+def _compared(sides: list[tree.Expression], signs: list[tuple[str, Place]]) -> tree.Expression:
+    """Return 1 where the comparison holds, and 0 elsewhere. a < b < c is (a < b) < c."""
+    limits.NESTING.check(len(signs), signs[0][1])
+    node = sides[0]
+    for side, (sign, place) in zip(sides[1:], signs, strict=True):
+        node = tree.If(tree.Comparison(node, _RELATIONS[sign], side, place), _ONE, _ZERO, place)
+    return node
+
+
+def _joined(operator: Literal["and", "or"], parts: list[tree.Expression], _: object) -> tree.If:
+    return tree.If(tree.Connective(operator, tuple(map(_condition, parts))), _ONE, _ZERO)
 
 
 class _Reader(Scanner):
     ending = "the end of the line"
+    levels = (
+        Level(("||",), partial(_joined, "or")),
+        Level(("&&",), partial(_joined, "and")),
+        Level(_RELATIONS, _compared),
+        SUM,
+        PRODUCT,
+    )
 
     def __init__(self, text: str, source: str) -> None:
         super().__init__(text, source)
@@ -127,7 +150,7 @@ class _Reader(Scanner):
         return False
 
     def _rest(self) -> tree.Expression:
-        value = self.bracketed()
+        value = self.expression()
         if self.kind != "end":
             raise self.unexpected(self.ending)
         return value
@@ -261,23 +284,6 @@ class _Reader(Scanner):
             self.text, self._depth = uncommented, 0
         return self.network.scales.get(text)
 
-    def bracketed(self) -> tree.Expression:
-        """Read an expression with comparisons, && and ||, each of which gives 1 or 0."""
-        alternatives = [_joined("and", list(self._comparisons()))]
-        while self.accept("||"):
-            alternatives.append(_joined("and", list(self._comparisons())))
-        return _joined("or", alternatives)
-
-    def _comparisons(self) -> Iterator[tree.Expression]:
-        while True:
-            place, left = self.place(), self.expression()
-            if self.token in _RELATIONS:
-                test = tree.Comparison(left, _RELATIONS[self.take()], self.expression(), place)
-                left = tree.If(test, _ONE, _ZERO, place)
-            yield left
-            if not self.accept("&&"):
-                return
-
     def reference(self, name: tree.Name) -> tree.Expression:
         text, _, place = name
         if text in self.local:
@@ -323,12 +329,6 @@ def _condition(
     if isinstance(node, tree.If) and node.then is _ONE and node.otherwise is _ZERO:
         return node.condition
     return tree.Comparison(node, relation, bound)
-
-
-def _joined(operator: Literal["and", "or"], parts: list[tree.Expression]) -> tree.Expression:
-    if len(parts) == 1:
-        return parts[0]
-    return tree.If(tree.Connective(operator, tuple(map(_condition, parts))), _ONE, _ZERO)
 
 
 def read(text: str, source: str, entry: str | None) -> Model:

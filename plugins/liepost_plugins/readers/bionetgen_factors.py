@@ -59,6 +59,6 @@ def simple_fraction(printed: Scalar, conversion: float) -> Scalar | None:
         return None
     product = float(guess) * conversion
     # A tie at the ninth digit may have been rounded either way.
-    if printed not in (Fraction(f"{product * (1 + error):.8g}") for error in (-1e-14, 1e-14)):
+    if all(printed != Fraction(f"{product * (1 + error):.8g}") for error in (-1e-14, 1e-14)):
         return None
     return guess.numerator if guess.denominator == 1 else guess

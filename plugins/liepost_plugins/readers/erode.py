@@ -70,7 +70,7 @@ class _Reader(Scanner):
         return self._finish()
 
     def _model_name(self) -> None:
-        """Exported models are named after their files, so any word will do."""
+        """Skip the model's name. It may be any word, as exported models are named after files."""
         end = self.start
         while self.kind != "end" and self.start == end and self.token != "[":
             end = self.end
@@ -79,7 +79,7 @@ class _Reader(Scanner):
             self._skip_brackets()
 
     def _goes_on(self, section: str) -> bool:
-        """False once the section's end has been taken."""
+        """Tell whether the section has more entries. If not, take its end."""
         if self.kind == "end":
             raise InputError(f"the file ends before 'end {section}'", self.place())
         if not self.accept("end"):
@@ -98,19 +98,21 @@ class _Reader(Scanner):
         while self._goes_on(section):
             if self.token == "begin":
                 raise self.unexpected(f"'end {section}'")
-            if section == "reactions":
-                if not self._plain_reactions():
-                    self._reaction()
-            elif section == "init" and self._plain_species():
-                pass
-            elif section == "ODE":
-                self._equation()
-            elif section != "partition":
-                self._declaration(section)
-            elif self.token == "{":
-                self._skip_brackets()
-            else:
-                self.expect(",")
+            self._entries(section)
+
+    def _entries(self, section: str) -> None:
+        """Read the next entry of a section, or a run of plain ones."""
+        if section == "reactions":
+            if not self._plain_reactions():
+                self._reaction()
+        elif section == "ODE":
+            self._equation()
+        elif section == "partition" and self.token == "{":
+            self._skip_brackets()
+        elif section == "partition":
+            self.expect(",")
+        elif not (section == "init" and self._plain_species()):
+            self._declaration(section)
 
     def _command(self) -> None:
         if self.accept("newline"):

@@ -11,6 +11,7 @@ from collections.abc import Callable
 from itertools import accumulate
 
 from liepost.plugin import NAME, NUMBER, InputError, Place, limits, read_number, split_lines, tree
+from liepost_plugins.readers.infix import PRODUCT, SUM, Level, infix
 from liepost_plugins.readers.network import Network
 
 _TOKEN = re.compile(
@@ -25,6 +26,7 @@ class Scanner:
     """`token` is the next token, `kind` its group in the pattern above, and `start` its offset."""
 
     ending = "the end of the file"
+    levels: tuple[Level, ...] = (SUM, PRODUCT)
 
     def __init__(self, text: str, source: str) -> None:
         self.source, self.lines = source, split_lines(text)
@@ -35,7 +37,7 @@ class Scanner:
         self.seek(0, len(self.text))
 
     def without_comments(self) -> str:
-        """The lines as one text, with blanks in place of the comments."""
+        """Return the lines as one text, with blanks in place of the comments."""
         raise NotImplementedError
 
     def seek(self, position: int, stop: int | None = None) -> None:
@@ -83,21 +85,12 @@ class Scanner:
         return node
 
     def expression(self) -> tree.Expression:
-        terms = [self._product()]
-        while self.token in ("+", "-"):
-            terms.append(self._product() if self.take() == "+" else tree.Negation(self._product()))
-        return terms[0] if len(terms) == 1 else tree.Sum(tuple(terms))
-
-    def _product(self) -> tree.Expression:
-        factors = [self.power()]
-        while self.token in ("*", "/"):
-            place = self.place()
-            is_divisor = self.take() == "/"
-            factors.append(tree.Reciprocal(self.power(), place) if is_divisor else self.power())
-        return factors[0] if len(factors) == 1 else tree.Product(tuple(factors))
+        """Read an expression, up to the first token that cannot continue it."""
+        node: tree.Expression = infix(self, self.levels, self.power)
+        return node
 
     def power(self, is_exponent: bool = False) -> tree.Expression:
-        """-a^b is -(a^b), and a^b^c is a^(b^c). Tools differ, so `on_ambiguity` is told."""
+        """Read -a^b as -(a^b), and a^b^c as a^(b^c). Tools differ, so call `on_ambiguity`."""
         negative = False
         while self.token in ("+", "-"):
             negative ^= self.take() == "-"
@@ -115,7 +108,7 @@ class Scanner:
             place = self.place()
             node: tree.Expression = tree.Number(read_number(self.take(), place))
         elif self.accept("("):
-            node = self.nested(self.bracketed)
+            node = self.nested(self.expression)
             self.expect(")")
         elif self.kind == "name":
             node = self.reference(self.name())
@@ -124,19 +117,15 @@ class Scanner:
         return node
 
     def arguments(self) -> tuple[tree.Expression, ...]:
-        """The rest of a call, after its opening bracket."""
-        found = [self.nested(self.bracketed)]
+        """Read the rest of a call, after its opening bracket."""
+        found = [self.nested(self.expression)]
         while self.accept(","):
-            found.append(self.nested(self.bracketed))
+            found.append(self.nested(self.expression))
         self.expect(")")
         return tuple(found)
 
-    def bracketed(self) -> tree.Expression:
-        """What may stand in brackets."""
-        return self.expression()
-
     def reference(self, name: tree.Name) -> tree.Expression:
-        """What a name that was just taken stands for, with its arguments if it has any."""
+        """Return the meaning of the name that was just taken, and read its arguments, if any."""
         self.network.used.setdefault(name.text, name.place)
         return name
 

@@ -34,7 +34,7 @@ def conjuncts(formula: Formula) -> Iterator[Formula]:
 
 
 def nodes(roots: Iterable[Expression | Formula]) -> Iterator[Expression | Formula]:
-    """Every node. One that several trees share comes once."""
+    """Yield every node. One that several trees share comes once."""
     pending = list(roots)
     seen = {}
     while pending:
@@ -73,7 +73,7 @@ def check_size(roots: Iterable[Expression | Formula], place: Place | None) -> No
 def substituted(
     root: tree.Tree, values: Mapping[str, Expression], place: Place | None = None
 ) -> tree.Tree:
-    """With all the names replaced at once."""
+    """Replace the names by their values, all at once."""
     if not values:
         return root
     result = tree.rewritten(

@@ -73,6 +73,8 @@ def test_conditions_and_time():
         ("rint(2.5)+10*rint(-2.5)", "-17"),
         ("sum(1,k,3)+avg(1,k)", "15/2"),
         ("min(k)", "2"),
+        ("3>2>1", "0"),
+        ("1||0&&0", "1"),
     ],
 )
 def test_built_in_functions(formula, value):

@@ -7,16 +7,19 @@ both, and each operator checks the sort of its operands.
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 from liepost.plugin import (
     Expression,
     Formula,
     InputError,
+    Place,
     limits,
     read_number,
     tree,
 )
+from liepost_plugins.readers.infix import PRODUCT, SUM, Level, infix
 from liepost_plugins.readers.kyx.archive import Cursor, Token
 from liepost_plugins.readers.kyx.programs import (
     Assignment,
@@ -46,12 +49,28 @@ def _is_formula(node: Any) -> bool:
     return isinstance(node, tree.Comparison | tree.Connective | Box)
 
 
-def _implies(premise: Formula, conclusion: Formula) -> Formula:
-    return either((negated(premise), conclusion))
+def _implication(parts: list[Formula], _: object = None) -> Formula:
+    """Return a -> b -> c, which is a -> (b -> c), as a disjunction."""
+    return either([*map(negated, parts[:-1]), parts[-1]])
+
+
+def _equivalence(parts: list[Formula], signs: list[tuple[str, Place]]) -> Formula:
+    if len(parts) > 2:
+        raise InputError("a chain of '<->' needs brackets", signs[1][1])
+    return both((_implication(parts), _implication(parts[::-1])))
+
+
+_CONNECTIVES = (
+    Level(("<->",), _equivalence),
+    Level(("<-",), lambda parts, _: _implication([*parts[1:], parts[0]])),
+    Level(("->",), _implication),
+    Level(("|",), lambda parts, _: either(parts)),
+    Level(("&",), lambda parts, _: both(parts)),
+)
 
 
 def parse(tokens: list[Token], scope: Scope, sort: str, parameters: tuple[str, ...] = ()) -> Any:
-    """The term, formula or program of these tokens, for the sort 'Real', 'Bool' or 'HP'."""
+    """Parse a term, a formula or a program, for the sort 'Real', 'Bool' or 'HP'."""
     parser = _Parser(tokens, scope, parameters)
     result = {"Real": parser.term, "Bool": parser.formula, "HP": parser.program}[sort]()
     if parser.peek().kind != "end":
@@ -66,6 +85,13 @@ class _Parser(Cursor):
         super().__init__(tokens)
         self.scope, self.parameters = scope, parameters
 
+    @property
+    def token(self) -> str:
+        return self.peek().kind
+
+    def place(self) -> Place:
+        return self.peek().place
+
     @contextmanager
     def _nested(self) -> Iterator[None]:
         self.scope.depth += 1
@@ -73,7 +99,7 @@ class _Parser(Cursor):
         yield
         self.scope.depth -= 1
 
-    def _checked(self, node: Any, as_formula: bool) -> Any:
+    def _checked(self, node: Any, as_formula: bool = False) -> Any:
         if _is_formula(node) == as_formula:
             return node
         if as_formula:
@@ -81,10 +107,10 @@ class _Parser(Cursor):
         raise InputError("expected a term, found a formula", self.peek(-1).place)
 
     def term(self) -> Any:
-        return self._checked(self._sum(), False)
+        return self._checked(self._sum())
 
     def formula(self) -> Any:
-        return self._checked(self._equivalence(), True)
+        return self._checked(self._term_or_formula(), True)
 
     def condition(self) -> Any:
         place, formula = self.peek().place, self.formula()
@@ -93,30 +119,8 @@ class _Parser(Cursor):
         check_size([formula], place)
         return formula
 
-    def _operands(self, sign: str, operand: Callable[[], Any]) -> list[Any]:
-        parts = [operand()]
-        while self.peek().kind == sign:
-            self._checked(parts[-1], True)
-            self.take()
-            parts.append(self._checked(operand(), True))
-        return parts
-
-    def _equivalence(self) -> Any:
-        first, *rest = self._operands("<->", self._reverse_implication)
-        if len(rest) > 1:
-            raise InputError("a chain of '<->' needs brackets", self.peek(-1).place)
-        return both((_implies(first, rest[0]), _implies(rest[0], first))) if rest else first
-
-    def _reverse_implication(self) -> Any:
-        conclusion, *premises = self._operands("<-", self._implication)
-        return either([*map(negated, premises), conclusion])
-
-    def _implication(self) -> Any:
-        *premises, conclusion = self._operands("->", self._disjunction)
-        return either([*map(negated, premises), conclusion])
-
-    def _disjunction(self) -> Any:
-        return either(self._operands("|", lambda: both(self._operands("&", self._unary))))
+    def _term_or_formula(self) -> Any:
+        return infix(self, _CONNECTIVES, self._unary, partial(self._checked, as_formula=True))
 
     def _unary(self) -> Any:
         kind, _, place = self.peek()
@@ -140,45 +144,37 @@ class _Parser(Cursor):
             self.tokens.insert(self.position, Token("<", "<", self.peek().place))
         if self.peek().kind not in _RELATIONS:
             return left
-        return tree.Comparison(self._checked(left, False), self.take().kind, self.term(), place)
+        return tree.Comparison(self._checked(left), self.take().kind, self.term(), place)
 
     def _sum(self) -> Any:
-        terms = [self._signed(self._product)]
-        while self.peek().kind in ("+", "-"):
-            self._checked(terms[0], False)
-            sign = 1 if self.take().kind == "+" else -1
-            terms.append(tree.scaled(sign, self._checked(self._signed(self._product), False)))
-        return terms[0] if len(terms) == 1 else tree.Sum(tuple(terms))
+        return infix(self, [SUM], partial(self._signed, self._product), self._checked)
 
     def _signed(self, operand: Callable[[], Any], is_tight: bool = False) -> Any:
-        """After / and ^, KeYmaera X lets a minus take in further factors, in some versions."""
+        """Read a signed operand. After / and ^, refuse a minus whose reach is unclear."""
         place = self.peek().place
         if not self.accept("-"):
             return operand()
         with self._nested():
-            node = tree.Negation(self._checked(self._signed(operand), False))
+            node = tree.Negation(self._checked(self._signed(operand)))
         if is_tight and self.peek().kind in ("*", "/"):
             hint = "add brackets: KeYmaera X reads a/-b/c as a/(-(b/c))"
             raise InputError("it is unclear how far this minus reaches", place, hint)
         return node
 
     def _product(self) -> Any:
-        factors = [self._power()]
-        while self.peek().kind in ("*", "/"):
-            self._checked(factors[0], False)
-            kind, _, place = self.take()
-            factor = self._checked(self._signed(self._power, is_tight=kind == "/"), False)
-            factors.append(tree.Reciprocal(factor, place) if kind == "/" else factor)
-        return factors[0] if len(factors) == 1 else tree.Product(tuple(factors))
+        def factor() -> Any:
+            return self._signed(self._power, is_tight=self.peek(-1).kind == "/")
+
+        return infix(self, [PRODUCT], factor, self._checked)
 
     def _power(self) -> Any:
         base = self._primary()
         if self.peek().kind != "^":
             return base
-        self._checked(base, False)
+        self._checked(base)
         place = self.take().place
         with self._nested():
-            exponent = self._checked(self._signed(self._power, is_tight=True), False)
+            exponent = self._checked(self._signed(self._power, is_tight=True))
         return tree.Power(base, exponent, place)
 
     def _primary(self) -> Any:
@@ -191,7 +187,7 @@ class _Parser(Cursor):
             return TRUE if text == "true" else FALSE
         with self._nested():
             if kind == "(":
-                inner = self._equivalence()
+                inner = self._term_or_formula()
                 self.expect(")")
                 return inner
             if self.accept("("):

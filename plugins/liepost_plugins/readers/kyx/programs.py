@@ -50,7 +50,7 @@ class Box(NamedTuple):
 
 
 def length(program: Program) -> int:
-    """The number of steps, inner ones included."""
+    """Count the steps, inner ones included."""
     options = [option for step in program if isinstance(step, Choice) for option in step.options]
     bodies = [step.body for step in program if isinstance(step, Loop)]
     return len(program) + sum(map(length, options + bodies))
@@ -67,7 +67,7 @@ class Path(NamedTuple):
 
 
 def paths(program: Iterable[Step], any_value: Callable[[tree.Name], tree.Name]) -> list[Path]:
-    """Symbolic execution. `any_value` makes the unknown that x := * assigns."""
+    """Return the paths, by symbolic execution. `any_value` makes the unknown for x := *."""
 
     def run(steps: Iterable[Step], current: list[Path]) -> list[Path]:
         current = [Path(tests, dict(values)) for tests, values in current]  # to assign in place
@@ -90,12 +90,9 @@ def paths(program: Iterable[Step], any_value: Callable[[tree.Name], tree.Name]) 
                     count += len(found := run(option, current))
                     limits.CASES.check(count, hint="the program has too many paths")
                     yield from found
-            case Loop(_, place):
-                raise InputError(
-                    "a second loop, or one in a choice, is not supported", place, SHAPE
-                )
-            case Flow(_, _, place):
-                cause = "a second differential equation, or one in a choice, is not supported"
-                raise InputError(cause, place, SHAPE)
+            case Loop() | Flow():
+                what = "loop" if isinstance(step, Loop) else "differential equation"
+                cause = f"a second {what}, or one in a choice, is not supported"
+                raise InputError(cause, step.place, SHAPE)
 
     return run(program, [Path((), {})])

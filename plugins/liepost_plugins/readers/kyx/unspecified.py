@@ -6,6 +6,7 @@ analysis of signs spares the usual ones, such as a division by 2*b where b > 0 i
 
 from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
+from functools import reduce
 from itertools import product
 from math import prod
 
@@ -20,6 +21,10 @@ _ZERO = tree.Number(0)
 
 def _sums(first: Iterable[int], second: Iterable[int]) -> set[int]:
     return {s for a, b in product(first, second) for s in (_ANY if a * b < 0 else {a or b})}
+
+
+def _products(first: Iterable[int], second: Iterable[int]) -> set[int]:
+    return {a * b for a, b in product(first, second)}
 
 
 def _is_small(value: Scalar) -> bool:
@@ -44,7 +49,7 @@ class Signs:
             self.known[write(term)] = signs & self.known.get(write(term), _ANY)
 
     def of(self, node: Expression) -> set[int]:
-        signs = set(_ANY)
+        """Return the signs that a term can have."""
         match node:
             case tree.Number(value):
                 return {(value > 0) - (value < 0)}
@@ -54,32 +59,33 @@ class Signs:
                 if text not in self._named:
                     self._named[text] = self.of(self.values[text])
                 signs = self._named[text]
+            case _:
+                signs = self._of_operation(node)
+        return signs & self.known.get(write(node), _ANY) if self.known else signs
+
+    def _of_operation(self, node: Expression) -> set[int]:
+        match node:
             case tree.Negation(operand):
-                signs = {-s for s in self.of(operand)}
+                return {-s for s in self.of(operand)}
             case tree.Reciprocal(operand) if 0 not in (inner := self.of(operand)):
-                signs = inner
+                return inner
             case tree.Sum(terms):
-                signs = {0}
-                for term in terms:
-                    signs = _sums(signs, self.of(term))
+                return reduce(_sums, map(self.of, terms), {0})
             case tree.Product(factors):
-                signs = {1}
-                for factor in factors:
-                    signs = {a * b for a, b in product(signs, self.of(factor))}
+                return reduce(_products, map(self.of, factors), {1})
             case tree.Power(base, exponent):
                 inner, power = self.of(base), self.number(exponent)
                 if power is not None and power.denominator == 1 and power > 0:
-                    signs = {s if power % 2 else abs(s) for s in inner}
-                elif inner == {1}:
-                    signs = inner
-            case tree.Call(function, arguments):
-                signs = _RANGES.get(function.text, signs)
-                if function.text in ("sqrt", "atan") and -1 not in (inner := self.of(arguments[0])):
-                    signs = inner
-        return signs & self.known.get(write(node), _ANY) if self.known else signs
+                    return {s if power % 2 else abs(s) for s in inner}
+                return inner if inner == {1} else set(_ANY)
+            case tree.Call(tree.Name("sqrt" | "atan"), (x, *_)) if -1 not in (inner := self.of(x)):
+                return inner
+            case tree.Call(function):
+                return set(_RANGES.get(function.text, _ANY))
+        return set(_ANY)
 
     def number(self, node: Expression) -> Scalar | None:
-        """The value of a term of small rational numbers and named values."""
+        """Evaluate a term of small rational numbers and named values. Any other gives None."""
         match node:
             case tree.Number(value):
                 return value
@@ -103,7 +109,7 @@ class Signs:
         return None
 
     def doubt(self, node: Expression | Formula) -> Formula | None:
-        """What this one operation needs in order to be defined, unless that surely holds."""
+        """Return the condition for this one operation to be defined, unless it surely holds."""
         match node:
             case tree.Reciprocal(operand):
                 needed = operand, "!="
@@ -143,7 +149,7 @@ class Signs:
         return True
 
     def total(self, root: tree.Tree, unknown: Callable[[Expression], Expression]) -> tree.Tree:
-        """With `unknown(term)` in the place of each term where that is undefined."""
+        """Return the tree with `unknown(term)` in place of each term, where that is undefined."""
 
         def replaced(node: Expression) -> Expression | None:
             # The whole quotient is unspecified: 0/0 need not be 0.

@@ -23,7 +23,7 @@ def read(text: str, source: str, entry: str | None) -> Model:
 
 
 def archive_entries(data: bytes, source: str) -> list[str]:
-    """None are listed if the archive has just one model."""
+    """List the models of an archive, if it has more than one."""
     models = Archive(data, source).models
     return models if len(models) > 1 else []
 

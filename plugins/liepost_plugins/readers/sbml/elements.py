@@ -46,7 +46,7 @@ class Elements:
         self.time = self.fresh("t" if "t" not in self.taken else "time")
 
     def _read_rules(self) -> None:
-        """An assignment, rule or trigger without math has no effect."""
+        """Index the rules, initial assignments and events. Those without math have no effect."""
         rules = _with_math(self.sbml.getListOfRules())
         setting = self._by(
             (r for r in rules if not r.isAlgebraic()), "getVariable", "has two rules"

@@ -56,7 +56,7 @@ class Events:
         own: set[str],
         writers: Counter[str],
     ) -> When:
-        """This event writes the variables `own`. `writers` counts the events that write each."""
+        """Return the jump of an event that writes `own`. `writers` counts each name's events."""
         quantities, place = self.quantities, self.elements.place(event)
         is_overtaken = any(writers[name] > (name in own) for name in self._reads(details.trigger))
         # An overtaken event may be triggered again before it is carried out.
@@ -85,7 +85,7 @@ class Events:
         return When(guard, pairs, place, None if is_scaled and is_early else details)
 
     def _reads(self, root: Expression | Formula) -> set[str]:
-        """An input or the solution of a rule may depend on any variable."""
+        """Return the variables that this depends on: all of them, if it has an unknown part."""
         names = set(self.quantities.varying(root))
         is_plain = not any(map(self.quantities.is_unknown, names))
         return names if is_plain else names | self.quantities.keys.keys()
@@ -101,7 +101,7 @@ class Events:
         return Event(name, formula, delay, priority, *flags, event.getUseValuesFromTriggerTime())
 
     def _changes(self, values: dict[str, Expression], diluted: list[str]) -> dict[str, Expression]:
-        """An event sets amounts, with the old volumes, and leaves the other amounts alone."""
+        """Return the new values. An event sets amounts by the old volumes, and keeps the others."""
         quantities = self.quantities
         changes = {self.variables[key]: value for key, value in values.items()}
         for key in values.keys() & quantities.amounts.keys():
@@ -124,7 +124,7 @@ class Events:
         return self.quantities.volume(key) or tree.Number(1)
 
     def _closure(self, formula: Formula, holds: bool = True) -> Formula:
-        """What is true at the instant at which a trigger turns true: x > 1 fires at x = 1."""
+        """Return what holds at the instant when a trigger turns true: x > 1 fires at x = 1."""
         if isinstance(formula, tree.Connective):
             if formula.operator == "not":
                 return self._closure(formula.parts[0], not holds)

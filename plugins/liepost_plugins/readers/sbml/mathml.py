@@ -67,7 +67,7 @@ class Scope(NamedTuple):
 
 
 def number(value: float) -> Expression:
-    """The shortest decimal that gives this float, which is what the file said."""
+    """Return the shortest decimal that gives this float, which is what the file said."""
     if isfinite(value):
         return tree.Number(read_number(repr(value)))
     return NOT_A_NUMBER if isnan(value) else INFINITY if value > 0 else tree.Negation(INFINITY)
@@ -109,6 +109,10 @@ def read(node: Any, scope: Scope) -> Node:
     parts = [read(child, scope) for child in _children(node, kind, name in ("plus", "times"))]
     if kind == libsbml.AST_FUNCTION and not is_rate:
         return _call(node.getName(), parts, scope)
+    return _operation(node, name, parts, scope)
+
+
+def _operation(node: Any, name: str, parts: list[Node], scope: Scope) -> Node:
     if name == "piecewise":
         return _piecewise(parts, scope)
     if name in ("and", "or", "xor", "not", "implies"):
@@ -127,7 +131,7 @@ def read(node: Any, scope: Scope) -> Node:
 
 
 def _children(node: Any, kind: int, is_associative: bool) -> list[Any]:
-    """libSBML nests a long sum or product to the left, as deep as it is long."""
+    """Return the operands. libSBML nests a long sum or product to the left, which is undone."""
     later: list[Any] = []
     while True:
         children = [node.getChild(i) for i in range(node.getNumChildren())]
@@ -209,7 +213,7 @@ def _logical(name: str, parts: list[Formula]) -> Formula | None:
 
 
 def _compare(left: Expression, relation: str, right: Expression) -> Formula:
-    """A comparison with an infinity or NaN is decided at once."""
+    """Build a comparison, or decide it at once if a side is infinite or NaN."""
     if NOT_A_NUMBER in (left, right):
         return TRUE if relation == "!=" else FALSE
     if not any(sides := (_infinite(left), _infinite(right))):
@@ -239,6 +243,12 @@ def _arithmetic(name: str, parts: tuple[Expression, ...], scope: Scope) -> Node 
             return tree.quotient(top, bottom, place)
         case "power", (base, exponent):
             return tree.Power(base, exponent, place)
+    return _function(name, parts, scope)
+
+
+def _function(name: str, parts: tuple[Expression, ...], scope: Scope) -> Node | None:
+    place = scope.place
+    match name, parts:
         case "root", (index, radicand):
             return tree.Power(radicand, tree.Reciprocal(index, place), place)
         case "log", (base, x):

@@ -33,7 +33,7 @@ def is_real(*roots: Node) -> bool:
 
 
 def _computes_with_infinity(root: Expression) -> bool:
-    """As x/INF does, whose value is real. INF, -INF and NaN alone do not."""
+    """Tell whether INF or NaN is an operand, as in x/INF, and not the whole formula."""
     bare = root.operand if isinstance(root, tree.Negation) else root
     return bare not in (INFINITY, NOT_A_NUMBER) and not is_real(root)
 
@@ -143,7 +143,7 @@ class Quantities:
         )
 
     def _compared(self, side: Expression) -> Expression:
-        """In SBML 1/0 > 5 is true, and in the model language it is false."""
+        """Replace a side that divides by 0 with an input, since in SBML 1/0 > 5 is true."""
         check_size([side], Place(self.model.source))
         if not (self._has_pole(side) or _computes_with_infinity(side)):
             return side
@@ -188,7 +188,7 @@ class Quantities:
         return name in self._inputs or self.keys.get(name) in self.implicit
 
     def value(self, key: str) -> Expression:
-        """The name that stands for an id. What is not a real number stands for itself."""
+        """Declare an id once, and return its name. For INF or NaN, return that value."""
         return self._once("value", key, lambda: self._declare(key))
 
     def _declare(self, key: str) -> Expression:
@@ -196,13 +196,7 @@ class Quantities:
         element = elements.quantities.get(key) or elements.reactions[key]
         name = tree.Name(elements.names[key], 0, elements.place(element))
         if key in elements.reactions:
-            if element.isSetFast() and element.getFast():
-                return self.input(name, "the rate of a fast reaction")
-            if not (element.isSetKineticLaw() and element.getKineticLaw().isSetMath()):
-                return self.input(name, "a rate that the file does not give")
-            if _computes_with_infinity(law := self._rate_law(key, element.getKineticLaw())):
-                return self.input(name, "a rate that uses INF", law)
-            return self._define(name, law)
+            return self._reaction(key, name)
         if key in elements.assigned:
             return self._define(name, self.formula(elements.assigned[key], key))
         if key in elements.algebraic:
@@ -225,6 +219,17 @@ class Quantities:
             return start
         return self._constant(name, start)
 
+    def _reaction(self, key: str, name: tree.Name) -> Expression:
+        """Define a reaction's rate, or make it an input if it has no real formula."""
+        reaction = self.elements.reactions[key]
+        if reaction.isSetFast() and reaction.getFast():
+            return self.input(name, "the rate of a fast reaction")
+        if not (reaction.isSetKineticLaw() and reaction.getKineticLaw().isSetMath()):
+            return self.input(name, "a rate that the file does not give")
+        if _computes_with_infinity(law := self._rate_law(key, reaction.getKineticLaw())):
+            return self.input(name, "a rate that uses INF", law)
+        return self._define(name, law)
+
     def _define(self, name: tree.Name, body: Expression) -> Expression:
         if not is_real(body):
             return body
@@ -245,7 +250,7 @@ class Quantities:
         return self.formula(law, key, local)
 
     def _algebraic(self, key: str, name: tree.Name) -> Expression:
-        """A rule that is linear in its one unknown, with a constant slope, is solved for it."""
+        """Solve a rule that is linear in its unknown, with a constant slope. Keep any other."""
         self.keys[name.text] = key
         self._known["value", key] = self.implicit[key] = name
         rule = self.implicit[key] = self.formula(self.elements.algebraic[key], key)

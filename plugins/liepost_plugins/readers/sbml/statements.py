@@ -36,24 +36,27 @@ def model_of(sbml: Any, source: str) -> Model:
     if not model.equations:
         cause = "the model has no dynamics: nothing in it changes with time"
         raise InputError(cause, Place(source))
-    for equation in model.equations:
-        _check_real(equation.place, equation)
-    for jump in model.jumps:
-        _check_real(jump.place, jump.condition, *(value for _, value in jump.assignments))
+    _check_real(model)
     order = {elements.names[key]: index for index, key in enumerate(elements.quantities)}
     model.constants.sort(key=lambda constant: order.get(constant[0].text, len(order)))
     _add_notes(quantities)
     return model
 
 
-def _check_real(place: Place | None, *roots: Node) -> None:
-    if not is_real(*roots):
-        raise InputError("this needs INF or NaN, which is no real number", place)
+def _check_real(model: Model) -> None:
+    parts: list[tuple[Place | None, list[Node]]] = [(e.place, [e]) for e in model.equations]
+    parts += [(j.place, [j.condition, *(value for _, value in j.assignments)]) for j in model.jumps]
+    for place, roots in parts:
+        if not is_real(*roots):
+            raise InputError("this needs INF or NaN, which is no real number", place)
 
 
 def _add_algebraic_rules(quantities: Quantities) -> None:
-    """The rules that were not solved. A jump would not move their solutions along with it, and a
-    switch would leave them without derivatives."""
+    """Add the unsolved rules as equations. Beside jumps, inputs or switches, add inputs instead.
+
+    A jump would not move their solutions along with it, and a switch would leave them without
+    derivatives.
+    """
     model, elements = quantities.model, quantities.elements
     is_hybrid = bool(model.jumps or model.inputs)
     if quantities.implicit and model.equations:
@@ -71,7 +74,7 @@ def _add_algebraic_rules(quantities: Quantities) -> None:
 
 
 def _add_closed_forms(quantities: Quantities) -> None:
-    """In a model of assignment rules alone, what they make of the time are its functions."""
+    """Turn the definitions that depend on the time into equations, in a model that has none."""
     model = quantities.model
     for text in [n for n in model.definitions if quantities.varying(tree.Name(n))]:
         model.functions.append(name := tree.Name(text))
