@@ -338,7 +338,9 @@ def rows_of(model: Model) -> Iterator[Sequence[Piece]]:
     ):
         if items:
             yield [f"{keyword} ", *_joined(([item] for item in items), separator)]
-    yield from (["constants ", Comparison(n, "=", v)] for n, v in model.constants if v is not None)
+    for constant, number in model.constants:
+        if number is not None:
+            yield ["constants ", Comparison(constant, "=", number)]
     unclear = would_be_equations(model, model.definitions) if model.definitions else set()
     for name, value in model.definitions.items():
         yield ["define " if name in unclear else "", Comparison(Name(name), "=", value)]

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 from decimal import Decimal
 from typing import Any
 
+from liepost import limits
 from liepost.algebra.polynomial import Monomial, Polynomial, Scalar, magnitude, powers
 from liepost.model import tree
 from liepost.model.tree import Expression, Formula
@@ -33,6 +34,15 @@ class Written(str):
     def to_tree(self) -> Any:
         build, parts = self._recipe
         return build(*map(_as_tree, parts))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        build, parts = self._recipe
+        if build is _as_tree:
+            import pickle
+
+            with limits.room():  # A deep tree needs room, which the caller's pickler lacks.
+                build, parts = pickle.loads, (pickle.dumps(parts[0]),)
+        return Written.of, (str(self), build, *parts)
 
 
 def _as_tree(part: Any) -> Any:

@@ -142,3 +142,8 @@ def test_sympy_takes_a_law():
     assert sympy.sympify(lp.laws(model("x' = y; y' = -x"))[0]) == x**2 + y**2
     law = lp.laws(model("independent t, x; u_t = u_x"), 1, over="u")[0]
     assert sympy.sympify(law) == sympy.Tuple(*law.fluxes) and len(law["fluxes"]) == 2
+
+
+def test_a_result_with_a_deep_claim_is_picklable():
+    result = lp.check(model("x' = 1"), "(" * 190 + "x" + " + 1)*1" * 190 + " = x + 190")
+    assert pickle.loads(pickle.dumps(result)).to_latex() == result.to_latex()
