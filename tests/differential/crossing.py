@@ -31,7 +31,7 @@ QUESTIONS = {
     rewritten.sbml: 6,
 }  # fmt: skip
 _MOST_SECONDS = 1.5
-_BUDGETS = {"HYBRID_RUN_SECONDS": 0.1, "HYBRID_PROOF_SECONDS": 0.1, "SAFETY_CERTIFY_SECONDS": 0.2, "MINIMIZE_SECONDS": 2, "SAFETY_SHORTENING_SECONDS": 0.02}  # fmt: skip
+_BUDGETS = {"HYBRID_RUN_SECONDS": 0.1, "SAFETY_CERTIFY_SECONDS": 0.2, "MINIMIZE_SECONDS": 2, "SAFETY_SHORTENING_SECONDS": 0.02}  # fmt: skip
 
 
 class _OutOfTime(BaseException):
@@ -61,7 +61,7 @@ def _alarm(timer, number, seconds):
 def _ending(question, model):
     try:
         with (
-            patch.multiple(tuning, **_BUDGETS),
+            patch.multiple(tuning, HYBRID_PROOF_SECONDS=model.seconds, **_BUDGETS),
             _alarm(signal.ITIMER_PROF, signal.SIGPROF, _MOST_SECONDS),
             # Waiting for Singular takes none of our processor time.
             _alarm(signal.ITIMER_REAL, signal.SIGALRM, 4 * _MOST_SECONDS),

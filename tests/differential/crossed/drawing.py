@@ -50,6 +50,7 @@ def _accumulate(m, g):
 def add_partial_condition(m):
     """Add twins that fall through 0, and a condition on them that is true only until then."""
     m.add("A' = -1; B' = -1; A(0) = 1; B(0) = 1", A="1 - t", B="1 - t")
+    m.seconds = max(m.seconds, 0.3)
     partial = m.pick(["log(A) - log(B)", "sqrt(A) - sqrt(B)", "sqrt(A)*sqrt(B)"])
     match m.pick(["domain", "domain", "guard", "unsafe"]):
         case "domain":

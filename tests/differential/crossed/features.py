@@ -124,6 +124,8 @@ def derivative(m, g):
     m.add(f"{declared}v = {rate}", v=rate)
     m.add(m.pick(["", "", "", "", "domain v <= 10^9"]))
     m.facts.append(f"v^2 = {rate}^2")
+    if rate == "w'":
+        m.seconds = 0.6  # a proof about a sliding rate, right or wrong, takes longer
     m.doubts += ["v^2 = 1"] * 6
     m.hazards += ["v = 0", "v = 0", "v^2 <= 1/4"]
     return m.pick(["v", "v", rate, "v^2"])

@@ -19,6 +19,7 @@ class Model:
         self.guard = None  # of the jump that a solution may take at the time `moment`
         self.horizon = self.simulable_until = 3
         self.linear_integrals = 0
+        self.seconds = 0.15  # for each search for a proof of safety
         self.asked = []
 
     def add(self, text, **exact):

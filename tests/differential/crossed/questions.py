@@ -12,7 +12,6 @@ from crossed import drawing
 from crossed.solutions import solutions
 from crossed.witnesses import judge_start
 
-SAFETY_SECONDS = 0.15
 _SLIDING_PROOF = Path(__file__).parents[2] / "suites/sliding_claim.json"
 
 
@@ -75,7 +74,7 @@ def check(m):
 def safety(m):
     unsafe, is_safe = drawing.unsafe_set(m)
     m.add(f"unsafe {unsafe}")
-    result = ask(m, "safety", budget=SAFETY_SECONDS)
+    result = ask(m, "safety", budget=m.seconds)
     judge_safety(m, result, unsafe, is_safe)
     if result.status == "refuted":
         judge_start(m.lines, result.witness["initial"])

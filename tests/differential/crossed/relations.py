@@ -9,7 +9,7 @@ from sweep import WrongVerdictError
 
 from crossed import drawing
 from crossed.model import names_in
-from crossed.questions import SAFETY_SECONDS, ask, judge_claim, judge_conserved, judge_safety
+from crossed.questions import ask, judge_claim, judge_conserved, judge_safety
 from crossed.solutions import State
 
 _PDES = ["(u^n*u_x)_x", "(exp(n*u)*u_x)_x", "u^n*u_x", "u^n*u_xx", "u_xx + u^n*u_x", "u_x + u^n"]
@@ -29,7 +29,7 @@ def _same_verdict(m, extra, rewrite=lambda line: line):
     else:
         question, is_true = drawing.unsafe_set(m)
         m.add(f"unsafe {question}")
-        call, judge, options = ["safety"], judge_safety, {"budget": SAFETY_SECONDS}
+        call, judge, options = ["safety"], judge_safety, {"budget": m.seconds}
     changed = ask(m, *call, lines=[*map(rewrite, m.lines), *extra], **options)
     judge(m, changed, question, is_true)
     if changed.status == "unproved" or is_true:

@@ -8,7 +8,7 @@ from sweep import WrongVerdictError
 
 from crossed import drawing
 from crossed.model import names_in
-from crossed.questions import SAFETY_SECONDS, ask, judge_always, judge_claim, judge_safety
+from crossed.questions import ask, judge_always, judge_claim, judge_safety
 from crossed.solutions import solution
 from sbml_courses import assert_consistent, simulated
 
@@ -36,7 +36,7 @@ def _rewritten(m, command):
         verdict = ask(m, "check", claimed, lines=lines)
         judge_claim(m, verdict, claim, is_true and not has_more_runs)
     elif any(line.startswith("unsafe") for line in lines):
-        verdict = ask(m, "safety", lines=lines, budget=SAFETY_SECONDS)
+        verdict = ask(m, "safety", lines=lines, budget=m.seconds)
         judge_safety(m, verdict, unsafe, is_safe and not has_more_runs)
     else:
         return "not asked further"
