@@ -275,6 +275,8 @@ LAWS_IDENTITIES = 16
 # The values of n that --cases puts into u^n, and how many such models it searches.
 SPECIAL_EXPONENTS = (1, -1, 2, -2, 3)
 LAWS_MOST_SUBSTITUTIONS = 60
+# More atoms such as sin(z + p) are not expanded, since the coefficients would swell.
+MOST_SHIFTED_ATOMS = 4
 # The degree of the number field, 2 for sqrt(2), up to which coefficients are exact in it.
 LAWS_ALGEBRAIC_DEGREE = 8
 # Integers are far faster than fractions, unless their common denominator is longer than this.

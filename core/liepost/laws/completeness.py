@@ -47,7 +47,8 @@ def structural_doubt(solutions: Solutions) -> str | None:
         return "a branch or a jump that rules out a law may never occur"
     if any(c.relation == "=" for c in constraints_in(system.domain)):
         return "the equations of the domain were not used"
-    if not are_all_relations_known(atoms, names, solutions.constants):
+    expanded = {*names, *variables_of(solutions.shifts.values())}.difference(solutions.shifts)
+    if not are_all_relations_known(atoms, expanded, solutions.constants):
         return "the elementary functions may satisfy further relations"
     numbers, assumed = algebraic_numbers(dynamics), assumed_equations(dynamics)
     if any(solutions.locus.reduce([*assumed, *coefficient_identities(dynamics)])) or (

@@ -45,6 +45,7 @@ class Search(ABC):
 
     dynamics: Dynamics
     size: int
+    keep_trivial: bool
     elements: list[Polynomial]
     obligations: list[Obligation]
 
@@ -107,6 +108,10 @@ class Search(ABC):
         if doubts and solutions.doubts:
             with suppress(TooHardError):
                 kernel = solutions.merged([kernel, *self._smaller_kernels(locus)])
+        if solutions.shifts and not self.keep_trivial:
+            # Of equal laws the first is kept, and it should have the atoms as they were written.
+            both = [*solutions.cancelling(self.conditions), *kernel]
+            kernel = sorted(both, key=lambda v: max(self.elements[j].degree for j in v))
         found = self.laws(solutions, kernel)
         return found._replace(
             doubts=list(dict.fromkeys([*doubts, *found.doubts])),

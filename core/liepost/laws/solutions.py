@@ -74,12 +74,13 @@ class Solutions:
         self.is_settled = True
 
     @cached_property
-    def _shifts(self) -> dict[str, Polynomial]:
+    def shifts(self) -> dict[str, Polynomial]:
+        """The expansions of atoms such as sin(z + p)."""
         return without_shifts(self.atoms, self.dynamics.flow_atoms, self.constants)
 
     def _unshifted(self, polynomials: Sequence[Polynomial]) -> Sequence[Polynomial]:
         return (
-            self.backend.ring.substitute(polynomials, self._shifts) if self._shifts else polynomials
+            self.backend.ring.substitute(polynomials, self.shifts) if self.shifts else polynomials
         )
 
     def _identities(self, polynomials: Iterable[Polynomial]) -> list[Polynomial]:
@@ -145,7 +146,8 @@ class Solutions:
             return self._columns(self._forms(polynomials, tuning.LAWS_CLEARING))
         return self._columns(self._ideal(polynomials).remainders(polynomials))
 
-    def _kernel(self, forms: Sequence[Polynomial]) -> list[Weights]:
+    def cancelling(self, forms: Sequence[Polynomial]) -> list[Weights]:
+        """Return a basis of the combinations that vanish with the varying atoms taken as free."""
         if any(name in self.constants for name in variables_of(forms)):
             columns = self._columns(forms)
             with suppress(TooHardError):
@@ -179,9 +181,9 @@ class Solutions:
                 return self._relations_modulo(polynomials)
             self.doubts.append("the implicit equations were not used, among so many atoms")
         try:
-            return self._kernel(self._forms(polynomials, tuning.LAWS_QUICK_CLEARING))
+            return self.cancelling(self._forms(polynomials, tuning.LAWS_QUICK_CLEARING))
         except TooHardError:
-            plain = self._kernel(polynomials)
+            plain = self.cancelling(polynomials)
         dependent = set(map(max, plain))
         others = [j for j in range(len(polynomials)) if j not in dependent]
         forms, definitions = short() if short else (polynomials, {})
@@ -198,7 +200,7 @@ class Solutions:
     def _relations_modulo(self, polynomials: Sequence[Polynomial]) -> list[Weights]:
         ideal = self._ideal(polynomials)
         if not any(name in self.constants for name in variables_of(ideal.generators)):
-            return self._kernel(ideal.remainders(polynomials))
+            return self.cancelling(ideal.remainders(polynomials))
         found, missing = relations_modulo(polynomials, ideal, self.constants, self.locus)
         if missing:
             self.doubts.append(f"{missing} more seem to exist, too large in the constants")
@@ -233,7 +235,7 @@ class Solutions:
                 support |= vector.keys()
         indices = sorted(support)
         try:
-            exact = self._kernel(
+            exact = self.cancelling(
                 self._forms([polynomials[j] for j in indices], tuning.LAWS_CLEARING)
             )
         except TooHardError:

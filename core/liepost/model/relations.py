@@ -138,6 +138,8 @@ def without_shifts(
     for f in by_argument(atoms, names, ("asin", "acos")).values():
         if len(f) == 2:
             values[min(f["acos"].variables)] = atoms.pi() / 2 - f["asin"]
+    if len(values) > tuning.MOST_SHIFTED_ATOMS:
+        return {}
     for name in names if values else ():
         if not values.keys().isdisjoint(atoms[name].inputs):
             if atoms[name].kind != "inverse":
