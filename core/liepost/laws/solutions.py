@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from liepost import tuning
 from liepost.algebra import parametric
-from liepost.algebra.fraction_free import Budget, Generic
+from liepost.algebra.fraction_free import Generic
 from liepost.algebra.ideal import Ideal
 from liepost.algebra.interfaces import Vector
 from liepost.algebra.loci import Locus
@@ -27,6 +27,7 @@ from liepost.laws.constants import Constants
 from liepost.laws.implicit import relations_modulo
 from liepost.model.identities import identities
 from liepost.model.relations import without_shifts
+from liepost.runtime.budget import Budget
 
 _UNUSED = "not every identity between the atoms could be used"
 
@@ -195,7 +196,9 @@ class Solutions:
     def merged(self, kernels: Iterable[Sequence[Weights]]) -> list[Weights]:
         """Return a basis of the span of several kernels, ascending by last index."""
         vectors = [vector for kernel in kernels for vector in kernel]
-        return parametric.echelon_basis(vectors, Generic(self.locus, Budget()))
+        return parametric.echelon_basis(
+            vectors, Generic(self.locus, Budget(tuning.PARAMETRIC_WORK))
+        )
 
     def _relations_modulo(self, polynomials: Sequence[Polynomial]) -> list[Weights]:
         ideal = self._ideal(polynomials)
