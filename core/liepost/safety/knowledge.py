@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from copy import copy
 from dataclasses import replace
 from functools import cached_property
@@ -62,7 +62,7 @@ class Knowledge:
         self.conclusions: dict[int, Sum] = {}
         self.tried: dict[str, int] = {}
         self.hoped: list[Constraint] = []
-        self.on_progress = lambda: None
+        self.on_progress: Callable[[], None] = lambda: None
         self.attempts: set[tuple[Polynomial, bool, int]] = set()
         self.names = {*flow.field, *flow.system.constants, *flow.inputs, *flow.flow_atoms}
         self.states = runs.states | {
