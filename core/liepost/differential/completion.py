@@ -219,7 +219,10 @@ class _Completer:
             first, second = jets.prolong(a, common.orders), jets.prolong(b, common.orders)
             if difference := first - second:
                 name = self.system.symbols.name(common)
-                if abrupt := abrupt_in(self.system, [difference]):
+                # With v = x' and v' = abs(x), the difference is just the equation for x''.
+                leaves = self.system.atoms.leaves(difference.variables)
+                is_tie = len(common.orders) > 1 or all(jets.is_bounded(v, 0) for v in leaves)
+                if is_tie and (abrupt := abrupt_in(self.system, [difference])):
                     cause = f"{name} has two equations, which differ by {abrupt[0]}"
                     raise InputError(cause, b.place or a.place)
                 sides = (

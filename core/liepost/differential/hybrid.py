@@ -55,11 +55,19 @@ def leaping(
     return {f: k for f, (k,) in sorted(map(derivatives.__getitem__, written)) if f in unruled}
 
 
+def _target(jets: Jets, name: str) -> str:
+    """Return the derivative that a function merely names, as v = x' does, or else the name."""
+    value = jets.value(name)
+    other = value.as_variable() if value and name in jets.symbols.functions else None
+    return other if other and jets.symbols.order_of(other) else name
+
+
 def _tied(jets: Jets, implicit: Sequence[Polynomial]) -> set[str]:
     """The variables of constraints. If one of them jumped, it is not known which others would."""
     counts = Counter(rule.leader.function for rule in jets.rules)
     twice = (rule for rule in jets.rules if counts[rule.leader.function] > 1)
-    values = [jets.normal(rule.value) for rule in twice if not any(rule.leader.orders)]
+    names = (rule.leader.function for rule in twice if not any(rule.leader.orders))
+    values = [jets.normal(Polynomial.variable(v)) for v in names if _target(jets, v) == v]
     groups = (jets.atoms.leaves(p.variables) for p in (*implicit, *values))
     # An equation with a variable that leaps can follow a jump of its others.
     return set[str]().union(*(list(filter(jets.system.leaps, names)) or names for names in groups))
@@ -69,10 +77,13 @@ def normal_jumps(jets: Jets, implicit: Sequence[Polynomial]) -> list[Jump]:
     """The jumps in normal form. What they do not assign to stays as it is."""
     jumps, tied = [], _tied(jets, implicit) if jets.system.jumps else set()
     for guard, assignments, place in jets.system.jumps:
-        for name in assignments:
-            if name in tied or jets.value(name) is not None:
+        values: dict[str, Polynomial] = {}
+        for name, value in assignments.items():
+            target = _target(jets, name)
+            is_tied = target in tied or jets.value(target) is not None
+            if is_tied or target in values or jets.system.leaps(target):
                 cause = f"a jump cannot assign to {name}, which an equation ties to other variables"
                 raise InputError(cause, place)
-        values = {name: jets.normal(value) for name, value in assignments.items()}
+            values[target] = jets.normal(value)
         jumps.append(Jump(mapped(guard, jets.normal), values, place))
     return jumps

@@ -11,6 +11,7 @@ RELAY = "x' = if(x > 0, -1, 1); x(0) = 1; "
 NAMED = RELAY + "functions v; v = x'; "
 PENDULUM = "functions lam; x'' = -lam*x; y'' = -lam*y - 1; x^2 + y^2 = 1; "
 SWINGING = PENDULUM + "x(0) = 1; y(0) = 0; x'(0) = 0; y'(0) = 0; "
+BALL = "v = x'; v' = -1; x(0) = 2; v(0) = 0; "
 COUNTER = "n' = 0; n(0) = 0; when t >= 1: n := n + 1"
 
 
@@ -59,6 +60,9 @@ def test_an_equation_must_be_affine_in_a_sliding_derivative(lines):
     [
         (RELAY + "y' = t*x'; z' = x; y(0) = 0; z(0) = 0", "y + z = t*x", "proved"),
         ("functions u; u = if(x > 0, -1, 1); x' = u; J' = u^2; J(0) = 0", "J = t", "proved"),
+        ("v = x'; v' = -abs(x); x(0) = 0; v(0) = 1", "x'' = -abs(x)", "proved"),
+        (BALL + "when x = 0: v := -v", "v^2 + 2*x = 4", "proved"),
+        (BALL + "when x = 0: x' := -v/2", "v^2 + 2*x = 4", "refuted"),
         (SWINGING + COUNTER, "lam = -3*y", "proved"),
         (SWINGING + COUNTER, "lam = -2*y", "refuted"),
         ("functions y; y'^2 + y^2 = 1; " + COUNTER, "y'*(y'' + y) = 0", "proved"),
