@@ -5,15 +5,17 @@ from math import comb
 from typing import Any, NamedTuple
 
 from liepost import limits
-from liepost.algebra.parametric import Weights
+from liepost.algebra.parametric import Weights, by_constants
 from liepost.algebra.polynomial import Monomial, Polynomial, monomial_quotient, variables_of
 from liepost.algebra.template import Template, monomials
 from liepost.differential.consequences import highest_order
 from liepost.differential.dynamics import Dynamics
+from liepost.laws.constants import Constants
 from liepost.laws.scalings import Grading
 from liepost.laws.variational import Fluxes
 from liepost.model.atoms import Atoms
 from liepost.model.identities import identities
+from liepost.model.relations import without_shifts
 
 
 class Slot(NamedTuple):
@@ -88,10 +90,18 @@ def elements(dynamics: Dynamics, entries: Sequence[Polynomial], degree: int) -> 
 def without_rewritten(
     dynamics: Dynamics, entries: Sequence[Polynomial], basis: Sequence[Polynomial]
 ) -> list[Polynomial]:
-    """Less the monomials that an identity between the entries expresses by smaller ones."""
+    """Leave out the monomials that an identity between the entries expresses by smaller ones."""
     names = {p.as_variable() or "" for p in entries}
     known = identities(dynamics.atoms, names) if "" not in names else []
-    leading = [dynamics.order.leading(g) for g in known if g and g.variables <= names]
+    constants = Constants(dynamics)
+    # sin(z + p) is linear in sin(z) and cos(z). It stays, to be read, but its products go.
+    shifted = {
+        name
+        for name, value in without_shifts(dynamics.atoms, dynamics.flow_atoms, constants).items()
+        if all(len(m) == 1 and m[0] in names for m in by_constants(value, constants))
+    }
+    leading = [dynamics.order.leading(g) for g in known if g and g.variables <= names - shifted]
+    leading += (tuple(sorted((a, b))) for a in shifted for b in dynamics.atoms.within(names))
     return [
         p
         for p in basis
