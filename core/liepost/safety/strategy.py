@@ -359,8 +359,8 @@ def prove_safe(known: Knowledge, is_thorough: bool) -> bool:
     """The cheap stages, or after them the costly ones."""
     cheap, is_plant = tuning.SAFETY_CHEAP_BARRIER, bool(known.atoms) or known.flow.system.is_hybrid
     first: list[Callable[[], bool]] = [
-        known.conclude,
         lambda: _by_positivity(known, must_settle=True),
+        known.conclude,
         lambda: _by_own_equations(known),
         lambda: _by_periods(known),
         lambda: any(_by_equations(known, degree) for degree in (1, 2, 3)),
