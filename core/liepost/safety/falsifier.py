@@ -14,6 +14,7 @@ from liepost.runtime.budget import Budget
 from liepost.runtime.progress import report
 from liepost.safety import counterexamples
 from liepost.safety.enclosure import Counterexample
+from liepost.safety.positivity import lasting_signs, not_excluded
 from liepost.safety.sampling import Cloud, depth_in, sample, with_corners
 from liepost.safety.shooting import shoot
 from liepost.safety.simulation import Trajectories, simulate
@@ -62,7 +63,12 @@ class Falsifier:
 
     def by_simulation(self, clock: Budget, share: float = 1) -> Counterexample | None:
         """Confirming takes at most this share of the time that simulating leaves."""
-        found = [s for runs in self.runs for s in find_suspects(self.flow, runs, self.cases)]
+        flow, found = self.flow, []
+        for initial, runs in zip(flow.initial_cases(), self.runs, strict=True):
+            # A numerical step may take a species below 0, where no run goes.
+            start = flow.always + initial
+            group = () if flow.jumps or runs.is_empty else lasting_signs(flow, start)
+            found += find_suspects(flow, runs, not_excluded(start, group, self.cases))
         return self._confirm(found, clock.share(share))
 
     def by_shooting(self, clock: Budget) -> Counterexample | None:

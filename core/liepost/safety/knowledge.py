@@ -153,12 +153,22 @@ class Knowledge:
         driven = {v for v, rate in self.flow.field.items() if rate.variables & moving}
         return found if driven <= found else self.coupled(found | driven)
 
+    def _start_near(self, goal: Case) -> Facts:
+        """Return the initial facts, less those that no chain of variables ties to the goal."""
+        if self.start.alternatives or self.runs.is_empty:
+            return self.start
+        leaves = [(c, self.atoms.leaves(c.polynomial.variables)) for c in self.start.constraints]
+        names = self.atoms.leaves(variables_in(goal))
+        while more := set().union(*(own for _, own in leaves if own & names)) - names:
+            names |= more
+        return Facts(self.atoms, (c for c, own in leaves if own <= names))
+
     def holds_initially(self, claim: Constraint) -> Sum | None:
         goal = (claim.mapped(self.flow.at_start).negated(),)
         if (values_on(goal[0].polynomial, self.starts, self.atoms) > 1e-6).any():
             return None
         if goal not in self._refuted:
-            self._refuted[goal] = self.prover.refute(self.start, goal, self.start_frame)
+            self._refuted[goal] = self.prover.refute(self._start_near(goal), goal, self.start_frame)
         return self._refuted[goal]
 
     def values(self, p: Polynomial) -> Floats:

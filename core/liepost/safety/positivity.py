@@ -4,20 +4,23 @@ If each term of x' that may be negative has the factor x, and so for the whole g
 becomes negative. That is the comparison rule, with a sum that is read off the terms.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
-from liepost.algebra.conditions import Constraint
-from liepost.algebra.polynomial import ONE, Polynomial, powers
+from liepost.algebra.conditions import Case, Constraint
+from liepost.algebra.polynomial import ONE, Polynomial, powers, variables_of
+from liepost.certificates.facts import Facts
+from liepost.certificates.flow import Flow
+from liepost.certificates.obligations import is_evidently_empty
 from liepost.certificates.proofs import Member, Square, Step, Sum
 from liepost.safety.knowledge import Knowledge
 from liepost.safety.signs import Slope, initially
 
 
-def _by_terms(known: Knowledge, name: str, signs: Mapping[str, int]) -> Slope | None:
+def _by_terms(flow: Flow, name: str, signs: Mapping[str, int]) -> Slope | None:
     """Split the slope of sign * variable into a multiple of that, and terms that are >= 0."""
-    slope, rate, squares = known.flow.derivative(Polynomial.variable(name)), {}, []
-    if not all(map(known.flow.is_bounded, slope.variables)):
+    slope, rate, squares = flow.derivative(Polynomial.variable(name)), {}, []
+    if not all(map(flow.is_bounded, slope.variables)):
         return None
     for monomial, coefficient in slope.terms.items():
         if name in monomial:
@@ -36,20 +39,23 @@ def _by_terms(known: Knowledge, name: str, signs: Mapping[str, int]) -> Slope | 
     return Polynomial(rate), Sum(tuple(squares))
 
 
-def _signs_among(facts: tuple[Constraint, ...]) -> dict[str, int]:
-    stated = (c.polynomial for c in facts if c.relation in (">", ">="))
-    return {v: side for p in stated for side in (1, -1) if (v := (p * side).as_variable())}
+def _initial_signs(start: Facts, name: str) -> set[int]:
+    """Return the signs that a variable may have at the start. A reciprocal has its divisor's."""
+    atom = start.atoms.get(name)
+    p = atom.argument if atom and atom.kind == "inverse" else Polynomial.variable(name)
+    return start.ranges.signs(p)
 
 
-def lasting_signs(known: Knowledge) -> dict[Polynomial, Slope]:
-    """Return the largest group of signed variables that keep the signs they seem to start with."""
-    flow, given = known.flow, _signs_among(known.facts.constraints)
-    names = {v for v in known.subsystem(flow.state) if v in flow.field or flow.is_constant(v)}
-    starts = {v: known.values(Polynomial.variable(v))[:1] for v in sorted(names - given.keys())}
-    group = {v: s for v, x in starts.items() for s in (-1, 1) if x.size and (x * s >= -1e-9).all()}
+def lasting_signs(flow: Flow, start: Facts) -> dict[Polynomial, Slope]:
+    """Return the largest group of signed variables that keep the signs they visibly start with."""
+    stated = (c.polynomial for c in flow.always.constraints if c.relation in (">", ">="))
+    given = {v: side for p in stated for side in (1, -1) if (v := (p * side).as_variable())}
+    names = {*flow.field, *filter(flow.is_constant, variables_of(flow.field.values()))}
+    initial = {v: _initial_signs(start, v) for v in sorted(names - given.keys())}
+    group = {v: side for v in initial for side in (-1, 1) if -side not in initial[v]}
     while True:
         signs = given | group
-        slopes = {v: slope for v in group if (slope := _by_terms(known, v, signs))}
+        slopes = {v: slope for v in group if (slope := _by_terms(flow, v, signs))}
         if len(slopes) == len(group):
             break
         group = {v: group[v] for v in slopes}
@@ -59,6 +65,13 @@ def lasting_signs(known: Knowledge) -> dict[Polynomial, Slope]:
         used = {w for p in slopes[v][1].facts for w in p.variables}
         wanted += sorted(used.intersection(group).difference(wanted))
     return {Polynomial.variable(v) * group[v]: slopes[v] for v in wanted}
+
+
+def not_excluded(start: Facts, group: Iterable[Polynomial], goals: Iterable[Case]) -> list[Case]:
+    """Return the goals that the signs of the group do not visibly rule out."""
+    signs = (Constraint(p, ">=" if 0 in start.ranges.signs(p) else ">") for p in group)
+    hoped = Facts(start.atoms, signs)
+    return [goal for goal in goals if not is_evidently_empty(hoped, goal)]
 
 
 def positivity_step(known: Knowledge, group: Mapping[Polynomial, Slope]) -> Step | None:

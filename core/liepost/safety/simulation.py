@@ -5,7 +5,7 @@ switch, a guard or the edge of the domain. The runs differ in how eagerly they j
 they choose their inputs: constant, at random, or to drive the state in some direction.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import islice, product
 from typing import Any, NamedTuple
@@ -14,7 +14,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from liepost import tuning
-from liepost.algebra.conditions import Case, all_of
+from liepost.algebra.conditions import Case, Constraint, all_of
+from liepost.algebra.factoring import factors
 from liepost.algebra.polynomial import Polynomial, variables_of
 from liepost.certificates.flow import Flow
 from liepost.runtime.seeds import random_source
@@ -109,11 +110,24 @@ def input_choices(flow: Flow) -> list[list[Fraction]]:
     return [*found[:8], *samples][: tuning.SAFETY_INPUT_CHOICES]
 
 
+def holes(flow: Flow, case: Case) -> Iterator[Polynomial]:
+    """Yield polynomials whose zeros the case cuts out, as x != 1 and (x - 1)^2 > 0 do."""
+    for p, relation, _ in case:
+        if relation == "!=":
+            yield p
+        if relation in ("!=", ">") and p.degree > 1:
+            found = factors(p, flow.dynamics.order, flow.dynamics.backend.ring)
+            yield from (factor for factor, power in found.items() if power > 1)
+
+
 class _Runs:
     def __init__(self, flow: Flow, start: Cloud) -> None:
         self.flow = flow
         defined = all_of([flow.system.domain, *(c.defined for c in flow.conditions)])
         self.domain = flow.normal_cases(defined if len(flow.conditions) < 6 else flow.system.domain)
+        self.domain = [
+            (*case, *(Constraint(p, "!=") for p in holes(flow, case))) for case in self.domain
+        ]
         self.guards = [flow.normal_cases(jump.guard) for jump in flow.jumps]
         stated = (case for cases in (self.domain, *self.guards) for case in cases)
         edges = list(dict.fromkeys(c.polynomial for case in stated for c in case))

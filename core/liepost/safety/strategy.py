@@ -10,7 +10,6 @@ from liepost.algebra.conditions import Constraint
 from liepost.algebra.factoring import factors
 from liepost.algebra.polynomial import ONE, Polynomial, variables_of
 from liepost.certificates.bounds import Ranges
-from liepost.certificates.obligations import is_evidently_empty
 from liepost.integrals.quick import darboux_polynomials, eigenpolynomials
 from liepost.runtime.progress import report
 from liepost.safety import barriers, energies, equations, periods, positivity, signs
@@ -18,6 +17,7 @@ from liepost.safety.barriers import Attempt
 from liepost.safety.function_bounds import rounded_up
 from liepost.safety.identities import variables_in
 from liepost.safety.knowledge import Knowledge
+from liepost.safety.simulation import holes
 
 
 def _subsystems(known: Knowledge, goal: int) -> list[frozenset[str]]:
@@ -243,20 +243,16 @@ def _sign_candidates(known: Knowledge, effort: int) -> list[Polynomial]:
         and p.variables & field.keys()
         and p.degree <= 6
     ]
+    usable += (p for p in holes(flow, flow.domain.constraints) if p.variables & field.keys())
     both = _both_signs(filter(flow.is_differentiable, usable))
     return [p for p in both if not known.knows(p) and known.seems_true(p)][: tuning.SAFETY_SIGNS]
 
 
 def _by_positivity(known: Knowledge, must_settle: bool) -> bool:
     """Prove the signs that show in the terms. With `must_settle`, only if no goal then remains."""
-    group = positivity.lasting_signs(known)
-    if must_settle:
-        is_positive = known.start.ranges.show
-        hoped = known.facts + (
-            Constraint(p, ">" if is_positive(Constraint(p, ">")) else ">=") for p in group
-        )
-        if not all(is_evidently_empty(hoped, known.goals[i]) for i in known.open_goals):
-            return False
+    group = positivity.lasting_signs(known.flow, known.start)
+    if must_settle and positivity.not_excluded(known.start, group, known.goals):
+        return False
     if step := positivity.positivity_step(known, group):
         _note(known, "signs that never change")
         known.add(step)

@@ -75,6 +75,8 @@ def test_runs_from_transcendental_states_refute(text, name, value):
         "x' = x - exp(1); x(0) = exp(1); unsafe x >= 3 or x <= 2",
         "constants k = log(2); x' = x - k; x(0) = k; unsafe x >= 3 or x <= 0",
         "x' = x - exp(-x); assume x = exp(-x); unsafe x >= 3 or x <= 0",
+        "x' = 1; x(0) = 0; domain x != pi; unsafe x >= 4",
+        "x' = 1; x(0) = 0; domain (x - 1)^2 > 0; unsafe x >= 4",
         "x' = 1; x(0) = 0; domain x < 1 or x > 1; unsafe x >= 2",
         "x' = 1; y' = 0; x(0) = 0; y(0) = 0; domain x != 1 or y > 0; unsafe x >= 2",
         "constants V, K; A -> B : V/(K + A); B -> A + C : 1; assume V > 0, K > 0; "
