@@ -179,7 +179,7 @@ def check_flow(flow: Flow, certificate: Certificate) -> None:
 
 
 def check(dynamics: Dynamics, certificate: Certificate, claims: Sequence[Polynomial]) -> None:
-    """Like `check_flow`. A proof that differentiates no root need not keep away from its zero."""
+    """Check a certificate with the derivatives of roots, or else without, which needs less."""
     smooth = Flow(dynamics, "verify", claims)
     try:
         check_flow(smooth, certificate)

@@ -22,7 +22,7 @@ from liepost.safety.simulation import Field
 
 
 def _undamped(known: Knowledge, states: list[str]) -> Iterator[dict[str, Polynomial]]:
-    """The field without inputs and switches; and that without friction, in two senses."""
+    """Yield the field without inputs and switches, and then also without two kinds of friction."""
     flow, leaves = known.flow, known.atoms.leaves
 
     def part(is_kept: Callable[[str, Monomial], bool]) -> dict[str, Polynomial]:
@@ -47,7 +47,7 @@ def _undamped(known: Knowledge, states: list[str]) -> Iterator[dict[str, Polynom
 
 
 def _first_integrals(known: Knowledge, rates: dict[str, Polynomial]) -> list[Polynomial]:
-    """Among quadratic forms, the atoms, and antiderivatives of the field's own terms."""
+    """Find first integrals among quadratic forms, atoms, and antiderivatives of the terms."""
     flow, atoms, backend = known.flow, known.atoms, known.flow.dynamics.backend
     smooth = [
         a
@@ -97,7 +97,7 @@ def energies(known: Knowledge, names: frozenset[str]) -> list[Polynomial]:
 def lyapunov_functions(
     known: Knowledge, names: frozenset[str], must_be_stable: bool
 ) -> Iterator[Polynomial]:
-    """At the equilibrium that Newton's method finds from where the runs end, without inputs.
+    """Solve Lyapunov's equation at the equilibrium near the runs' ends, without inputs.
 
     Around an unstable one, the function only gives the shape in which the runs turn.
     """
@@ -147,7 +147,7 @@ def hidden_levels(known: Knowledge, functions: Iterable[Polynomial]) -> Iterator
 
 
 def levels(known: Knowledge, v: Polynomial, is_falling: bool) -> Iterator[Polynomial]:
-    """Polynomials level - v that seem never to be negative, the tightest first."""
+    """Yield polynomials level - v that seem never to be negative, the tightest first."""
     flow = known.flow
     start = known.atoms.substitute(v, flow.initial_values(known.case))
     if all(map(flow.is_constant, start.variables)) and known.seems_true(start - v):

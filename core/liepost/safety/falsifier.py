@@ -34,7 +34,7 @@ class Falsifier:
         self.suspects: list[Suspect] = []
 
     def _starts(self, case: Case, names: set[str]) -> Cloud:
-        """Initial states, shared among the alternatives of the domain that have any."""
+        """Sample initial states, shared among the alternatives of the domain that have any."""
         flow, count = self.flow, tuning.SAFETY_RUNS
         stated = flow.defined.constraints + flow.with_atoms(case)
         choices = list(islice(product(*flow.domain.alternatives), tuning.SAFETY_CASES)) or [()]
@@ -48,7 +48,7 @@ class Falsifier:
 
     @cached_property
     def runs(self) -> list[Trajectories]:
-        """For each initial case."""
+        """Simulate runs from each initial case."""
         report("safety: simulating")
         flow = self.flow
         names = {*flow.state, flow.time, *flow.system.constants, *flow.inputs}
@@ -62,7 +62,7 @@ class Falsifier:
         return counterexamples.confirm(self.flow, self.unsafe, suspects, clock)
 
     def by_simulation(self, clock: Budget, share: float = 1) -> Counterexample | None:
-        """Confirming takes at most this share of the time that simulating leaves."""
+        """Simulate, and spend at most this share of the time left on confirming a suspect."""
         flow, found = self.flow, []
         for initial, runs in zip(flow.initial_cases(), self.runs, strict=True):
             # A numerical step may take a species below 0, where no run goes.
@@ -108,7 +108,7 @@ class Falsifier:
 
 
 def find_counterexample(flow: Flow, unsafe: Condition, clock: Budget) -> Counterexample | None:
-    """The refuting half of `decide_safety`, for any condition."""
+    """Search for a run that reaches `unsafe`, without trying to prove that none does."""
     with suppress(OverflowError), np.errstate(all="ignore"):
         falsifier = Falsifier(flow, unsafe)
         found = counterexamples.unsafe_at_start(flow, falsifier.unsafe)

@@ -96,7 +96,7 @@ class Knowledge:
 
     @cached_property
     def frame(self) -> Frame:
-        """Covers the initial set, the near side of the goals, and the runs in between."""
+        """Return coordinates that cover the initial set, the goals' near side, and the runs."""
         near = [
             {v: cloud[v] for v in variables_in(goal) if v in cloud}
             for goal, cloud in zip(self.goals, self.goal_clouds, strict=True)
@@ -140,14 +140,14 @@ class Knowledge:
         return found
 
     def subsystem(self, names: Iterable[str]) -> set[str]:
-        """These variables, and all on which their courses depend."""
+        """Return these variables, and all on which their courses depend."""
         found = set(names)
         while more := set().union(*(self._influences.get(v, ()) for v in found)) - found:
             found |= more
         return found
 
     def coupled(self, names: Iterable[str]) -> set[str]:
-        """The subsystem of these variables, with all the variables that they drive."""
+        """Return the subsystem of these variables, with all the variables that they drive."""
         found = self.subsystem(names)
         moving = found & self.flow.field.keys()
         driven = {v for v, rate in self.flow.field.items() if rate.variables & moving}
@@ -172,7 +172,7 @@ class Knowledge:
         return self._refuted[goal]
 
     def values(self, p: Polynomial) -> Floats:
-        """On the simulated runs, by step and then by run."""
+        """Evaluate p on the simulated runs, by step and then by run."""
         return values_on(p, self.states, self.atoms)
 
     def seems_true(self, p: Polynomial) -> bool:
@@ -199,7 +199,7 @@ class Knowledge:
         )
 
     def with_jumps(self, step: Step, outer: Sequence[Constraint] = ()) -> Step:
-        """The members that every jump keeps if all held before, with the proofs of that.
+        """Keep the members that every jump preserves if all held before, and add the proofs.
 
         `outer` is what an enclosure around the step assumes.
         """
@@ -218,14 +218,14 @@ class Knowledge:
         return kept if len(kept.members) == len(step.members) else None
 
     def restarted(self) -> Knowledge:
-        """A copy that has proved nothing yet."""
+        """Return a copy that has proved nothing yet."""
         other = copy(self)
         other.facts = self.flow.always + self.flow.remembered(self.initial)
         other.steps, other.conclusions = [], {}
         return other
 
     def close_up(self) -> Knowledge:
-        """The same knowledge, in coordinates that fit the runs alone."""
+        """Return a copy whose coordinates fit the runs alone."""
         other = copy(self)
         other.frame = frame_around([self.states])
         return other

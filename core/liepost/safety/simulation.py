@@ -53,7 +53,7 @@ class Field:
         self._rates = self.table([*rates, *[Polynomial({})] * (len(self.index) - len(rates) + 1)])
 
     def table(self, polynomials: Sequence[Polynomial]) -> Any:
-        """The function that evaluates these polynomials."""
+        """Return a function that evaluates these polynomials."""
         terms = {m: j for j, m in enumerate(sorted({m for p in polynomials for m in p.terms}))}
         depth = max(map(len, terms), default=0)
         rows = [[self.index[v] for v in m] + [-1] * (depth - len(m)) for m in terms]
@@ -65,10 +65,12 @@ class Field:
         return lambda x: weights @ x[factors].prod(axis=1)
 
     def filled(self, x: Floats, names: Sequence[str] | None = None) -> Floats:
-        """x, with the rows of its atoms brought up to date."""
+        """Bring the rows of the atoms in x up to date, and return x."""
         point = dict(zip(self.index, x, strict=False)) if self.computed else {}
         for name in self.computed if names is None else names:
-            point[name][:] = self.atoms[name].evaluate(
+            atom = self.atoms[name]
+            # Floats cannot tell whether an exponent is an odd root, and a NaN would end every run.
+            point[name][:] = atom.kind != "is_odd_root" and atom.evaluate(
                 lambda p: p.evaluate(point, np.float64), apply
             )
         return x
@@ -82,7 +84,7 @@ class Field:
         return np.asarray(self._rates(self.filled(x, self._within_step)))
 
     def step(self, x: Floats, length: Floats) -> tuple[Floats, Floats]:
-        """The next state, with each switch held as it is, and an estimate of the error."""
+        """Take a Runge-Kutta step with the switches held. Return the state and its error."""
         k1 = self._rates(x)
         k2 = self.slope(x + length / 2 * k1)
         k3 = self.slope(x + length / 2 * k2)
@@ -92,7 +94,7 @@ class Field:
 
 
 def input_choices(flow: Flow) -> list[list[Fraction]]:
-    """Short values for the inputs: the corners of their box, and some samples."""
+    """Return short values for the inputs: the corners of their box, and some samples."""
     ends = (flow.domain.ranges.of(Polynomial.variable(d)).ends for d in flow.inputs)
     sides = [
         [Fraction(x) for x in ((-1, -30) if low is None else (low,))]
@@ -250,7 +252,7 @@ class _Runs:
 
 
 def simulate(flow: Flow, start: Cloud, share: float = 1) -> Trajectories:
-    """Runs from these states, for this share of the usual number of steps."""
+    """Simulate runs from these states, for this share of the usual number of steps."""
     is_hybrid = flow.system.is_hybrid or bool(flow.inputs)
     steps = tuning.SAFETY_HYBRID_RUN_STEPS if is_hybrid else tuning.SAFETY_RUN_STEPS
     with np.errstate(all="ignore"):

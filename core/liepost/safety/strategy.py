@@ -21,7 +21,7 @@ from liepost.safety.simulation import holes
 
 
 def _subsystems(known: Knowledge, goal: int) -> list[frozenset[str]]:
-    """The closed subsystems that see some of a goal's constraints, the smallest first."""
+    """Return the closed subsystems that hold some of a goal's constraints, smallest first."""
     flow, region = known.flow, known.region()
     groups = [c.polynomial.variables for c in known.goals[goal]] + [variables_in(known.goals[goal])]
     closed = {frozenset(known.subsystem(known.atoms.leaves(g) | (g & known.names))) for g in groups}
@@ -44,7 +44,7 @@ def _both_signs(polynomials: Iterable[Polynomial]) -> list[Polynomial]:
 
 
 def _add_equations(known: Knowledge, members: list[Polynomial]) -> bool:
-    """Members that a jump breaks are dropped, and the others are tried again."""
+    """Prove these equations, less those that a jump breaks. Say whether any was added."""
     new = [p for p in members if not known.knows(p)]
     while new:
         step = equations.equations_step(
@@ -69,7 +69,7 @@ def _by_own_equations(known: Knowledge) -> bool:
 
 
 def _by_equations(known: Knowledge, degree: int) -> bool:
-    """The paper's method: equations between a state and its initial state."""
+    """Find equations between a state and its initial state by POST, and try to conclude."""
     flow = known.flow
     for names in _relevant(known):
         if known.clock.is_up:
@@ -87,7 +87,7 @@ def _by_equations(known: Knowledge, degree: int) -> bool:
 
 
 def _by_lasting_inequalities(known: Knowledge, invariants: list[Polynomial]) -> bool:
-    """An initial inequality lasts if it only speaks of conserved quantities."""
+    """Prove the initial inequalities that only speak of conserved quantities."""
     flow, before = known.flow, len(known.steps)
     for c in flow.remembered(known.case) if invariants else ():
         p = c.relation != "=" and equations.without_ghosts(flow, c.polynomial, invariants)
@@ -107,7 +107,7 @@ def _add_sign(known: Knowledge, p: Polynomial, thorough: bool) -> bool:
 
 
 def _by_levels(known: Knowledge, functions: Iterable[Polynomial], must_fall: bool) -> bool:
-    """Bounds on functions, such as an energy. With `must_fall`, only on those that never rise."""
+    """Prove upper bounds on functions; with `must_fall`, only on those that never rise."""
     before, has_ghosts = len(known.steps), False
     for v in functions:
         if must_fall and not known.seems_true(-known.flow.derivative(v)):
@@ -132,7 +132,7 @@ def _members(known: Knowledge) -> set[Polynomial]:
 
 
 def _by_periods(known: Knowledge) -> bool:
-    """A loop invariant may need what is carried through the period, and be needed by it."""
+    """Prove a controller's loop invariants together with what holds through its period."""
 
     def plausible(
         polynomials: Iterable[Polynomial], trusted: Container[Polynomial] = ()
@@ -204,7 +204,7 @@ def _field(known: Knowledge, names: frozenset[str]) -> dict[str, Polynomial]:
 
 
 def _with_decimals(known: Knowledge, p: Polynomial) -> Iterator[Polynomial]:
-    """With numbers such as pi rounded down, and then up."""
+    """Yield p with numbers such as pi rounded down, and then with them rounded up."""
     numbers = [v for v in p.variables if not known.atoms.leaves([v])]
     ends = {v: Ranges((), known.atoms).of(Polynomial.variable(v)).ends for v in numbers}
     for k, side in enumerate((-1, 1) if ends and all(map(all, ends.values())) else ()):
@@ -215,7 +215,7 @@ def _with_decimals(known: Knowledge, p: Polynomial) -> Iterator[Polynomial]:
 
 
 def _sign_candidates(known: Knowledge, effort: int) -> list[Polynomial]:
-    """The problem's own polynomials, and with some effort Darboux polynomials too."""
+    """Return the problem's polynomials, and with `effort` Darboux ones, that seem >= 0."""
     flow, dynamics = known.flow, known.flow.dynamics
     subsystems = _relevant(known)
     names = frozenset().union(*subsystems)
@@ -260,7 +260,7 @@ def _by_positivity(known: Knowledge, must_settle: bool) -> bool:
 
 
 def _by_signs(known: Knowledge, effort: int, thoroughly: bool = False) -> bool:
-    """Each proved sign joins the facts, and may let another one be proved."""
+    """Prove signs of candidates one by one, each with the help of the earlier ones."""
     _note(known, "signs that never change")
     pending = _sign_candidates(known, effort)
     for thorough in (False, True, True) if effort or thoroughly else (False,):
@@ -278,7 +278,7 @@ def _by_signs(known: Knowledge, effort: int, thoroughly: bool = False) -> bool:
 def _attempts(
     known: Knowledge, goal: int, names: frozenset[str], is_close: bool
 ) -> Iterator[tuple[float, Attempt]]:
-    """Barrier searches, each with an estimate of its cost. Those close to the runs need a ball."""
+    """Yield barrier searches with their estimated costs. With `is_close`, each has a ball."""
     flow, region, modes = known.flow, known.region(), barriers.mode_variables(known)
     usable = (v for v in names if v not in modes and flow.is_differentiable(Polynomial.variable(v)))
     free = tuple(v for v in known.order.descending(usable) if v not in region.lifter.solved)
@@ -352,7 +352,7 @@ def _note(known: Knowledge, method: str, degree: int = 0) -> None:
 
 
 def prove_safe(known: Knowledge, is_thorough: bool) -> bool:
-    """The cheap stages, or after them the costly ones."""
+    """Run the cheap stages, or with `is_thorough` the costly ones, until all goals are closed."""
     cheap, is_plant = tuning.SAFETY_CHEAP_BARRIER, bool(known.atoms) or known.flow.system.is_hybrid
     first: list[Callable[[], bool]] = [
         lambda: _by_positivity(known, must_settle=True),

@@ -95,6 +95,7 @@ def test_true_claims_are_proved_and_verified(text):
     [
         "x' = 1; y' = 0; x(0) = 0; y(0) = 1; domain x != 1 or y > 0; unsafe x >= 2",
         "x' = 1; x(0) = 0; domain x != 1; when x = 1/2: x := 3/2; unsafe x >= 2",
+        "constants n; x' = x^n; x(0) = 2^n; assume 0.2 < n < 0.8; unsafe x > 3",
         "constants k; A -> B : k; assume A >= 0, B >= 0; unsafe B < 0",
         "x' = y; y' = -x; assume x >= 0, y >= 0; unsafe x < 0 or y < 0",
     ],
