@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import islice
+from math import floor
 
 import numpy as np
 
@@ -36,8 +37,11 @@ def unsafe_at_start(
     for condition in (*more, *(all_of([*allowed, *case]) for case in cases(unsafe))):
         for point in (p for branch in _branches(flow, condition) for p in real_points(branch)):
             origin = point.branch.value(flow.time)
-            time = Fraction(origin.constant_term)
-            return Counterexample(point, (time, time))
+            time, grid = point.approximate(origin), 10**12
+            if origin.is_constant:
+                return Counterexample(point, (time, time))
+            low = Fraction(floor(time * grid) - 1, grid)
+            return Counterexample(point, (low, low + Fraction(3, grid)))
     return None
 
 
