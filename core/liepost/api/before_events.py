@@ -17,7 +17,9 @@ def before_events(system: System) -> System | None:
     events = [jump.event for jump in model.jumps if jump.event]
     if not (model.overapproximates and 0 < len(events) == len(model.jumps)):
         return None
-    at_start = tree.Comparison(tree.Name(system.independent[0]), "=", tree.Expanded(system.origin[0]))
+    at_start = tree.Comparison(
+        tree.Name(system.independent[0]), "=", tree.Expanded(system.origin[0])
+    )
     waiting: list[tree.Formula] = []
     for event in events:
         # An event fires when its trigger turns true, so not at the start if it counts as true then.
