@@ -196,7 +196,7 @@ def check(
                 if certificate is not None:
                     cause = "the equations are proved, but by inequalities, with no certificate"
                     hint = "negate them in an 'unsafe' line, and run 'safety --certificate'"
-                    raise UnsupportedError(f"{cause}; {hint}")
+                    raise InputError(cause, hint=hint)
                 note = f"no state where a claim is false can be reached, by {method}"
                 return replace(result, notes=(*result.notes, note))
         if witness and not model.overapproximates:

@@ -160,5 +160,5 @@ def _forced(system: System, names: list[str], backend: Backend) -> tuple[Values,
                 is_state = name in values and name not in system.constants
                 if is_state and value_of(formula) == value_of(values[name]):
                     values[name] = formula
-    rounded = "initial values that solve an equation of degree 3 or more are rounded to doubles"
+    rounded = "initial values that no linear or quadratic equation gives are rounded to doubles"
     return values, [] if is_exact else [rounded]

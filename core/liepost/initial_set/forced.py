@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from functools import partial
+from itertools import pairwise
 from typing import NamedTuple
 
 from liepost import tuning
@@ -61,7 +62,8 @@ def _solutions(dynamics: Dynamics, known: Forced, rest: list[Constraint]) -> Ite
     for p in sorted(equations, key=lambda p: len(atoms.leaves(p.variables))):
         leaves = atoms.leaves(p.variables)
         unknowns = {v for v in leaves if not is_constant(v)} or leaves
-        for name in dynamics.order.descending(unknowns - atoms.leaves(atoms.within(p.variables))):
+        outside = unknowns - atoms.leaves(atoms.within(p.variables))
+        for name in dynamics.order.descending(leaves if len(leaves) == 1 else outside):
             if (roots := _roots(dynamics, p, name, len(unknowns) == 1)) is None:
                 continue
             others = [c for c in rest if c.relation != "=" or atoms.numerator(c.polynomial) != p]
@@ -83,6 +85,8 @@ def _roots(
     Linear and quadratic equations have formulas. Other roots are isolated, and rounded to doubles.
     """
     atoms = dynamics.atoms
+    if name in atoms.leaves(atoms.within(p.variables)):
+        return [(Polynomial.constant(x), False) for x in _bisected(dynamics, p, name)] or None
     match p.coefficients_in(name):
         case [b, a] if _sign(dynamics, a) or _sign(dynamics, b):
             return [(atoms.simplified(-b * atoms.inverse(a)), True)]
@@ -100,3 +104,24 @@ def _roots(
         r.bounds(identity, tuning.REAL_POINT_BITS)[0] for f in irreducible for r in real_roots(f)
     )
     return [(Polynomial.constant(Fraction(repr(float(x)))), False) for x in near]
+
+
+def _bisected(dynamics: Dynamics, p: Polynomial, name: str) -> Iterator[Fraction]:
+    """Yield a root of p between any two neighbouring powers of 2 at which its sign differs."""
+    if (balls := dynamics.backend.balls) is None:
+        return
+
+    def value(x: float) -> float:
+        point = {name: balls.number(Fraction(x))}
+        dynamics.atoms.enclose(p.variables, point, balls)
+        return balls.approximate(p.evaluate(point, balls.number))[0]
+
+    grid = sorted(side * 2.0**k for k in range(-30, 31) for side in (-1.1, 1.1))
+    for low, high in pairwise(grid):
+        if not (start := value(low)) * value(high) < 0:
+            continue
+        while low < (middle := (low + high) / 2) < high and value(middle):
+            low, high = (middle, high) if value(middle) * start > 0 else (low, middle)
+        # At a pole the sign changes too.
+        if abs(value(middle)) <= abs(start) * 1e-6:
+            yield Fraction(f"{middle:.15g}")

@@ -13,7 +13,7 @@ from liepost.certificates.facts import RejectedError
 from liepost.certificates.flow import Flow
 from liepost.certificates.proofs import Argument, Certificate, Sum
 from liepost.differential.dynamics import Dynamics
-from liepost.errors import UnsupportedError
+from liepost.errors import ResourceError
 from liepost.runtime.budget import Budget
 from liepost.safety.cases import Prover
 from liepost.safety.equations import equations_step
@@ -76,4 +76,4 @@ def certify_equations(
             reasons.append(str(error))
         if not flow.needs:
             break
-    raise UnsupportedError(f"the equations are proved, but there is no certificate: {reasons[0]}")
+    raise ResourceError(f"the equations are proved, but there is no certificate: {reasons[0]}")

@@ -58,6 +58,7 @@ def swing(angle, speed):
         (f"{ROD}; x(0) = sin(1); y(0) = -cos(1); x'(0) = 1", swing(1, 1 / cos(1))),
         (f"{ROD}; x(0) = sin(1); assume y < 0; x'(0) = 1", swing(1, 1 / cos(1))),
         (f"{ROD}; x(0) = 1/2; assume y < 0; y'(0) = 0", swing(pi / 6, 0)),
+        ("x + exp(x) = w + exp(w); functions x; w' = -w; w(0) = 1", exp(-TIMES)),
     ],
 )
 def test_forced_values_are_written(model, expected, run):
