@@ -6,6 +6,7 @@ libSBML sees only copies in a scratch folder, whose sources name other copies.
 
 import faulthandler
 import os
+import signal
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
@@ -74,11 +75,19 @@ def _submodels(model: Any) -> list[Any]:
 
 
 def _survives(call: Callable[[], object]) -> bool:
-    """Tries a call in a copy of this process: libSBML crashes on some faulty references."""
+    """Try a call in a copy of this process: libSBML crashes on some faulty references."""
     if not hasattr(os, "fork"):
         return True
     answer, report = os.pipe()
-    if not (child := os.fork()):
+    # A Ctrl-C that lands in a fork hook would be lost. The copy leaves it to this process.
+    mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    child = None
+    try:
+        child = os.fork()
+    finally:
+        if child != 0:
+            signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+    if not child:
         try:
             faulthandler.disable()
             with suppress(Exception):
