@@ -12,6 +12,7 @@ from liepost.algebra.interfaces import Radical
 from liepost.algebra.polynomial import Polynomial, variables_of
 from liepost.api import arguments
 from liepost.api.asking import Options, Question, ask, check_outputs
+from liepost.api.before_events import before_events
 from liepost.api.claims import (
     describe_state,
     emptiness,
@@ -201,6 +202,13 @@ def check(
                 return replace(result, notes=(*result.notes, note))
         if witness and not model.overapproximates:
             return replace(result, status="refuted", witness=witness)
+        if exact := before_events(question.system):
+            # A claim may name an input, and a trigger may hold in every initial state.
+            with suppress(InputError):
+                early = check(exact, claims=list(stated), backend=question.backend)
+                if early.status == "refuted":
+                    notes = (*result.notes, "the claim fails before any event fires")
+                    return replace(early, notes=notes)
         return replace(result, status="unproved", notes=(*result.notes, reason))
 
     return ask(Check, work, system, options)
