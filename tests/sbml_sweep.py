@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 import sympy
 
-from liepost.results.values import Formula
+from liepost.framework.results.values import Formula
 from sbml_courses import published, simulated
 from support import COMMAND, DATA
 

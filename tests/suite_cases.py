@@ -9,7 +9,7 @@ from pathlib import Path
 
 import sympy
 
-from liepost.results.values import Formula
+from liepost.framework.results.values import Formula
 from sbml_courses import assert_consistent, simulated
 
 SUITES = Path(__file__).parent / "suites"

@@ -11,7 +11,7 @@ import pytest
 import sympy
 
 import liepost as lp
-from liepost.results.values import Formula
+from liepost.framework.results.values import Formula
 
 ROOT = Path(__file__).parent.parent
 EXAMPLES = ROOT / "docs" / "examples"

@@ -41,33 +41,38 @@ Every question takes these options:
 Bad input raises `InputError`. To add a format or a backend, see `liepost.plugin`.
 """
 
-import sys
 from importlib import import_module
-from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from liepost.api.public import *  # noqa: F403
+    from liepost.public import *  # noqa: F403
 
 __version__ = "0.1.0"
 
 # Names are imported on first use, so that the command line starts quickly.
 _HOMES = {
     "errors": "LiepostError InputError LimitError InconsistentError ResourceError BackendError",
-    "hooks": "BackendSpec Reader Writer hookimpl",
+    "framework.hooks": "BackendSpec Reader Writer hookimpl",
     "algebra.polynomial": "Polynomial",
     "algebra.interfaces": "Backend PolynomialRing GroebnerEngine LinearSolver CoherenceCompleter",
-    "model.system": "System",
-    "results.base": "Result",
-    "results.storage": "load_result",
-    "registry.selection": "get_backend",
-    "api.load": "load parse examples",
-    "api.sympy_bridge": "from_sympy to_sympy",
-    "api.check": "check equivalent",
+    "translate.system": "System",
+    "framework.results.base": "Result",
+    "framework.results.storage": "load_result",
+    "framework.selection": "get_backend",
+    "framework.load": "load parse examples",
+    "framework.sympy_bridge": "from_sympy to_sympy",
+    "framework.batch": "batch",
+    "framework.backends": "backends",
+    "questions.check.verb": "check equivalent",
+    "questions.completion.verb": "complete",
+    "questions.completion.characteristics": "characteristics",
+    "questions.certificates.verb": "verify",
+    "questions.conversion.verb": "convert",
 }
-_VERBS = """invariants precondition complete series laws integrals characteristics minimize lump
-linearize eliminate automaton safety verify convert batch backends"""
-_HOMES |= {f"api.{verb}": verb for verb in _VERBS.split()}
+for _verb in ("invariants", "precondition", "series", "laws", "integrals", "safety"):
+    _HOMES[f"questions.{_verb}.verb"] = _verb
+for _verb in ("minimize", "lump", "linearize", "eliminate", "automaton"):
+    _HOMES[f"questions.reduction.{_verb}.verb"] = _verb
 _MODULE_OF = {name: home for home, names in _HOMES.items() for name in names.split()}
 
 if not TYPE_CHECKING:
@@ -80,12 +85,3 @@ if not TYPE_CHECKING:
 
     def __dir__() -> list[str]:
         return list(__all__)
-
-    class _Package(ModuleType):
-        """`liepost.laws` is the function, also once the subpackage of that name is imported."""
-
-        def __setattr__(self, name: str, value: Any) -> None:
-            if not (name in _MODULE_OF and isinstance(value, ModuleType)):
-                super().__setattr__(name, value)
-
-    sys.modules[__name__].__class__ = _Package

@@ -18,27 +18,27 @@ from liepost.errors import (
     missing_extra,
     name_lines,
 )
-from liepost.hooks import BackendSpec, Reader, Writer, hookimpl
-from liepost.io.decoding import decode, split_lines
+from liepost.framework.hooks import BackendSpec, Reader, Writer, hookimpl
+from liepost.language.decoding import decode, split_lines
 from liepost.runtime.files import read_bytes
 
 if TYPE_CHECKING:
-    from liepost.io.parser import CONNECTIVES, parse_expression
-    from liepost.io.tokens import NAME, NUMBER, read_number
-    from liepost.model import tree
-    from liepost.model.printer import write, write_formula
-    from liepost.model.statements import Event, Model, When
-    from liepost.model.symbols import fresh_name
-    from liepost.model.tree import Expression, Formula
+    from liepost.language import tree
+    from liepost.language.parser import CONNECTIVES, parse_expression
+    from liepost.language.printer import write, write_formula
+    from liepost.language.statements import Event, Model, When
+    from liepost.language.symbols import fresh_name
+    from liepost.language.tokens import NAME, NUMBER, read_number
+    from liepost.language.tree import Expression, Formula
 else:
     # Every command loads the plugins, so the model language is imported on first use.
-    _HOMES = "model.tree model.printer model.statements model.symbols io.tokens io.parser"
+    _HOMES = "tree printer statements symbols tokens parser"
 
     def __getattr__(name: str) -> Any:
         if name == "tree":
-            return import_module("liepost.model.tree")
+            return import_module("liepost.language.tree")
         for home in _HOMES.split() if name in __all__ else ():
-            if name in vars(module := import_module(f"liepost.{home}")):
+            if name in vars(module := import_module(f"liepost.language.{home}")):
                 return getattr(module, name)
         raise AttributeError(f"module 'liepost.plugin' has no attribute '{name}'")
 

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from liepost.hooks import BackendSpec, hookimpl
+from liepost.framework.hooks import BackendSpec, hookimpl
 
 
 def _load() -> dict[str, Any]:

@@ -9,8 +9,8 @@ from liepost.algebra.interfaces import PolynomialRing
 from liepost.algebra.order import Grevlex
 from liepost.algebra.polynomial import Polynomial, variables_of
 from liepost.algebra.roots import real_roots, sign, univariate
-from liepost.errors import InputError, Place, name_lines
-from liepost.model.system import System
+from liepost.dynamics.system import PolynomialSystem
+from liepost.errors import InputError, name_lines
 
 
 class NoInitialStateError(InputError):
@@ -47,7 +47,9 @@ def conflict_in_one_variable(
     return []
 
 
-def check_assumptions(system: System, needed: Sequence[Constraint], ring: PolynomialRing) -> None:
+def check_assumptions(
+    system: PolynomialSystem, needed: Sequence[Constraint], ring: PolynomialRing
+) -> None:
     """Refuses assumptions that rule out each other, the data, or what the model needs."""
     initial = [c for c in conjuncts(system.initial) if isinstance(c, Constraint)]
     assumed = [*system.assumed, *(c for c in initial if c.relation != "=" or c.truth is False)]
@@ -71,5 +73,5 @@ def check_assumptions(system: System, needed: Sequence[Constraint], ring: Polyno
         places = [c.place for c in (*false, *near)]
         raise NoInitialStateError(
             f"no initial state exists: the conditions in {name_lines(places)} conflict",
-            next(filter(None, places), Place(system.model.source)),
+            next(filter(None, places), system.place),
         )

@@ -4,19 +4,16 @@ Where two rules reach the same derivative, their values must agree. A difference
 equation, with a lower leader. By Dickson's lemma only finitely many of those can be added.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator
 from itertools import combinations
-from typing import NamedTuple
 
 from liepost.algebra import chain
 from liepost.algebra.conditions import Constraint
-from liepost.algebra.ideal import Ideal
 from liepost.algebra.interfaces import Backend, CoherenceCompleter
 from liepost.algebra.polynomial import Polynomial, variables_of
+from liepost.atoms.side_conditions import edges_of
 from liepost.differential.division import Division
-from liepost.differential.hybrid import abrupt_in
 from liepost.differential.index_reduction import solved_together
-from liepost.differential.jets import Jets
 from liepost.differential.leaders import (
     ClashError,
     Orientation,
@@ -26,43 +23,12 @@ from liepost.differential.leaders import (
     orientations,
     solve_for,
 )
-from liepost.errors import InputError, Place, UndefinedError, name_lines
-from liepost.model.identities import identities
-from liepost.model.notation import Notation
-from liepost.model.side_conditions import edges_of
-from liepost.model.symbols import Derivative
-from liepost.model.system import Rule, System
+from liepost.dynamics.completion import Completion, Consequence
+from liepost.dynamics.jets import Jets
+from liepost.dynamics.system import PolynomialSystem, Rule
+from liepost.errors import InputError, UndefinedError, name_lines
+from liepost.language.symbols import Derivative
 from liepost.runtime.progress import report
-
-
-class Consequence(NamedTuple):
-    """An equation p = 0 that follows from the model, and how."""
-
-    polynomial: Polynomial
-    reason: str
-    place: Place | None
-    is_new: bool = True
-    leader: Derivative | None = None
-
-    def written(self, notation: Notation) -> str:
-        """Solved for its leader, if it has one."""
-        if self.leader is None:
-            return notation.equation(self.polynomial)
-        return notation.solved(notation.symbols.name(self.leader), self.polynomial)
-
-
-class Completion(NamedTuple):
-    """`implicit` holds what no rule expresses. `closed` says that differentiating adds no more.
-
-    The rules and `implicit` are equivalent to the model wherever `assumed` holds.
-    """
-
-    rules: list[Rule]
-    added: list[Consequence]
-    implicit: list[Polynomial]
-    closed: bool = True
-    contradiction: str | None = None
-    assumed: Sequence[Constraint] = ()
 
 
 def critical_pairs(rules: list[Rule]) -> Iterator[tuple[Rule, Rule, Derivative]]:
@@ -79,12 +45,7 @@ def _origin_of(rule: Rule) -> str:
     return name_lines([rule.place]) if rule.place else "an added equation"
 
 
-def identity_ideal(jets: Jets, names: Iterable[str], backend: Backend) -> Ideal:
-    relations = identities(jets.atoms, jets.normal_atoms(names))
-    return Ideal(relations, jets.system.notation.order, backend)
-
-
-def singular_escape(system: System) -> str | None:
+def singular_escape(system: PolynomialSystem) -> str | None:
     """Why a contradiction may spare a solution, such as u = 0 for u_t = x*sqrt(u) and u_x = 0."""
     for _, regular in edges_of(system.side_conditions):
         if derivatives_in(system, regular.polynomial):
@@ -106,7 +67,7 @@ def _settled_divisors(found: Completion, division: Division) -> dict[Polynomial,
 class GenericCompleter(CoherenceCompleter):
     """The completer that works over any backend's ring and Gröbner engine."""
 
-    def complete(self, system: System, backend: Backend) -> Completion:
+    def complete(self, system: PolynomialSystem, backend: Backend) -> Completion:
         careful = Division(system, backend, may_assume=False)
         try:
             found = self._complete(Division(system, backend))
@@ -155,7 +116,7 @@ def _is_coupled(orientation: Orientation) -> bool:
     )
 
 
-def _meets_data(system: System, orientation: Orientation) -> bool:
+def _meets_data(system: PolynomialSystem, orientation: Orientation) -> bool:
     """Whether a function's only leader lies within a slice of its data, like u_x in u(0, x)."""
     rules = orientation.rules
     return (
@@ -222,7 +183,7 @@ class _Completer:
                 # With v = x' and v' = abs(x), the difference is just the equation for x''.
                 leaves = self.system.atoms.leaves(difference.variables)
                 is_tie = len(common.orders) > 1 or all(jets.is_bounded(v, 0) for v in leaves)
-                if is_tie and (abrupt := abrupt_in(self.system, [difference])):
+                if is_tie and (abrupt := self.system.abrupt_in([difference])):
                     cause = f"{name} has two equations, which differ by {abrupt[0]}"
                     raise InputError(cause, b.place or a.place)
                 sides = (
@@ -235,7 +196,7 @@ class _Completer:
         """Without the factors that cannot vanish identically, and without multiplicities."""
         p, system = condition.polynomial, self.system
         if system.atoms.within(p.variables):
-            known = identity_ideal(jets, p.variables, self.backend)
+            known = jets.identities(p.variables, self.backend)
             if known.contains([p]):
                 p = p * 0
         if p and system.assumed:
@@ -287,7 +248,7 @@ class _Completer:
         if not fresh:
             return [], True
         variables = self._smooth_closure(jets, variables_of(fresh))
-        known = identity_ideal(jets, variables or variables_of(fresh), self.backend)
+        known = jets.identities(variables or variables_of(fresh), self.backend)
         if variables is None:
             # Conditions on finitely many variables can be closed even so.
             closures = ((c, self._smooth_closure(jets, c.polynomial.variables)) for c in conditions)

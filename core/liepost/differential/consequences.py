@@ -4,8 +4,8 @@ from collections.abc import Iterable, Sequence
 
 from liepost.algebra.ideal import Ideal
 from liepost.algebra.polynomial import Polynomial, variables_of
-from liepost.differential.dynamics import Dynamics
-from liepost.differential.jets import Jets
+from liepost.dynamics.jets import Jets
+from liepost.dynamics.solved import Dynamics
 
 
 def highest_order(jets: Jets, polynomials: Iterable[Polynomial]) -> int:

@@ -10,10 +10,10 @@ from liepost.algebra.factoring import cancelled, factors
 from liepost.algebra.ideal import Ideal
 from liepost.algebra.interfaces import Backend
 from liepost.algebra.polynomial import Polynomial, variables_of
-from liepost.differential.numbers import enclosed_signs, is_number
+from liepost.atoms.identities import identities
+from liepost.atoms.numbers import enclosed_signs, is_number
+from liepost.dynamics.system import PolynomialSystem
 from liepost.errors import Place, UndefinedError
-from liepost.model.identities import identities
-from liepost.model.system import System
 
 
 def vanishes_on(ideal: Ideal, p: Polynomial) -> bool:
@@ -24,7 +24,7 @@ def vanishes_on(ideal: Ideal, p: Polynomial) -> bool:
 class Division:
     """Decides which divisions stand in one system, and carries them out."""
 
-    def __init__(self, system: System, backend: Backend, may_assume: bool = True) -> None:
+    def __init__(self, system: PolynomialSystem, backend: Backend, may_assume: bool = True) -> None:
         self.system, self.backend, self.may_assume = system, backend, may_assume
         self.atoms, self.order = system.atoms, system.notation.order
 

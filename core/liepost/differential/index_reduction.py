@@ -12,16 +12,16 @@ from graphlib import CycleError, TopologicalSorter
 from liepost.algebra.conditions import Constraint
 from liepost.algebra.polynomial import Polynomial
 from liepost.differential.division import Division
-from liepost.differential.jets import Jets
 from liepost.differential.leaders import Orientation, derivatives_in
 from liepost.differential.mass_matrix import Block, MassMatrix, NotLinearError
 from liepost.differential.ranking import Ranking
 from liepost.differential.structure import Offsets, Signature, matchable, offsets
-from liepost.model.symbols import Derivative, shifted
-from liepost.model.system import Rule, System
+from liepost.dynamics.jets import Jets
+from liepost.dynamics.system import PolynomialSystem, Rule
+from liepost.language.symbols import Derivative, shifted
 
 
-def _definitions(system: System) -> list[Rule]:
+def _definitions(system: PolynomialSystem) -> list[Rule]:
     """The rules that give a function outright, each after those that it uses."""
     rules = {r.leader.function: r for r in system.solved if not any(r.leader.orders)}
     while True:
@@ -35,7 +35,7 @@ def _definitions(system: System) -> list[Rule]:
             del rules[error.args[1][0]]
 
 
-def signature(system: System, equation: Polynomial) -> Signature:
+def signature(system: PolynomialSystem, equation: Polynomial) -> Signature:
     found: dict[str, int] = {}
     for function, orders in derivatives_in(system, equation):
         found[function] = max(found.get(function, 0), orders[0])
@@ -61,7 +61,9 @@ def written_equations(division: Division) -> tuple[Jets, list[Constraint], list[
     return jets, equations, assumed
 
 
-def _ranking(system: System, tops: dict[str, int], definitions: Sequence[Rule]) -> Ranking:
+def _ranking(
+    system: PolynomialSystem, tops: dict[str, int], definitions: Sequence[Rule]
+) -> Ranking:
     defined = {rule.leader.function: k + 1 for k, rule in enumerate(definitions)}
     return lambda d: (
         defined.get(d.function, 0),
@@ -71,7 +73,9 @@ def _ranking(system: System, tops: dict[str, int], definitions: Sequence[Rule]) 
     )
 
 
-def _is_evolution(system: System, equations: Sequence[Polynomial], found: Offsets) -> bool:
+def _is_evolution(
+    system: PolynomialSystem, equations: Sequence[Polynomial], found: Offsets
+) -> bool:
     """Whether a PDE has no constraint, pure highest time derivatives, and its data across time."""
     return (
         not any(found.of_equations)

@@ -11,9 +11,9 @@ from liepost.algebra.polynomial import Polynomial
 from liepost.differential import ranking as ranks
 from liepost.differential.division import Division
 from liepost.differential.ranking import Demand, Ranking
+from liepost.dynamics.system import PolynomialSystem, Rule
 from liepost.errors import InputError, Place, name_lines
-from liepost.model.symbols import Derivative
-from liepost.model.system import Rule, System
+from liepost.language.symbols import Derivative
 
 
 class Orientation(NamedTuple):
@@ -34,12 +34,14 @@ class ClashError(InputError):
     """No ranking puts each solved equation's left side above its right."""
 
 
-def derivatives_in(system: System, polynomial: Polynomial) -> list[Derivative]:
+def derivatives_in(system: PolynomialSystem, polynomial: Polynomial) -> list[Derivative]:
     known = system.symbols.derivatives
     return [known[v] for v in sorted(system.atoms.leaves(polynomial.variables)) if v in known]
 
 
-def initial_of(system: System, equation: Polynomial, leader: Derivative) -> Polynomial | None:
+def initial_of(
+    system: PolynomialSystem, equation: Polynomial, leader: Derivative
+) -> Polynomial | None:
     """The leader's coefficient, if the equation is linear in it."""
     name, atoms = system.symbols.name(leader), system.atoms
     layers = equation.coefficients_in(name)
@@ -77,7 +79,7 @@ def _candidates(division: Division, equation: Polynomial) -> Iterator[tuple[Deri
             yield leader, not coefficient.is_constant
 
 
-def meets_data(system: System, leader: Derivative) -> bool:
+def meets_data(system: PolynomialSystem, leader: Derivative) -> bool:
     """Whether data on a slice fix this derivative there already."""
     function, orders = leader
     return any(
@@ -123,7 +125,7 @@ def _leaders(
     return found
 
 
-def _demand(system: System, rule: Rule) -> Demand:
+def _demand(system: PolynomialSystem, rule: Rule) -> Demand:
     return Demand(rule.leader, derivatives_in(system, rule.value), rule.place)
 
 
@@ -138,7 +140,7 @@ def _lies_along_data(division: Division, rule: Rule) -> bool:
     )
 
 
-def _is_plain_ode(system: System) -> bool:
+def _is_plain_ode(system: PolynomialSystem) -> bool:
     return (
         len(system.independent) == 1
         and not (system.unsolved or system.model.ranking)

@@ -12,8 +12,8 @@ from liepost.algebra.elimination import solvable_for, solved
 from liepost.algebra.ideal import Ideal
 from liepost.algebra.interfaces import PolynomialRing
 from liepost.algebra.polynomial import ONE, ZERO, Polynomial, variables_of
+from liepost.atoms.identities import identities
 from liepost.differential.division import Division
-from liepost.model.identities import identities
 
 
 class Block(NamedTuple):

@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 
 from liepost import tuning
 from liepost.errors import InputError, Place, did_you_mean
-from liepost.model.symbols import Derivative, Symbols
-from liepost.model.tree import Name
+from liepost.language.symbols import Derivative, Symbols
+from liepost.language.tree import Name
 
 Ranking = Callable[[Derivative], Any]
 

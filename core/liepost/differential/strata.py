@@ -4,14 +4,14 @@ from collections.abc import Container
 
 from liepost.algebra.conditions import Constraint
 from liepost.algebra.interfaces import Backend
-from liepost.differential.completion import critical_pairs, identity_ideal
-from liepost.differential.jets import Jets, covers
+from liepost.differential.completion import critical_pairs
+from liepost.dynamics.jets import Jets, covers
+from liepost.dynamics.system import PolynomialSystem
 from liepost.errors import InputError, name_lines
-from liepost.model.symbols import shifted
-from liepost.model.system import System
+from liepost.language.symbols import shifted
 
 
-def on_slice(system: System, name: str, zeroed: Container[int]) -> str:
+def on_slice(system: PolynomialSystem, name: str, zeroed: Container[int]) -> str:
     """As in 'u_x(0, x)', with the coordinates of the model's origin."""
     pairs = enumerate(zip(system.independent, system.origin, strict=True))
     arguments = (system.notation.write(start) if i in zeroed else x for i, (x, start) in pairs)
@@ -43,7 +43,7 @@ def corner_conditions(jets: Jets, backend: Backend) -> list[Constraint]:
         if not level.directions:
             first, second = jets.at_origin(first), jets.at_origin(second)
         difference = first - second
-        if identity_ideal(level, difference.variables, backend).contains([difference]):
+        if level.identities(difference.variables, backend).contains([difference]):
             continue
         if level.directions or difference.is_constant:
             where = on_slice(system, system.symbols.name(common), level.zeroed)

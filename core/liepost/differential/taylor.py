@@ -14,8 +14,8 @@ from typing import Generic, Protocol, TypeVar
 from liepost import tuning
 from liepost.algebra.interfaces import PolynomialRing
 from liepost.algebra.polynomial import ONE, Monomial, Polynomial, Scalar, ratio
-from liepost.differential.jets import Jets
-from liepost.model.symbols import Derivative, Orders, shifted
+from liepost.dynamics.jets import Jets
+from liepost.language.symbols import Derivative, Orders, shifted
 
 Value = TypeVar("Value")
 

@@ -12,11 +12,11 @@ from liepost.algebra.conditions import Constraint
 from liepost.algebra.factoring import factors
 from liepost.algebra.polynomial import ONE, ZERO, Polynomial
 from liepost.algebra.roots import real_roots, univariate
-from liepost.differential.dynamics import Dynamics
-from liepost.differential.numbers import enclosed_signs
+from liepost.atoms.numbers import enclosed_signs
+from liepost.atoms.table import Atoms
+from liepost.dynamics.solved import Dynamics
 from liepost.errors import UndefinedError
 from liepost.initial_set.problem import Problem
-from liepost.model.atoms import Atoms
 
 
 class Forced(NamedTuple):

@@ -11,12 +11,12 @@ from liepost.algebra.ideal import Ideal
 from liepost.algebra.interfaces import Radical
 from liepost.algebra.polynomial import ZERO, Polynomial, variables_of
 from liepost.algebra.template import Template
+from liepost.atoms.numbers import is_number
 from liepost.differential.assumptions import NoInitialStateError
-from liepost.differential.dynamics import Dynamics
 from liepost.differential.leaders import derivatives_in
-from liepost.differential.numbers import is_number
 from liepost.differential.taylor import ExactArithmetic, Taylor, factorials
-from liepost.errors import InputError, Place, UndefinedError, name_lines
+from liepost.dynamics.solved import Dynamics
+from liepost.errors import InputError, UndefinedError, name_lines
 from liepost.initial_set.branches import Branch, Scope, branches_of
 from liepost.initial_set.radical import doubt, is_visibly_empty, radical_of
 from liepost.initial_set.real_points import RealPoint, real_points
@@ -26,7 +26,7 @@ from liepost.initial_set.singularities import (
     check_origin,
     worst_singularity,
 )
-from liepost.model.symbols import Orders
+from liepost.language.symbols import Orders
 
 __all__ = ["NoInitialStateError", "Problem", "SingularStateError"]
 
@@ -65,7 +65,7 @@ class Problem:
             raise worst.error(dynamics)
         self._scope = Scope(
             dynamics.flow_atoms if is_regular else dynamics.written_atoms,
-            [(dynamics.needed(c, is_regular), c.regular) for c in dynamics.side_conditions],
+            [(dynamics.system.needed(c, is_regular), c.regular) for c in dynamics.side_conditions],
         )
         failures: list[str] = []
         remarks: list[str] = []
@@ -104,7 +104,7 @@ class Problem:
             else f"the conditions in {name_lines(places)} conflict"
         )
         place = constraints[-1].place if constraints and not failures else None
-        place = place or Place(self.system.model.source)
+        place = place or self.system.place
         dynamics = self.dynamics
         divisors = [
             c for c in dynamics.completion.assumed if derivatives_in(self.system, c.polynomial)

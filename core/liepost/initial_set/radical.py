@@ -9,13 +9,13 @@ from liepost.algebra.interfaces import Radical
 from liepost.algebra.matrices import is_positive_semidefinite
 from liepost.algebra.polynomial import ONE, Polynomial, powers, variables_of
 from liepost.algebra.roots import real_roots, univariate
+from liepost.atoms.identities import are_all_relations_known
+from liepost.atoms.numbers import enclosed_signs
+from liepost.atoms.solving import tower
 from liepost.differential.assumptions import conflict_in_one_variable
-from liepost.differential.numbers import enclosed_signs
 from liepost.errors import UnsupportedError
 from liepost.initial_set.branches import Branch
 from liepost.initial_set.real_points import fibres
-from liepost.initial_set.solving import tower
-from liepost.model.identities import are_all_relations_known
 
 
 def _all_components_meet_generic_fibres(branch: Branch) -> bool:

@@ -23,11 +23,11 @@ from liepost.algebra.order import Grevlex
 from liepost.algebra.polynomial import ONE, ZERO, Polynomial, monomial_quotient, variables_of
 from liepost.algebra.roots import RealRoot, real_roots, univariate
 from liepost.algebra.span import Span
+from liepost.atoms.enclosures import enclose
+from liepost.atoms.solving import tower
 from liepost.initial_set.branches import Branch
 from liepost.initial_set.krawczyk import isolate
 from liepost.initial_set.projection import Projector
-from liepost.initial_set.solving import tower
-from liepost.model.enclosures import enclose
 from liepost.runtime.seeds import random_source
 
 _Z = "#z"

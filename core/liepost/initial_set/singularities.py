@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 from liepost.algebra.conditions import FALSE, Case, Constraint
 from liepost.algebra.polynomial import ZERO, Polynomial, variables_of
+from liepost.atoms.numbers import enclosed_signs
 from liepost.differential.assumptions import NoInitialStateError, decided
 from liepost.differential.division import Division
-from liepost.differential.dynamics import Dynamics
-from liepost.differential.numbers import enclosed_signs
-from liepost.errors import Place, UndefinedError
+from liepost.dynamics.solved import Dynamics
+from liepost.errors import UndefinedError
 from liepost.initial_set.branches import Branch, Scope, branches_of
 from liepost.initial_set.radical import is_visibly_empty, real_parts
 from liepost.initial_set.real_points import real_points
@@ -46,7 +46,7 @@ class Singularity(NamedTuple):
         return f"an initial state {verb} a singular point: the equations {what} only where {needed}"
 
     def error(self, dynamics: Dynamics) -> SingularStateError:
-        place = self.regular.place or Place(dynamics.system.model.source)
+        place = self.regular.place or dynamics.system.place
         return SingularStateError(
             self.reason(dynamics), place, "leave such states out with 'assume'"
         )
@@ -60,13 +60,13 @@ def check_origin(dynamics: Dynamics, is_regular: bool) -> None:
         regular = condition.regular
         if origin.keys().isdisjoint(atoms.leaves(regular.polynomial.variables)):
             continue
-        needed = dynamics.needed(condition, is_regular)
+        needed = dynamics.system.needed(condition, is_regular)
         if decided(needed, lambda p: atoms.substitute(p, origin)) == FALSE:
             point = ", ".join(f"{x} = {dynamics.notation.write(p)}" for x, p in origin.items())
             raise SingularStateError(
                 f"{point} is a singular point: the formulas need "
                 f"{dynamics.notation.constraint(regular)}",
-                regular.place or Place(system.model.source),
+                regular.place or system.place,
                 "give the data at another point",
             )
 

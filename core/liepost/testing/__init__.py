@@ -8,8 +8,8 @@ def test_my_backend():
 
 from liepost.algebra.interfaces import Backend
 from liepost.errors import BackendError
-from liepost.hooks import BackendSpec
-from liepost.registry.selection import get_backend
+from liepost.framework.hooks import BackendSpec
+from liepost.framework.selection import get_backend
 from liepost.testing.checks import CHECKS, ConformanceError
 
 __all__ = ["CHECKS", "ConformanceError", "check_backend"]

@@ -20,8 +20,8 @@ from liepost.algebra.polynomial import (
 )
 from liepost.algebra.span import Span
 from liepost.errors import UnsupportedError
-from liepost.io.lie import read_lie
-from liepost.model.system import System
+from liepost.language.lie.statements import read_lie
+from liepost.translate.system import System
 
 # Names that are reserved, or no identifiers, in some computer algebra system.
 _NAMES = ("ring", "I", "α'", "1/(x + 1)")

@@ -10,7 +10,7 @@ def liepost_commands() -> list[object]:
 
 def __dir__() -> list[str]:
     """Mark the hook only as pluggy looks for it: this file runs before `main` catches Ctrl-C."""
-    from liepost.hooks import hookimpl
+    from liepost.framework.hooks import hookimpl
 
     hookimpl(liepost_commands)
     return list(globals())

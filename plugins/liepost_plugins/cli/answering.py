@@ -11,11 +11,11 @@ import click
 
 import liepost
 from liepost import tuning
-from liepost.api.asking import cut_short
-from liepost.api.load import entry_names, parse, read_source
 from liepost.errors import InputError
-from liepost.registry.selection import default_name
-from liepost.results.base import Result
+from liepost.framework.asking import cut_short
+from liepost.framework.load import entry_names, parse, read_source
+from liepost.framework.results.base import Result
+from liepost.framework.selection import default_name
 from liepost.runtime import interrupts
 from liepost.runtime.worker import CutShortError, Supervision, Worker, working
 
@@ -63,7 +63,7 @@ def _verify_in_archive(
     data: bytes, source: str, reading: dict[str, Any], options: dict[str, Any]
 ) -> Result:
     """Run `verify` on the entry that the certificate names."""
-    from liepost.results.storage import load_json
+    from liepost.framework.results.storage import load_json
 
     stored = load_json(options.pop("certificate"))
     entry = stored.get("entry") if isinstance(stored, dict) else None
@@ -85,7 +85,7 @@ def answer(command: str, options: dict[str, Any]) -> int:
     data, source = read_source(options.pop("model"))
     function = getattr(liepost, command)
     if command == "safety":
-        from liepost.api.safety import search_seconds
+        from liepost.questions.safety.verb import search_seconds
 
         options["budget"] = search_seconds(timeout)
 
@@ -96,7 +96,7 @@ def answer(command: str, options: dict[str, Any]) -> int:
         return result
 
     def unfinished(worker: Worker, reason: str, seconds: float) -> Result:
-        from liepost.results.storage import kind_of
+        from liepost.framework.results.storage import kind_of
 
         result = cut_short(kind_of(command) or Result, worker.partial, reason)
         return replace(result, backend=options.get("backend") or default_name(), seconds=seconds)

@@ -8,8 +8,8 @@ from contextlib import suppress
 import click
 
 from liepost import tuning
-from liepost.api.batch import Batch, Job, Row, Tick
 from liepost.errors import BackendError, missing_extra
+from liepost.framework.batch import Batch, Job, Row, Tick
 
 
 def cluster_rows(plan: Batch, jobs: Iterable[Job], address: str, on_tick: Tick) -> Iterator[Row]:

@@ -38,7 +38,7 @@ def _backends(json: bool, latex: bool, **_: Any) -> int:
 
 
 def _examples(name: str | None) -> int:
-    from liepost.api.load import examples, read_source
+    from liepost.framework.load import examples, read_source
 
     if name:
         click.echo(read_source(f"example:{name.removeprefix('example:')}")[0].decode(), nl=False)

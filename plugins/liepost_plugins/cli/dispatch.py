@@ -10,7 +10,7 @@ import click
 import liepost
 from liepost import limits
 from liepost.errors import LiepostError
-from liepost.registry.plugins import plugins
+from liepost.framework.plugins import plugins
 from liepost.runtime.memory import rare_collections
 from liepost_plugins.cli.main import exit_interrupted
 

@@ -4,8 +4,8 @@ import json
 import os
 from collections.abc import Container
 
-from liepost.api.batch import Row
 from liepost.errors import InputError, Place
+from liepost.framework.batch import Row
 from liepost.runtime.files import write_atomically
 
 _START = b'{"file": '

@@ -11,9 +11,9 @@ import click
 from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress
 
-from liepost.api.batch import Batch, Row
 from liepost.errors import InputError, Place
-from liepost.registry.selection import get_backend
+from liepost.framework.batch import Batch, Row
+from liepost.framework.selection import get_backend
 from liepost.runtime.files import check_writable
 from liepost_plugins.cli.answering import print_whole
 from liepost_plugins.cli.cluster import cluster_rows

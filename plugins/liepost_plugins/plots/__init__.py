@@ -4,7 +4,7 @@ from collections.abc import Callable
 from importlib import import_module
 from typing import Any
 
-from liepost.hooks import hookimpl
+from liepost.framework.hooks import hookimpl
 
 
 @hookimpl

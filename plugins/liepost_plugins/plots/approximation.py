@@ -3,14 +3,14 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from liepost.api.arguments import quantities
-from liepost.certificates.flow import Flow
-from liepost.differential.dynamics import Dynamics
+from liepost.checker.flow import Flow
+from liepost.framework.arguments import quantities
+from liepost.framework.selection import get_backend
 from liepost.initial_set.problem import Problem
-from liepost.model.system import System
-from liepost.registry.selection import get_backend
-from liepost.results.reduction import Linearized
-from liepost.safety.sampling import Cloud, values_on
+from liepost.questions.certificates.sampling import Cloud, values_on
+from liepost.questions.reduction.result import Linearized
+from liepost.translate.freezing import freeze
+from liepost.translate.system import System
 from liepost_plugins.plots.canvas import integrate, rendered
 
 _MOST_CURVES = 8
@@ -19,7 +19,7 @@ _MOST_CURVES = 8
 def _outputs(system: System, texts: list[str], until: float) -> tuple[Cloud, list[np.ndarray]]:
     system = system.fork()
     wanted = [next(iter(quantities(system, text, "plot").values())) for text in texts]
-    dynamics = Dynamics(system, get_backend(), wanted)
+    dynamics = freeze(system, get_backend(), wanted)
     flow, branch = Flow(dynamics, "a plot"), Problem(dynamics).branches[0]
     names = {*flow.field, *system.constants, *dynamics.flow_atoms}
     free = {v: np.ones(1) for v in (*names, *system.independent) if v not in system.atoms}

@@ -7,8 +7,8 @@ import numpy as np
 from matplotlib.figure import Figure
 from scipy.integrate import solve_ivp
 
-from liepost.certificates.flow import Flow
-from liepost.safety.sampling import Cloud
+from liepost.checker.flow import Flow
+from liepost.questions.certificates.sampling import Cloud
 
 
 def integrate(flow: Flow, start: Mapping[str, float], until: float) -> Cloud:

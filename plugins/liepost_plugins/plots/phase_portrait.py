@@ -16,16 +16,16 @@ from matplotlib.patches import Patch
 from scipy import ndimage
 
 from liepost.algebra.conditions import Case
-from liepost.certificates.flow import Flow, ghost
-from liepost.certificates.storage import from_json
-from liepost.differential.dynamics import Dynamics
-from liepost.model.system import System
-from liepost.registry.selection import get_backend
-from liepost.results.safety import Safety
-from liepost.safety.falsifier import Falsifier
-from liepost.safety.identities import variables_in
-from liepost.safety.sampling import Cloud, Floats, depth_in, sample, values_on
-from liepost.safety.simulation import Field
+from liepost.checker.flow import Flow, ghost
+from liepost.checker.storage import from_json
+from liepost.framework.selection import get_backend
+from liepost.questions.certificates.sampling import Cloud, Floats, depth_in, sample, values_on
+from liepost.questions.certificates.sos.identities import variables_in
+from liepost.questions.safety.falsify.falsifier import Falsifier
+from liepost.questions.safety.falsify.simulation import Field
+from liepost.questions.safety.result import Safety
+from liepost.translate.freezing import freeze
+from liepost.translate.system import System
 from liepost_plugins.plots.canvas import rendered
 
 _GRID, _SECTIONS, _PATH_STEPS = 240, 24, 1500
@@ -186,7 +186,7 @@ def _shapes(flow: Flow, falsifier: Falsifier, result: Safety) -> list[Shape]:
 
 
 def draw(system: System, result: Safety, image_format: str) -> bytes:
-    flow = Flow(Dynamics(system.fork(), get_backend(), hybrid=True), "a plot")
+    flow = Flow(freeze(system.fork(), get_backend()), "a plot")
     falsifier = Falsifier(flow, flow.system.unsafe)
     x, y = names = _axes(flow, falsifier.cases)
     figure = Figure(figsize=(7, 6.6), layout="constrained")

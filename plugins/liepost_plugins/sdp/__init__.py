@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from liepost.hooks import hookimpl
+from liepost.framework.hooks import hookimpl
 
 
 def _load() -> Any:

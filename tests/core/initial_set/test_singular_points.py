@@ -4,8 +4,8 @@ import pytest
 import sympy
 
 import liepost as lp
-from liepost.differential.dynamics import Dynamics
 from liepost.initial_set.problem import Problem, SingularStateError
+from liepost.translate.freezing import freeze
 from support import BACKENDS, model, need_backend, symbolic
 
 X = "independent x; "
@@ -14,7 +14,7 @@ x = sympy.Symbol("x")
 
 
 def dynamics(text):
-    return Dynamics(model(text).fork(), lp.get_backend("auto"))
+    return freeze(model(text).fork(), lp.get_backend("auto"))
 
 
 @pytest.mark.parametrize(

@@ -32,7 +32,7 @@ BEFORE_FORK = "os.register_at_fork(before=fire)"
 MOMENTS = {
     "import of pluggy": "on_import('pluggy', fire)",
     "import that swallows it": "on_import('click', fire_and_swallow)",
-    "finalizer": "on_import('liepost.api.load', Finalized)",
+    "finalizer": "on_import('liepost.framework.load', Finalized)",
     "before a fork": BEFORE_FORK,
     "after a fork": "os.register_at_fork(after_in_parent=fire)",
     "in the fork": "os.register_at_fork(after_in_child=fire)",
@@ -111,7 +111,7 @@ def test_an_answer_in_a_file_is_whole(tmp_path):
 def test_the_command_of_a_plugin_cleans_up():
     program = """
         import click
-        from liepost.registry.plugins import plugins
+        from liepost.framework.plugins import plugins
         from liepost import hookimpl
         @click.command()
         def mine():

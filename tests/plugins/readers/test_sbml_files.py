@@ -10,7 +10,7 @@ import pytest
 
 import liepost as lp
 from liepost import limits
-from liepost.api.load import entry_names
+from liepost.framework.load import entry_names
 from sbml_models import sbml
 
 LEAF = sbml(values={"x": 1}, rules=["x' = x"])

@@ -1,0 +1,60 @@
+"""Polynomials as text that the parser reads back."""
+
+from collections.abc import Callable, Iterable
+from decimal import Decimal
+from typing import Any
+
+from liepost.algebra.polynomial import Monomial, Polynomial, Scalar, magnitude, powers
+
+
+def write_number(value: Scalar) -> str:
+    try:
+        return str(value)
+    except ValueError:  # Python caps the digits of an int, but not those of a Decimal.
+        parts = [value.numerator, value.denominator][: 1 + (value.denominator != 1)]
+        return "/".join(str(Decimal(part)) for part in parts)
+
+
+def join_terms(terms: Iterable[str]) -> str:
+    parts = [f" - {term[1:]}" if term.startswith("-") else f" + {term}" for term in terms]
+    text = "".join(parts)
+    return ("-" if text.startswith(" -") else "") + text[3:] if text else "0"
+
+
+def _raised(name: str, exponent: int) -> str:
+    if exponent == 1:
+        return name
+    return f"({name})^{exponent}" if _has_bare_caret(name) else f"{name}^{exponent}"
+
+
+def _has_bare_caret(name: str) -> bool:
+    depth = 0
+    for character in name if "^" in name else "":
+        depth += (character == "(") - (character == ")")
+        if character == "^" and not depth:
+            return True
+    return False
+
+
+def write_term(monomial: Monomial, coefficient: Scalar, position: Callable[[str], Any]) -> str:
+    """Write one term. A variable named '1/x' divides, so that y*(1/x)^2 reads y/x^2."""
+    if len(monomial) == 1 and not monomial[0].startswith("1/"):
+        return (
+            ""
+            if coefficient == 1
+            else "-"
+            if coefficient == -1
+            else write_number(coefficient) + "*"
+        ) + monomial[0]
+    factors = sorted(powers(monomial), key=lambda pair: position(pair[0]))
+    above = [_raised(name, k) for name, k in factors if not name.startswith("1/")]
+    below = [_raised(name[2:], k) for name, k in factors if name.startswith("1/")]
+    if abs(coefficient) != 1 or not above:
+        above.insert(0, write_number(magnitude(coefficient)))
+    return ("-" if coefficient < 0 else "") + "/".join(["*".join(above), *below])
+
+
+def write_plain(polynomial: Polynomial) -> str:
+    """Write the polynomial in alphabetical order, which no model influences."""
+    ordered = sorted(polynomial.terms, key=lambda m: (-len(m), m))
+    return join_terms(write_term(m, polynomial.terms[m], str) for m in ordered)

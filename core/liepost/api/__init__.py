@@ -1,1 +1,0 @@
-"""The public functions: each reads its options, runs an algorithm, and wraps the result."""

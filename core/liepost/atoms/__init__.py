@@ -1,0 +1,1 @@
+"""The table of functions, and the variables that make them polynomial."""

@@ -1,0 +1,300 @@
+"""Identities between several atoms: addition formulas, and the laws of logarithms and powers."""
+
+from collections import Counter, defaultdict
+from collections.abc import Container
+from itertools import combinations, permutations
+from math import gcd, lcm
+
+from liepost import tuning
+from liepost.algebra.polynomial import ONE, ZERO, Monomial, Polynomial, Scalar, magnitude, ratio
+from liepost.algebra.printing import write_plain
+from liepost.algebra.span import Span, add_multiple, combine
+from liepost.atoms import roots
+from liepost.atoms.table import Atoms
+
+CIRCULAR, EXPONENTIAL = ("sin", "cos", "tan"), ("exp", "sinh", "cosh", "tanh")
+Functions = dict[str, Polynomial]
+Multiples = list[tuple[Polynomial, Scalar]]
+
+
+def relations(atoms: Atoms, names: list[str]) -> list[Polynomial]:
+    """Return polynomials in several of these atoms that vanish wherever all are defined."""
+    found, by_kind = [], defaultdict[str, list[str]](list)
+    for name in names:
+        by_kind[atoms[name].kind].append(name)
+    for kinds in (CIRCULAR, EXPONENTIAL):
+        family = by_argument(atoms, names, kinds)
+        for functions in family.values():
+            found += _of_one_argument(functions)
+        found += _addition_formulas(family)
+    found += _of_logarithms(atoms, by_kind["log"], by_kind["exp"])
+    found += _of_roots(atoms, by_kind["root"]) if len(by_kind["root"]) > 1 else []
+    found += _of_powers(atoms, by_kind["power"])
+    steps = {atoms[name].argument: Polynomial.variable(name) for name in by_kind["step"]}
+    for p, above in steps.items():
+        if (below := steps.get(-p)) and p == atoms.oriented(p):
+            found += [above * below, (above + below - 1) * p]
+    return found
+
+
+def by_argument(
+    atoms: Atoms, names: list[str], kinds: tuple[str, ...]
+) -> dict[Polynomial, Functions]:
+    family: dict[Polynomial, Functions] = {}
+    for name in names:
+        if (atom := atoms[name]).kind in kinds:
+            family.setdefault(atom.argument, {})[atom.kind] = Polynomial.variable(name)
+    return family
+
+
+def _is_small(k: Scalar) -> bool:
+    return k.denominator == 1 and magnitude(k) <= tuning.HIGHEST_MULTIPLE
+
+
+def _simplicity(argument: Polynomial) -> tuple[object, ...]:
+    return len(argument), argument.height, write_plain(-argument)
+
+
+def _binomial(total: Polynomial, parts: list[tuple[Polynomial, Scalar]]) -> Polynomial:
+    """Return the equation total = product of the powers, cleared of negative exponents."""
+    above = Polynomial.product(p ** int(k) for p, k in parts if k > 0)
+    return total * Polynomial.product(p ** int(-k) for p, k in parts if k < 0) - above
+
+
+def _of_one_argument(f: Functions) -> list[Polynomial]:
+    found = []
+    for sine, cosine, tangent, sign in (("sin", "cos", "tan", 1), ("sinh", "cosh", "tanh", -1)):
+        if sine in f:
+            found.append(f[cosine] ** 2 + f[sine] ** 2 * sign - 1)
+            if tangent in f:
+                found.append(f[tangent] * f[cosine] - f[sine])
+    if "exp" in f and "sinh" in f:
+        found.append(f["exp"] - f["cosh"] - f["sinh"])
+    elif "exp" in f and "tanh" in f:
+        found.append(f["tanh"] * (f["exp"] ** 2 + 1) - f["exp"] ** 2 + 1)
+    return found
+
+
+def _addition_formulas(family: dict[Polynomial, Functions]) -> list[Polynomial]:
+    """Link each argument that is a small combination of simpler ones, such as 2*x or x - y."""
+    arguments = [a for a, f in family.items() if f.keys() - {"tan", "tanh"}]
+    arguments.sort(key=_simplicity)
+    span: Span[tuple[str, ...]] = Span()
+    basis, found = [], []
+    for argument in arguments:
+        multiples = span.coordinates(argument.terms)
+        if multiples is None:
+            span.add(argument.terms)
+            basis.append(family[argument])
+            continue
+        scale = lcm(*(k.denominator for k in multiples.values()))
+        parts = [(basis[j], k * scale) for j, k in multiples.items()]
+        if all(_is_small(k) for _, k in parts) and _is_small(scale):
+            found += _link(family[argument], scale, parts)
+    return found
+
+
+def _rotation(angles: list[tuple[Functions, Scalar]]) -> tuple[Polynomial, Polynomial]:
+    """Return the cosine and the sine of a sum of whole multiples of angles."""
+    cosine, sine = ONE, ZERO
+    for f, multiple in angles:
+        c, s = f["cos"], f["sin"] * (1 if multiple > 0 else -1)
+        for _ in range(int(magnitude(multiple))):
+            cosine, sine = cosine * c - sine * s, sine * c + cosine * s
+    return cosine, sine
+
+
+def _link(total: Functions, scale: int, parts: list[tuple[Functions, Scalar]]) -> list[Polynomial]:
+    """Return the addition formulas for: scale * the total's argument = the sum of the parts."""
+
+    def exponential(f: Functions) -> Polynomial:
+        return f["exp"] if "exp" in f else f["cosh"] + f["sinh"]
+
+    if "sin" in total:
+        return [a - b for a, b in zip(_rotation([(total, scale)]), _rotation(parts), strict=True)]
+    return [_binomial(exponential(total) ** scale, [(exponential(f), k) for f, k in parts])]
+
+
+def varying_part(p: Polynomial, constants: Container[str]) -> dict[Monomial, Scalar]:
+    """Return the terms that hold a variable other than the constants."""
+    return {m: c for m, c in p.terms.items() if not all(v in constants for v in m)}
+
+
+def without_shifts(
+    atoms: Atoms, names: list[str], constants: Container[str]
+) -> dict[str, Polynomial]:
+    """Return values for the atoms that others express with constant coefficients.
+
+    Beside sin(z), the atom sin(z + p) is cos(p)*sin(z) + sin(p)*cos(z). Beside log(z), the atom
+    log(2*z) is log(2) + log(z). This adds the atoms of the constants.
+    """
+    values = _scaled_logarithms(atoms, [a for a in names if atoms[a].kind == "log"], constants)
+    for kinds in (CIRCULAR, EXPONENTIAL):
+        family = by_argument(atoms, names, kinds)
+        arguments = [a for a, f in family.items() if f.keys() - {"tan", "tanh"}]
+        for argument, parts in _shifted(arguments, constants).items():
+            for kind, atom in family[argument].items():
+                values[min(atom.variables)] = _of_sum(atoms, kind, parts)
+    for f in by_argument(atoms, names, ("asin", "acos")).values():
+        if len(f) == 2:
+            values[min(f["acos"].variables)] = atoms.pi() / 2 - f["asin"]
+    if len(values) > tuning.MOST_SHIFTED_ATOMS:
+        return {}
+    for name in names if values else ():
+        if not values.keys().isdisjoint(atoms[name].inputs):
+            if atoms[name].kind != "inverse":
+                return {}  # The identities of this atom need its argument as it is.
+            values[name] = atoms.rebuilt(name, values)
+    return values
+
+
+def _shifted(arguments: list[Polynomial], constants: Container[str]) -> dict[Polynomial, Multiples]:
+    """Write the arguments that differ by a constant from a sum of simpler ones as such sums."""
+    varying, whole = Span[Monomial](), Span[Monomial]()
+    leaders, basis, found = [], [], {}
+    for argument in sorted(arguments, key=_simplicity):
+        part = varying_part(argument, constants)
+        if (multiples := varying.coordinates(part)) is None:
+            varying.add(part)
+            leaders.append(argument)
+        new = argument - combine(multiples or {}, leaders)
+        if whole.coordinates(new.terms) is None:
+            whole.add(new.terms)
+            basis.append(new)
+        parts = [(basis[j], k) for j, k in (whole.coordinates(argument.terms) or {}).items()]
+        if part and all(_is_small(k) for _, k in parts) and any(a not in leaders for a, _ in parts):
+            found[argument] = parts
+    return found
+
+
+def _of_sum(atoms: Atoms, kind: str, parts: Multiples) -> Polynomial:
+    """Expand a circular or exponential function of a sum of whole multiples."""
+    if kind in ("tan", "tanh"):
+        sine, cosine = (_of_sum(atoms, kind.replace("tan", f), parts) for f in ("sin", "cos"))
+        return sine * atoms.inverse(cosine)
+    if kind in CIRCULAR:
+        angles = [({f: atoms.apply(f, a) for f in ("cos", "sin")}, k) for a, k in parts]
+        return _rotation(angles)[kind == "sin"]
+    powers = [(atoms.apply("exp", a), int(k)) for a, k in parts]
+
+    def exponential(sign: int) -> Polynomial:
+        return Polynomial.product(
+            (w if k * sign > 0 else atoms.inverse(w)) ** abs(k) for w, k in powers
+        )
+
+    if kind == "exp":
+        return exponential(1)
+    return (exponential(1) + exponential(-1) * (1 if kind == "cosh" else -1)) / 2
+
+
+def _scaled_logarithms(
+    atoms: Atoms, names: list[str], constants: Container[str]
+) -> dict[str, Polynomial]:
+    """Express logarithms by simpler ones, and by those of constant factors of known sign."""
+    span, basis, found = Span[Polynomial](), [], {}
+    vectors = {name: roots.exponents_of(atoms[name].argument, atoms) for name in names}
+    for name in sorted(names, key=lambda a: sum(map(magnitude, vectors[a].values()))):
+        rest = dict(vectors[name])
+        varying = {f: k for f, k in rest.items() if varying_part(f, constants)}
+        if (weights := span.coordinates(varying)) is None:
+            span.add(varying)
+            basis.append(name)
+            continue
+        for j, weight in weights.items():
+            add_multiple(rest, -weight, vectors[basis[j]])
+        if varying and rest and all(signs := [atoms.sign_of(f) or 0 for f in rest]):
+            pairs = zip(rest.items(), signs, strict=True)
+            shift = Polynomial.sum(atoms.apply("log", f * sign) * k for (f, k), sign in pairs)
+            found[name] = shift + combine(weights, list(map(Polynomial.variable, basis)))
+    return found
+
+
+def _of_logarithms(atoms: Atoms, names: list[str], exponentials: list[str]) -> list[Polynomial]:
+    """The logarithm of a product of powers is a linear combination."""
+    pairs = [(Polynomial.variable(a), atoms[a].argument) for a in exponentials if names]
+    pairs += [(atoms[a].argument, Polynomial.variable(a)) for a in names]
+    vectors = [(roots.exponents_of(p, atoms), value) for p, value in pairs]
+    span, basis, found = Span[Polynomial](), [], []
+    for vector, value in sorted(vectors, key=lambda pair: sum(map(magnitude, pair[0].values()))):
+        if (weights := span.coordinates(vector)) is None:
+            span.add(vector)
+            basis.append(value)
+        else:
+            found.append(value - combine(weights, basis))
+    return list(filter(None, found))
+
+
+def _by_base(atoms: Atoms, names: list[str]) -> dict[Polynomial, list[str]]:
+    groups = defaultdict[Polynomial, list[str]](list)
+    for name in names:
+        groups[atoms[name].argument].append(name)
+    return groups
+
+
+def _of_roots(atoms: Atoms, names: list[str]) -> list[Polynomial]:
+    """Roots of one radicand, powers that earlier roots express, and products of even roots."""
+    found, variable = [], Polynomial.variable
+    for a, b in (
+        pair for group in _by_base(atoms, names).values() for pair in combinations(group, 2)
+    ):
+        if (common := gcd(atoms[a].root_index, atoms[b].root_index)) > 1:
+            first, second = (variable(v) ** (atoms[v].root_index // common) for v in (a, b))
+            found.append(first - second)
+    vectors = {name: roots.exponents_of(variable(name), atoms) for name in names}
+    signed = [name for name in names if roots.has_signed_factors(atoms[name].argument, atoms)]
+    for i, name in enumerate(signed):
+        index = atoms[name].root_index
+        for k in (k for k in range(2, index) if index % k == 0):
+            power = roots.by_other_roots(roots.scaled(vectors[name], k), signed[:i], atoms)
+            if power and not atoms.within(power.variables - set(names)):
+                found.append(variable(name) ** k - power)
+    span, basis = Span[Polynomial](), []
+    uses = Counter(f for vector in vectors.values() for f in vector)
+    for name in (name for name in names if atoms[name].root_index % 2 == 0):
+        varying = {f: k for f, k in vectors[name].items() if not f.is_constant}
+        if any(uses[f] == 1 for f in varying):  # A factor of its own rules out any relation.
+            continue
+        if (weights := span.coordinates(varying)) is None:
+            span.add(varying)
+            basis.append(name)
+            continue
+        number = dict(vectors[name])
+        for j, weight in weights.items():
+            add_multiple(number, -weight, vectors[basis[j]])
+        if all(map(_is_small, (*weights.values(), *number.values()))):
+            parts = [(variable(basis[j]), k) for j, k in weights.items()]
+            found.append(_binomial(variable(name), [(roots.product_of(number, atoms), 1), *parts]))
+    return list(filter(None, found))
+
+
+def _of_powers(atoms: Atoms, names: list[str]) -> list[Polynomial]:
+    """x^(n + k) = x^k * x^n and x^(k*n) = (x^n)^k, for whole k."""
+    found = []
+    for base, group in _by_base(atoms, names).items():
+        for a, b in permutations(group, 2):
+            w, v = Polynomial.variable(a), Polynomial.variable(b)
+            mine, other = atoms[a].exponent, atoms[b].exponent
+            monomial, c = next(iter(other.terms.items()))
+            shift, multiple = mine - other, ratio(mine.terms.get(monomial, 0), c)
+            if shift.is_constant and _is_small(shift.constant_term) and shift.constant_term > 0:
+                found.append(w - v * base ** int(shift.constant_term))
+            elif _is_small(multiple) and mine == other * multiple:
+                found.append(_binomial(w, [(v, multiple)]))
+        found += _of_exponent_sums(base, [(name, atoms[name].exponent) for name in group])
+    return list(dict.fromkeys(found))
+
+
+def _of_exponent_sums(base: Polynomial, powers: list[tuple[str, Polynomial]]) -> list[Polynomial]:
+    """x^(1 - n)*x^n = x and x^(m + n) = x^m*x^n. Each side is a product, so this holds at 0 too."""
+    span, basis, found = Span[tuple[str, ...]](), [base], []
+    span.add(ONE.terms)
+    for name, exponent in sorted(powers, key=lambda pair: (len(pair[1]), pair[1].height)):
+        if exponent.is_constant:
+            continue
+        if (weights := span.coordinates(exponent.terms)) is None:
+            span.add(exponent.terms)
+            basis.append(Polynomial.variable(name))
+        elif all(map(_is_small, weights.values())):
+            parts = [(basis[j], k) for j, k in weights.items()]
+            found.append(_binomial(Polynomial.variable(name), parts))
+    return found

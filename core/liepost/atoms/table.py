@@ -1,0 +1,377 @@
+"""Auxiliary variables that make division, roots, elementary functions and switches polynomial.
+
+An atom is a value, a function and its arguments, and equal values share one variable. That
+variable is spelled as the formula, such as 'sin(q)' or '1/(x + 1)', so that a result prints in
+the user's notation. What each function is and does stands in the table of `functions`.
+"""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from fractions import Fraction
+from math import lcm
+from typing import Any
+
+from liepost import limits, tuning
+from liepost.algebra.balls import Ball, BallArithmetic
+from liepost.algebra.conditions import TRUE, Constraint
+from liepost.algebra.polynomial import ONE, ZERO, Monomial, Polynomial, Scalar, magnitude
+from liepost.algebra.surds import split_root
+from liepost.atoms import roots
+from liepost.atoms.enclosures import enclose
+from liepost.atoms.exact_values import exact_value
+from liepost.atoms.functions import INDICATORS, KINDS, Atom
+from liepost.atoms.side_conditions import SideCondition
+from liepost.atoms.signs import NONNEGATIVE, KnownSigns, Signs
+from liepost.atoms.spelling import spelled
+from liepost.errors import InputError, UndefinedError
+
+__all__ = ["FUNCTIONS", "Atom", "Atoms"]
+
+FUNCTIONS = (
+    *("exp", "sin", "cos", "tan", "sinh", "cosh", "tanh", "atan", "log"),
+    *("asin", "acos", "asinh", "acosh", "atanh"),
+)
+_PI, _QUARTER_PI = Atom("pi"), Atom("atan", (ONE,))
+_VISIBLE = KnownSigns()
+
+
+def _is_negative(polynomial: Polynomial) -> bool:
+    return polynomial.terms[min(polynomial.terms, key=lambda m: (-len(m), m))] < 0
+
+
+class Atoms(dict[str, Atom]):
+    """The atoms by name. Each comes after the atoms in its arguments.
+
+    `signs` holds what is assumed of the constants, `parameters` the declared arguments of the
+    arbitrary functions, and `may_name_pi` whether the model leaves that name free.
+    """
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.signs, self.may_name_pi = _VISIBLE, True
+        self.parameters: Mapping[str, Sequence[str]] = {}
+        self.signs_seen: dict[tuple[KnownSigns, str], Signs] = {}
+        self._names: dict[Atom, str] = {}
+        self._position: dict[str, int] = {}
+        self._inside: dict[str, frozenset[str]] = {}
+        self._signed_roots: list[str] = []
+
+    def __copy__(self) -> "Atoms":
+        other = Atoms()
+        other.update(self)
+        vars(other).update(vars(self))
+        other._names, other._position = dict(self._names), dict(self._position)
+        other._inside, other._signed_roots = dict(self._inside), list(self._signed_roots)
+        return other
+
+    def _add(self, atom: Atom) -> Polynomial:
+        if (name := self._names.get(atom)) is None:
+            name = spelled(atom, self.parameters)
+            if name not in self:
+                self[name], self._position[name] = atom, len(self)
+                inputs = atom.inputs
+                self._inside[name] = frozenset(inputs).union(
+                    *(self._inside[v] for v in inputs if v in self)
+                )
+            elif not {atom.kind, self[name].kind} <= set(INDICATORS):
+                raise InputError(f"{name} has two meanings", hint="rename the arbitrary function")
+            self._names[atom] = name
+        return Polynomial.variable(name)
+
+    def include(self, other: "Atoms", names: Iterable[str]) -> None:
+        """Add the atoms that these names have in another table."""
+        for name in other.within(names):
+            self._add(other[name])
+
+    @staticmethod
+    def oriented(p: Polynomial) -> Polynomial:
+        """The primitive multiple whose first term is positive."""
+        return p / (-p.content if _is_negative(p) else p.content) if p else p
+
+    def sign_of(self, p: Polynomial) -> int | None:
+        """1 or -1, where the assumptions and the functions' own signs show it."""
+        signs = self.signs.of(p, self)
+        return 1 if signs == {1} else -1 if signs == {-1} else None
+
+    def side_conditions(self, atom: Atom) -> list[SideCondition]:
+        """Those of applying the function to these arguments, less the ones that visibly hold."""
+        found = (c for c in KINDS[atom.kind].needs(self, atom) if not self._holds([c.regular]))
+        return [
+            c._replace(defined=TRUE)
+            if c.is_singular_somewhere and c.facts and self._holds(c.facts)
+            else c
+            for c in found
+        ]
+
+    def _holds(self, constraints: Iterable[Constraint]) -> bool:
+        return all(_VISIBLE.satisfy(c, self) for c in constraints)
+
+    def is_total(self, name: str) -> bool:
+        """Whether the variable is analytic wherever the assumptions hold."""
+        needs = (c for a in self.within([name]) for c in self.side_conditions(self[a]))
+        return all(self.signs.satisfy(c.regular, self) for c in needs)
+
+    def inverse(self, p: Polynomial) -> Polynomial:
+        if not p:
+            raise UndefinedError("division by zero")
+        if len(p) == 1:
+            ((monomial, coefficient),) = p.terms.items()
+            return Polynomial.product(map(self._inverse_of_variable, monomial)) / coefficient
+        scale = -p.content if _is_negative(p) else p.content
+        return self._add(Atom("inverse", (p / scale,))) / scale
+
+    def _inverse_of_variable(self, name: str) -> Polynomial:
+        atom, variable = self.get(name), Polynomial.variable(name)
+        if atom and atom.kind == "inverse":
+            return atom.argument
+        if atom and atom.kind == "root" and atom.argument.is_constant:
+            return variable ** (atom.root_index - 1) / atom.argument.constant_term
+        return self._add(Atom("inverse", (variable,)))
+
+    def power(self, base: Polynomial, exponent: Polynomial) -> Polynomial:
+        """base^exponent, for any real exponent."""
+        value = Fraction(exponent.constant_term)
+        if exponent.is_constant and value.denominator <= tuning.HIGHEST_ROOT:
+            root = self._root(base, value.denominator)
+            return self.simplified(
+                (root if value >= 0 else self.inverse(root)) ** abs(value.numerator)
+            )
+        if base == ONE or (not base and self.sign_of(exponent) == 1):
+            return base
+        if not base and self.sign_of(exponent) == -1:
+            raise UndefinedError("division by zero")
+        if exponent.is_constant and base.is_constant and base.constant_term < 0:
+            if value.denominator % 2 == 0:
+                raise UndefinedError(f"this power of {base.constant_term} is not defined")
+            return self.power(-base, exponent) * (-1 if value.numerator % 2 else 1)
+        return self._add(Atom("power", (base, exponent)))
+
+    def _root(self, p: Polynomial, index: int) -> Polynomial:
+        if index == 1 or not p:
+            return p
+        outside: Scalar = 1
+        if p.is_constant:
+            value = p.constant_term
+            if value < 0 and index % 2 == 0:
+                raise UndefinedError(f"the root of the negative number {value} is not real")
+            outside, inside = split_root(magnitude(value), index)
+            outside, p = outside if value > 0 else -outside, Polynomial.constant(inside)
+            if inside == 1:
+                return Polynomial.constant(outside)
+        atom = Atom("root", (p, Polynomial.constant(Fraction(1, index))))
+        if atom in self._names or not roots.has_signed_factors(p, self):
+            return self._add(atom) * outside
+        wanted = roots.scaled(roots.exponents_of(p, self), Fraction(1, index))
+        if (known := roots.by_other_roots(wanted, self._signed_roots, self)) is not None:
+            return known * outside
+        if (least := lcm(*(k.denominator for k in wanted.values()))) < index:
+            return self._root(roots.product_of(roots.scaled(wanted, least), self), least) * outside
+        root = self._add(atom)
+        self._signed_roots.append(self._names[atom])
+        return root * outside
+
+    def apply(self, function: str, p: Polynomial) -> Polynomial:
+        """An elementary function, or `floor`, of p."""
+        kind = KINDS[function]
+        if p.is_constant and function != "tan":
+            needs = kind.needs(self, Atom(function, (p,)))
+            if any(fact.truth is False for condition in needs for fact in condition.facts):
+                name = "the logarithm" if function == "log" else function
+                raise UndefinedError(f"{name} of {p.constant_term} is not defined")
+        if not p and kind.at_zero is not None:
+            return Polynomial.constant(kind.at_zero)
+        if kind.parity and _is_negative(p):
+            return self.apply(function, -p) * kind.parity
+        if (exact := exact_value(self, function, p)) is not None:
+            return exact
+        for name in sorted((function, kind.partner), reverse=True) if kind.partner else ():
+            self._add(Atom(name, (p,)))
+        return self._add(Atom(function, (p,)))
+
+    @property
+    def known_pi(self) -> Polynomial | None:
+        """pi, if some atom stands for it already."""
+        for atom, multiple in ((_PI, 1), (_QUARTER_PI, 4)):
+            if atom in self._names:
+                return self._add(atom) * multiple
+        return None
+
+    def pi(self) -> Polynomial:
+        return self.known_pi or (self._add(_PI) if self.may_name_pi else self._add(_QUARTER_PI) * 4)
+
+    def arbitrary(
+        self, function: str, arguments: Sequence[Polynomial], orders: Sequence[int]
+    ) -> Polynomial:
+        """A derivative of an unspecified function. The order -1 is an antiderivative."""
+        limits.DERIVATIVE_ORDER.check(sum(map(abs, orders)))
+        return self._add(Atom("arbitrary", tuple(arguments), function, tuple(orders)))
+
+    def step(self, p: Polynomial) -> Polynomial:
+        """1 where p > 0, and 0 elsewhere."""
+        signs = self.signs.of(p, self)
+        if signs == {1} or 1 not in signs:
+            return ONE if 1 in signs else ZERO
+        return self._add(Atom("step", (p / p.content,)))
+
+    def both(self, first: Polynomial, second: Polynomial) -> Polynomial:
+        """The product of two indicators. A long one gets a name, so that sizes never double."""
+        is_short = len(first) * len(second) <= tuning.MOST_INDICATOR_TERMS and all(
+            self[name].kind == "step" for name in first.variables | second.variables
+        )
+        if is_short or first.is_constant or second.is_constant:
+            return self.simplified(first * second)
+        return self._add(Atom("both", (first, second)))
+
+    def absolute(self, p: Polynomial) -> Polynomial:
+        for side in (p, -p):
+            if self.signs.of(side, self) <= NONNEGATIVE:
+                return side
+        p = -p if _is_negative(p) else p
+        return self.simplified(p * (self.step(p) * 2 - 1))
+
+    def differential(self, name: str) -> list[tuple[Polynomial, Polynomial]]:
+        """Pairs (a, b) such that d(atom) is the sum of a * d(b). This may add atoms.
+
+        A switch has none: it is constant within each branch, and has no derivative across them.
+        """
+        atom = self[name]
+        slopes = KINDS[atom.kind].slopes
+        if slopes is None or all(p.is_constant for p in atom.arguments):
+            return []
+        pairs = zip(slopes(self, atom, Polynomial.variable(name)), atom.arguments, strict=True)
+        return [(slope, p) for slope, p in pairs if not p.is_constant]
+
+    def partner(self, name: str) -> str | None:
+        """The cosine of a sine, and so on."""
+        kind = KINDS[self[name].kind].partner
+        return self._names[Atom(kind, self[name].arguments)] if kind else None
+
+    def within(self, names: Iterable[str]) -> list[str]:
+        """The atoms among these names or inside them, with their partners, inner ones first."""
+        if not self or not (outer := self.keys() & names):
+            return []
+        found = self.keys() & outer.union(*map(self._inside.__getitem__, outer))
+        found.update([partner for name in found if (partner := self.partner(name))])
+        return sorted(found, key=self._position.__getitem__)
+
+    def leaves(self, names: Iterable[str]) -> set[str]:
+        """The ordinary variables among these names or inside them."""
+        names = set(names)
+        if outer := self.keys() & names:
+            names.update(*map(self._inside.__getitem__, outer))
+            names -= self.keys() & names
+        return names
+
+    def _kinds_in(self, name: str) -> set[str]:
+        return {self[a].kind for a in (name, *self._inside.get(name, ())) if a in self}
+
+    def is_transcendental(self, name: str) -> bool:
+        return not self._kinds_in(name) <= {"inverse", "root"}
+
+    def is_switching(self, name: str) -> bool:
+        """Whether it is a step or a floor, or holds one."""
+        return any(KINDS[kind].slopes is None for kind in self._kinds_in(name))
+
+    def evaluate(
+        self,
+        names: Iterable[str],
+        point: dict[str, Any],
+        number: Callable[[Scalar], Any],
+        apply: Callable[[str, Any], Any],
+    ) -> None:
+        """Give the point the values of those atoms among `names` that it lacks."""
+        for name in self.within(names):
+            if name not in point:
+                point[name] = self[name].evaluate(lambda p: p.evaluate(point, number), apply)
+
+    def enclose(
+        self,
+        names: Iterable[str],
+        point: dict[str, Ball],
+        balls: BallArithmetic,
+        where_defined: bool = False,
+    ) -> None:
+        """Like `evaluate`, and rigorous; see `enclosures.enclose`."""
+        for name in self.within(names):
+            if name not in point:
+                point[name] = enclose(
+                    self[name], lambda p: p.evaluate(point, balls.number), balls, where_defined
+                )
+
+    def rebuilt(self, name: str, values: Mapping[str, Polynomial]) -> Polynomial:
+        """The atom after a substitution in its arguments."""
+        atom = self[name]
+        arguments = tuple(self.simplified(p.substitute(values)) for p in atom.arguments)
+        if arguments == atom.arguments:
+            return Polynomial.variable(name)
+        match atom.kind:
+            case "inverse":
+                return self.inverse(*arguments)
+            case "root" | "power":
+                limits.EXPONENT.check(magnitude(arguments[1].constant_term))
+                return self.power(*arguments)
+            case "arbitrary":
+                return self.arbitrary(atom.function, arguments, atom.orders)
+            case "step":
+                return self.step(*arguments)
+            case "both":
+                return self.both(*arguments)
+        return self.apply(atom.kind, *arguments)
+
+    def substitute(self, polynomial: Polynomial, values: Mapping[str, Polynomial]) -> Polynomial:
+        """Replace variables, inside atoms too. Only a switch may be given a value of its own."""
+        atoms = self.within(polynomial.variables)
+        if not atoms:
+            return polynomial.substitute(values)
+        known = {v: values[v] for v in self.leaves(polynomial.variables) if v in values}
+        for name in atoms:
+            if name in values and KINDS[self[name].kind].slopes is None:
+                known[name] = values[name]
+            elif not known.keys().isdisjoint(self._inside[name]):
+                known[name] = self.rebuilt(name, known)
+        return self.simplified(polynomial.substitute(known))
+
+    def simplified(self, polynomial: Polynomial) -> Polynomial:
+        """Cancel x against 1/x, and multiply out powers of indicators and of roots of numbers."""
+        # For each atom: a product, the number that it equals, and how many of its factors stay.
+        rules: dict[str, tuple[Monomial, Scalar, int]] = {}
+        names = polynomial.variables if self else set()
+        for name in self.keys() & names:
+            atom = self[name]
+            if atom.kind == "inverse" and (variable := atom.argument.as_variable() or "") in names:
+                rules[name] = (name, variable), 1, 0
+            elif atom.kind == "root" and atom.argument.is_constant:
+                rules[name] = (name,) * atom.root_index, atom.argument.constant_term, 0
+            elif atom.kind in INDICATORS:
+                rules[name] = (name, name), 1, 1
+        if not rules:
+            return polynomial
+        terms: dict[Monomial, Scalar] = {}
+        for monomial, coefficient in polynomial.terms.items():
+            rest = list(monomial)
+            for pattern, value, kept in (rules[v] for v in dict.fromkeys(monomial) if v in rules):
+                while all(rest.count(v) >= pattern.count(v) for v in pattern):
+                    for v in pattern[kept:]:
+                        rest.remove(v)
+                    coefficient = coefficient * value
+            terms[tuple(rest)] = terms.get(tuple(rest), 0) + coefficient
+        return Polynomial.tidied(terms)
+
+    def gradient(self, polynomial: Polynomial) -> dict[str, Polynomial]:
+        """The partial derivatives in the ordinary variables, by the chain rule."""
+        partials = polynomial.gradient()
+        for name in reversed(self.within(partials)):
+            if outer := partials.pop(name, None):
+                for slope, argument in self.differential(name):
+                    for v, inner in argument.gradient().items():
+                        partials[v] = partials.get(v, ZERO) + outer * slope * inner
+        return {v: partial for v, partial in partials.items() if partial}
+
+    def numerator(self, polynomial: Polynomial) -> Polynomial:
+        """The polynomial times a power of each denominator: zero exactly where it is."""
+        for name in reversed(self.within(polynomial.variables)):
+            if self[name].kind == "inverse":
+                layers = polynomial.coefficients_in(name)
+                polynomial = layers[0]
+                for layer in layers[1:]:
+                    polynomial = polynomial * self[name].argument + layer
+        return polynomial

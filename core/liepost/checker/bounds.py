@@ -1,0 +1,152 @@
+"""What interval arithmetic proves: ranges of polynomials, and bounds on elementary functions.
+
+A bound such as u^2 - sin(u)^2 >= 0 is an inequality in one real variable. On an interval, the
+mean value theorem turns a range of each derivative into a range of the one before, starting from
+either end. That also settles a multiple zero at an end. What it leaves open is bisected.
+"""
+
+from collections.abc import Iterable
+from contextlib import suppress
+from fractions import Fraction
+
+from liepost.algebra.conditions import Constraint, equations_in
+from liepost.algebra.elimination import eliminate
+from liepost.algebra.polynomial import ZERO, Polynomial, Scalar, ratio, variables_of
+from liepost.atoms.functions import KINDS
+from liepost.atoms.table import Atoms
+from liepost.checker.intervals import WHOLE, Interval, enclose, enclose_atom
+from liepost.checker.proofs import ARGUMENT, Bound
+from liepost.errors import UndefinedError
+
+# These belong to the format: a smaller value would reject stored certificates.
+_DERIVATIVES, _PIECES, _DEGREE = 4, 200, 24
+
+
+def _affine(p: Polynomial) -> tuple[Polynomial, Scalar]:
+    """q and a with p = a*q + p(0), where q is the same for all such p."""
+    varying = p - p.constant_term
+    scale = varying.terms[min(varying.terms)]
+    return varying / scale, scale
+
+
+class Ranges:
+    """The ranges that some constraints show at sight."""
+
+    def __init__(self, constraints: Iterable[Constraint], atoms: Atoms) -> None:
+        constraints, self._atoms = list(constraints), atoms
+        linear = [p for p in equations_in(constraints) if p.degree == 1]
+        plain = [p for p in linear if atoms.keys().isdisjoint(p.variables)]
+        self._values, _ = eliminate(plain, lambda names, _: max(names))
+        self._stated: dict[Polynomial, Interval] = {}
+        self._nonzero: set[tuple[Polynomial, Scalar]] = set()
+        self._box: dict[str, Interval] = {}
+        for c in constraints:
+            if not (p := c.polynomial.substitute(self._values)).is_constant:
+                q, scale = _affine(p)
+                if not c.allows(0):
+                    self._nonzero.add((q, ratio(p.constant_term, scale)))
+                if c.relation != "!=":
+                    allowed = Interval.between(0, 0 if c.relation == "=" else None)
+                    shown = (allowed - p.constant_term) * ratio(1, scale)
+                    self._stated[q] = self._stated.get(q, WHOLE) & shown
+
+    def _of_variable(self, name: str) -> Interval:
+        if name not in self._box:
+            found = WHOLE
+            with suppress(UndefinedError):
+                found = enclose_atom(self._atoms[name], self.of) if name in self._atoms else WHOLE
+            self._box[name] = found & self._stated.get(Polynomial.variable(name), WHOLE)
+        return self._box[name]
+
+    def of(self, polynomial: Polynomial) -> Interval:
+        p = polynomial.substitute(self._values)
+        found = enclose(p, {v: self._of_variable(v) for v in p.variables})
+        if p.is_constant:
+            return found
+        q, scale = _affine(p)
+        return found & (self._stated.get(q, WHOLE) * scale + p.constant_term)
+
+    def signs(self, polynomial: Polynomial) -> set[int]:
+        """The signs that the polynomial may have. A product has those of its factors."""
+        p, found = polynomial.substitute(self._values), self.of(polynomial).signs
+        if p.is_constant:
+            return found
+        q, scale = _affine(p)
+        is_nonzero = (q, ratio(p.constant_term, scale)) in self._nonzero or (
+            len(p) == 1 and all((Polynomial.variable(v), 0) in self._nonzero for v in p.variables)
+        )
+        return found - {0} if is_nonzero else found
+
+    def show(self, constraint: Constraint) -> bool:
+        return all(map(constraint.allows, self.signs(constraint.polynomial)))
+
+
+def _in_one_variable(bound: Bound, atoms: Atoms) -> tuple[Polynomial, Atoms, dict[str, Interval]]:
+    """The polynomial with atoms of the placeholder, their table, and the ranges of numbers."""
+    local, u = Atoms(), Polynomial.variable(ARGUMENT)
+    twins, numbers = {}, {}
+    for k, name in enumerate(sorted(bound.polynomial.variables - {ARGUMENT})):
+        atom = atoms.get(name)
+        if atom is None or atom.kind == "arbitrary" or KINDS[atom.kind].slopes is None:
+            raise UndefinedError(f"{name} is no elementary function")
+        if not atoms.leaves([name]):
+            twins[name] = Polynomial.variable(f"{ARGUMENT}{k}")
+            numbers[f"{ARGUMENT}{k}"] = Ranges((), atoms).of(Polynomial.variable(name))
+        elif atom.argument != bound.argument or not atom.exponent.is_constant:
+            raise UndefinedError(f"{name} is no function of the argument")
+        elif atom.kind in ("root", "power"):
+            twins[name] = local.power(u, atom.exponent)
+        else:
+            twins[name] = local.inverse(u) if atom.kind == "inverse" else local.apply(atom.kind, u)
+    return bound.polynomial.substitute(twins), local, numbers
+
+
+def _halves(piece: Interval) -> list[Interval]:
+    low, high = piece.ends
+    if len(piece.signs) == 3:
+        middle: Scalar = 0
+    elif low is None or high is None:
+        middle = 2 * (low or high or 0) + (1 if high is None else -1)
+    else:
+        middle = Fraction(low + high, 2)
+    return [Interval.between(low, middle), Interval.between(middle, high)]
+
+
+def holds(bound: Bound, atoms: Atoms) -> bool:
+    """Whether the bound's polynomial is shown to be defined and >= 0 on its whole interval."""
+    try:
+        polynomial, local, numbers = _in_one_variable(bound, atoms)
+    except UndefinedError:
+        return False
+    pending = [Interval.between(bound.low, bound.high)]
+    if polynomial.degree > _DEGREE or pending[0].low > pending[0].high:
+        return False
+    tower = [polynomial]
+    for _ in range(_DERIVATIVES):
+        tower.append(local.gradient(tower[-1]).get(ARGUMENT, ZERO))
+
+    def ranges(piece: Interval) -> list[Interval]:
+        """Of the derivatives, up to the first that may be undefined."""
+        box, found = numbers | {ARGUMENT: piece}, []
+        with suppress(UndefinedError):
+            for p in tower:
+                for name in local.within(variables_of([p])):
+                    if name not in box:
+                        box[name] = enclose_atom(local[name], lambda q: enclose(q, box))
+                found.append(enclose(p, box))
+        return found
+
+    at_ends: dict[Scalar, list[Interval]] = {}
+    for _ in range(_PIECES):
+        piece = pending.pop()
+        found = ranges(piece)
+        for end in (x for x in piece.ends if x is not None):
+            at_ends[end] = at_ends.get(end) or ranges(Interval.point(end))
+        for k in reversed(range(len(found) - 1)):
+            for end in (x for x in piece.ends if x is not None and k < len(at_ends[x])):
+                found[k] &= at_ends[end][k] + found[k + 1] * (piece - end)
+        if not found or -1 in found[0].signs:
+            pending += _halves(piece)
+        if not pending:
+            return True
+    return False

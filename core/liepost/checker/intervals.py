@@ -1,0 +1,270 @@
+"""Interval arithmetic with rational ends, which may be infinite.
+
+Each elementary function is reduced to a small argument, where a Taylor polynomial and a bound on
+its remainder enclose it. Values such as sin(0) and log(1) come out exactly.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import lru_cache
+from math import ceil, factorial, floor
+
+from liepost.algebra.polynomial import Polynomial, Scalar, magnitude, powers
+from liepost.algebra.roots import sign
+from liepost.atoms.table import Atom
+from liepost.errors import UndefinedError
+
+End = tuple[int, Scalar]
+"""(0, x) is the number x. (-1, 0) and (1, 0) are the infinities, so ends compare as tuples."""
+
+_ZERO, _BELOW, _ABOVE = (0, 0), (-1, 0), (1, 0)
+_GRID, _TERMS, _FAR = 2**64, 24, 2**12
+
+
+def _plus(a: End, b: End) -> End:
+    return (a[0] or b[0], 0) if a[0] or b[0] else (0, a[1] + b[1])
+
+
+def _times(a: End, b: End) -> End:
+    if a[0] or b[0]:
+        return (a[0] or sign(a[1])) * (b[0] or sign(b[1])), 0
+    return 0, a[1] * b[1]
+
+
+@dataclass(frozen=True, slots=True)
+class Interval:
+    low: End = _BELOW
+    high: End = _ABOVE
+
+    @staticmethod
+    def between(low: Scalar | None, high: Scalar | None) -> Interval:
+        """None stands for no bound."""
+        return Interval(_BELOW if low is None else (0, low), _ABOVE if high is None else (0, high))
+
+    @staticmethod
+    def point(value: Scalar) -> Interval:
+        return Interval((0, value), (0, value))
+
+    @property
+    def ends(self) -> tuple[Scalar | None, Scalar | None]:
+        return None if self.low[0] else self.low[1], None if self.high[0] else self.high[1]
+
+    @property
+    def signs(self) -> set[int]:
+        """The signs of its members."""
+        tests = (self.low < _ZERO, self.low <= _ZERO <= self.high, self.high > _ZERO)
+        return {s for s, occurs in zip((-1, 0, 1), tests, strict=True) if occurs}
+
+    def within(self, other: Interval) -> bool:
+        return other.low <= self.low and self.high <= other.high
+
+    def __and__(self, other: Interval) -> Interval:
+        """What two enclosures of one number share. If nothing, no such number exists."""
+        low, high = max(self.low, other.low), min(self.high, other.high)
+        return Interval(low, high) if low <= high else other
+
+    def __or__(self, other: Interval) -> Interval:
+        return Interval(min(self.low, other.low), max(self.high, other.high))
+
+    def __add__(self, other: Interval | Scalar) -> Interval:
+        other = other if isinstance(other, Interval) else Interval.point(other)
+        return Interval(_plus(self.low, other.low), _plus(self.high, other.high))
+
+    def __neg__(self) -> Interval:
+        return Interval((-self.high[0], -self.high[1]), (-self.low[0], -self.low[1]))
+
+    def __sub__(self, other: Interval | Scalar) -> Interval:
+        return self + -other
+
+    def __mul__(self, other: Interval | Scalar) -> Interval:
+        factors = {other.low, other.high} if isinstance(other, Interval) else {(0, other)}
+        products = [_times(a, b) for a in (self.low, self.high) for b in factors]
+        return Interval(min(products), max(products))
+
+    def __pow__(self, k: int) -> Interval:
+        ends = [(side**k, x**k) for side, x in (self.low, self.high)]
+        return Interval(_ZERO if k % 2 == 0 and 0 in self.signs else min(ends), max(ends))
+
+    def inverse(self) -> Interval:
+        if 0 in self.signs:
+            raise UndefinedError("a divisor may be 0")
+        return Interval.between(
+            *(0 if far else 1 / Fraction(x) for far, x in (self.high, self.low))
+        )
+
+    def rounded(self) -> Interval:
+        """A slightly wider interval whose ends are short."""
+        return Interval(
+            (self.low[0], Fraction(floor(self.low[1] * _GRID), _GRID)),
+            (self.high[0], Fraction(ceil(self.high[1] * _GRID), _GRID)),
+        )
+
+
+WHOLE, _UNIT, _POSITIVE = Interval(), Interval.between(-1, 1), Interval.between(0, None)
+_HALF = Fraction(1, 2)
+
+
+def enclose(polynomial: Polynomial, box: Mapping[str, Interval]) -> Interval:
+    total = Interval.point(0)
+    for monomial, coefficient in polynomial.terms.items():
+        term = Interval.point(coefficient)
+        for name, k in powers(monomial):
+            term = term * box[name] ** k
+        total = total + term
+    return total
+
+
+def _series(x: Scalar, coefficient: Callable[[int], Scalar]) -> Interval:
+    """A power series at |x| <= 1/2, whose coefficients do not grow in size past the last term."""
+    total: Scalar = 0
+    for k in reversed(range(_TERMS)):
+        total = total * x + coefficient(k)
+    tail = max(magnitude(coefficient(k)) for k in (_TERMS, _TERMS + 1))
+    return (_UNIT * (2 * tail * magnitude(x) ** _TERMS) + total).rounded()
+
+
+def _rising(at: Callable[[Scalar], Interval], x: Interval, values: Interval = WHOLE) -> Interval:
+    """A rising function with these values, from its enclosures at single points."""
+    return Interval(
+        values.low if x.low[0] else max(values.low, at(x.low[1]).low),
+        values.high if x.high[0] else min(values.high, at(x.high[1]).high),
+    )
+
+
+def _root(x: Interval, index: int) -> Interval:
+    def at(value: Scalar) -> Interval:
+        if value < 0:
+            return -at(-value)
+        scaled = value * _GRID**index
+        root = 0
+        for bit in reversed(range(int(scaled).bit_length() // index + 1)):
+            if (root | 1 << bit) ** index <= scaled:
+                root |= 1 << bit
+        return Interval.between(root, root + (root**index != scaled)) * Fraction(1, _GRID)
+
+    if index % 2 == 0 and -1 in x.signs:
+        raise UndefinedError("a radicand may be negative")
+    return _rising(at, x)
+
+
+@lru_cache(4096)
+def _exp_at(x: Scalar) -> Interval:
+    if magnitude(x) > _FAR:
+        return Interval.between(x, None) if x > 0 else Interval.between(0, Fraction(1, _GRID))
+    if magnitude(x) > _HALF:
+        return (_exp_at(x * _HALF) ** 2).rounded()
+    return _series(x, lambda k: Fraction(1, factorial(k)))
+
+
+def _exp(x: Interval) -> Interval:
+    return _rising(_exp_at, x, _POSITIVE)
+
+
+@lru_cache(4096)
+def _log_at(x: Scalar) -> Interval:
+    if x < 1:
+        return -_log_at(1 / Fraction(x)) if x else WHOLE
+    if x > Fraction(9, 8):
+        return _rising(_log_at, _root(Interval.point(x), 2)) * 2
+    return _series(x - 1, lambda k: Fraction(-((-1) ** k), k) if k else 0)
+
+
+@lru_cache(4096)
+def _atan_at(x: Scalar) -> Interval:
+    if magnitude(x) > Fraction(1, 8):
+        halved = (_root(Interval.point(1 + x * x), 2) + 1).inverse() * x
+        return _rising(_atan_at, halved.rounded()) * 2
+    return _series(x, lambda k: Fraction((-1) ** (k // 2), k) if k % 2 else 0)
+
+
+@lru_cache(4096)
+def _circle_at(x: Scalar) -> tuple[Interval, Interval]:
+    """The sine and the cosine."""
+    if magnitude(x) > _FAR:
+        return _UNIT, _UNIT
+    if magnitude(x) > _HALF:
+        sine, cosine = _circle_at(x * _HALF)
+        return (sine * cosine * 2).rounded(), (sine**2 * -2 + 1).rounded()
+    return (
+        _series(x, lambda k: Fraction(k % 2 * (-1) ** (k // 2), factorial(k))),
+        _series(x, lambda k: Fraction((k + 1) % 2 * (-1) ** (k // 2), factorial(k))),
+    )
+
+
+def _wave(x: Interval, is_sine: bool) -> Interval:
+    """An interval shorter than pi holds at most one extremum, where the slope changes sign."""
+    low, high = x.ends
+    if low is None or high is None or high - low > 3:
+        return _UNIT
+    (a, before), (b, after) = (
+        (s, c.signs) if is_sine else (c, (-s).signs) for s, c in map(_circle_at, (low, high))
+    )
+    values = a | b
+    for peak in (1, -1):
+        if peak in before and -peak in after:
+            values |= Interval.point(peak)
+    return values & _UNIT
+
+
+def _asin_at(x: Scalar) -> Interval:
+    halved = (_root(Interval.point(1 - x * x), 2) + 1).inverse() * x
+    return _rising(_atan_at, halved.rounded()) * 2
+
+
+def _asinh_at(x: Scalar) -> Interval:
+    return -_asinh_at(-x) if x < 0 else _rising(_log_at, _root(Interval.point(1 + x * x), 2) + x)
+
+
+def enclose_atom(atom: Atom, range_of: Callable[[Polynomial], Interval]) -> Interval:
+    """The atom's values. Raises `UndefinedError` unless it certainly has one throughout."""
+    if atom.kind == "pi":
+        return _atan_at(1) * 4
+    if atom.kind == "arbitrary":
+        return WHOLE
+    if atom.kind in ("both", "is_odd_root"):
+        return Interval.between(0, 1)
+    x = range_of(atom.argument)
+    match atom.kind:
+        case "inverse":
+            return x.inverse()
+        case "root":
+            return _root(x, atom.root_index)
+        case "power" if -1 not in x.signs:
+            exponent = range_of(atom.exponent)
+            if x.signs == {1} or exponent.signs == {1}:
+                return _exp((exponent * _rising(_log_at, x)).rounded())
+        case "exp":
+            return _exp(x)
+        case "log" if x.signs == {1}:
+            return _rising(_log_at, x)
+        case "sin" | "cos":
+            return _wave(x, atom.kind == "sin")
+        case "tan":
+            return _wave(x, True) * _wave(x, False).inverse()
+        case "sinh":
+            return (_exp(x) - _exp(-x)) * _HALF
+        case "cosh":
+            return _root(((_exp(x) - _exp(-x)) * _HALF) ** 2 + 1, 2)
+        case "tanh":
+            return ((_exp(x * 2) + 1).inverse() * -2 + 1).rounded()
+        case "atan":
+            return _rising(_atan_at, x, _UNIT * _atan_at(1) * 2)
+        case "asin" if x.within(_UNIT):
+            return _rising(_asin_at, x)
+        case "acos" if x.within(_UNIT):
+            return _atan_at(1) * 2 - _rising(_asin_at, x)
+        case "atanh" if (x + 1).signs == (-x + 1).signs == {1}:
+            return (_rising(_log_at, x + 1) - _rising(_log_at, -x + 1)) * _HALF
+        case "acosh" if -1 not in (x - 1).signs:
+            return _rising(_log_at, x + _root(x**2 - 1, 2))
+        case "asinh":
+            return _rising(_asinh_at, x)
+        # On a switch the flow may use the value of either side.
+        case "step":
+            return Interval.between(int(x.signs == {1}), int(x.signs != {-1}))
+        case "floor":
+            return _rising(lambda y: Interval.between(ceil(y) - 1, floor(y)), x)
+    raise UndefinedError(f"{atom.kind} may be undefined")

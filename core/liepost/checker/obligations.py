@@ -1,0 +1,132 @@
+"""The side conditions that a proof must establish, as sets of states that it must show empty."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import product
+
+from liepost import limits
+from liepost.algebra.conditions import Case, Constraint, cases, constraints_in, mapped, negation
+from liepost.algebra.polynomial import ONE, ZERO, Polynomial, Scalar, variables_of
+from liepost.checker.bounds import Ranges
+from liepost.checker.facts import Facts, RejectedError
+from liepost.checker.flow import Flow
+from liepost.dynamics.system import Jump
+from liepost.errors import UndefinedError
+
+
+def _near_zero(p: Polynomial, margin: Scalar) -> list[Constraint]:
+    return [Constraint(p + margin, ">="), Constraint(-p + margin, ">=")]
+
+
+def _is_presumed(flow: Flow, need: Constraint, initial: Case, value: Polynomial) -> bool:
+    """A condition on a free constant, or on a claim's free variables, is stated and not proved."""
+    atoms, values = flow.atoms, flow.initial_values(initial)
+    is_constant = all(map(flow.is_constant, need.polynomial.variables))
+    asked = (c.regular.mapped(flow.dynamics.jets.normal) for c in flow.system.question_conditions)
+    if not is_constant and not any(c[:2] == need[:2] for c in asked if flow.claims):
+        return False
+    others = variables_of(atoms.substitute(c.polynomial, values) for c in initial)
+    if is_constant:
+        others |= variables_of(c.polynomial for c in constraints_in(flow.system.domain))
+    leaves = atoms.leaves(value.variables)
+    may_hold = any(map(need.allows, Ranges((), atoms).signs(value)))
+    return may_hold and bool(leaves) and leaves.isdisjoint(atoms.leaves(others))
+
+
+def at_the_start(flow: Flow, initial: Case, margin: Scalar) -> Iterator[tuple[Constraint, Facts]]:
+    """Each need that is not evident in an initial case, with the initial states that break it.
+
+    The atoms in a need are those of inner operations, whose own needs are established too.
+    """
+    if not flow.needs:
+        return
+    stated = (flow.defined + flow.with_values(initial, but=flow.unwritten)).constraints
+    certain = (c for c in stated if flow.unwritten.isdisjoint(c.polynomial.variables))
+    start = Facts(flow.atoms, certain)
+    for need in flow.needs:
+        with suppress(UndefinedError):
+            value = flow.atoms.substitute(need.polynomial, flow.initial_values(initial))
+            is_evident = any(map(start.ranges.show, (need, need._replace(polynomial=value))))
+            if is_evident or _is_presumed(flow, need, initial, value):
+                continue
+        broken = start + flow.with_atoms([need.negated()])
+        if not is_evidently_empty(broken, broken.constraints):
+            yield need, broken + filter(broken.ranges.show, _near_zero(need.polynomial, margin))
+
+
+def _near_pole(flow: Flow, pole: Constraint, margin: Scalar) -> Iterator[tuple[Constraint, Case]]:
+    """Branch by branch, with its edges, where the facts of the pole's atom would rule it out."""
+    atoms = flow.atoms
+    inner = filter(flow.is_abrupt, atoms.within(pole.polynomial.variables))
+    steps = [a for a in inner if atoms[a].kind == "step"]
+    limits.CASES.check(2 ** len(steps))
+    for choice in product((ZERO, ONE), repeat=len(steps)):
+        values = dict(zip(steps, choice, strict=True))
+        try:
+            p = atoms.substitute(pole.polynomial, values)
+            sides = [
+                atoms.substitute(atoms[s].argument * (values[s] * 2 - 1), values) for s in steps
+            ]
+        except UndefinedError:
+            # An inner operation is undefined there, and has a pole of its own.
+            continue
+        if all(
+            flow.is_constant(v) or (v in atoms and atoms[v].kind == "floor") for v in p.variables
+        ):
+            continue
+        if any(atoms.is_switching(v) and not flow.is_constant(v) for v in p.variables):
+            raise _abrupt(flow, pole)
+        near = [*(Constraint(q, ">=") for q in sides), *_near_zero(p, margin)]
+        yield pole._replace(polynomial=p), flow.with_atoms(near)
+
+
+def _abrupt(flow: Flow, need: Constraint) -> RejectedError:
+    written = flow.dynamics.notation.constraint(need)
+    return RejectedError(f"the equations need {written}, which can fail abruptly")
+
+
+def along_the_flow(flow: Flow, margin: Scalar) -> Iterator[tuple[Constraint, Case]]:
+    """A need can only fail once its polynomial, which is continuous, has come near 0."""
+    for need in flow.needs:
+        names = need.polynomial.variables
+        if any(map(flow.is_abrupt, names)):
+            raise _abrupt(flow, need)
+        if not all(map(flow.is_constant, names)):
+            yield need, flow.with_atoms(_near_zero(need.polynomial, margin))
+    for pole in flow.poles:
+        yield from _near_pole(flow, pole, margin)
+
+
+def _after_one_jump(flow: Flow, jump: Jump) -> Iterator[tuple[Constraint, Case]]:
+    landing = flow.facts_after(flow.domain, jump).constraints
+    wanted = [(c.regular, c.defined) for c in flow.conditions] + [(c, c) for c in flow.needs]
+    for name, condition in wanted:
+        if any(map(flow.is_abrupt, name.polynomial.variables)):
+            continue
+        try:
+            moved = mapped(condition, lambda p: flow.after(p, jump))
+        except UndefinedError:
+            # An inner operation is undefined there, and has a condition of its own.
+            continue
+        for broken in cases(negation(moved)) if moved != condition else ():
+            for guard in flow.guard_cases(jump):
+                yield name, (*guard, *landing, *flow.with_atoms(broken))
+
+
+def after_jumps(flow: Flow) -> Iterator[tuple[Constraint, Case]]:
+    """The states from which a jump would land where the equations, or the needs, fail."""
+    for jump in flow.jumps:
+        yield from _after_one_jump(flow, jump)
+
+
+def is_evidently_empty(known: Facts, goal: Case) -> bool:
+    return any(known.ranges.show(c.negated()) for c in goal)
+
+
+def unsafe_starts(flow: Flow) -> list[Case]:
+    """The states that the model calls unsafe, whatever its initial set and its flow are."""
+    return [
+        flow.with_atoms(case)
+        for condition in flow.system.unsafe_starts
+        for case in flow.signed_cases(condition)
+    ]

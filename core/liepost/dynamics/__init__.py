@@ -1,0 +1,1 @@
+"""The frozen polynomial system that every algorithm works on, and its evaluation."""

@@ -1,0 +1,191 @@
+"""Derivatives that no branch gives (Filippov's sliding motions).
+
+While x' = if(x > 0, -1, 1) slides along x = 0, x' is 0, and its normal form is 1 or -1. Such a
+variable *slides*: its value is a convex combination of those in the branches. So its normal form
+speaks for it only in what is affine in it. A rate with a mere kink, as from abs, does not slide.
+"""
+
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from contextlib import suppress
+from functools import cache
+
+from liepost.algebra.conditions import (
+    Case,
+    Condition,
+    Constraint,
+    Junction,
+    all_of,
+    cases,
+    constraints_in,
+    mapped,
+)
+from liepost.algebra.ideal import Ideal
+from liepost.algebra.interfaces import Backend
+from liepost.algebra.polynomial import ONE, ZERO, Polynomial, variables_of
+from liepost.dynamics.jets import Jets
+from liepost.errors import InputError, Place, UndefinedError
+
+
+class Sliding:
+    """Tells which variables of a solved system slide, and what conditions on them mean."""
+
+    def __init__(self, jets: Jets, implicit: Sequence[Polynomial], backend: Backend) -> None:
+        self.jets, self.implicit, self.backend = jets, implicit, backend
+        self.system, self.atoms = jets.system, jets.atoms
+        self.switches = cache(self._switches)
+
+    def _gaps(self, p: Polynomial) -> list[str]:
+        """Return the switches across which p is discontinuous, and on which a run may stay."""
+        names = filter(self.system.is_abrupt, self.atoms.within(p.variables))
+        switches = (a for a in names if self.atoms[a].kind in ("step", "floor"))
+        return [a for a in switches if not (self._is_crossed(a) or self._is_kink(p, a))]
+
+    def _is_crossed(self, switch: str) -> bool:
+        """Tell whether the switch's argument visibly never stands still, as a clock does not."""
+        argument = self.atoms[switch].argument
+        if argument.variables == set(self.system.independent):
+            return True
+        if any(map(self.system.is_abrupt, argument.variables)):
+            return False
+        rate = self.jets.derive(argument, 0)
+        return rate.is_constant and bool(rate)
+
+    def _is_kink(self, p: Polynomial, switch: str) -> bool:
+        atoms = self.atoms
+        surface = Ideal([atoms[switch].argument], self.system.notation.order, self.backend)
+        with suppress(UndefinedError):
+            gap = atoms.substitute(p, {switch: ONE}) - atoms.substitute(p, {switch: ZERO})
+            return atoms[switch].kind == "step" and surface.contains([gap])
+        return False
+
+    def _switches(self, name: str) -> list[str]:
+        """Return the switches along which this variable slides."""
+        value = self.jets.normal(Polynomial.variable(name))
+        leaps = any(map(self.system.leaps, self.atoms.leaves(value.variables)))
+        sources = [value, *self.implicit] if leaps else [value]
+        return list(dict.fromkeys(a for p in sources for a in self._gaps(p)))
+
+    def variables(self, polynomials: Iterable[Polynomial]) -> list[str]:
+        """Return the sliding variables in these polynomials, inside their atoms too."""
+        names = self.atoms.leaves(variables_of(polynomials)) if self.system.is_hybrid else ()
+        return sorted(filter(self.switches, names))
+
+    def _is_affine(self, p: Polynomial, names: Collection[str]) -> bool:
+        inside = self.atoms.leaves(self.atoms.within(p.variables))
+        return inside.isdisjoint(names) and all(sum(v in names for v in m) <= 1 for m in p.terms)
+
+    def _has_switch(self, polynomials: Iterable[Polynomial]) -> bool:
+        names = self.atoms.within(variables_of(polynomials))
+        return any(self.atoms.is_switching(a) and self.system.is_abrupt(a) for a in names)
+
+    def breaks(self, p: Polynomial) -> str | None:
+        """Return a variable through which p may fail to vanish, though it does in each branch."""
+        names = self.variables([p])
+        is_safe = not names or (self._is_affine(p, names) and not self._has_switch([p]))
+        return None if is_safe else names[0]
+
+    def refuse(self, quantities: Iterable[Polynomial], option: str) -> None:
+        """Raise an `InputError` for a quantity whose normal form does not hold on every run."""
+        for name in filter(None, map(self.breaks, quantities)):
+            raise _refusal(name, Place(option))
+
+    def check_model(self) -> None:
+        """Raise an `InputError` where the motion itself depends on the value while sliding."""
+        system = self.system
+        conditions = all_of([system.domain, *(jump.guard for jump in system.jumps)])
+        stated = [(c.polynomial, c.place) for c in constraints_in(conditions)]
+        stated += ((p, jump.place) for jump in system.jumps for p in jump.assignments.values())
+        for p, place in stated:
+            for name in self.variables([p]):
+                raise _refusal(name, place)
+        # A function that a formula gives outright is a name for it, unless that reads a rate.
+        outright = {r.leader.function: r.value for r in system.solved if not any(r.leader.orders)}
+
+        def is_rate(name: str) -> bool:
+            if name not in outright:
+                return not system.leaps(name)
+            return any(map(is_rate, set(self.variables([outright[name]])) - {name}))
+
+        written = [(r.value, r.place) for r in system.solved]
+        for p, place in [*written, *((c.polynomial, c.place) for c in system.unsolved)]:
+            rates = list(filter(is_rate, self.variables([p])))
+            if rates and not self._is_affine(p, rates):
+                raise _refusal(rates[0], place)
+
+    def possibly(self, condition: Condition) -> Condition:
+        """Return a condition whose normal form holds in some branch wherever this one holds."""
+        return self._by_cases(condition, self._wider)
+
+    def surely(self, condition: Condition) -> Condition:
+        """Return a condition whose normal form holds only where this one does, on some run."""
+        return self._by_cases(condition, self._narrower)
+
+    def _by_cases(
+        self, condition: Condition, change: Callable[[Case, list[str]], Iterator[Condition]]
+    ) -> Condition:
+        if not self.variables(c.polynomial for c in constraints_in(condition)):
+            return condition
+        parts: list[Condition] = []
+        for case in cases(condition):
+            names = self.variables(c.polynomial for c in case)
+            switches = list(dict.fromkeys(a for name in names for a in self.switches(name)))
+            parts += change(case, switches) if names else [all_of(case)]
+        return Junction("or", tuple(parts))
+
+    def _distance(self, switch: str) -> Polynomial:
+        """Return a polynomial that is 0 where the switch changes its value."""
+        argument = self.atoms[switch].argument
+        is_step = self.atoms[switch].kind == "step"
+        return argument if is_step else argument - Polynomial.variable(switch)
+
+    def _wider(self, case: Case, switches: list[str]) -> Iterator[Condition]:
+        """A convex combination lies in a half-space only if one of its ends does."""
+        yield all_of(case)
+        first, *more = (c for c in case if self.variables([c.polynomial]))
+        is_half_space = not more and first.relation != "=" and not self.breaks(first.polynomial)
+        if not is_half_space or self._has_switch(c.polynomial for c in case):
+            others = [c for c in case if not self.variables([c.polynomial])]
+            yield from (all_of([*others, Constraint(self._distance(a), "=")]) for a in switches)
+
+    def _narrower(self, case: Case, switches: list[str]) -> Iterator[Condition]:
+        """Off the switches a branch holds. On one that attracts, Filippov's combination does."""
+        atoms, jets = self.atoms, self.jets
+        yield all_of([*case, *(Constraint(self._distance(a), "!=") for a in switches)])
+        edge, *others = {atoms.oriented(self._distance(a)) for a in switches}
+        if others or any(map(self.system.is_abrupt, edge.variables)):
+            return
+        rate = jets.derive(edge, 0)
+        steps = [a for a in (*switches, *self._gaps(rate)) if atoms[a].kind == "step"]
+        if any(atoms.oriented(atoms[a].argument) != edge for a in steps):
+            return
+        above = {a: ONE if atoms[a].argument == edge else ZERO for a in steps}
+        below = {a: ONE - value for a, value in above.items()}
+
+        def sides(p: Polynomial) -> list[Polynomial]:
+            return [atoms.substitute(p, side) for side in (above, below)]
+
+        def inside(c: Constraint) -> Condition:
+            is_edge = atoms.oriented(jets.normal(c.polynomial)) == edge
+            return c if is_edge or c.relation == "!=" else all_of([c, c._replace(relation="!=")])
+
+        with suppress(UndefinedError):
+            down, up = sides(rate)
+            share, values = up * atoms.inverse(up - down), {}
+            for name in self.variables(c.polynomial for c in case):
+                top, bottom = sides(jets.normal(Polynomial.variable(name)))
+                values[name] = bottom + share * (top - bottom)
+            tangent = mapped(all_of(case), lambda p: _settled(jets, p, values))
+            attracts = Constraint(edge, "="), Constraint(-down, ">"), Constraint(up, ">")
+            lasts = (all_of(map(inside, part)) for part in cases(self.system.domain))
+            yield all_of([*attracts, tangent, Junction("or", tuple(lasts))])
+
+
+def _settled(jets: Jets, p: Polynomial, values: dict[str, Polynomial]) -> Polynomial:
+    """Substitute these values, and return 0 if the denominators then cancel to that."""
+    value = jets.atoms.substitute(p, values)
+    return value if jets.atoms.numerator(value) else ZERO
+
+
+def _refusal(name: str, place: Place | None) -> InputError:
+    cause = f"{name} cannot stand here: while a run slides along a switch, no branch gives it"
+    return InputError(cause, place, "write out its right side")

@@ -1,0 +1,174 @@
+"""`Dynamics`, the frozen polynomial system that every algorithm works on."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from liepost import tuning
+from liepost.algebra.conditions import (
+    Constraint,
+    conjuncts,
+)
+from liepost.algebra.ideal import Ideal
+from liepost.algebra.interfaces import Backend
+from liepost.algebra.order import Grevlex
+from liepost.algebra.polynomial import Polynomial
+from liepost.atoms.identities import requirements
+from liepost.atoms.side_conditions import SideCondition, edges_of, strongest
+from liepost.atoms.signs import holds_in_each_branch
+from liepost.atoms.table import Atoms
+from liepost.dynamics.completion import Completion
+from liepost.dynamics.features import Feature, refuse_solved, refuse_written
+from liepost.dynamics.jets import Jets
+from liepost.dynamics.sliding import Sliding
+from liepost.dynamics.system import Jump, PolynomialSystem, Rule
+from liepost.errors import InputError, Place
+from liepost.language.notation import Notation
+from liepost.language.symbols import Symbols
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Dynamics:
+    """A system that is solved for its leaders. `translate.freezing.freeze` makes it.
+
+    `jets` holds a derivation for each independent variable. A switch or an input is a variable
+    without a derivative. `jets` differentiates as if those stood still, so a proof must never
+    differentiate a normal form that holds one.
+    """
+
+    system: PolynomialSystem
+    backend: Backend
+    completion: Completion
+    jets: Jets
+    sliding: Sliding
+    # The rules, those on slices included, and the jumps, all in normal form.
+    rules: Sequence[Rule]
+    jumps: Sequence[Jump]
+    # Whether the model or the question has a switch, an input or a jump.
+    is_hybrid: bool
+    # Where the formulas as written are defined, and what solving the equations assumed.
+    written_conditions: Sequence[SideCondition]
+    solving_conditions: Sequence[SideCondition]
+    # What the initial values must satisfy where slices meet.
+    corners: Sequence[Constraint]
+    # The atoms of the equations and the question; those of the equations with the atoms that
+    # their derivatives add; and those of the question too.
+    written_atoms: list[str]
+    model_atoms: list[str]
+    flow_atoms: list[str]
+
+    @property
+    def symbols(self) -> Symbols:
+        return self.system.symbols
+
+    @property
+    def atoms(self) -> Atoms:
+        return self.system.atoms
+
+    @property
+    def notation(self) -> Notation:
+        return self.system.notation
+
+    @property
+    def order(self) -> Grevlex:
+        return self.system.notation.order
+
+    @property
+    def implicit(self) -> list[Polynomial]:
+        """The equations that no rule expresses."""
+        return self.completion.implicit
+
+    @property
+    def state(self) -> list[str]:
+        """The state variables of an ODE whose equations give each function."""
+        return list(self.jets.state or ())
+
+    @property
+    def side_conditions(self) -> list[SideCondition]:
+        return [*self.written_conditions, *self.solving_conditions]
+
+    @property
+    def divisors(self) -> list[Polynomial]:
+        """What solving the equations divided by."""
+        return [c.polynomial for _, c in self.solving_conditions if c.relation == "!="]
+
+    def require(self, takes: Feature, job: str) -> None:
+        """Raise an `InputError` if the system has a feature that a further job does not take."""
+        refuse_written(self.system, takes, job)
+        refuse_solved(self.jets, self.implicit, takes, job)
+
+    @cached_property
+    def edges(self) -> list[Constraint]:
+        """The constraints that fail where a formula is defined and not analytic."""
+        return [
+            c.regular
+            for c in edges_of(self.written_conditions)
+            if self.system.needed(c) != c.defined
+        ]
+
+    def atoms_for_templates(self) -> list[str]:
+        """The equations' varying atoms, unless their denominators would swamp a template."""
+        varying = [a for a in self.model_atoms if not self.notation.is_constant(a)]
+        varying = [a for a in varying if not (self.is_hybrid and self.system.is_abrupt(a))]
+        denominators = sum(self.atoms[a].kind == "inverse" for a in varying)
+        return varying if denominators <= tuning.TEMPLATE_MOST_DENOMINATORS else []
+
+    def identities(self, names: Iterable[str] | None = None) -> Ideal:
+        """The defining relations of these atoms; by default, of all that the question involves."""
+        return self.jets.identities(self.flow_atoms if names is None else names, self.backend)
+
+    def vanishes(self, polynomial: Polynomial) -> bool:
+        """Whether the polynomial is zero by the definitions of its atoms."""
+        numerator = self.atoms.numerator(polynomial)
+        return not numerator or self.identities(numerator.variables).contains([numerator])
+
+    def notes(
+        self, more_atoms: Iterable[str] = (), *, completion: bool = True, regular: bool = True
+    ) -> list[str]:
+        """What the answer assumes, and with `completion` what was added to the model.
+
+        `regular` assumes that the formulas stay analytic, and not just defined.
+        """
+        notes = [*self.system.model.notes, *self.assuming(self._assumed(more_atoms, regular))]
+        if completion and (added := self.completion.added):
+            short = [c for c in added if len(c.polynomial) <= tuning.NOTE_MOST_TERMS]
+            texts = [c.written(self.notation) for c in short]
+            if len(short) < len(added):
+                texts.append("long equations that 'complete' prints")
+            equations = ", ".join(texts)
+            notes.append(f"the system was completed with {equations}")
+        return notes
+
+    def _assumed(self, more_atoms: Iterable[str], regular: bool) -> Iterator[Constraint]:
+        yield from requirements(self.atoms, more_atoms)
+        # Where a divisor is 0 the rules may fail, so its normal form does not say as much.
+        yield from (c for c in self.completion.assumed if self._rests_on_solving(c.polynomial))
+        for condition in self.side_conditions:
+            for part in conjuncts(self.system.needed(condition, regular)):
+                yield part if isinstance(part, Constraint) else condition.regular
+
+    def _rests_on_solving(self, p: Polynomial) -> bool:
+        """Whether rules other than the model's own solved equations rewrite it."""
+        rewritten = self.jets.normal(p)
+        return rewritten != p and rewritten != self._written_jets.normal(p)
+
+    @cached_property
+    def _written_jets(self) -> Jets:
+        own = [rule for rule in self.system.solved if rule in self.completion.rules]
+        return Jets(self.system, own, self.backend.ring)
+
+    def assuming(self, constraints: Iterable[Constraint]) -> list[str]:
+        """A note of the assumed signs and values of constants, and of what these do not imply."""
+        assumed = self.system.assumed
+        stated = [c for c in assumed if c.relation != "=" or len(c.polynomial.variables) == 1]
+        stated += (c for c in constraints if not holds_in_each_branch(c, self.atoms))
+        texts = dict.fromkeys(map(self.notation.constraint, strongest(stated)))
+        return [f"assuming {', '.join(texts)}"] if texts else []
+
+    def check_template(self, entries: Mapping[str, Polynomial], option: str) -> None:
+        """Raise an `InputError` for an entry that has no derivative along every run."""
+        for text, entry in entries.items() if self.is_hybrid else ():
+            if self.system.abrupt_in([self.jets.normal(entry)]):
+                cause = f"{text} depends on a switch or an input, so it has no derivative"
+                raise InputError(cause, Place(option))
+        self.sliding.refuse(entries.values(), option)

@@ -1,0 +1,167 @@
+"""A model in polynomials, with its equations as they were written.
+
+The translation makes this value once. Solving its equations then gives the `Dynamics`.
+"""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from math import inf
+from typing import NamedTuple
+
+from liepost.algebra.conditions import Condition, Constraint, Junction, all_of, constraints_in
+from liepost.algebra.polynomial import Polynomial, variables_of
+from liepost.atoms.functions import KINDS
+from liepost.atoms.side_conditions import SideCondition
+from liepost.atoms.table import Atoms
+from liepost.errors import Place
+from liepost.language.notation import Notation
+from liepost.language.statements import Model
+from liepost.language.symbols import Derivative, Symbols
+
+
+class Rule(NamedTuple):
+    """leader = value, with the independent variables of the indices `zeroed` at the origin."""
+
+    leader: Derivative
+    value: Polynomial
+    place: Place | None = None
+    zeroed: frozenset[int] = frozenset()
+
+
+class Jump(NamedTuple):
+    """Whenever the guard holds, these state variables may take these values at once."""
+
+    guard: Condition
+    assignments: dict[str, Polynomial]
+    place: Place | None = None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class PolynomialSystem:
+    """The polynomial meaning of a model. An ODE is the case of one independent variable.
+
+    `symbols` and `atoms` give a name to each new derivative or atom on demand, and never change
+    what a name means.
+    """
+
+    model: Model
+    symbols: Symbols
+    atoms: Atoms
+    notation: Notation
+    # The equations that are no data, in the model's order, and the data on slices.
+    written: tuple[Rule | Constraint, ...]
+    slices: tuple[Rule, ...]
+    # Where the equations are defined.
+    side_conditions: tuple[SideCondition, ...]
+    origin: tuple[Polynomial, ...]
+    # What is assumed of the constants, and the values of those that are assumed to be numbers.
+    assumed: tuple[Constraint, ...]
+    fixed: Mapping[str, Polynomial]
+    initial: Junction
+    domain: Junction
+    unsafe: Junction
+    unsafe_starts: tuple[Condition, ...]
+    jumps: tuple[Jump, ...]
+    # Where the formulas of the question are defined.
+    question_conditions: tuple[SideCondition, ...] = ()
+    # The functions that leap, each with the order of its first derivative that does.
+    leaping: Mapping[str, int] = field(default_factory=dict)
+
+    @property
+    def independent(self) -> tuple[str, ...]:
+        return self.symbols.independent
+
+    @property
+    def functions(self) -> tuple[str, ...]:
+        return self.symbols.functions
+
+    @property
+    def constants(self) -> tuple[str, ...]:
+        """The unknown constants."""
+        return self.symbols.constants
+
+    @property
+    def place(self) -> Place:
+        """The model's source, for an error that no single line causes."""
+        return Place(self.model.source)
+
+    @cached_property
+    def solved(self) -> list[Rule]:
+        return [e for e in self.written if isinstance(e, Rule)]
+
+    @cached_property
+    def unsolved(self) -> list[Constraint]:
+        return [e for e in self.written if isinstance(e, Constraint)]
+
+    @property
+    def equations(self) -> list[Polynomial]:
+        """The left side minus the right of each equation that is no datum, in the model's order."""
+        return [
+            self.variable(e.leader) - e.value if isinstance(e, Rule) else e.polynomial
+            for e in self.written
+        ]
+
+    def equation_polynomials(self) -> list[Polynomial]:
+        """Return the right sides of the solved equations, and the unsolved equations."""
+        return [rule.value for rule in self.solved] + [c.polynomial for c in self.unsolved]
+
+    def variable(self, derivative: Derivative) -> Polynomial:
+        return Polynomial.variable(self.symbols.name(derivative))
+
+    def atoms_in(self, polynomials: Iterable[Polynomial], *conditions: Condition) -> list[str]:
+        """Return the atoms in these polynomials and conditions, inner ones first."""
+        if not self.atoms:
+            return []
+        more = (c.polynomial for condition in conditions for c in constraints_in(condition))
+        return self.atoms.within(variables_of([*polynomials, *more]))
+
+    def sign_of(self, p: Polynomial) -> int | None:
+        """Return 1 or -1, if the assumptions on the constants show it for every state."""
+        return self.atoms.sign_of(p)
+
+    def is_nonzero(self, p: Polynomial) -> bool:
+        return self.atoms.signs.satisfy(Constraint(p, "!="), self.atoms)
+
+    def is_fixed(self, p: Polynomial) -> bool:
+        """Tell whether the polynomial holds nothing but constants."""
+        return all(map(self.notation.is_constant, p.variables))
+
+    def needed(self, condition: SideCondition, regular: bool = True) -> Condition:
+        """Return where the operation is analytic in time or, without `regular`, has a value."""
+        varies = not all(self.is_fixed(c.polynomial) for c in constraints_in(all_of(condition)))
+        return condition.regular if regular and varies else condition.defined
+
+    def is_abrupt(self, name: str) -> bool:
+        """Tell whether the variable can change at once, and so has no derivative."""
+        atoms = self.atoms
+        if name not in atoms:
+            return name in self.symbols.inputs or self.leaps(name)
+        return any(map(self.is_abrupt, atoms.leaves([name]))) or any(
+            KINDS[atoms[a].kind].slopes is None and not self.notation.is_constant(a)
+            for a in atoms.within([name])
+        )
+
+    def leaps(self, name: str) -> bool:
+        """Tell whether an implicit equation ties this derivative to something abrupt."""
+        derivative = self.symbols.derivatives.get(name) if self.leaping else None
+        return bool(derivative and derivative.orders[0] >= self.leaping.get(derivative[0], inf))
+
+    def abrupt_in(self, polynomials: Iterable[Polynomial]) -> list[str]:
+        """Return the inputs in these polynomials, and then the atoms that can change at once."""
+        if not (self.atoms or self.symbols.inputs):
+            return []
+        names = variables_of(polynomials)
+        inputs = sorted(self.atoms.leaves(names).intersection(self.symbols.inputs))
+        return inputs + list(filter(self.is_abrupt, self.atoms.within(names)))
+
+    @cached_property
+    def abrupt(self) -> list[str]:
+        """The inputs and switches of the equations."""
+        polynomials = [*self.equation_polynomials(), *(rule.value for rule in self.slices)]
+        return self.abrupt_in([*polynomials, *(c.regular.polynomial for c in self.side_conditions)])
+
+    @property
+    def is_hybrid(self) -> bool:
+        """Whether the equations switch or have inputs, or the state jumps."""
+        return bool(self.jumps or self.abrupt)

@@ -1,0 +1,1 @@
+"""What every question shares: the hooks, options, results and batches."""

@@ -1,0 +1,272 @@
+"""`batch`: one question for many models, on any executor. A job carries its model's bytes along."""
+
+import hashlib
+import inspect
+import json
+import os
+import sys
+import time
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping
+from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, wait
+from contextlib import suppress
+from functools import partial
+from importlib import import_module
+from itertools import islice
+from typing import Any, NamedTuple
+
+from liepost import tuning
+from liepost.errors import InputError, LiepostError, ResourceError, did_you_mean
+from liepost.framework.asking import Options, cut_short
+from liepost.framework.load import entry_names, parse, read_source
+from liepost.framework.results.base import Result
+from liepost.framework.results.storage import kind_of
+from liepost.runtime import interrupts
+from liepost.runtime.files import PathLike
+from liepost.runtime.worker import (
+    CutShortError,
+    Supervision,
+    Worker,
+    WorkerDiedError,
+)
+
+COMMANDS = (
+    "invariants",
+    "check",
+    "precondition",
+    "laws",
+    "integrals",
+    "eliminate",
+    "complete",
+    "series",
+    "minimize",
+    "lump",
+    "linearize",
+    "safety",
+    "convert",
+)
+Row = dict[str, Any]
+Tick = Callable[[], None]
+# The batches whose caller has left. An executor's threads get no Ctrl-C, and look here instead.
+_abandoned: set[bytes] = set()
+
+
+class Job(NamedTuple):
+    """`key` changes with the model's content, the command, its options and the limits."""
+
+    key: str
+    file: str
+    entry: int | None
+    name: str | None
+    data: bytes
+    error: LiepostError | None = None
+
+
+def _function(command: str) -> Callable[..., Result]:
+    function: Callable[..., Result] = getattr(import_module("liepost"), command)
+    return function
+
+
+class Batch(NamedTuple):
+    command: str
+    options: Mapping[str, Any]
+    timeout: float | None
+    memory: float | None
+
+    def validate(self) -> None:
+        if self.command not in COMMANDS:
+            raise InputError(
+                f"batch cannot run '{self.command}'", hint=did_you_mean(self.command, COMMANDS)
+            )
+        parameters = inspect.signature(_function(self.command)).parameters
+        allowed = (parameters.keys() | Options.__annotations__.keys()) - {
+            "output",
+            "plot",
+            "certificate",
+            "progress",
+        }
+        for key in sorted(self.options.keys() - allowed):
+            raise InputError(f"'{self.command}' takes no --{key.replace('_', '-')} in a batch")
+        for key in {"lump": ["keep"], "check": ["claims"], "precondition": ["claims"]}.get(
+            self.command, ()
+        ):
+            if key not in self.options:
+                raise InputError(f"'{self.command}' needs --{key.removesuffix('s')}")
+
+    def jobs(self, files: Iterable[PathLike]) -> Iterator[Job]:
+        """Yield a job for each file, or for each problem of an archive."""
+        setting = json.dumps(self, sort_keys=True, default=repr)
+        for path in files:
+            data, names, error = b"", list[str | None](), None
+            try:
+                data, source = read_source(path)
+                names += entry_names(data, source)
+            except LiepostError as caught:
+                error = caught
+            digest = hashlib.sha256(data).hexdigest()
+            for number, name in enumerate(names or [None], start=1):
+                key = hashlib.sha256(
+                    f"{setting} {str(path)!r} {digest} {number}".encode()
+                ).hexdigest()[:20]
+                yield Job(key, str(path), None if name is None else number, name, data, error)
+
+    def _answer(self, job: Job) -> Result:
+        options = dict(self.options)
+        reading = {key: options.pop(key) for key in ("set", "symbolic") if key in options}
+        if self.command == "safety":
+            from liepost.questions.safety.verb import search_seconds
+
+            options.setdefault("budget", search_seconds(self.timeout))
+        return _function(self.command)(
+            parse(job.data, source=job.file, entry=job.entry, **reading), **options
+        )
+
+    def _answer_and_imports(self, job: Job) -> tuple[Result, list[str]]:
+        before = set(sys.modules)
+        return self._answer(job), [name for name in sys.modules if name not in before]
+
+    def _start(self, job: Job) -> Worker:
+        if job.error:
+            raise job.error
+        return Worker(
+            partial(self._answer_and_imports, job), Supervision(self.timeout, self.memory)
+        )
+
+    def _row(self, job: Job, worker: Worker, patience: float) -> Row | None:
+        """Return the job's row, or None while its worker is still running."""
+        try:
+            try:
+                if not worker.is_done(patience):
+                    return None
+                result = worker.result[0]
+            except CutShortError as error:
+                result = cut_short(kind_of(self.command) or Result, error.partial, str(error))
+            row: Row = _label(job) | result.to_json() | {"exit_code": result.exit_code}
+        except Exception as error:
+            row = self.failed(job, error) | (
+                {"retry": True} if isinstance(error, WorkerDiedError) else {}
+            )
+        worker.stop()
+        return row | {"seconds": round(time.monotonic() - worker.started, 4)}
+
+    def run(self, job: Job, batch_id: bytes) -> Row:
+        def watch() -> None:
+            if batch_id in _abandoned:
+                raise CancelledError
+
+        (row,) = self.local_rows([job], 1, watch)
+        return row
+
+    def local_rows(
+        self, jobs: Iterable[Job], processes: int, on_tick: Tick = lambda: None, warm: bool = False
+    ) -> Iterator[Row]:
+        """Run each model in a process of its own, so that one that dies costs only its row.
+
+        With `warm`, this process imports what a worker had to, and later forks start with it.
+        """
+        waiting, running = iter(jobs), dict[Worker, Job]()
+        try:
+            while True:
+                while len(running) < processes and (job := next(waiting, None)):
+                    try:
+                        with interrupts.held():
+                            running[self._start(job)] = job
+                    except Exception as error:
+                        yield self.failed(job, error) | {"seconds": 0.0}
+                if not running:
+                    return
+                for worker, job in list(running.items()):
+                    if row := self._row(job, worker, tuning.WORKER_TICK / len(running) ** 2):
+                        del running[worker]
+                        _import(worker.result[1] if warm and worker.result else ())
+                        yield row
+                on_tick()
+        finally:
+            with interrupts.held():
+                for worker in running:
+                    worker.stop()
+
+    def failed(self, job: Job, error: BaseException) -> Row:
+        known = isinstance(error, LiepostError)
+        text = str(error) if known else f"{type(error).__name__}: {error}"
+        status = "unproved" if isinstance(error, ResourceError) else "error"
+        row = {"schema": Result.schema, "command": self.command, "status": status, "error": text}
+        return _label(job) | row | {"exit_code": getattr(error, "exit_code", 4)}
+
+    def rows(
+        self, jobs: Iterable[Job], executor: Executor, on_tick: Tick = lambda: None
+    ) -> Iterator[Row]:
+        waiting, running = iter(jobs), dict[Future[Row], Job]()
+        batch_id = os.urandom(16)
+        try:
+            while True:
+                for job in islice(waiting, tuning.BATCH_IN_FLIGHT - len(running)):
+                    try:
+                        running[executor.submit(self.run, job, batch_id)] = job
+                    except Exception as error:
+                        yield self.failed(job, error) | {"retry": True}
+                if not running:
+                    yield from (
+                        self.failed(job, RuntimeError("the executor has stopped")) | {"retry": True}
+                        for job in waiting
+                    )
+                    return
+                finished = wait(running, tuning.QUIET_SECONDS, FIRST_COMPLETED).done
+                on_tick()
+                for future in finished:
+                    job = running.pop(future)
+                    try:
+                        row = future.result()
+                    except Exception as error:
+                        row = self.failed(job, error) | {"retry": True}
+                    yield row
+        except BaseException:
+            _abandoned.add(batch_id)
+            for future in running:
+                future.cancel()
+            raise
+
+
+def _import(modules: Iterable[str]) -> None:
+    for name in modules:
+        if "." not in name or name.startswith("liepost"):
+            with suppress(Exception):
+                import_module(name)
+
+
+def _label(job: Job) -> Row:
+    entry = {} if job.entry is None else {"entry": job.entry, "name": job.name}
+    return {"file": job.file, **entry, "key": job.key}
+
+
+def batch(
+    command: str,
+    files: PathLike | Iterable[PathLike],
+    executor: Executor | None = None,
+    *,
+    timeout: float | None = 60,
+    memory: float | None = 4000,
+    done: Container[str] = (),
+    **options: Any,
+) -> Iterator[Row]:
+    """Ask one question of many models, and yield a JSON row for each as it finishes.
+
+    Each model runs in a process of its own, so a failure costs its own row alone.
+
+    Args:
+        command: The name of a question, such as "laws".
+        files: The models' paths, or one path. An archive gives a row for each of its problems.
+        executor: Any `concurrent.futures.Executor`. Without one, the models run in turn.
+        timeout: The seconds that each model may take.
+        memory: The megabytes that each model may take.
+        done: The `key`s of rows to skip, from an earlier run.
+        options: The arguments of the question's function.
+
+    >>> import liepost as lp
+    >>> [row["dimension"] for row in lp.batch("laws", ["example:sir", "example:kdv"], degree=1)]
+    [1, 0]
+    """
+    plan = Batch(command, options, timeout, memory)
+    plan.validate()
+    paths = [files] if isinstance(files, str | os.PathLike) else files
+    jobs = (job for job in plan.jobs(paths) if job.key not in done)
+    return plan.local_rows(jobs, 1) if executor is None else plan.rows(jobs, executor)

@@ -1,0 +1,78 @@
+"""Loads the plugins. A broken one is recorded, and never stops the others."""
+
+from functools import cache
+from importlib.metadata import entry_points
+from typing import Any
+
+import pluggy
+
+from liepost.framework import hooks
+
+
+class Plugins:
+    def __init__(self) -> None:
+        self.manager = pluggy.PluginManager("liepost")
+        self.manager.add_hookspecs(hooks)
+        self.failures: dict[str, str] = {}
+        for entry in entry_points(group="liepost"):
+            name = (
+                entry.name
+                if not self.manager.has_plugin(entry.name)
+                else f"{entry.name} ({entry.value})"
+            )
+            try:
+                if not self.manager.is_registered(plugin := entry.load()):
+                    self.manager.register(plugin, name)
+                self.manager.check_pending()
+            except (Exception, SystemExit) as error:
+                self.manager.unregister(name=name)
+                self.fail(name, error)
+
+    def fail(self, name: str, error: BaseException) -> None:
+        self.failures[name] = f"the plugin '{name}' is broken: {type(error).__name__}: {error}"
+
+    def offers(self, hook: str, kind: type = object) -> list[tuple[str, Any]]:
+        """Each offer to this hook, with its plugin's name, in the order of those names."""
+        found, wrappers = [], []
+        implementations = getattr(self.manager.hook, hook).get_hookimpls()
+        for offer in sorted(implementations, key=lambda o: o.plugin_name):
+            if offer.wrapper or offer.hookwrapper:
+                wrappers.append(offer.plugin_name)
+                continue
+            try:
+                found += [(offer.plugin_name, x) for x in _checked(offer.function(), hook, kind)]
+            except Exception as error:
+                self.fail(offer.plugin_name, error)
+        return _distinct(self._wrapped(hook, kind, found, wrappers) if wrappers else found)
+
+    def _wrapped(
+        self, hook: str, kind: type, plain: list[tuple[str, Any]], wrappers: list[str]
+    ) -> list[tuple[str, Any]]:
+        """The offers as pluggy's wrappers leave them. Broken plugins take no part."""
+        broken = filter(None, map(self.manager.get_plugin, self.failures))
+        try:
+            answers = self.manager.subset_hook_caller(hook, list(broken))()
+            items = [item for answer in answers for item in _checked(answer, hook, kind)]
+        except Exception as error:
+            self.fail(" or ".join(wrappers), error)
+            return plain
+        named = [(next((n for n, x in plain if x == item), wrappers[0]), item) for item in items]
+        return sorted(named, key=lambda offer: offer[0])
+
+
+def _checked(answer: Any, hook: str, kind: type) -> list[Any]:
+    items = list(answer or ())
+    if not all(isinstance(item, kind) for item in items):
+        raise TypeError(f"{hook} must return a list of {kind.__name__}")
+    return items
+
+
+def _distinct(offers: list[tuple[str, Any]]) -> list[tuple[str, Any]]:
+    """A plugin that is installed under two names offers the same things twice."""
+    items = [item for _, item in offers]
+    return [offer for i, offer in enumerate(offers) if offer[1] not in items[:i]]
+
+
+@cache
+def plugins() -> Plugins:
+    return Plugins()

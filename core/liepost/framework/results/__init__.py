@@ -1,0 +1,1 @@
+"""The base of all results, their values, and their stored form."""

@@ -1,0 +1,1 @@
+"""Writing the model of an answer to a file."""

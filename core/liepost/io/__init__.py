@@ -1,1 +1,0 @@
-"""Text and SymPy at the edge: decoding, the `.lie` reader and writer, LaTeX, SymPy in and out."""

@@ -1,0 +1,1 @@
+"""The model language: its trees, its parser, and its printers."""

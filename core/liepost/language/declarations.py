@@ -1,0 +1,251 @@
+"""Which names a model has, and as what. Statements declare some, and the equations show the rest.
+
+A name is a function if a left side differentiates it. Without an `independent` line, the
+independent variables are those that the functions are applied to or differentiated by.
+"""
+
+from collections.abc import Container, Iterable, Iterator, Sequence
+from itertools import chain
+
+from liepost.atoms import built_ins
+from liepost.errors import InputError, Place, name_lines
+from liepost.language import tree
+from liepost.language.statements import Model
+from liepost.language.symbols import Symbols, complex_parts, fresh_name, spelled_derivative
+from liepost.language.tree import Call, Expression, Name
+
+_AT_ZERO = (tree.Number(0),)
+
+
+def _declared(model: Model) -> dict[str, Name]:
+    names: dict[str, Name] = {}
+    for name in model.declared():
+        if name.text in names:
+            lines = name_lines([names[name.text].place, name.place])
+            raise InputError(f"'{name.text}' is declared twice, in {lines}", name.place)
+        names[name.text] = name
+    return names
+
+
+def _is_diff(node: object) -> bool:
+    return isinstance(node, Call) and node.function.text == "diff" and len(node.arguments) > 1
+
+
+def _head(node: Expression) -> Name | None:
+    """The u of `u` and of `u(t, x)`."""
+    if isinstance(node, Call) and (
+        node.function.primes or node.function.text not in built_ins.NAMES
+    ):
+        is_applied = all(isinstance(argument, Name) for argument in node.arguments)
+        return node.function if is_applied else None
+    return node if isinstance(node, Name) else None
+
+
+def _nodes(roots: Iterable[Expression]) -> Iterator[Expression | tree.Formula]:
+    for root in roots:
+        if isinstance(root, Name):
+            yield root
+        else:
+            yield from tree.walk(root)
+
+
+def _stated(model: Model) -> list[tree.Comparison]:
+    """The equations without plain initial values such as x(0) = 1, which show nothing of names."""
+    return [
+        e
+        for e in model.equations
+        if not (isinstance(e.left, Call) and e.left.arguments == _AT_ZERO)
+    ]
+
+
+def independent_variables(model: Model) -> list[str]:
+    if model.independent:
+        return [name.text for name in model.independent]
+    left = list(_nodes([equation.left for equation in _stated(model)]))
+    calls = [node for node in left if isinstance(node, Call)]
+    primed = {node.text for node in left if isinstance(node, Name) and node.primes}
+    taken = primed.union(name.text for name in (*model.declared(), *model.complex))
+    taken.update(c.function.text for c in calls if c.function.primes)
+    taken.update(head.text for c in calls if _is_diff(c) and (head := _head(c.arguments[0])))
+    may_show = not primed or any(isinstance(a, Name) for call in calls for a in call.arguments)
+    if may_show and (shown := _shown_variables(model, left, taken, bool(primed))):
+        return shown
+    # A model may use t for a clock or a constant of its own.
+    return ["t" if "t" not in taken else fresh_name("time", taken)]
+
+
+def _shown_variables(
+    model: Model, left: list[Expression | tree.Formula], taken: set[str], has_primes: bool
+) -> list[str]:
+    """The variables in u(t, x) and in diff(u, x), placed as the arguments of functions are."""
+    wholes = [equation.left for equation in model.equations]
+    given = {node.text for node in wholes if isinstance(node, Name) and not node.primes}
+    for left_side, _, right_side, _ in model.equations:
+        if isinstance(left_side, Name) and left_side.text in given:
+            calls = (n for n in tree.walk(right_side) if isinstance(n, Call) and _is_diff(n))
+            if left_side.text in [head.text for c in calls if (head := _head(c.arguments[0]))]:
+                given.remove(left_side.text)
+                taken.add(left_side.text)
+    given.update(model.definitions, (f.text for f, _ in model.arbitrary))
+    in_time = [spelled_derivative(n.text, ["t"]) for n in left if isinstance(n, Name)]
+    taken = taken.union(given, (d.function for d in in_time if d))
+    right = _nodes(chain((e.right for e in model.equations), model.definitions.values()))
+    shown: dict[str, int | None] = {"t": None} if any(in_time) and "t" not in taken else {}
+    # Beside y' = y, the line y(a) = 1 is data at a point, and a is no variable.
+    has_rates = has_primes or bool(shown) or any(map(_is_diff, left))
+    data = {id(n) for n in wholes if has_rates and isinstance(n, Call) and len(n.arguments) == 1}
+
+    def is_free(node: Expression) -> bool:
+        if not isinstance(node, Name) or node.primes or node.text in taken:
+            return False
+        return not spelled_derivative(node.text, [*shown, "t"])
+
+    for is_left, nodes in ((True, left), (False, right)):
+        for node in nodes:
+            if not isinstance(node, Call) or id(node) in data:
+                continue
+            if _is_diff(node):
+                # In diff(H, p), a misspelt p must not become a variable.
+                head = _head(node.arguments[0])
+                if not (head and head.text in given) or (is_left and not has_primes):
+                    for argument in node.arguments[1:]:
+                        if isinstance(argument, Name) and is_free(argument):
+                            shown.setdefault(argument.text, None)
+            elif node.function.text not in built_ins.NAMES and node.function.text not in given:
+                for i, argument in enumerate(node.arguments):
+                    if isinstance(argument, Name) and is_free(argument):
+                        known = shown.get(argument.text)
+                        shown[argument.text] = i if known is None else known
+    ordered = sorted((x for x, i in shown.items() if i is None), key=lambda x: x != "t")
+    for i, x in sorted((i, x) for x, i in shown.items() if i is not None):
+        ordered.insert(i, x)
+    return ordered
+
+
+def differentiated(
+    roots: Iterable[Expression], independent: Sequence[str], whole: Container[str]
+) -> Iterator[Name]:
+    """The names that primes, subscripts or `diff` differentiate. `whole` ones are not split."""
+    for node in _nodes(roots):
+        if isinstance(node, Name) and node.primes:
+            yield node
+        elif isinstance(node, Call) and _is_diff(node):
+            operand, *variables = node.arguments
+            is_total = all(v.text in independent for v in variables if isinstance(v, Name))
+            name = _head(operand) if is_total else None
+            if name and (name.text in whole or not spelled_derivative(name.text, independent)):
+                yield name
+        elif isinstance(node, Name | Call) and (name := _head(node)):
+            spelled = name.text not in whole and not name.primes
+            if spelled and (found := spelled_derivative(name.text, independent, name.place)):
+                yield Name(found.function, 0, name.place)
+            elif name.primes:
+                yield name
+
+
+def _in_brackets(roots: Iterable[Expression], independent: Sequence[str]) -> Iterator[str]:
+    """The names inside a total derivative, as m and v are in (m*v)'."""
+    for node in _nodes(roots):
+        if isinstance(node, tree.Derived) or (isinstance(node, Call) and _is_diff(node)):
+            for inner in tree.walk(tree.children(node)[0]):
+                name = _head(inner) if isinstance(inner, Name | Call) else None
+                if name and not spelled_derivative(name.text, independent):
+                    yield name.text
+
+
+def _whole_operands(
+    model: Model, lefts: list[Expression], independent: Sequence[str], whole: set[str]
+) -> set[str]:
+    """diff(u_x, t) on a left side makes u_x a function, unless nothing else explains the name u."""
+    operands = (n.arguments[0] for n in _nodes(lefts) if isinstance(n, Call) and _is_diff(n))
+    names = [n.text for n in operands if isinstance(n, Name) and n.text not in whole]
+    bases = {n: d.function for n in names if (d := spelled_derivative(n, independent))}
+    if not bases:
+        return set()
+    own = whole.union(bases)
+    known = {n.text for n in differentiated(lefts, independent, own)}.union(whole, independent)
+    unexplained = set()
+    for text in {n.text for e in model.equations for n in tree.names(e)} - known:
+        unexplained.add(d.function if (d := spelled_derivative(text, independent)) else text)
+    unexplained = (unexplained - known).union(model.definitions)
+    for name, base in bases.items():
+        note = f"{name} is a function of its own; for a derivative, write diff({base}, ...) alone"
+        if base in known and base not in unexplained and note not in model.notes:
+            model.notes.append(note)
+    return {name for name, base in bases.items() if base not in unexplained}
+
+
+def _functions(model: Model, declared: dict[str, Name], independent: Sequence[str]) -> list[str]:
+    equations = _stated(model)
+    lefts = [equation.left for equation in equations]
+    whole = {node.text for node in _nodes(lefts) if isinstance(node, Name) and node.primes}
+    whole.update(declared, model.definitions)
+    whole.update(_whole_operands(model, lefts, independent, whole))
+    functions = dict.fromkeys(name.text for name in model.functions)
+    others = {*declared, *independent} - functions.keys()
+    formulas = {*model.definitions, *(f.text for f, _ in model.arbitrary)}
+    for text, _, place in differentiated(lefts, independent, whole):
+        if text in formulas:
+            continue
+        if text in others:
+            is_input = any(text == name.text for name in model.inputs)
+            lines = name_lines([declared[text].place]) if text in declared else "the left side"
+            cause = f"'{text}' is {'an input' if is_input else 'no function'}"
+            raise InputError(
+                f"{cause}, so it has no derivative", place, f"remove '{text}' from {lines}"
+            )
+        functions[text] = None
+    known = {*others, *formulas, "pi", "π", *(["i"] if model.complex else [])}
+    functions.update((name.text, None) for name in model.complex if name.text not in known)
+    # Where equations are left over, they are for the functions that they show less plainly.
+    stated = [e for e in equations if not _is_datum(e.left, independent)]
+    if len(stated) > len(functions):
+        rights = [*(equation.right for equation in stated), *model.definitions.values()]
+        for shown in (
+            (name.text for name in differentiated(rights, independent, whole)),
+            _in_brackets(lefts, independent),
+        ):
+            new = dict.fromkeys(name for name in shown if name not in known)
+            if len(functions | new) <= len(stated):
+                functions |= new
+    return list(functions)
+
+
+def _is_datum(left: Expression, independent: Sequence[str]) -> bool:
+    if not isinstance(left, Call) or left.function.text in built_ins.NAMES:
+        return False
+    return not all(isinstance(a, Name) and a.text in independent for a in left.arguments)
+
+
+def declare(model: Model) -> Symbols:
+    """The model's names, declared or shown."""
+    declared = _declared(model)
+    if not model.equations:
+        hint = "write one such as x' = -x"
+        raise InputError("the model is empty: it has no equation", Place(model.source), hint)
+    independent = independent_variables(model)
+    return symbols_of(model, independent, _functions(model, declared, independent))
+
+
+def symbols_of(model: Model, independent: Sequence[str], functions: list[str]) -> Symbols:
+    """A complex function or constant becomes two real ones."""
+    unknown = [name.text for name, value in model.constants if value is None]
+    inputs = [name.text for name in model.inputs]
+    arbitrary = {f.text: tuple(x.text for x in arguments) for f, arguments in model.arbitrary}
+    parts = {}
+    for text, _, place in model.complex:
+        if text in independent or text in arbitrary:
+            raise InputError(
+                f"'{text}' cannot be complex", place, "only functions and constants can"
+            )
+        if text in (*functions, *unknown, *inputs):
+            parts[text] = complex_parts(text)
+
+    def real(names: list[str]) -> list[str]:
+        return [part for name in names for part in parts.get(name, (name,))] if parts else names
+
+    symbols = Symbols(independent, real(functions), real(unknown), real(inputs), arbitrary)
+    symbols.complex, symbols.originals = parts, model.originals
+    symbols.varying.update(functions, inputs, model.definitions)
+    symbols.reserved.update((name.text for name, _ in model.constants), parts, model.definitions)
+    return symbols

@@ -1,0 +1,123 @@
+"""Polynomials and conditions as trees of the model language: the way back from the translation."""
+
+from collections.abc import Sequence
+
+from liepost import tuning
+from liepost.algebra.conditions import Condition, Constraint
+from liepost.algebra.polynomial import Monomial, Polynomial, Scalar, magnitude, powers
+from liepost.atoms.functions import Atom
+from liepost.errors import InputError
+from liepost.language import tree
+from liepost.language.notation import Notation
+from liepost.language.tree import Comparison, Expression, Formula, Name
+
+ZERO, ONE = tree.Number(0), tree.Number(1)
+
+
+class UnwritableError(InputError):
+    def __init__(self) -> None:
+        super().__init__("a formula of the model has no form in the new variables")
+
+
+def product(coefficient: Scalar, factors: list[tuple[Expression, int]]) -> Expression:
+    """The coefficient times these powers. Reciprocals stand last, and divide."""
+    above: list[Expression] = []
+    below: list[Expression] = []
+    for factor, exponent in factors:
+        base = factor.operand if isinstance(factor, tree.Reciprocal) else factor
+        power = base if exponent == 1 else tree.Power(base, tree.Number(exponent))
+        if base is factor:
+            above.append(power)
+        else:
+            below.append(tree.Reciprocal(power))
+    if magnitude(coefficient) != 1 or not above:
+        above.insert(0, tree.Number(magnitude(coefficient)))
+    node = above[0] if len(above + below) == 1 else tree.Product((*above, *below))
+    return tree.Negation(node) if coefficient < 0 else node
+
+
+def total(terms: list[Expression]) -> Expression:
+    return ZERO if not terms else terms[0] if len(terms) == 1 else tree.Sum(tuple(terms))
+
+
+class Expressions:
+    """Terms and factors stand in the order of the notation."""
+
+    def __init__(self, notation: Notation) -> None:
+        self.notation, self.atoms = notation, notation.atoms
+        self._variables: dict[str, Expression] = {}
+
+    def of(self, p: Polynomial) -> Expression:
+        is_long = len(p) > tuning.REDUCED_MOST_EXPANDED_TERMS
+        if is_long and p.variables <= self.notation.symbols.position.keys():
+            return tree.Expanded(p)
+        return total([self.term(m, p.terms[m]) for m in self.notation.order.monomials(p)])
+
+    def of_sum(self, p: Polynomial) -> Expression:
+        """With the positive terms first, as in E_total - C."""
+        monomials = sorted(self.notation.order.monomials(p), key=lambda m: p.terms[m] < 0)
+        return total([self.term(m, p.terms[m]) for m in monomials])
+
+    def term(self, monomial: Monomial, coefficient: Scalar) -> Expression:
+        return product(coefficient, self.factors(monomial))
+
+    def factors(self, monomial: Monomial) -> list[tuple[Expression, int]]:
+        pairs = sorted(powers(monomial), key=lambda pair: self.notation.position(pair[0]))
+        return [(self._variable(name), exponent) for name, exponent in pairs]
+
+    def _variable(self, name: str) -> Expression:
+        if name not in self._variables:
+            self._variables[name] = (
+                self._atom(self.atoms[name]) if name in self.atoms else Name(name)
+            )
+        return self._variables[name]
+
+    def _atom(self, atom: Atom) -> Expression:
+        arguments = tuple(map(self.of, atom.arguments))
+        match atom.kind:
+            case "inverse":
+                return tree.Reciprocal(arguments[0])
+            case "root" if atom.root_index == 2:
+                return tree.call("sqrt", arguments[0])
+            case "root" | "power":
+                return tree.Power(arguments[0], arguments[1])
+            case "pi":
+                return Name("pi")
+            case "step":
+                return tree.If(self.formula(Constraint(atom.argument, ">")), ONE, ZERO)
+            case "both":
+                return tree.If(Comparison(tree.Sum(arguments), ">", ONE), ONE, ZERO)
+            case "arbitrary":
+                return _arbitrary(atom, arguments, self.atoms.parameters[atom.function])
+            case "is_odd_root":
+                raise UnwritableError
+        return tree.Call(Name(atom.kind), arguments)
+
+    def formula(self, condition: Condition) -> Formula:
+        """Constant terms stand on the right."""
+        if not isinstance(condition, Constraint):
+            parts = tuple(map(self.formula, condition.parts))
+            return parts[0] if len(parts) == 1 else tree.Connective(condition.operator, parts)
+        p, relation = condition.polynomial, str(condition.relation)
+        varying = {m: c for m, c in p.terms.items() if not all(map(self.notation.is_constant, m))}
+        left = Polynomial(varying) if varying else p - p.constant_term
+        right = left - p
+        if left and max(left.terms.values()) < 0:
+            left, relation, right = -left, relation.replace(">", "<"), -right
+        return Comparison(self.of(left), relation, self.of(right))
+
+
+def _arbitrary(
+    atom: Atom, arguments: tuple[Expression, ...], parameters: Sequence[str]
+) -> Expression:
+    """As in D'(u), H_qp(q, p) and integral(D(u), u, x + y)."""
+    if len(parameters) > 1:
+        letters = "".join(x * k for x, k in zip(parameters, atom.orders, strict=True))
+        return tree.Call(Name(atom.function + (letters and f"_{letters}")), arguments)
+    (order,), bound = atom.orders, Name(parameters[0])
+    if order >= 0:
+        return tree.Call(Name(atom.function, order), arguments)
+    node = tree.Call(Name(atom.function), (bound,))
+    for _ in range(-order - 1):
+        node = tree.Call(Name("integral"), (node, bound))
+    return tree.Call(Name("integral"), (node, bound, *arguments))

@@ -1,0 +1,113 @@
+"""Tells definitions with parameters from data and equations, and makes macros of them."""
+
+from dataclasses import replace
+
+from liepost.atoms import built_ins
+from liepost.language import tree
+from liepost.language.declarations import independent_variables
+from liepost.language.lie.definitions import (
+    bare_name,
+    has_derivative,
+    inner_first,
+    reached,
+    would_be_equations,
+)
+from liepost.language.macros import Macro, expanded
+from liepost.language.printer import write
+from liepost.language.statements import Model
+from liepost.language.tree import Call, Expression, Name, Sum
+
+
+def _texts(*roots: Expression) -> set[str]:
+    return {name.text for root in roots for name in tree.names(root)}
+
+
+def _with_parameters(model: Model) -> dict[str, tree.Comparison]:
+    """The lines such as V(q) = q^2/2, whose left side is no datum and no function of time."""
+    constants = {name.text for name, _ in model.constants}
+    lines: dict[str, tree.Comparison] = {}
+    own: dict[str, set[str]] = {}
+    for e in model.equations:
+        if isinstance(e.left, Call) and isinstance(e.left.arguments[0], Name):
+            name, primes, _ = e.left.function
+            names = {x for a in e.left.arguments if (x := bare_name(a))} - constants
+            if len(names) == len(e.left.arguments) and not (primes or name in lines):
+                lines[name], own[name] = e, names
+    if not lines:
+        return lines
+    known = would_be_equations(model, _texts(*_calls(model)) - {*lines, *constants})
+    moving = known.difference(independent_variables(model))
+
+    def unless_composed(node: Expression) -> Expression | None:
+        """In q'' + V'(q) = 0, the prime does not make V a function of time."""
+        is_call = isinstance(node, Call) and node.function.text in lines
+        return Sum(()) if is_call and moving & _texts(node) else None
+
+    plain = [e._replace(left=tree.rewritten(e.left, unless_composed)) for e in model.equations]
+    functions = would_be_equations(replace(model, equations=plain), lines)
+    taken = {name for name in functions if not own[name] <= moving}
+    taken.update(built_ins.NAMES, model.definitions, (n.text for n in model.declared()))
+    taken.update(filter(None, (bare_name(e.left) for e in model.equations)))
+    # A line such as z(a) = 1 is rather a misspelt datum.
+    return {n: e for n, e in lines.items() if n not in taken and own[n] & (known | _texts(e.right))}
+
+
+def _calls(model: Model) -> list[Call]:
+    return [n for root in model.formulas() for n in tree.walk(root) if isinstance(n, Call)]
+
+
+def _is_closed(model: Model, body: Expression, parameters: set[str], timeless: set[str]) -> bool:
+    """Whether all but the parameters is in `timeless`, or is defined in such terms."""
+    values = {name: e.right for e in model.equations if (name := bare_name(e.left))}
+    values |= model.definitions
+    values = {name: value for name, value in values.items() if name not in parameters}
+    inner = _texts(*(values[name] for name in reached([body], values)))
+    outer = _texts(body) - parameters
+    known = {*timeless, *values, *built_ins.NAMES, "pi", "π", *(["i"] if model.complex else [])}
+    return not has_derivative(body) and inner | outer <= known - parameters
+
+
+def take_macros(model: Model) -> None:
+    """Fill in their calls. One whose parameters are the model's own also defines its bare name."""
+    if not (lines := _with_parameters(model)):
+        return
+    lefts = {name: e.left for name, e in lines.items() if isinstance(e.left, Call)}
+    own = {name: tuple(map(write, left.arguments)) for name, left in lefts.items()}
+    elsewhere = {
+        name
+        for c in _calls(model)
+        if (name := c.function.text) in own and tuple(map(write, c.arguments)) != own[name]
+    }
+    apart = [lines[name] for name in elsewhere]
+    rest = replace(model, equations=[e for e in model.equations if e not in apart])
+    independent = independent_variables(rest)
+    timeless = {*independent, *(name.text for name, _ in model.constants)}
+    calls = {
+        name: Sum(tuple(c.function for c in tree.walk(e.right) if isinstance(c, Call)))
+        for name, e in lines.items()
+    }
+    inner: dict[str, Macro] = {}
+    for name in inner_first(calls, {name: e.place for name, e in lines.items()}):
+        body = expanded(lines[name].right, inner)
+        # A parameter must not capture a name in the formula of a function that is called.
+        called = (inner[f] for f in _texts(calls[name]) & inner.keys())
+        free = {x for f in called for x in _texts(f.body).difference(f.parameters)}
+        free |= _texts(calls[name])
+        is_closed = free.isdisjoint(own[name]) and _is_closed(model, body, {*own[name]}, timeless)
+        is_constant = is_closed and _texts(body).isdisjoint(own[name])
+        is_timed = [*own[name]] == independent and not is_constant
+        model.macros[name] = macro = Macro(own[name], body, is_closed, is_timed)
+        inner[name] = macro._replace(is_timed=is_timed and not is_closed)
+    names = {x for parameters in own.values() for x in parameters}
+    if names.intersection(independent):
+        # Without the arguments, nothing may show the variables any more.
+        model.independent = model.independent or list(map(Name, independent))
+    known = would_be_equations(rest, names)
+    equations, model.equations = model.equations, []
+    for e in equations:
+        name = e.left.function.text if isinstance(e.left, Call) else ""
+        if e is not lines.get(name):
+            model.equations.append(e)
+        elif known.issuperset(own[name]):
+            model.equations.append(e._replace(left=lefts[name].function))
+    model.rewrite(lambda root: expanded(root, model.macros))

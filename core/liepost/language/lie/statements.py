@@ -1,0 +1,358 @@
+"""The reader and the writer of `.lie` text.
+
+No word is reserved. A keyword is one only where it cannot be a name, and notation such as dx/dt
+gives way to the model's own names.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import chain
+
+from liepost import limits, tuning
+from liepost.atoms import built_ins
+from liepost.errors import InputError
+from liepost.language import tree
+from liepost.language.declarations import differentiated, independent_variables
+from liepost.language.decoding import split_lines
+from liepost.language.lie.definitions import (
+    bare_name,
+    define,
+    has_derivative,
+    take_definitions,
+    would_be_equations,
+)
+from liepost.language.lie.leibniz import LeibnizParser
+from liepost.language.lie.plain_lines import PlainLines
+from liepost.language.lie.reactions import (
+    ARROWS,
+    Reaction,
+    add_rate_equations,
+    note_surprises,
+    read_reactions,
+)
+from liepost.language.lie.signatures import take_macros
+from liepost.language.parser import CONNECTIVES, RELATIONS, Node, Parser
+from liepost.language.printer import write, write_any
+from liepost.language.statements import Model, When
+from liepost.language.tokens import Token, tokenize
+from liepost.language.tree import Comparison, Expression, Name
+from liepost.language.variants import Variants, may_vary, undotted
+
+Piece = Node | str
+_CONDITIONS = ("assume", "domain", "unsafe")
+_DECLARATIONS = (
+    "independent", "constants", "functions", "ranking", "inputs", "arbitrary", "complex", "define",
+    "parameters",
+)  # fmt: skip
+KEYWORDS = (*_DECLARATIONS, *_CONDITIONS, "when")
+_OPERATORS = frozenset((*"+-*/^,∈", ":=", *RELATIONS, *ARROWS, *CONNECTIVES))
+
+
+@limits.room()
+def read_lie(text: str, source: str) -> Model:
+    lines = split_lines(text)
+    asked: set[str] = set()
+
+    def is_not_own(word: str) -> bool:
+        asked.add(word)
+        return False
+
+    # The model's own names are known only at the end. Rarely, one of them was taken for notation.
+    model, reactions = _read_lines(lines, source, is_not_own)
+    if asked and any(map(is_own := own_words(_names(model, reactions)), asked)):
+        model, reactions = _read_lines(lines, source, is_own)
+    if not text.isascii() and any(may_vary(line.partition("#")[0]) for line in lines):
+        _respell(model, reactions)
+    if reactions:
+        note_surprises(model, reactions)
+        given = {bare_name(equation.left) or "" for equation in model.equations}
+        given -= {name.text for name in model.functions}
+        given.update(model.definitions, (n.text for n, _ in model.constants))
+        add_rate_equations(model, reactions, given.union(name.text for name in model.inputs))
+    take_macros(model)
+    take_definitions(model)
+    return model
+
+
+def own_words(names: Iterable[str]) -> Callable[[str], bool]:
+    """Return a test of whether a word is one of the names, or one of them with a subscript."""
+    known = set(names) - {""}
+    return lambda word: word in known or word.rpartition("_")[0] in known
+
+
+def _names(model: Model, reactions: list[Reaction]) -> Iterator[str]:
+    """Yield the names that the model declares or gives an equation, and those of parameters."""
+    yield from _parameters(model)
+    yield from (name.text for name in (*model.declared(), *model.complex))
+    yield from model.definitions
+    yield from (s.text for r in reactions for _, s in (*r.reactants, *r.products))
+    for equation in model.equations:
+        yield bare_name(equation.left) or ""
+        for node in tree.walk(equation.left):
+            if isinstance(node, tree.Call):
+                is_diff = node.function.text == "diff"
+                node = node.arguments[0] if is_diff else node.function
+                if isinstance(node, Name) and (is_diff or "_" not in node.text):
+                    yield node.text
+            if isinstance(node, Name):
+                yield node.text if node.primes else node.text.rpartition("_")[0]
+
+
+def _signatures(model: Model) -> Iterator[tree.Call]:
+    """Yield the left sides such as V(q) and u(t, x), and the arbitrary functions."""
+    yield from (tree.Call(*signature) for signature in model.arbitrary)
+    for left, *_ in model.equations:
+        is_call = isinstance(left, tree.Call) and left.function.text not in built_ins.NAMES
+        if is_call and isinstance(left, tree.Call) and all(map(bare_name, left.arguments)):
+            yield left
+
+
+def _parameters(model: Model) -> Iterator[str]:
+    return (bare_name(x) or "" for call in _signatures(model) for x in call.arguments)
+
+
+def _respell(model: Model, reactions: list[Reaction]) -> None:
+    """Read Newton's dots and look-alike letters, in each word that is no name of its own."""
+    independent, lefts = independent_variables(model), [e.left for e in model.equations]
+    own = {name.text for name in (*model.declared(), *model.complex)}.union(model.definitions)
+    species = {s.text for r in reactions for _, s in (*r.reactants, *r.products)}
+    varying = species.union(name.text for name in differentiated(lefts, independent, own))
+    given = {name for left in lefts if (name := bare_name(left))}
+    given.update(call.function.text for call in _signatures(model))
+    own.update(varying, (name for name in given if not undotted(name)[1]))
+    dotted, constants = given - own, {name.text for name, _ in model.constants}
+    # Beside other derivatives, ä = 2 is a definition, unless only dots can explain some name.
+    variables = set(independent).difference(_parameters(model))
+    heads = set(map(id, _signatures(model)))
+    stated = (f for f in model.formulas() if id(f[0]) not in heads) if dotted else ()
+    unexplained = {n.text for root in stated for n in tree.names(root)}.difference(own, variables)
+    is_differential = varying or any(map(has_derivative, model.equations))
+    if is_differential and not any(undotted(name)[0] in unexplained for name in dotted):
+        own.update(dotted)
+    own.update(_parameters(model), (name for name in dotted if undotted(name)[0] in constants))
+    known = Variants(own, independent)
+    for name in (name.text for left in lefts for name in tree.names(left)):
+        if name not in own and undotted(name)[1] and name == known.word(name):
+            own.add(known.word(undotted(name)[0]))
+    variants = Variants(own, independent)
+    model.rewrite(variants.within)
+    model.ranking = list(map(variants.name, model.ranking))
+    model.jumps = [
+        jump._replace(assignments=tuple((variants.name(n), v) for n, v in jump.assignments))
+        for jump in model.jumps
+    ]
+    for i, (reactants, products, rate, place, constant) in enumerate(reactions):
+        left, right = (
+            [share._replace(coefficient=variants.within(share.coefficient)) for share in side]
+            for side in (reactants, products)
+        )
+        reactions[i] = Reaction(left, right, variants.within(rate), place, constant)
+
+
+def _unwrapped(
+    tokens: list[Token], lines: Iterator[tuple[int, str]], source: str
+) -> tuple[list[Token], bool]:
+    """Join lines while they end in an operator or inside brackets. Tell if there is an arrow."""
+    latest, depth, is_reaction = tokens, 0, False
+    while len(tokens) > 1:
+        kinds = [token.kind for token in latest]
+        depth += kinds.count("(") + kinds.count("[") - kinds.count(")") - kinds.count("]")
+        is_reaction = is_reaction or "->" in kinds or "<->" in kinds
+        kind, text, _ = tokens[-2]
+        goes_on = kind in _OPERATORS or text in _OPERATORS or (is_reaction and kind == ":")
+        if not (goes_on or depth > 0) or (following := next(lines, None)) is None:
+            break
+        if len(latest := tokenize(following[1], source, following[0])) > 1:
+            tokens[-1:] = latest
+    return tokens, is_reaction
+
+
+def _read_lines(
+    lines: list[str], source: str, is_own: Callable[[str], bool]
+) -> tuple[Model, list[Reaction]]:
+    model, reactions = Model(source), list[Reaction]()
+    is_long = sum(map(len, lines)) >= tuning.LANGUAGE_LONG_FILE
+    plain = PlainLines(source, KEYWORDS) if is_long else None
+    numbered = enumerate(lines, start=1)
+    for number, line in numbered:
+        if plain and (equation := plain.equation(line, number)):
+            model.equations.append(equation)
+            continue
+        if plain and (value := plain.named_value(line, number)):
+            model.constants.append(value)
+            continue
+        tokens, is_reaction = _unwrapped(tokenize(line, source, number), numbered, source)
+        parser = LeibnizParser(tokens, is_own)
+        if is_reaction:
+            reactions += read_reactions(parser)
+        elif parser.next.kind != "end":
+            _read_statement(parser, model)
+        parser.finish()
+    return model, reactions
+
+
+def _keyword(parser: Parser) -> str | None:
+    """Take the keyword that starts a statement. In an equation for that word, it is a name."""
+    word = parser.next.text
+    if word in _CONDITIONS:
+        rest = [token.text for token in parser.tokens[1:5]]
+        found = parser.peek().kind not in ("primes", "=") and rest != ["(", "0", ")", "="]
+    elif word == "when":
+        found = any(token.kind in (":", ":=") for token in parser.tokens)
+    else:
+        found = word in _DECLARATIONS and parser.peek().kind in ("name", "number", "end")
+    return parser.take().text if found else None
+
+
+def _read_statement(parser: Parser, model: Model) -> None:
+    match _keyword(parser):
+        case "independent":
+            model.independent += parser.several(parser.name)
+        case "functions":
+            model.functions += parser.several(parser.name)
+        case "inputs":
+            model.inputs += parser.several(parser.name)
+        case "complex":
+            model.complex += parser.several(parser.name)
+        case "ranking":
+            model.ranking += parser.several(parser.name, ">")
+        case "arbitrary":
+            model.arbitrary += parser.several(lambda: _read_signature(parser))
+        case "constants" | "parameters":
+            model.constants += parser.several(lambda: _read_constant(parser))
+        case "define":
+            name = parser.name()
+            parser.expect("=")
+            define(model, name, parser.expression())
+        case "assume":
+            model.assumptions += parser.several(lambda: _read_condition(parser))
+        case "domain":
+            model.domain += parser.several(lambda: _read_condition(parser))
+        case "unsafe":
+            model.unsafe.append(parser.formula())
+        case "when":
+            model.jumps.append(_read_jump(parser))
+        case _:
+            model.equations += chain.from_iterable(parser.several(lambda: _read_equations(parser)))
+
+
+def _refuse_decimal_comma(parser: Parser) -> None:
+    if parser.next.kind == "," and parser.peek().kind == "number":
+        is_tight = parser.peek().place.column == parser.next.place.column + 1
+        if is_tight or parser.peek(2).kind == "end":
+            raise parser.unexpected("the end of the line")
+
+
+def _read_condition(parser: Parser) -> tree.Formula:
+    formula = parser.formula()
+    _refuse_decimal_comma(parser)
+    return formula
+
+
+def _read_constant(parser: Parser) -> tuple[Name, Expression | None]:
+    name, value = parser.name(), parser.expression() if parser.accept("=") else None
+    _refuse_decimal_comma(parser)
+    return name, value
+
+
+def _read_signature(parser: Parser) -> tuple[Name, tuple[Name, ...]]:
+    name = parser.name()
+    if not parser.accept("("):
+        hint = f"name them, as in 'arbitrary {name.text}(u)'"
+        raise InputError(f"'{name.text}' has no arguments", name.place, hint)
+    parameters = parser.several(parser.name)
+    parser.expect(")")
+    if len({p.text for p in parameters}) < len(parameters):
+        raise InputError(f"two arguments of '{name.text}' have the same name", name.place)
+    return name, tuple(parameters)
+
+
+def _read_jump(parser: Parser) -> When:
+    def assignment() -> tuple[Name, Expression]:
+        name = parser.primed(parser.name())
+        if not parser.accept(":="):
+            hint = f"write an assignment as {write(name)} := ..."
+            raise InputError("expected ':='", parser.next.place, hint)
+        return name, parser.expression()
+
+    place, condition = parser.tokens[0].place, parser.formula()
+    parser.expect(":")
+    assignments = parser.several(assignment) if parser.next.kind != "end" else []
+    return When(condition, tuple(assignments), place)
+
+
+def _read_equations(parser: Parser) -> list[Comparison]:
+    """Read one equation, or a chain of data such as x(0) = y(0) = 1."""
+    first, second = parser.next, parser.peek()
+    if first.kind == second.kind == "name" and second.text != "in":
+        from difflib import get_close_matches
+
+        for keyword in get_close_matches(first.text.lower(), KEYWORDS, n=1):
+            if keyword == first.text:
+                hint = "write when h = 0: v := -v"
+                raise InputError("this jump has no assignment", first.place, hint)
+            raise InputError(f"unknown statement '{first.text}'", first.place, f"write '{keyword}'")
+    left = parser.expression()
+    if parser.next.kind in ("<", "<=", ">", ">=", "!=") or parser.is_at_interval():
+        hint = "start the line with 'assume', 'domain' or 'unsafe'"
+        raise InputError("an inequality cannot stand alone", parser.next.place, hint)
+    if parser.next.kind == ":=":
+        hint = "write a definition with '=', or start a jump with 'when CONDITION:'"
+        raise InputError("an assignment cannot stand alone", parser.next.place, hint)
+    parser.expect("=")
+    sides = [left, parser.expression()]
+    while all(isinstance(side, tree.Call) for side in sides) and parser.accept("="):
+        sides.append(parser.expression())
+    _refuse_decimal_comma(parser)
+    return [Comparison(side, "=", sides[-1], first.place) for side in sides[:-1]]
+
+
+def _joined(items: Iterable[list[Piece]], separator: str = ", ") -> list[Piece]:
+    return [piece for item in items for piece in (separator, *item)][1:]
+
+
+def _jump_row(jump: When) -> list[Piece]:
+    assignments = _joined([name, " := ", value] for name, value in jump.assignments)
+    return ["when ", jump.condition, ": " if assignments else ":", *assignments]
+
+
+def write_row(row: Iterable[Piece]) -> str:
+    return "".join(map(write_any, row))
+
+
+def write_jump(jump: When) -> str:
+    return write_row(_jump_row(jump))
+
+
+def rows_of(model: Model) -> Iterator[Sequence[Piece]]:
+    """Yield the lines of a model's text, each as its words and trees."""
+    yield from ([f"# {' '.join(note.split())}"] for note in model.notes)
+    yield from (["# unsafe at once: ", start] for start in model.unsafe_starts)
+    unknown = [name for name, value in model.constants if value is None]
+    for keyword, items, separator in (
+        ("independent", model.independent, ", "),
+        ("functions", model.functions, ", "),
+        ("complex", model.complex, ", "),
+        ("inputs", model.inputs, ", "),
+        ("arbitrary", [tree.Call(*signature) for signature in model.arbitrary], ", "),
+        ("ranking", model.ranking, " > "),
+        ("constants", unknown, ", "),
+    ):
+        if items:
+            yield [f"{keyword} ", *_joined(([item] for item in items), separator)]
+    for constant, number in model.constants:
+        if number is not None:
+            yield ["constants ", Comparison(constant, "=", number)]
+    unclear = would_be_equations(model, model.definitions) if model.definitions else set()
+    for name, value in model.definitions.items():
+        yield ["define " if name in unclear else "", Comparison(Name(name), "=", value)]
+    yield from ([equation] for equation in model.equations)
+    yield from map(_jump_row, model.jumps)
+    conditions = {"assume": model.assumptions, "domain": model.domain, "unsafe": model.unsafe}
+    for keyword, formulas in conditions.items():
+        yield from ([f"{keyword} ", formula] for formula in formulas)
+
+
+@limits.room()
+def write_lie(model: Model) -> str:
+    """Return text that reads back as the same system."""
+    return "\n".join(map(write_row, rows_of(model))) + "\n"

@@ -1,0 +1,1 @@
+"""Models and formulas from SymPy, and back."""

@@ -1,0 +1,245 @@
+"""Trees and models as SymPy objects, with the same values.
+
+A model that came from SymPy goes back into its own objects. Any other model gets plain ones.
+"""
+
+from collections.abc import Mapping
+from typing import Any
+
+import sympy
+
+from liepost import limits
+from liepost.errors import InputError
+from liepost.language import tree
+from liepost.language.printer import antiderivative, write
+from liepost.language.statements import Model
+from liepost.language.symbols import Symbols, spelled_orders
+from liepost.language.sympy.formulas import FUNCTION_NAMES
+from liepost.language.sympy.values import application, is_nonnegative
+from liepost.language.tree import Call, Expression, Formula, Name
+
+_CONNECTIVES = {"and": sympy.And, "or": sympy.Or, "not": sympy.Not}
+_FUNCTIONS = {name: function for function, name in FUNCTION_NAMES.items()}
+_FUNCTIONS |= {
+    f"arc{name[1:]}": f for name, f in _FUNCTIONS.items() if name[0] == "a" and name != "abs"
+}
+_FUNCTIONS |= {f"ar{name}": _FUNCTIONS[f"a{name}"] for name in ("sinh", "cosh", "tanh")}
+_FUNCTIONS |= {"sqrt": sympy.sqrt, "ln": sympy.log, "log10": lambda x: sympy.log(x, 10)}
+_BOUND = sympy.Symbol("xi")
+_UNSMOOTH = (sympy.Abs, sympy.conjugate, sympy.re, sympy.im)
+
+
+class _Exporter:
+    """With `applied`, a function is x(t). Otherwise it and its derivatives are plain symbols."""
+
+    def __init__(self, symbols: Symbols, values: Mapping[str, Expression], applied: bool) -> None:
+        self.symbols, self.values, self.applied = symbols, values, applied
+        self.objects = dict(symbols.originals.objects)
+        self.variables = [self.symbol(x) for x in symbols.independent]
+
+    def symbol(self, name: str) -> Any:
+        if name not in self.objects:
+            is_function = name in self.symbols.varying and self.applied
+            self.objects[name] = (
+                self.convert(self.values[name])
+                if name in self.values
+                else sympy.Function(name)(*self.variables)
+                if is_function
+                else sympy.Symbol(name)
+            )
+        return self.objects[name]
+
+    def convert(self, node: Expression | Formula) -> Any:
+        match node:
+            case Name():
+                return self._name(node)
+            case Call():
+                return self._call(node)
+            case tree.Derived(operand, primes, subscript, _):
+                if not self.applied:
+                    return sympy.Symbol(write(node))
+                orders = spelled_orders(subscript, self.symbols.independent) or ()
+                by = [*zip(self.variables, orders, strict=False), (self.variables[0], primes)]
+                return _derivative(self.convert(operand), by)
+            case tree.Expanded(polynomial):
+                return self.convert(tree.of_terms(polynomial.terms.items(), Name))
+            case tree.Sum(
+                (tree.Power() as power, tree.Product((tree.Number(0), Call(root, _))))
+            ) if (
+                root.text == "sqrt"
+                and self.convert(power.base) in self.symbols.originals.nonnegative
+            ):
+                return self.convert(power)
+        parts = [self.convert(child) for child in tree.children(node)]
+        try:
+            return self._operation(node, parts)
+        except TypeError as error:  # It refuses to compare what has no real value.
+            raise InputError(f"SymPy cannot express this model: {error}") from None
+
+    def _operation(self, node: Expression | Formula, parts: list[Any]) -> Any:
+        match node:
+            case tree.Number(value):
+                return sympy.Rational(value.numerator, value.denominator)
+            case tree.Sum():
+                return sympy.Add(*parts)
+            case tree.Product():
+                return sympy.Mul(*parts)
+            case tree.Negation():
+                return -parts[0]
+            case tree.Reciprocal():
+                return 1 / parts[0]
+            case tree.Power():
+                return self._power(*parts)
+            case tree.If():
+                return sympy.Piecewise((parts[1], _decided(parts[0])), (parts[2], True))
+            case tree.Comparison(_, relation, _, _):
+                return sympy.Rel(*parts, "==" if relation == "=" else relation, evaluate=False)
+        assert isinstance(node, tree.Connective)
+        return _CONNECTIVES[node.operator](*parts)
+
+    def _power(self, base: Any, exponent: Any) -> Any:
+        """An odd root is real here, and SymPy's is not where the base is negative."""
+        is_odd_root = exponent.is_Rational and exponent.q > 1 and exponent.q % 2
+        if not is_odd_root or base in self.symbols.originals.nonnegative or is_nonnegative(base):
+            return base**exponent
+        return sympy.sign(base) ** (exponent.p % 2) * sympy.Abs(base) ** exponent
+
+    def _name(self, node: Name) -> Any:
+        symbols = self.symbols
+        if node.text not in symbols.reserved and node.text not in self.values:
+            if node.text in ("pi", "π"):
+                return sympy.pi
+            if node.text == "i" and symbols.complex:
+                return sympy.I
+        name, orders = symbols.split(node)
+        if name in symbols.arbitrary:
+            return self._arbitrary(node, [self._name(Name(x)) for x in symbols.arbitrary[name]])
+        if not self.applied:
+            return sympy.Symbol(write(node))
+        return _derivative(self._quantity(name), list(zip(self.variables, orders, strict=True)))
+
+    def _quantity(self, name: str) -> Any:
+        for whole, parts in self.symbols.complex.items():
+            if name in parts:
+                return (sympy.re, sympy.im)[parts.index(name)](self.symbol(whole))
+        return self.symbol(name)
+
+    def _call(self, node: Call) -> Any:
+        head, arguments = node
+        name, _ = self.symbols.split(head)
+        if name in self.symbols.arbitrary:
+            return self._arbitrary(head, list(map(self.convert, arguments)))
+        if head.text == "diff" and not self.applied:
+            return sympy.Symbol(write(node))
+        if head.text == "integral" and (integral := antiderivative(node)):
+            inner, count, point = integral
+            e = self._arbitrary(inner, [_BOUND])
+            return sympy.Integral(e, *[_BOUND] * (count - 1), (_BOUND, self.convert(point)))
+        parts = [self.convert(argument) for argument in arguments]
+        if head.text == "diff":
+            return self._diff(parts[0], parts[1:])
+        is_own = name in self.symbols.varying
+        if head.text in _FUNCTIONS and not (
+            head.primes or (is_own and self.symbols.is_everywhere(node))
+        ):
+            return _FUNCTIONS[head.text](*parts)
+        return self.value(node) if is_own and self.applied else sympy.Function(write(head))(*parts)
+
+    def _diff(self, e: Any, steps: list[Any]) -> Any:
+        """SymPy has no derivative by a complex quantity, or by its parts or conjugate."""
+        wholes = [self.symbol(name) for name in self.symbols.complex]
+        if not any(v.has(*wholes) for v in steps):
+            return _derivative(e, steps)
+        for v, after in zip(steps, [*steps[1:], None], strict=True):
+            for _ in range(0 if v.is_Integer else after if isinstance(after, sympy.Integer) else 1):
+                e = _wirtinger(e, v) if v.has(*wholes) else _derivative(e, [v])
+        return e
+
+    def value(self, node: Call) -> Any:
+        """That of a function or a definition at a point."""
+        point = zip(self.variables, map(self.convert, node.arguments), strict=True)
+        return self._name(node.function).subs({x: a for x, a in point if x != a})
+
+    def _function(self, name: str) -> Any:
+        return self.objects.get(name) or sympy.Function(name)
+
+    def _arbitrary(self, head: Name, arguments: list[Any]) -> Any:
+        name, orders = self.symbols.split(head)
+        slots = [sympy.Dummy("xi") for _ in arguments]
+        derivative = _derivative(
+            self._function(name)(*slots), list(zip(slots, orders, strict=False))
+        )
+        for slot, argument in zip(slots, arguments, strict=True):
+            derivative = derivative.subs(slot, argument)
+        return derivative
+
+
+def _derivative(e: Any, by: list[Any]) -> Any:
+    """SymPy's derivative of abs(u)^2 or re(u) brings in divisions, so those stay as they are."""
+    by = [step for step in by if not isinstance(step, tuple) or step[1]]
+    return sympy.Derivative(e, *by, evaluate=not e.has(*_UNSMOOTH)) if by else e
+
+
+def _decided(condition: Any) -> Any:
+    """Piecewise cannot take an unevaluated comparison of two numbers."""
+    return condition.replace(lambda e: e.is_Relational, lambda e: e.func(*e.args))
+
+
+def _wirtinger(e: Any, by: Any) -> Any:
+    z = by.args[0] if isinstance(by, _UNSMOOTH) else by
+    x, y = sympy.Dummy(real=True), sympy.Dummy(real=True)
+    held = {d: sympy.Dummy() for d in e.atoms(sympy.Derivative) if application(d) and d != z}
+    e = e.xreplace(held | {z: x + sympy.I * y})
+    half = sympy.S.Half
+    weights = {sympy.re: (1, 0), sympy.im: (0, 1), sympy.conjugate: (half, sympy.I * half)}
+    a, b = weights.get(by.func, (half, -sympy.I * half))
+    back = {dummy: d for d, dummy in held.items()} | {x: sympy.re(z), y: sympy.im(z)}
+    return (a * e.diff(x) + b * e.diff(y)).xreplace(back)
+
+
+@limits.room()
+def to_sympy(node: Expression | Formula, symbols: Symbols | None = None) -> Any:
+    """In the objects that the model came from, or else in plain symbols, named as they print."""
+    symbols = symbols or Symbols(["t"], [], [])
+    return _Exporter(symbols, {}, applied=bool(symbols.originals.objects)).convert(node)
+
+
+class SympyModel(list[Any]):
+    """The equations, with the model's other parts as attributes. `from_sympy` reads them all."""
+
+    initial: dict[Any, Any]
+    assume: list[Any]
+    domain: list[Any]
+    unsafe: list[Any]
+    inputs: list[Any]
+    jumps: list[tuple[Any, dict[Any, Any]]]
+    arbitrary: list[Any]
+    complex: list[Any]
+
+
+@limits.room()
+def export(model: Model, symbols: Symbols) -> SympyModel:
+    values = {name.text: value for name, value in model.constants if value is not None}
+    exporter = _Exporter(symbols, model.definitions | values, applied=True)
+    convert, exported = exporter.convert, SympyModel()
+    exported.initial, exported.assume = {}, list(map(convert, model.assumptions))
+    for equation in model.equations:
+        left, right = equation.left, convert(equation.right)
+        if isinstance(left, Call) and symbols.is_point_value(left):
+            key = exporter.value(left)
+            if not application(key) or exported.initial.setdefault(key, right) != right:
+                exported.assume.append(sympy.Eq(key, right, evaluate=False))
+        elif any(isinstance(n, Call) and symbols.is_point_value(n) for n in tree.walk(left)):
+            exported.assume.append(convert(equation))
+        elif not (symbols.originals.objects and convert(left) == 0 == right):
+            exported.append(convert(equation))
+    exported.domain, exported.unsafe = (list(map(convert, f)) for f in (model.domain, model.unsafe))
+    exported.inputs, exported.complex = (
+        list(map(convert, n)) for n in (model.inputs, model.complex)
+    )
+    exported.arbitrary = [convert(tree.Call(*signature)).func for signature in model.arbitrary]
+    exported.jumps = [
+        (convert(jump.condition), {convert(name): convert(v) for name, v in jump.assignments})
+        for jump in model.jumps
+    ]
+    return exported

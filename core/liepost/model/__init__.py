@@ -1,1 +1,0 @@
-"""Models as written, and the polynomial systems that they mean."""

@@ -1,0 +1,1 @@
+"""`verify`, and the search for the identities that a certificate holds."""

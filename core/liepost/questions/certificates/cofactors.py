@@ -1,0 +1,128 @@
+"""Writes members of an ideal in terms of its generators, by Buchberger's algorithm with records."""
+
+from collections import Counter
+from collections.abc import Iterable
+from heapq import heappop, heappush
+from typing import NamedTuple
+
+from liepost.algebra.elimination import solvable_for, solved
+from liepost.algebra.order import Grevlex
+from liepost.algebra.polynomial import ONE, ZERO, Monomial, Polynomial, monomial_quotient, ratio
+from liepost.checker.proofs import Multiple
+
+Record = dict[Polynomial, Polynomial]
+
+
+class Tracked(NamedTuple):
+    """`value` is some fixed polynomial plus the sum of cofactor * generator over the record."""
+
+    value: Polynomial
+    record: Record
+
+    def minus(self, factor: Polynomial, other: "Tracked") -> "Tracked":
+        changes = {g: self.record.get(g, ZERO) - factor * h for g, h in other.record.items()}
+        return Tracked(self.value - factor * other.value, self.record | changes)
+
+
+class Lifter:
+    """Equations that are linear in a variable, up to `degree` in the others, eliminate it first."""
+
+    def __init__(self, generators: Iterable[Polynomial], order: Grevlex, degree: int = 1) -> None:
+        self.order = order
+        self.solved: dict[str, Tracked] = {}
+        pending = [
+            Tracked(g, {g: ONE}) for g in sorted(dict.fromkeys(filter(None, generators)), key=len)
+        ]
+        while True:
+            pending = [item for item in map(self._eliminated, pending) if item.value]
+            found = next(
+                (
+                    item
+                    for item in pending
+                    if item.value.degree <= degree and solvable_for(item.value)
+                ),
+                None,
+            )
+            if found is None:
+                break
+            self.solved[max(solvable_for(found.value), key=order.rank)] = found
+        self.remaining = pending
+        self._basis: list[tuple[Monomial, Tracked]] = []
+        self._pairs: list[tuple[int, int, int]] = []
+        for item in pending:
+            self._insert(item)
+
+    def _eliminated(self, item: Tracked) -> Tracked:
+        """Synthetic division by each solved equation in turn."""
+        for name, equation in self.solved.items():
+            if name in item.value.variables:
+                value, layers = solved(equation.value, name), item.value.coefficients_in(name)
+                carry = quotient = ZERO
+                for layer in reversed(layers[1:]):
+                    carry = carry * value + layer
+                    quotient = quotient * Polynomial.variable(name) + carry
+                item = item.minus(quotient / equation.value.terms[(name,)], equation)
+        return item
+
+    def eliminate(self, polynomial: Polynomial) -> Polynomial:
+        for name, equation in self.solved.items():
+            polynomial = polynomial.substitute({name: solved(equation.value, name)})
+        return polynomial
+
+    def cancelled(self, polynomial: Polynomial) -> Polynomial:
+        """After `eliminate`, and with each product that equals a number, such as k * 1/k, gone."""
+        polynomial = self.eliminate(polynomial)
+        for p in (item.value for item in self.remaining):
+            if len(p) == 2 and p.constant_term:
+                factor = max(p.terms)
+                value, terms = ratio(-p.constant_term, p.terms[factor]), []
+                for m, c in polynomial.terms.items():
+                    while (rest := monomial_quotient(m, factor)) is not None:
+                        m, c = rest, c * value
+                    terms.append(Polynomial({m: c}))
+                polynomial = Polynomial.sum(terms)
+        return polynomial
+
+    def _insert(self, item: Tracked) -> None:
+        lead = self.order.leading(item.value)
+        for i, (other, _) in enumerate(self._basis):
+            if set(lead) & set(other):
+                heappush(
+                    self._pairs, ((Counter(lead) | Counter(other)).total(), i, len(self._basis))
+                )
+        self._basis.append((lead, item))
+
+    def _reduced(self, item: Tracked) -> Tracked:
+        """Cancels leading terms for as long as possible."""
+        while item.value:
+            top = self.order.leading(item.value)
+            for lead, divisor in self._basis:
+                if (factor := monomial_quotient(top, lead)) is not None:
+                    item = item.minus(
+                        Polynomial(
+                            {factor: ratio(item.value.terms[top], divisor.value.terms[lead])}
+                        ),
+                        divisor,
+                    )
+                    break
+            else:
+                break
+        return item
+
+    def _grow(self) -> None:
+        _, i, j = heappop(self._pairs)
+        common = tuple(sorted((Counter(self._basis[i][0]) | Counter(self._basis[j][0])).elements()))
+        item = Tracked(ZERO, {})
+        for sign, (lead, element) in ((1, self._basis[i]), (-1, self._basis[j])):
+            factor = monomial_quotient(common, lead) or ()
+            item = item.minus(Polynomial({factor: ratio(sign, element.value.terms[lead])}), element)
+        if (item := self._reduced(item)).value:
+            self._insert(item)
+
+    def lift(self, target: Polynomial, most_pairs: int = 400) -> tuple[Multiple, ...] | None:
+        """Multiples of the generators that add up to the target; None if none were found."""
+        item = self._reduced(self._eliminated(Tracked(target, {})))
+        while item.value and self._pairs and (most_pairs := most_pairs - 1) >= 0:
+            self._grow()
+            item = self._reduced(item)
+        return None if item.value else tuple(Multiple(g, -h) for g, h in item.record.items() if h)

@@ -1,0 +1,27 @@
+"""The result of `verify`."""
+
+from collections.abc import Iterator, Sequence
+
+from liepost.framework.results.base import Line, Result, section
+
+
+class Verified(Result):
+    """`options` are the `--entry`, `--set` and `--symbolic` that came from the certificate."""
+
+    command = "verify"
+    optional_keys = ("reason", "options")
+
+    claim: str | None = None
+    equations: Sequence[str] = ()
+    reason: str | None = None
+    options: str | None = None
+
+    def _lines(self) -> Iterator[Line]:
+        changed = f" with {self.options}" if self.options else ""
+        if self.reason:
+            yield f"Rejected{changed}: {self.reason}."
+        elif self.claim == "safety":
+            yield f"Verified{changed}: no unsafe state can be reached."
+        else:
+            yield f"Verified{changed}, along every solution:"
+            yield from section("", self.equations or ["0 = 0"])

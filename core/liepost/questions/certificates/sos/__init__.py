@@ -1,0 +1,1 @@
+"""Sums of squares: guessed by semidefinite programming, and rounded to exact ones."""

@@ -1,0 +1,1 @@
+"""`check`: whether given equations hold along every solution."""

@@ -1,0 +1,137 @@
+"""Refutations under switching and inputs, on the branch on which a run starts.
+
+With a value for each switch and a polynomial in time for each input, the equations are smooth.
+Their solution is a run for as long as the arguments of the switches agree with those values, and
+no jump has to happen. The first Taylor coefficient that is not 0 shows that it is for a while.
+"""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from fractions import Fraction
+from itertools import islice
+from math import floor
+
+from liepost import tuning
+from liepost.algebra.conditions import Condition, Constraint, all_of, cases, constraints_in, mapped
+from liepost.algebra.polynomial import ONE, ZERO, Polynomial, variables_of
+from liepost.errors import InconsistentError, InputError
+from liepost.initial_set.problem import Problem
+from liepost.initial_set.real_points import RealPoint, real_points
+from liepost.questions.invariants.equivalence import Fails, Holds, decide
+from liepost.translate.freezing import freeze
+
+Choice = dict[str, Polynomial]
+"""A number for each switch, and a polynomial in time for each input."""
+
+
+def refute_at_start(problem: Problem, claims: Sequence[Polynomial]) -> Fails | None:
+    """A failure of one of these normal forms, at the origin or right after it."""
+    for choice in islice(_choices(problem, claims), tuning.HYBRID_BRANCHES):
+        # The branch may be one on which the equations are undefined, or no state starts.
+        with suppress(InputError, InconsistentError):
+            if failure := _on_branch(problem, claims, choice):
+                return failure
+    return None
+
+
+def _required(problem: Problem) -> Condition:
+    """What a run must keep to: the domain, and the side conditions of the formulas."""
+    dynamics = problem.dynamics
+    return all_of([problem.system.domain, *map(dynamics.system.needed, dynamics.side_conditions)])
+
+
+def _choices(problem: Problem, claims: Sequence[Polynomial]) -> Iterator[Choice]:
+    """The switches and inputs as at some initial state; then with one of them on the move."""
+    system, atoms = problem.system, problem.system.atoms
+    used = [*(rule.value for rule in problem.dynamics.rules), *problem.dynamics.implicit, *claims]
+    used += [problem.jets.normal(c.polynomial) for c in constraints_in(_required(problem))]
+    switches = [a for a in system.atoms_in(used) if atoms[a].kind in ("step", "floor")]
+    inputs = sorted(atoms.leaves(variables_of(used)).intersection(system.symbols.inputs))
+    time = Polynomial.variable(system.independent[0]) - system.origin[0]
+    for branch in problem.branches:
+        for point in islice(real_points(branch), 1):
+            start = {v: _near(point, Polynomial.variable(v)) for v in inputs}
+            choice = {v: Polynomial.constant(value) for v, value in start.items()}
+            for name in switches:
+                value = _near(point, atoms[name].argument)
+                is_step = atoms[name].kind == "step"
+                choice[name] = Polynomial.constant(int(value > 0) if is_step else floor(value))
+            yield choice
+            for side in (1, -1) if inputs else ():
+                ramps = {v: time * side * k + time**2 * k**2 for k, v in enumerate(inputs, 1)}
+                yield choice | {v: choice[v] + ramp for v, ramp in ramps.items()}
+            for name in switches:
+                is_step = atoms[name].kind == "step"
+                yield choice | {name: ONE - choice[name] if is_step else choice[name] - 1}
+
+
+def _near(point: RealPoint, polynomial: Polynomial) -> Fraction:
+    """A guess of the initial value, which is exact if that is rational."""
+    return point.approximate(point.branch.evaluate(polynomial))
+
+
+def _on_branch(problem: Problem, claims: Sequence[Polynomial], choice: Choice) -> Fails | None:
+    system, atoms, completion = problem.system, problem.system.atoms, problem.dynamics.completion
+    backend = problem.backend
+
+    def chosen(p: Polynomial) -> Polynomial:
+        return atoms.substitute(problem.jets.normal(p), choice)
+
+    agreeing: list[Constraint] = []
+    for name in atoms.keys() & choice.keys():
+        argument, value = chosen(atoms[name].argument), choice[name]
+        if atoms[name].kind == "step":
+            agreeing.append(Constraint(argument, ">") if value else Constraint(-argument, ">="))
+        else:
+            agreeing += Constraint(argument - value, ">="), Constraint(value + 1 - argument, ">")
+    claims, domain = list(map(chosen, claims)), mapped(_required(problem), chosen)
+    rules = [rule._replace(value=chosen(rule.value)) for rule in completion.rules]
+    question = [*claims, *(c.polynomial for c in (*agreeing, *constraints_in(domain)))]
+    if completion.closed:
+        smooth = freeze(system, backend, question, completion=completion._replace(rules=rules))
+    else:
+        # Implicit equations have Taylor coefficients only if they can be solved on this branch.
+        equations = [Constraint(chosen(p), "=") for p in completion.implicit]
+        branch_system = replace(system, written=(*rules, *equations), jumps=(), leaping={})
+        smooth = freeze(branch_system, backend, question)
+        if not smooth.completion.closed:
+            return None
+    inputs = {v: p for v, p in choice.items() if v not in atoms}
+    starts = [Constraint(Polynomial.variable(v) - p, "=") for v, p in inputs.items()]
+    edges = [c._replace(relation=">=") for c in agreeing]
+    part = Problem(smooth, None, all_of([system.initial, system.domain, *starts, *edges]))
+    for index, branch in enumerate(part.branches):
+        for point in islice(real_points(branch), tuning.HYBRID_POINTS):
+            run = _Run(part, index, point)
+            for i, claim in enumerate(claims):
+                order, value = run.leading(claim)
+                if (
+                    point.sign(value)
+                    and all(map(run.keeps, agreeing))
+                    and any(all(map(run.keeps, case)) for case in cases(domain))
+                ):
+                    return Fails(i, (order,), value, point, inputs)
+    return None
+
+
+class _Run:
+    def __init__(self, problem: Problem, branch: int, point: RealPoint) -> None:
+        self.problem, self.branch, self.point = problem, branch, point
+
+    def leading(self, polynomial: Polynomial) -> tuple[int, Polynomial]:
+        """The first derivative at the origin that is not known to be 0; or the value ZERO."""
+        for order in range(tuning.HYBRID_ORDERS):
+            (value,) = self.problem.derivatives([polynomial], (order,))[self.branch]
+            if self.point.sign(value) != 0:
+                return order, value
+        return 0, ZERO
+
+    def keeps(self, constraint: Constraint) -> bool:
+        """Whether the constraint certainly holds for a while after the origin."""
+        _, value = self.leading(constraint.polynomial)
+        if value:
+            return constraint.allows(self.point.sign(value))
+        return constraint.allows(0) and isinstance(
+            decide(self.problem, [constraint.polynomial]), Holds
+        )

@@ -1,0 +1,193 @@
+"""`check` at a singular origin of an ODE, where exactly one power series fits the data.
+
+Away from the origin the equations are solved, and some derivative of a claim p is a combination of
+the lower ones. So along the series, p obeys a linear ODE. The first term of p that is not 0 has a
+root of that ODE's indicial equation as its order, and finitely many terms decide whether p is 0.
+"""
+
+from contextlib import suppress
+from math import factorial
+from typing import Any
+
+from liepost import tuning
+from liepost.algebra.conditions import constraints_in
+from liepost.algebra.ideal import Ideal
+from liepost.algebra.polynomial import ZERO, Polynomial, variables_of
+from liepost.algebra.roots import univariate
+from liepost.differential.division import Division
+from liepost.dynamics.solved import Dynamics
+from liepost.errors import UndefinedError
+from liepost.initial_set.singularities import SingularStateError, check_origin
+from liepost.questions.certificates.cofactors import Lifter
+from liepost.questions.check.result import Check
+from liepost.questions.series.frobenius import Fit, Frobenius, NotUniqueError
+from liepost.questions.series.indicial import INDEX, falling_power, last_whole_root
+from liepost.translate.freezing import freeze
+from liepost.translate.system import System
+
+
+def _pole_order(method: Frobenius, fit: Fit, equation: Polynomial) -> int | None:
+    """The most by which the linearised equation lowers a power of t - t0, along this fit."""
+    table, derivatives = method.table(fit), method.symbols.derivatives
+    drops = (
+        derivatives[name].orders[0] - k
+        for name, partial in method.atoms.gradient(equation).items()
+        if name in derivatives
+        for k in range(tuning.SINGULAR_CLAIM_POLE_ORDERS)
+        if not method.dynamics.vanishes(table.coefficient(partial, (k,)) or ZERO)
+    )
+    return max(drops, default=None)
+
+
+def _stands_alone(method: Frobenius, fit: Fit, order: int) -> bool:
+    """Whether the point is regular singular, and no other power of t - t0 tends to 0 there.
+
+    Otherwise the data would also fit solutions like sqrt(t) or exp(-1/t).
+    """
+    exponents = fit.indicial.exponents if fit.indicial else ZERO
+    if len(exponents.coefficients_in(INDEX)) != order + 1:
+        return False
+    # The indicial equation misses a stronger pole in a nonlinear term, as in t*x' = x^3/t - x.
+    anywhere = Fit({}, [], [])
+    for equation in method.equations:
+        if _pole_order(method, fit, equation) != _pole_order(method, anywhere, equation):
+            return False
+    for factor in method.division.doubtful_factors(exponents):
+        if INDEX in factor.variables:
+            if len(factor.variables) > 1 or factor.degree > 2:
+                return False
+            *lower, top = univariate(factor)
+            is_whole = factor.degree == 1 and (lower[0] / top).denominator == 1
+            if not is_whole and any(c * top < 0 for c in lower):
+                return False
+    return True
+
+
+def _linear_equation(dynamics: Dynamics, claim: Polynomial) -> list[Polynomial] | None:
+    """Coefficients a[k], free of denominators, such that the sum of a[k] * D^k claim is 0."""
+    derivatives = [dynamics.jets.normal(claim)]
+    for _ in range(tuning.SINGULAR_CLAIM_MOST_DERIVATIVES):
+        top = dynamics.jets.derive(derivatives[-1], 0)
+        names = variables_of([top, *derivatives, *dynamics.implicit])
+        known = [*dynamics.identities(names).generators, *dynamics.implicit]
+        if Ideal([*derivatives, *known], dynamics.order, dynamics.backend).contains([top]):
+            lifter = Lifter([*derivatives, *known], dynamics.order)
+            if (multiples := lifter.lift(top, tuning.SINGULAR_CLAIM_MOST_PAIRS)) is None:
+                return None
+            marks = {p: Polynomial.variable(f"#{k}") for k, p in enumerate(derivatives)}
+            lower = Polynomial.dot(
+                (marks[m.equation], m.cofactor) for m in multiples if m.equation in marks
+            )
+            cleared = dynamics.atoms.numerator(Polynomial.variable(f"#{len(derivatives)}") - lower)
+            gradient = cleared.gradient()
+            return [gradient.get(f"#{k}", ZERO) for k in range(len(derivatives) + 1)]
+        derivatives.append(top)
+    return None
+
+
+def _deciding_order(
+    dynamics: Dynamics, method: Frobenius, fit: Fit, claim: Polynomial, most: int
+) -> int | None:
+    """If the claim is 0 through this order along the series, it is 0."""
+    coefficients = _linear_equation(dynamics, claim)
+    top = method.valuation(coefficients[-1], fit, most) if coefficients else None
+    if coefficients is None or top is None:
+        return None
+    table, index = method.table(fit), Polynomial.variable(INDEX)
+    for shift in range(1 - len(coefficients), top + 1):
+        indicial = Polynomial.dot(
+            (table.coefficient(a, (shift + k,)) or ZERO, falling_power(index, k))
+            for k, a in enumerate(coefficients)
+            if shift + k >= 0
+        )
+        if not dynamics.vanishes(indicial):
+            factors = method.division.doubtful_factors(dynamics.atoms.simplified(indicial))
+            roots = [last_whole_root(method.division, f, 0) for f in factors]
+            return None if None in roots else max(filter(None, roots), default=0)
+    return None
+
+
+def _witness(
+    method: Frobenius, fit: Fit, text: str, claim: Polynomial, order: int, value: Polynomial
+) -> dict[str, Any]:
+    system = method.system
+    (function,), (t,), write = method.functions, system.independent, system.notation.write
+    operator = f"D_{t}^{order}" if order > 1 else f"D_{t}"
+    return {
+        "claim": text,
+        "derivative": f"{operator}({write(claim)})" if order else write(claim),
+        "order": order,
+        "value": write(value * factorial(order)),
+        "state": {function: write(method.value(Polynomial.variable(function), fit))},
+    }
+
+
+def _verdict(dynamics: Dynamics, claims: dict[str, Polynomial], order: int) -> Check | None:
+    system, atoms, most = dynamics.system, dynamics.atoms, tuning.SINGULAR_CLAIM_ORDERS
+    # A truncated series is refuted by its next terms, and would swell in the search for a proof.
+    most += min(max(p.degree for p in claims.values()), most)
+    method = Frobenius(Division(system, dynamics.backend))
+    fit = method.solve(most + order)
+    method.check_atoms(dynamics.written_atoms, fit)
+    denominators = [atoms[a].argument for a in dynamics.flow_atoms if atoms[a].kind == "inverse"]
+    divisors = map(atoms.numerator, [*denominators, *dynamics.divisors])
+    varying = (p for p in divisors if not all(map(system.notation.is_constant, p.variables)))
+    if not _stands_alone(method, fit, order) or any(
+        method.valuation(p, fit, most) is None for p in varying
+    ):
+        return None
+    point = f"{system.independent[0]} = {system.notation.write(system.origin[0])}"
+    analytic = f"assuming the solution is analytic at the singular point {point}"
+    notes = (*method.notes(c.regular for c in dynamics.side_conditions), analytic)
+    table, is_proved = method.table(fit), True
+    # At a regular singular point of one equation the series converges (Maillet, Malgrange).
+    is_real = len(method.functions) == 1 and not (
+        system.constants
+        or system.domain.parts
+        or system.model.overapproximates
+        or method.families
+        or method.unmet(method.assumed, fit)
+    )
+    for text, written in claims.items():
+        claim = atoms.numerator(method.jets.normal(written))
+        terms = (atoms.simplified(table.coefficient(claim, (k,)) or ZERO) for k in range(most + 1))
+        for k, term in enumerate(terms):
+            if not dynamics.vanishes(term):
+                if is_real and not method.division.doubtful_factors(term):
+                    witness = _witness(method, fit, text, claim, k, term)
+                    return Check(
+                        status="refuted", claims=list(claims), witness=witness, notes=notes
+                    )
+                reason = f"the term of order {k} in {text} is not known to be 0"
+                return Check(status="unproved", claims=list(claims), notes=(*notes, reason))
+        last = _deciding_order(dynamics, method, fit, claim, most)
+        is_proved = is_proved and last is not None and last <= most
+    if is_proved:
+        return Check(claims=list(claims), notes=notes)
+    reason = f"the power series obeys the claims through order {most}"
+    return Check(status="unproved", claims=list(claims), notes=(*notes, reason))
+
+
+def _starts_at_singular_point(dynamics: Dynamics) -> bool:
+    """Whether the model itself is singular there, and has data, which rule out the likes of 1/t."""
+    system = System(dynamics.system.model)
+    data = (c.polynomial for c in constraints_in(system.initial) if c.relation == "=")
+    alone = freeze(system, dynamics.backend)
+    try:
+        check_origin(alone, is_regular=True)
+    except SingularStateError:
+        given = Division(system, dynamics.backend).functions_in(data)
+        return all(f in given or alone.jets.value(f) is not None for f in system.functions)
+    return False
+
+
+def check_at_singular_origin(dynamics: Dynamics, claims: dict[str, Polynomial]) -> Check | None:
+    """The verdict along the one analytic solution. None if other solutions may fit the data."""
+    state = dynamics.jets.parametric()
+    if state is None or len(dynamics.symbols.independent) > 1 or dynamics.is_hybrid:
+        return None
+    if not _starts_at_singular_point(dynamics):
+        return None
+    with suppress(NotUniqueError, UndefinedError):
+        return _verdict(dynamics, claims, len(state))
+    return None

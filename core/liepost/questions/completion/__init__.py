@@ -1,0 +1,1 @@
+"""`complete`: integrability conditions, and the data that remain free."""

@@ -1,0 +1,1 @@
+"""`convert`: a model in another format."""

@@ -1,0 +1,130 @@
+"""Values of the unknown constants at which there are more first integrals.
+
+More integrals need a matrix to lose rank: that of X - k on the template, for some cofactor k, or
+that of the known cofactors. The unknown coefficients of k count as further constants, and are then
+projected away. Each component that results is searched like a model of its own, and has cases too.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from math import comb
+from typing import NamedTuple
+
+from liepost import tuning
+from liepost.algebra.loci import Locus
+from liepost.algebra.order import Grevlex
+from liepost.algebra.parametric import TooHardError, by_constants, exceeding, kernel_by_cases
+from liepost.algebra.polynomial import Polynomial, variables_of
+from liepost.algebra.span import combine
+from liepost.algebra.template import monomials
+from liepost.errors import UndefinedError
+from liepost.questions.integrals.darboux import undetermined
+from liepost.questions.integrals.field import Field, as_polynomials
+from liepost.questions.integrals.flow import Flow
+from liepost.questions.integrals.interior import is_possible
+from liepost.questions.integrals.polytope import cofactor_support
+from liepost.questions.integrals.search import Search
+from liepost.questions.integrals.special import lies_in, merging, solved_on
+from liepost.runtime.progress import report
+
+
+class Case(NamedTuple):
+    locus: Locus
+    search: Search
+
+
+def _projected(field: Field, locus: Locus, unknowns: set[str]) -> list[Polynomial]:
+    """Return equations of the locus in the constants alone."""
+    kept = [p for p in locus.conditions if not p.variables & unknowns]
+    if unknowns & variables_of(locus.conditions) <= locus.values.keys():
+        return kept
+    names = field.order.descending(variables_of(locus.conditions) - unknowns)
+    degree = 2 * max(p.degree for p in locus.conditions)
+    while comb(len(names) + degree, degree) > tuning.INTEGRALS_LARGEST_TEMPLATE // 4:
+        degree -= 1
+    basis = as_polynomials(monomials(names, degree))
+    relations = field.backend.linear.relations([p.terms for p in locus.reduce(basis)])
+    return kept + [combine(vector, basis) for vector in relations]
+
+
+def _matrices(search: Search) -> Iterator[tuple[list[Polynomial], list[str]]]:
+    """Yield the columns of each matrix, and the unknowns in it."""
+    field = search.field
+    degree = field.affordable(search.degree)
+
+    def shifted(cofactor: Polynomial, highest: int) -> list[Polynomial]:
+        template = field.template(highest)
+        pairs = zip(field.images(template), as_polynomials(template), strict=True)
+        return [image - cofactor * m for image, m in pairs]
+
+    unknowns, value = undetermined("c", [()])
+    yield shifted(value * field.clock, degree), unknowns
+    yield [part.rate for part in search.parts(degree)], []
+    if (support := cofactor_support(field)) and support != [()]:
+        unknowns, cofactor = undetermined("k", support)
+        yield shifted(cofactor, 1), unknowns
+
+
+class Cases:
+    """`found` holds those with more integrals than any around them. `skipped` were not searched."""
+
+    def __init__(self, generic: Case) -> None:
+        self.generic, self.dynamics = generic, generic.search.flow.dynamics
+        self.skipped: list[Locus] = []
+        self.is_cut_short = False
+        self._searched: list[Case] = []
+
+    @property
+    def found(self) -> list[Case]:
+        cases = sorted(self._searched, key=lambda case: len(case.locus.conditions))
+        counts = [(case.locus, len(case.search.integrals)) for case in cases]
+        kept = exceeding(
+            len(self.generic.search.integrals), counts, partial(lies_in, self.dynamics)
+        )
+        return [cases[i] for i in kept]
+
+    def _special(self, case: Case) -> Iterator[Sequence[Polynomial]]:
+        """Yield sets of equations under which a matrix of the case loses rank, or atoms merge."""
+        field = case.search.field
+        for columns, unknowns in _matrices(case.search):
+            order = Grevlex.of([*unknowns, *field.order.descending(field.constants)])
+            matrix = [by_constants(p, field.constants | set(unknowns)) for p in columns]
+            try:
+                result = kernel_by_cases(matrix, Locus([], order, field.backend))
+            except TooHardError:
+                self.is_cut_short = True
+                continue
+            self.is_cut_short |= not result.is_complete
+            yield from (_projected(field, part.locus, set(unknowns)) for part in result.cases)
+        yield from merging(self.dynamics, case.search.flow.field_atoms)
+
+    def _search(self, locus: Locus) -> Case | None:
+        try:
+            values, unsolved = solved_on(self.dynamics, locus)
+            if unsolved:
+                self.skipped.append(locus)
+                return None
+            flow, work = Flow(self.dynamics, values), tuning.INTEGRALS_WORK_PER_SYSTEM
+            return Case(locus, Search(flow, self.generic.search.degree, work).run())
+        except UndefinedError:
+            return None
+
+    def run(self, on_progress: Callable[[Sequence[Case]], None]) -> None:
+        """Search the cases, outer ones first, so that a limit costs only the inner ones."""
+        pending, seen = [self.generic], {self.generic.locus.key}
+        for case in pending:
+            if case.search.is_full or not self.dynamics.symbols.constants:
+                continue
+            for equations in self._special(case):
+                for locus in case.locus.components(equations) if equations else ():
+                    if locus.key in seen or not is_possible(self.dynamics, locus):
+                        continue
+                    if len(seen) > tuning.INTEGRALS_MOST_CASES:
+                        self.is_cut_short = True
+                        return
+                    seen.add(locus.key)
+                    report(f"integrals: case {len(seen) - 1}")
+                    if inner := self._search(locus):
+                        pending.append(inner)
+                        self._searched.append(inner)
+                        on_progress(self.found)

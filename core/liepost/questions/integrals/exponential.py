@@ -1,0 +1,106 @@
+"""Exponential factors exp(g/h): h is a product of Darboux polynomials, and X(g/h) a polynomial.
+
+With the cofactor k of h, that says that h divides X(g) - k g, which is linear in g. The degree of
+X(g/h) is not bounded. Polynomials g/1 always qualify, so g is taken modulo h.
+"""
+
+from collections.abc import Mapping, Sequence
+
+from liepost import tuning
+from liepost.algebra.ideal import Ideal
+from liepost.algebra.parametric import TooHardError
+from liepost.algebra.polynomial import ONE, ZERO, Monomial, Polynomial, monomial_quotient
+from liepost.algebra.span import Span, combine
+from liepost.questions.integrals.field import Field, as_polynomials, weighted
+from liepost.questions.integrals.parts import Part, Quotient
+from liepost.questions.integrals.polytope import choices_of
+
+
+def _numerators(
+    field: Field, h: Polynomial, k: Polynomial, template: Sequence[Monomial], rate: Polynomial
+) -> list[Polynomial]:
+    """The g in these monomials, over K, for which X(g/h) has the monomials of `rate`."""
+    basis = as_polynomials(template)
+    columns = [h * m for m in as_polynomials(field.support(rate))]
+    skipped = len(columns)
+    columns += [image - k * m for image, m in zip(field.images(template), basis, strict=True)]
+    found = field.relations(columns, range(len(columns)))
+    return [weighted(weights, [ZERO] * skipped + basis) for weights in found]
+
+
+class ExponentialFactors:
+    """Those found so far, as `parts`, apart from the exponentials of polynomials."""
+
+    def __init__(self, field: Field) -> None:
+        self.field, self.sample = field, field.sample
+        self.parts: list[Part] = []
+        self._at_sample: list[tuple[Polynomial, Polynomial]] = []
+        self._work_left = tuning.INTEGRALS_EXPONENTIAL_WORK
+        self._settled: dict[tuple[Polynomial, int], bool] = {}
+
+    def _inherited(self, ideal: Ideal, degree: int) -> Span[Monomial]:
+        """The numerators that the known factors have over this denominator, at the sample."""
+        (h,) = ideal.generators
+        multiples = []
+        for top, bottom in self._at_sample:
+            fits = top.degree + h.degree - bottom.degree <= degree
+            if fits and (rest := self.field.ring.divide([h], bottom)[0]):
+                multiples.append(top * rest)
+        return Span(p.terms for p in ideal.remainders(multiples))
+
+    def _try(self, h: Polynomial, k: Polynomial, degree: int) -> bool:
+        """Add the factors with this denominator. Whether the sample shows that these are all."""
+        field, sample = self.field, self.sample
+        h0, k0 = field.sampled([h, k])
+        lead = field.support(h)[-1]
+        template = [m for m in field.template(degree) if monomial_quotient(m, lead) is None]
+        basis, ideal = as_polynomials(template), Ideal([h0], field.order, field.backend)
+        products = field.ring.multiply([(k0, m) for m in basis])
+        columns = [a - b for a, b in zip(sample.images(template), products, strict=True)]
+        guesses = sample.guess_relations(ideal.remainders(columns))
+        # With the rate 0, g is a Darboux polynomial itself, and the quotient adds nothing.
+        useful = [(v, image) for v in guesses if (image := combine(v, columns))]
+        known = self._inherited(ideal, degree) if useful else Span()
+        for vector, image in useful:
+            guess = combine(vector, basis)
+            if known.coordinates(guess.terms) is None:
+                lifted = [guess]
+                if field.constants:
+                    rate = field.ring.divide([image], h0)[0] or ZERO
+                    lifted = _numerators(field, h, k, sample.support(guess), rate)
+                for g in lifted:
+                    if known.add(field.sampled([g])[0].terms):
+                        self._add(g, h, k)
+        return lead in h0.terms and len(known) == len(guesses)
+
+    def _add(self, g: Polynomial, h: Polynomial, k: Polynomial) -> None:
+        ring = self.field.ring
+        (rate,) = ring.divide([self.field.derive([g])[0] - k * g], h)
+        top, bottom = ring.divide([g, h], ring.gcd([g, h]))
+        assert rate is not None and top and bottom
+        self.parts.append(Part(Quotient(top, bottom), rate))
+        top, bottom = self.field.sampled([top, bottom])
+        self._at_sample.append((top, bottom))
+
+    def search(self, cofactors: Mapping[Polynomial, Polynomial], degree: int) -> bool:
+        """Over these Darboux polynomials, with g and h up to the degree. Whether none is missed."""
+        bases = list(cofactors)
+        degrees = list(map(self.field.degree, bases))
+        choices = (c for total in range(1, degree + 1) for c in choices_of(degrees, total))
+        template = self.field.template(degree)
+        size = sum(map(len, self.sample.images(template)))
+        is_exhaustive = True
+        for choice in choices:
+            h = Polynomial.product([ONE, *(bases[i] for i in choice)])
+            if (h, degree) not in self._settled:
+                k = Polynomial.sum(cofactors[bases[i]] for i in choice)
+                terms = len(self.field.support(h)) + len(self.field.support(k))
+                if (work := size + len(template) * terms) > self._work_left:
+                    return False
+                self._work_left -= work
+                try:
+                    self._settled[h, degree] = self._try(h, k, degree)
+                except TooHardError:
+                    self._settled[h, degree] = False
+            is_exhaustive &= self._settled[h, degree]
+        return is_exhaustive

@@ -1,0 +1,168 @@
+"""From an ODE to a polynomial vector field with the same solutions.
+
+The equations are multiplied by their common denominator. Any other atom, such as sin(x), becomes
+one more variable, whose rate follows by the chain rule. An identity in these variables holds for
+the functions that they stand for; but they are not independent, so a search may miss something.
+"""
+
+from collections.abc import Mapping
+from functools import cached_property
+from math import lcm
+
+from liepost import tuning
+from liepost.algebra.conditions import TRUE, Condition, Constraint, all_of, cases, equations_in
+from liepost.algebra.factoring import cancelled
+from liepost.algebra.ideal import Ideal
+from liepost.algebra.polynomial import ONE, ZERO, Polynomial, variables_of
+from liepost.differential.assumptions import decided
+from liepost.dynamics.solved import Dynamics
+from liepost.questions.integrals.field import Field
+from liepost.questions.integrals.interior import Point, assumptions, domain, inner_point
+
+
+class Flow:
+    """An explicit ODE, with `values` in place of some constants, and its polynomial `field`."""
+
+    def __init__(self, dynamics: Dynamics, values: Mapping[str, Polynomial]) -> None:
+        self.dynamics, self.values = dynamics, values
+        self.atoms, self.ring = dynamics.atoms, dynamics.backend.ring
+        self.state = dynamics.state
+        (self.time,) = dynamics.symbols.independent
+        field = self._field(clears=True) or self._field(clears=False)
+        assert field is not None
+        self.field = field
+        self.is_autonomous = self.time not in self.field.rates
+        self.field_atoms = self.atoms.within([*self.field.rates, *self.field.constants])
+
+    def fraction(self, p: Polynomial) -> tuple[Polynomial, Polynomial]:
+        """A numerator and a denominator without reciprocals, in lowest terms."""
+        pair = [p, ONE]
+        for name in reversed(self.atoms.within(p.variables)):
+            if self.atoms[name].kind == "inverse" and name in variables_of(pair):
+                layers = [q.coefficients_in(name) for q in pair]
+                powers = [ONE]
+                while len(powers) < max(map(len, layers)):
+                    powers += self.ring.multiply([(powers[-1], self.atoms[name].argument)])
+                pair = self.ring.dot([list(zip(q, powers[::-1], strict=False)) for q in layers])
+        return self.cancelled(*pair)
+
+    def cancelled(self, top: Polynomial, bottom: Polynomial) -> tuple[Polynomial, Polynomial]:
+        """The same quotient in lowest terms, with a primitive denominator."""
+        top, below = cancelled(top, bottom, self.dynamics.order, self.dynamics.backend)
+        return top, Polynomial.product(f**power for f, power in below.items())
+
+    def _may_clear(self, p: Polynomial) -> bool:
+        """Whether the product of its denominators is short. Clearing them costs far more."""
+        product = ONE
+        for name in self.atoms.within(p.variables):
+            if self.atoms[name].kind == "inverse":
+                product *= self.atoms[name].argument
+                if len(product) > tuning.INTEGRALS_MOST_DENOMINATOR_TERMS:
+                    return False
+        return True
+
+    def _field(self, clears: bool) -> Field | None:
+        """None if the common denominator is too large."""
+        dynamics, clock = self.dynamics, ONE
+        fractions: dict[str, tuple[Polynomial, Polynomial]] = {}
+        pending = list(self.state)
+        while pending:
+            if (name := pending.pop()) in fractions:
+                continue
+            rate = self.atoms.substitute(dynamics.jets.derivative(name, 0), self.values)
+            if clears and not self._may_clear(rate):
+                return None
+            _, bottom = fractions[name] = self.fraction(rate) if clears else (rate, ONE)
+            if not bottom.is_constant:
+                clock = clock * self.cancelled(clock, bottom)[1]
+            if len(clock) > tuning.INTEGRALS_MOST_DENOMINATOR_TERMS:
+                return None
+            used = variables_of(fractions[name])
+            used |= self.atoms.leaves(used)
+            pending += sorted(v for v in used if not dynamics.notation.is_constant(v))
+        rates = {
+            name: top * (self.ring.divide([clock], bottom)[0] or ZERO)
+            for name, (top, bottom) in fractions.items()
+        }
+        scale = lcm(*(p.content.denominator for p in rates.values()))
+        whole = {name: rates[name] * scale for name in dynamics.notation.listed(rates)}
+        return Field(whole, dynamics.order, dynamics.backend, clock * scale)
+
+    @cached_property
+    def _alternatives(self) -> list[list[Constraint]]:
+        """The cases of what is assumed of the constants, beyond the `values`."""
+        return list(map(list, cases(self._on_values(assumptions(self.dynamics)))))
+
+    def _on_values(self, condition: Condition) -> Condition:
+        return decided(condition, lambda p: self.atoms.substitute(p, self.values))
+
+    @cached_property
+    def is_generic(self) -> bool:
+        """Whether the assumptions and the domain are shown to force no further equation."""
+        wanted = self._on_values(all_of([assumptions(self.dynamics), domain(self.dynamics)]))
+        return wanted == TRUE or inner_point(self.dynamics, [], wanted) is not None
+
+    @cached_property
+    def point(self) -> Point | None:
+        """An admissible real point, unless any values will do or the backend has no balls.
+
+        If none is found in the domain, or under the assumptions, these are left aside.
+        """
+        dynamics = self.dynamics
+        if not dynamics.backend.balls or (not self.field_atoms and self.is_generic):
+            return None
+        regular = self._on_values(all_of(c.regular for c in dynamics.side_conditions))
+        for case in (*self._alternatives[: tuning.INTEGRALS_ASSUMED_CASES], []):
+            rest = [c for c in case if c.relation != "="]
+            for inside in (self._on_values(domain(dynamics)), TRUE):
+                wanted = all_of([*rest, regular, inside])
+                if point := inner_point(dynamics, equations_in(case), wanted):
+                    return point
+        return inner_point(dynamics, [], TRUE)
+
+    def is_nonzero(self, p: Polynomial) -> bool:
+        """Whether it is not 0 throughout, by an identity of its atoms or by the assumptions."""
+        if self.point:
+            return self.point.sign(p) is not None
+        return not self.dynamics.vanishes(p) and bool(self.reduced(self.atoms.numerator(p)))
+
+    def varies(self, p: Polynomial) -> bool:
+        """False where the identities of its atoms make the polynomial a constant."""
+        if not self.is_nonzero(p):
+            return False
+        if not self.atoms.within(p.variables):
+            return True
+        pair = self.fraction(p)
+        forms = self.dynamics.identities(variables_of(pair)).remainders(pair)
+        return bool(forms[0]) and any(map(self.field.degree, forms))
+
+    def reduced(self, constant: Polynomial) -> Polynomial:
+        """By the identities of its atoms; zero also if the assumed equations make it so."""
+        if not (self.field_atoms or self.dynamics.system.assumed):
+            return constant
+        dynamics, assumed = self.dynamics, equations_in(self.dynamics.system.assumed)
+        identities = dynamics.identities(variables_of([constant, *assumed]))
+        known = Ideal([*identities.generators, *assumed], dynamics.order, dynamics.backend)
+        return ZERO if known.contains([constant]) else identities.remainders([constant])[0]
+
+    @property
+    def hidden_switch(self) -> str | None:
+        """An even root such as sqrt(x^2), which is another function on each side of a zero."""
+        for name in self.field_atoms:
+            atom = self.atoms[name]
+            if atom.kind == "root" and atom.exponent.constant_term.denominator % 2 == 0:
+                found = self.field.factors(self.fraction(atom.argument)[0])
+                if any(k > 1 and not self.dynamics.system.is_nonzero(f) for f, k in found.items()):
+                    return name
+        return None
+
+    @property
+    def is_planar(self) -> bool:
+        """Whether there are two variables, counting the independent one for a single equation."""
+        return len(self.state) == 1 or (len(self.state) == 2 and self.is_autonomous)
+
+    def divergence(self) -> tuple[Polynomial, Polynomial]:
+        """That of the polynomial field, as a fraction: an atom's derivative may be one."""
+        rates = {v: rate for v, rate in self.field.rates.items() if v not in self.atoms}
+        partials = (self.atoms.gradient(rate).get(v, ZERO) for v, rate in rates.items())
+        return self.fraction(Polynomial.sum(partials))

@@ -1,0 +1,124 @@
+"""Functional independence. Gradients that are independent at one point are so almost everywhere.
+
+For a rational field the point is rational and the test exact. Atoms are related to their arguments,
+so with them the chain rule gives the gradients, and balls or the atoms' identities decide.
+"""
+
+from collections.abc import Sequence
+from functools import cache
+from itertools import compress
+
+from liepost.algebra.polynomial import ONE, ZERO, Polynomial, Scalar, ratio, variables_of
+from liepost.algebra.span import Echelon, add_multiple
+from liepost.atoms.identities import are_all_relations_known
+from liepost.atoms.real_samples import CertainPivots
+from liepost.errors import UnsupportedError
+from liepost.questions.integrals.flow import Flow
+from liepost.questions.integrals.interior import Point
+from liepost.questions.integrals.parts import Angle, Combination, Function, gradient
+
+Gradient = dict[str, Polynomial]
+
+
+class Slopes:
+    """Gradients at the field's random point, with each atom taken as a variable of its own."""
+
+    def __init__(self, flow: Flow) -> None:
+        self.flow, self._of_function = flow, cache(self._evaluate)
+
+    def _evaluate(self, function: Function) -> dict[str, Scalar] | None:
+        field = self.flow.field
+        partials, bottom = gradient(function, self.flow.time)
+        if not (value := bottom.evaluate(field.point)):
+            return None
+        slopes = {
+            v: p.evaluate(field.point) for v, p in partials.items() if v not in field.constants
+        }
+        return {v: ratio(slope, value) for v, slope in slopes.items() if slope}
+
+    def of(self, combination: Combination) -> dict[str, Scalar]:
+        """Empty, and so never independent, if the point is a pole."""
+        total: dict[str, Scalar] = {}
+        for weight, function in combination:
+            if (slopes := self._of_function(function)) is None:
+                return {}
+            add_multiple(total, weight.evaluate(self.flow.field.point), slopes)
+        return total
+
+
+def true_gradient(flow: Flow, combination: Combination) -> Gradient:
+    """The partial derivatives in the state and the time, as polynomials in atoms."""
+    total: Gradient = {}
+    for weight, function in combination:
+        partials, bottom = gradient(function, flow.time)
+        scale = weight * flow.atoms.inverse(bottom)
+        for name, outer in partials.items():
+            inner = (
+                flow.atoms.gradient(Polynomial.variable(name))
+                if name in flow.atoms
+                else {name: ONE}
+            )
+            for v, slope in inner.items():
+                if not flow.dynamics.notation.is_constant(v):
+                    total[v] = total.get(v, ZERO) + scale * outer * slope
+    return total
+
+
+def _has_exact_zero_test(flow: Flow, names: set[str]) -> bool:
+    """Whether a polynomial in these atoms is zero only if their identities say so."""
+    roots = [
+        flow.atoms[a].argument for a in flow.atoms.within(names) if flow.atoms[a].kind == "root"
+    ]
+    radicands = (flow.ring.factor(p) for p in roots if not p.is_constant)
+    return (
+        len(roots) <= 1
+        and not flow.atoms.within(variables_of(roots))
+        and all(power == 1 for found in radicands for _, power in found)
+        and are_all_relations_known(flow.atoms, names)
+    )
+
+
+def _by_identities(flow: Flow, gradients: Sequence[Gradient]) -> list[bool]:
+    """Gaussian elimination without division, on pivots that are not identically zero."""
+    if not _has_exact_zero_test(flow, variables_of(p for g in gradients for p in g.values())):
+        raise UnsupportedError(
+            "with these functions, integrals needs a backend with ball arithmetic, such as flint"
+        )
+    pivots: list[tuple[str, Gradient]] = []
+    is_new = []
+    for row in gradients:
+        for name, other in pivots:
+            if name in row:
+                row = {
+                    v: row.get(v, ZERO) * other[name] - other.get(v, ZERO) * row[name]
+                    for v in (row.keys() | other.keys()) - {name}
+                }
+        pivot = next((v for v in sorted(row) if flow.is_nonzero(row[v])), None)
+        pivots += [(pivot, row)] if pivot else []
+        is_new.append(pivot is not None)
+    return is_new
+
+
+def _at_point(point: Point, gradients: Sequence[Gradient]) -> list[bool]:
+    assert point.balls
+    column = {v: j for j, v in enumerate(sorted(set().union(*gradients)))}
+    echelon = Echelon(CertainPivots())
+    with point.balls.precision():
+        return [echelon.add({column[v]: point.value(p) for v, p in g.items()}) for g in gradients]
+
+
+def _is_defined(flow: Flow, function: Function) -> bool:
+    """An angle is written with the root of its square, and so is lost if that is secretly zero."""
+    if isinstance(function, Angle) and not flow.is_nonzero(function.square):
+        return False
+    return flow.is_nonzero(gradient(function, flow.time)[1])
+
+
+def truly_independent(flow: Flow, integrals: Sequence[Combination]) -> list[Combination]:
+    """Of integrals that are independent in free variables, those that are so in the model."""
+    if not integrals or (not flow.field_atoms and flow.is_generic):
+        return list(integrals)
+    defined = [c for c in integrals if all(_is_defined(flow, f) for _, f in c)]
+    gradients = [true_gradient(flow, integral) for integral in defined]
+    is_new = _at_point(flow.point, gradients) if flow.point else _by_identities(flow, gradients)
+    return list(compress(defined, is_new))

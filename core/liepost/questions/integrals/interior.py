@@ -1,0 +1,205 @@
+"""A real point strictly inside the assumptions, at which signs are certain.
+
+Laws and integrals are sought for generic constants and states. Assumptions such as a^2 <= 0 leave
+no generic ones, and identities of atoms may be unknown. Such a point shows that neither matters:
+what is not 0 there is not 0 on an open set of admissible values.
+"""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import nullcontext, suppress
+from fractions import Fraction
+from itertools import islice
+from random import Random
+
+from liepost import tuning
+from liepost.algebra.balls import Ball, certain_sign
+from liepost.algebra.conditions import (
+    Condition,
+    Constraint,
+    all_of,
+    conjuncts,
+    constraints_in,
+    holds,
+    mapped,
+)
+from liepost.algebra.loci import Locus
+from liepost.algebra.polynomial import ZERO, Polynomial, variables_of
+from liepost.differential.assumptions import conflict_in_one_variable, decided
+from liepost.dynamics.solved import Dynamics
+from liepost.errors import UndefinedError
+from liepost.initial_set.projection import Projector
+from liepost.runtime.seeds import random_source
+
+
+def assumptions(dynamics: Dynamics) -> Condition:
+    """All that is assumed of the constants alone, also under an `or`."""
+    is_constant = dynamics.notation.is_constant
+    return all_of(
+        part
+        for part in conjuncts(dynamics.system.initial)
+        if all(map(is_constant, variables_of(c.polynomial for c in constraints_in(part))))
+    )
+
+
+def domain(dynamics: Dynamics) -> Condition:
+    return mapped(dynamics.system.domain, dynamics.jets.normal)
+
+
+def _lacks_real_zeros(dynamics: Dynamics, p: Polynomial) -> bool:
+    """Tell whether p is a number, has a known sign, or has a negative discriminant."""
+    system, layers = dynamics.system, map(p.coefficients_in, p.variables)
+    return (
+        not dynamics.atoms.leaves(p.variables)
+        or system.is_nonzero(p)
+        or any(len(c) == 3 and system.sign_of(c[1] ** 2 - c[0] * c[2] * 4) == -1 for c in layers)
+    )
+
+
+def is_possible(dynamics: Dynamics, locus: Locus) -> bool:
+    """Return False if the locus visibly has no real point at which the model's conditions hold.
+
+    A locus that needs an equation between numbers, such as pi = 3, has none.
+    """
+    system, atoms = dynamics.system, dynamics.atoms
+    values, rest = dict(locus.values), locus.ideal.basis
+
+    def on_locus(constraint: Constraint) -> Constraint:
+        p = atoms.substitute(constraint.polynomial, values)
+        return constraint._replace(polynomial=p if all(locus.reduce([p])) else ZERO)
+
+    def may_hold(constraint: Constraint) -> bool:
+        try:
+            p = on_locus(constraint).polynomial
+        except UndefinedError:
+            return False
+        sign = system.sign_of(p) if p else 0
+        if sign is None and not atoms.leaves(p.variables):
+            sign = Point(dynamics, {}, random_source("interior")).sign(p)
+        return sign is None or constraint.allows(sign)
+
+    facts = (fact for c in dynamics.side_conditions for fact in c.facts)
+    needs = all_of([assumptions(dynamics), domain(dynamics), *facts])
+    try:
+        if system.atoms_in(locus.conditions):
+            values, rest = _solved(dynamics, locus.conditions)
+            rest = [p for p in rest if not dynamics.vanishes(p)]
+        stated = [on_locus(c) for c in conjuncts(needs) if isinstance(c, Constraint)]
+    except UndefinedError:
+        return False
+    stated += (Constraint(p, "=") for p in rest)
+    return (
+        not any(map(system.is_nonzero, locus.conditions))
+        and not any(_lacks_real_zeros(dynamics, p) for p in rest)
+        and holds(needs, may_hold)
+        and not conflict_in_one_variable(stated, dynamics.order, dynamics.backend.ring)
+    )
+
+
+def draw(random: Random, attempt: int) -> Fraction:
+    """Draw a number: at first positive and near 1, in later attempts of any size and sign."""
+    spread, negative = ((0.5, 0), (3.5, 0), (0.5, 0.5), (2, 0.2), (6, 0))[attempt % 5]
+    size = Fraction(10 ** random.uniform(-spread, spread))
+    return -size if random.random() < negative else size
+
+
+class Point:
+    """Its values are balls, or on a backend without them fractions, and then atoms have none.
+
+    A variable that it does not hold yet gets a random value.
+    """
+
+    def __init__(self, dynamics: Dynamics, values: Mapping[str, Ball], random: Random) -> None:
+        self.atoms, self.balls = dynamics.atoms, dynamics.backend.balls
+        self.values, self.random = dict(values), random
+
+    def value(self, p: Polynomial) -> Ball | None:
+        balls, number = self.balls, self.balls.number if self.balls else Fraction
+        if not balls and self.atoms.within(p.variables):
+            return None
+        with balls.precision() if balls else nullcontext():
+            for name in sorted(self.atoms.leaves(p.variables).difference(self.values)):
+                self.values[name] = number(draw(self.random, 0))
+            if balls:
+                self.atoms.enclose(p.variables, self.values, balls)
+            return p.evaluate(self.values, number)
+
+    def sign(self, p: Polynomial) -> int | None:
+        """Return the sign of p, or None unless p is certainly defined and not 0."""
+        value = self.value(p)
+        return None if value is None else certain_sign(value)
+
+    def is_inside(self, condition: Condition) -> bool:
+        def is_met(c: Constraint) -> bool:
+            return c.allows(self.sign(c.polynomial)) if c.polynomial else bool(c.truth)
+
+        return holds(condition, is_met)
+
+
+def _one_case(condition: Condition, random: Random) -> Iterator[Constraint]:
+    if isinstance(condition, Constraint):
+        yield condition
+    elif parts := condition.parts:
+        for part in parts if condition.operator == "and" else [random.choice(parts)]:
+            yield from _one_case(part, random)
+
+
+def _on_equations(
+    dynamics: Dynamics, equations: list[Polynomial], near: dict[str, float]
+) -> Iterator[dict[str, Ball]]:
+    """Simple real solutions, near a guess. Those of an irreducible system are dense in it."""
+    from liepost.initial_set.branches import Branch
+    from liepost.initial_set.real_points import fibres
+
+    if (balls := dynamics.backend.balls) and not dynamics.system.atoms_in(equations):
+        # The first fibres lie above short decimals, which are not generic.
+        for fibre in islice(fibres(Branch(dynamics, {}, equations=equations), near), 5, 6):
+            for point in (p for points in fibre.components for p in points if fibre.is_generic):
+                with balls.precision():
+                    values = {v: point.enclose(Polynomial.variable(v), balls) for v in near}
+                yield values
+
+
+def _candidates(
+    dynamics: Dynamics, equations: list[Polynomial], condition: Condition
+) -> Iterator[Point]:
+    atoms, balls, random = dynamics.atoms, dynamics.backend.balls, random_source("interior")
+    polynomials = [*equations, *(c.polynomial for c in constraints_in(condition))]
+    names = sorted(atoms.leaves(variables_of(polynomials)))
+    for attempt in range(tuning.INTEGRALS_INTERIOR_TRIALS):
+        wanted = [*(Constraint(p, "=") for p in equations), *_one_case(condition, random)]
+        projector = Projector([c for c in wanted if not atoms.within(c.polynomial.variables)])
+        start = {v: float(draw(random, attempt)) for v in names}
+        if (near := projector.project(start, random.uniform(0.5, 1) / 10 ** (attempt % 8))) is None:
+            continue
+        if equations:
+            yield from (
+                Point(dynamics, v, random) for v in _on_equations(dynamics, equations, near)
+            )
+        else:
+            number = balls.number if balls else Fraction
+            yield Point(dynamics, {v: number(Fraction(x)) for v, x in near.items()}, random)
+
+
+def _solved(
+    dynamics: Dynamics, equations: Sequence[Polynomial]
+) -> tuple[dict[str, Polynomial], list[Polynomial]]:
+    if not equations:
+        return {}, []
+    from liepost.atoms.solving import solve_through_atoms
+
+    values, rest = solve_through_atoms(equations, dynamics.atoms, dynamics.order)
+    return values, list(filter(None, map(dynamics.atoms.numerator, rest)))
+
+
+def inner_point(
+    dynamics: Dynamics, equations: Iterable[Polynomial], condition: Condition
+) -> Point | None:
+    """A solution of the equations, around which the condition holds; None if none is found."""
+    with suppress(UndefinedError):
+        values, rest = _solved(dynamics, list(equations))
+        condition = decided(condition, lambda p: dynamics.atoms.substitute(p, values))
+        for point in _candidates(dynamics, rest, condition):
+            if point.is_inside(condition):
+                point.values |= {v: point.value(p) for v, p in values.items()}
+                return point if all(x is not None for x in point.values.values()) else None
+    return None

@@ -1,0 +1,31 @@
+"""Darboux polynomials within some hundredths of a second, for searches that only need suspects."""
+
+from collections.abc import Mapping
+from math import comb
+
+from liepost import tuning
+from liepost.algebra.polynomial import Polynomial, Scalar
+from liepost.dynamics.solved import Dynamics
+from liepost.questions.integrals.darboux import Darboux
+from liepost.questions.integrals.eigen import eigenspaces
+from liepost.questions.integrals.field import Field
+
+
+def darboux_polynomials(
+    dynamics: Dynamics, rates: Mapping[str, Polynomial], degree: int
+) -> list[Polynomial]:
+    """Irreducible ones up to a low degree. Conjugate polynomials come as their product."""
+    found = Darboux(Field(rates, dynamics.order, dynamics.backend), tuning.INTEGRALS_QUICK_WORK)
+    for d in range(1, degree + 1):
+        if comb(len(rates) + d, d) <= tuning.INTEGRALS_QUICK_TEMPLATE:
+            found.try_coefficients(d)
+    return list(found.cofactors)
+
+
+def eigenpolynomials(
+    dynamics: Dynamics, rates: Mapping[str, Polynomial], degree: int
+) -> dict[Scalar, list[Polynomial]]:
+    """For each rational c, a basis of the varying polynomials up to this degree with p' = c p."""
+    if comb(len(rates) + degree, degree) > tuning.INTEGRALS_LARGEST_EIGENSPACE:
+        return {}
+    return eigenspaces(Field(rates, dynamics.order, dynamics.backend), degree)

@@ -1,0 +1,64 @@
+"""Where a formula is real: the signs that its logarithms and roots need.
+
+log(p) and log(-p) have the same derivative, so either serves. The choice follows what is assumed,
+and otherwise one reference point: the initial state, or small positive values.
+"""
+
+import math
+from contextlib import suppress
+
+from liepost import tuning
+from liepost.algebra.conditions import Constraint, all_of, conjuncts
+from liepost.algebra.elimination import eliminate
+from liepost.algebra.polynomial import Polynomial, variables_of
+from liepost.algebra.roots import sign
+from liepost.questions.integrals.flow import Flow
+from liepost.runtime.seeds import random_source
+
+
+class Reference:
+    """Floats choose between formulas that are equally right, and decide nothing else."""
+
+    def __init__(self, flow: Flow) -> None:
+        self.flow, self.system = flow, flow.dynamics.system
+        given = [
+            c
+            for c in conjuncts(all_of([self.system.initial, self.system.domain]))
+            if isinstance(c, Constraint)
+        ]
+        equations = [c.polynomial for c in given if c.relation == "="]
+        self.initial = eliminate(
+            (p for p in equations if not flow.atoms.within(p.variables)),
+            lambda names, _: next((v for v in names if v in flow.state), None),
+        )[0]
+        wanted = [c for c in given if c.relation in (">", ">=")]
+        constants = self.system.constants
+        self.point = {c: 1 + i / 97 for i, c in enumerate(constants)}
+        self.point |= {v: 1 / (7 + i) for i, v in enumerate((flow.time, *flow.state))}
+        usual, random = self.point, random_source("integrals reference")
+        names = sorted(flow.atoms.leaves(variables_of(c.polynomial for c in wanted)))
+        for _ in range(tuning.INTEGRALS_ASSUMPTION_TRIALS):
+            if all(c.allows(self._sign_here(c.polynomial)) for c in wanted):
+                break
+            self.point = usual | {
+                v: random.choice((1, 1, -1)) * math.exp(random.gauss(0, 2)) for v in names
+            }
+        else:
+            self.point = usual
+
+    def _sign_at(self, p: Polynomial) -> int:
+        point = dict(self.point)
+        with suppress(ArithmeticError, ValueError, KeyError, AttributeError):
+            self.flow.atoms.evaluate(p.variables, point, float, lambda f, x: getattr(math, f)(x))
+            return sign(p.evaluate(point, float))
+        return 0
+
+    def _sign_here(self, p: Polynomial) -> int:
+        p = self.flow.atoms.substitute(p, self.flow.values)
+        return self._sign_at(p.substitute(self.initial)) or self._sign_at(p)
+
+    def sign_of(self, p: Polynomial) -> int:
+        return self.system.sign_of(p) or self._sign_here(p) or 1
+
+    def positive(self, p: Polynomial) -> Polynomial:
+        return p * self.sign_of(p)

@@ -1,0 +1,134 @@
+"""Darboux's theorem: linear relations among cofactors.
+
+A combination of the parts whose derivative is zero is a first integral. One whose derivative is
+minus the divergence is the logarithm of an integrating factor (Prelle and Singer, "Elementary first
+integrals of differential equations"). Each relation is verified as an identity of polynomials.
+"""
+
+from collections import Counter
+from collections.abc import Sequence
+from itertools import permutations
+from typing import NamedTuple
+
+from liepost.algebra.parametric import TooHardError, Weights
+from liepost.algebra.polynomial import ONE, ZERO, Polynomial, ratio
+from liepost.algebra.span import Span
+from liepost.questions.integrals.field import Field
+from liepost.questions.integrals.flow import Flow
+from liepost.questions.integrals.independence import Slopes, true_gradient, truly_independent
+from liepost.questions.integrals.parts import Angle, Combination, Logarithm, Part, Time, has_time
+
+
+class Relations(NamedTuple):
+    """If `are_all`, every relation among the parts is a linear combination of the integrals."""
+
+    integrals: list[Combination]
+    are_all: bool
+
+
+class Factor(NamedTuple):
+    """The integrating factor exp(logarithm/weight) of the polynomial field."""
+
+    logarithm: Combination
+    weight: Polynomial
+
+
+def _holds(field: Field, weights: Weights, rates: Sequence[Polynomial]) -> bool:
+    return not field.ring.dot([[(weight, rates[j]) for j, weight in weights.items()]])[0]
+
+
+def _combination(weights: Weights, parts: Sequence[Part]) -> Combination:
+    return [(weights[j] * parts[j].scale, parts[j].function) for j in sorted(weights)]
+
+
+def _shortened(field: Field, relations: list[Weights]) -> list[Weights]:
+    """A basis of the same span, in which no relation gets shorter by the help of one other."""
+    is_changed = True
+    while is_changed:
+        is_changed = False
+        values = [{j: p.evaluate(field.point) for j, p in u.items()} for u in relations]
+        for i, k in permutations(range(len(relations)), 2):
+            u, v = relations[i], relations[k]
+            if 2 * len(shared := sorted(u.keys() & v.keys())) <= len(v):
+                continue
+            # The entries with one ratio cancel together, and the sample shows which those are.
+            ratios = {j: ratio(values[i][j], values[k][j] or 1) for j in shared}
+            counts = Counter(ratios.values())
+            j = max(shared, key=lambda j: counts[ratios[j]])
+            if counts[ratios[j]] > len(v) - len(shared):
+                mixed = {n: u.get(n, ZERO) * v[j] - v.get(n, ZERO) * u[j] for n in u | v}
+                if len(mixed := {n: p for n, p in mixed.items() if p}) < len(u):
+                    entries = list(mixed.values())
+                    primitive = field.ring.divide(entries, field.ring.gcd(entries))
+                    relations[i] = {n: p for n, p in zip(mixed, primitive, strict=True) if p}
+                    values[i] = {n: p.evaluate(field.point) for n, p in relations[i].items()}
+                    is_changed = True
+    return relations
+
+
+def first_integrals(flow: Flow, parts: Sequence[Part]) -> Relations:
+    """Functionally independent first integrals. They prefer the earlier parts."""
+    field, slopes, rates = flow.field, Slopes(flow), [part.rate for part in parts]
+    guesses = field.guess_relations(rates)
+    span: Span[str] = Span()
+    found: list[Weights] = []
+    for guess in guesses:
+        numbers = {j: Polynomial.constant(c) for j, c in guess.items()}
+        if span.coordinates(slopes.of(_combination(numbers, parts))) is None:
+            try:
+                lifted = field.relations(rates, guess) if field.constants else [numbers]
+            except TooHardError:
+                continue
+            found += [w for w in lifted if span.add(slopes.of(_combination(w, parts)))]
+    kept = truly_independent(flow, [_combination(w, parts) for w in found])
+    found = _shortened(field, [w for w in found if _combination(w, parts) in kept])
+    integrals = [_combination(w, parts) for w in found if _holds(field, w, rates)]
+    return Relations(integrals, len(integrals) == len(guesses))
+
+
+def integrating_factor(flow: Flow, parts: Sequence[Part]) -> Factor | None:
+    """One from the parts, with rational exponents and without exponentials if that is possible."""
+    field, (top, bottom) = flow.field, flow.divergence()
+    parts = [part for part in parts if not isinstance(part.function, Time)]
+    parts.sort(key=lambda part: not isinstance(part.function, Logarithm | Angle))
+    rates, last = [*field.ring.multiply([(part.rate, bottom) for part in parts]), top], len(parts)
+    simple = [j for j, part in enumerate(parts) if isinstance(part.function, Logarithm)] + [last]
+    found = [
+        {simple[j]: Polynomial.constant(c) for j, c in vector.items()}
+        for vector in field.backend.linear.relations([rates[j].terms for j in simple])[-1:]
+    ]
+    if not any(last in weights for weights in found):
+        guess = next((v for v in field.guess_relations(rates) if last in v), None)
+        try:
+            found = field.relations(rates, guess) if guess else []
+        except TooHardError:
+            return None
+    for weights in found:
+        if last in weights and _holds(field, weights, rates):
+            weight = weights.pop(last)
+            if flow.is_nonzero(weight):
+                return Factor(_combination(weights, parts), weight)
+    return None
+
+
+def factor_from_integrals(flow: Flow, integrals: Sequence[Combination]) -> Factor | None:
+    """In the plane (x, y) with the field (A, B), an integral H gives the factor H_y/A or H_x/B."""
+    field, (x, y) = flow.field, (flow.time, *flow.state)[-2:]
+    rates = {flow.time: field.clock} | field.rates
+    choices = []
+    if len(flow.state) == 1 and flow.is_autonomous:
+        choices.append((ONE, rates[y]))
+    elif len(integrals) == 2 and all(map(has_time, integrals)):
+        u, v = integrals
+        integrals = [
+            [(c * v[-1][0], f) for c, f in u[:-1]] + [(-c * u[-1][0], f) for c, f in v[:-1]]
+        ]
+    for integral in (c for c in integrals if not has_time(c)):
+        slopes = true_gradient(flow, integral)
+        choices += [(slopes.get(y, ZERO), rates[x]), (slopes.get(x, ZERO), rates[y])]
+    for slope, rate in choices:
+        if flow.is_nonzero(slope) and flow.is_nonzero(rate):
+            top, bottom = flow.fraction(slope * flow.atoms.inverse(rate))
+            powers = field.factors(top) | {p: -k for p, k in field.factors(bottom).items()}
+            return Factor([(ONE * k, Logarithm(p)) for p, k in powers.items()], ONE)
+    return None

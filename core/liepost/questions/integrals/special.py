@@ -1,0 +1,86 @@
+"""Special values of the unknown constants: where atoms merge, and how to put such values in."""
+
+from collections.abc import Iterator, Sequence
+from itertools import combinations
+
+from liepost import tuning
+from liepost.algebra.loci import Locus
+from liepost.algebra.parametric import by_constants
+from liepost.algebra.polynomial import ZERO, Polynomial
+from liepost.atoms.relations import CIRCULAR, EXPONENTIAL
+from liepost.dynamics.solved import Dynamics
+from liepost.errors import UndefinedError
+
+
+def holding_constants(dynamics: Dynamics, names: Sequence[str]) -> list[str]:
+    """Return the atoms among these, other than reciprocals, that depend on an unknown constant."""
+    atoms, constants = dynamics.atoms, set(dynamics.symbols.constants)
+    return [a for a in names if atoms[a].kind != "inverse" and constants & atoms.leaves([a])]
+
+
+def _differences(dynamics: Dynamics, names: Sequence[str]) -> Iterator[Polynomial]:
+    """Yield polynomials at whose zeros an atom simplifies, or two atoms obey an identity."""
+    atoms = [dynamics.atoms[a] for a in names]
+    for atom in atoms:
+        yield from atom.arguments
+        if atom.kind == "power":
+            yield from (atom.exponent - k for k in tuning.SPECIAL_EXPONENTS)
+    for a, b in combinations(atoms, 2):
+        if a.kind == b.kind == "power" and a.argument == b.argument:
+            yield from (a.exponent - b.exponent - k for k in (0, 1, -1))
+        elif any({a.kind, b.kind} <= set(kinds) for kinds in (CIRCULAR, EXPONENTIAL)):
+            yield from (a.argument - b.argument, a.argument + b.argument)
+        elif (a.kind, a.function) == (b.kind, b.function):
+            yield a.argument - b.argument
+
+
+def merging(dynamics: Dynamics, names: Sequence[str]) -> list[tuple[Polynomial, ...]]:
+    """Return sets of equations in the constants, such as n = 1 for u^n or a = 0 for exp(a*u).
+
+    A matrix in which each atom is a variable of its own does not show these values.
+    """
+    found = []
+    for p in _differences(dynamics, names) if holding_constants(dynamics, names) else ():
+        parts = by_constants(p, set(filter(dynamics.notation.is_constant, p.variables)))
+        found += [tuple(q for m, q in parts.items() if m), tuple(parts.values())]
+        found.append((parts.get((), ZERO),))
+    found = [tuple(map(dynamics.atoms.numerator, equations)) for equations in found]
+    return [e for e in dict.fromkeys(found) if e and not any(p.is_constant for p in e)]
+
+
+def solved_on(dynamics: Dynamics, locus: Locus) -> tuple[dict[str, Polynomial], list[Polynomial]]:
+    """Solve the locus's equations for some unknown constants. Return the other equations too."""
+    from liepost.atoms.solving import solve_through_atoms
+
+    atoms, unsolved = dynamics.atoms, []
+    values, equations = dict(locus.values), locus.ideal.basis
+    if dynamics.system.atoms_in(locus.conditions):
+        values, equations = solve_through_atoms(locus.conditions, atoms, dynamics.order)
+    for equation in equations:
+        rest = atoms.numerator(atoms.substitute(equation, values))
+        inner = atoms.within(rest.variables)
+        choices = [
+            (layers, name)
+            for name in dynamics.order.descending(rest.variables - {*inner, *atoms.leaves(inner)})
+            if len(layers := rest.coefficients_in(name)) == 2 and all(locus.reduce(layers[1:]))
+        ]
+        if not choices:
+            unsolved.append(equation)
+            continue
+        (low, lead), name = min(choices, key=lambda choice: len(choice[0][1]))
+        solved = {name: -low * atoms.inverse(lead)}
+        values = {v: atoms.substitute(p, solved) for v, p in values.items()} | solved
+    return values, [p for p in unsolved if not dynamics.vanishes(atoms.substitute(p, values))]
+
+
+def lies_in(dynamics: Dynamics, inner: Locus, outer: Locus) -> bool:
+    """Tell whether one locus lies in another, also inside atoms: a = 0 lies in sin(a) = 0."""
+    if (is_inside := inner.lies_in(outer)) or not dynamics.system.atoms_in(outer.conditions):
+        return is_inside
+    try:
+        values, _ = solved_on(dynamics, inner)
+        return not any(
+            inner.reduce([dynamics.atoms.substitute(p, values) for p in outer.conditions])
+        )
+    except UndefinedError:
+        return False

@@ -1,0 +1,114 @@
+"""Formulas that are built twice at once: as a polynomial in atoms, and as the text of a book."""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from liepost.algebra.factoring import cancelled
+from liepost.algebra.polynomial import ONE, Polynomial
+from liepost.language import tree
+from liepost.language.printer import POWER, PRIMARY, PRODUCT, SUM, Written, added
+from liepost.questions.integrals.flow import Flow
+
+
+class Term(NamedTuple):
+    value: Polynomial
+    text: str
+    precedence: int
+
+    def within(self, context: int) -> str:
+        return f"({self.text})" if self.precedence < context else self.text
+
+
+def _applied(function: str, argument: Term, value: Polynomial) -> Term:
+    text = Written.of(f"{function}({argument.text})", tree.call, function, argument.text)
+    return Term(value, text, PRIMARY)
+
+
+def _quotient(
+    above: tuple[tree.Expression, ...], below: tuple[tree.Expression, ...]
+) -> tree.Product:
+    bottom = (tree.Product(below),) if len(below) > 1 else below
+    return tree.Product((*above, *map(tree.Reciprocal, bottom)))
+
+
+class Terms:
+    def __init__(self, flow: Flow) -> None:
+        self.flow, self.atoms, self.notation = flow, flow.atoms, flow.dynamics.notation
+
+    def plain(self, p: Polynomial) -> Term:
+        """With a positive term first, as in K - x."""
+        ordered = self.notation.order.monomials(p)
+        if first := next(([m] for m in ordered if p.terms[m] > 0), None):
+            ordered = first + [m for m in ordered if m not in first]
+        text = self.notation.in_order({m: p.terms[m] for m in ordered})
+        if len(p) > 1 or any(c < 0 for c in p.terms.values()):
+            return Term(p, text, SUM)
+        atom = self.atoms.get(name := p.as_variable() or "")
+        is_single = name or (p.is_constant and p.constant_term.denominator == 1)
+        is_operator = (
+            atom and atom.kind in ("inverse", "root", "power") and atom.exponent * 2 != ONE
+        )
+        return Term(p, text, PRIMARY if is_single and not is_operator else PRODUCT)
+
+    def call(self, function: str, argument: Term) -> Term:
+        value = self.atoms.apply(function, argument.value)
+        return _applied(function, argument, value)
+
+    def power(self, base: Term, exponent: Term) -> Term:
+        number = exponent.value.constant_term
+        if exponent.value == ONE:
+            return base
+        if exponent.value.is_constant and number.denominator == 1 and number > 0:
+            value = base.value ** int(number)
+        else:
+            value = self.atoms.power(base.value, exponent.value)
+        if exponent.value * 2 == ONE:
+            return _applied("sqrt", base, value)
+        text = f"{base.within(PRIMARY)}^{exponent.within(PRIMARY)}"
+        return Term(value, Written.of(text, tree.Power, base.text, exponent.text), POWER)
+
+    def product(self, above: Iterable[Term], below: Iterable[Term] = ()) -> Term:
+        above, below = ([t for t in terms if t.value != ONE] for terms in (above, below))
+        if len(above) <= 1 and not below:
+            return above[0] if above else self.plain(ONE)
+        value = Polynomial.product(
+            [*(t.value for t in above), *(self.atoms.inverse(t.value) for t in below)]
+        )
+        text = "*".join(t.within(PRODUCT) for t in above) or "1"
+        if len(below) == 1:
+            text += f"/{below[0].within(POWER)}"
+        elif below:
+            text += f"/({'*'.join(t.within(PRODUCT) for t in below)})"
+        text = Written.of(text, _quotient, [t.text for t in above], [t.text for t in below])
+        return Term(self.atoms.simplified(value), text, PRODUCT)
+
+    def negated(self, term: Term) -> Term:
+        return Term(
+            -term.value, Written.of(f"-{term.within(PRODUCT)}", tree.Negation, term.text), SUM
+        )
+
+    def sum(self, terms: Sequence[Term]) -> Term:
+        if len(terms) == 1:
+            return terms[0]
+        value = Polynomial.sum(t.value for t in terms)
+        return Term(value, added(t.text for t in terms), SUM)
+
+    def is_negative(self, p: Polynomial) -> bool:
+        """Whether it reads better with a minus sign in front."""
+        return bool(p) and all(c < 0 for c in p.terms.values())
+
+    def fraction(self, top: Polynomial, bottom: Polynomial) -> Term:
+        """In lowest terms, with whole coefficients and the denominator in factors."""
+        top, found = cancelled(top, bottom, self.notation.order, self.flow.dynamics.backend)
+        if not found and (top.is_constant or top.content.denominator == 1):
+            return self.plain(top)
+        if self.is_negative(top):
+            return self.negated(self._over(-top, found))
+        return self._over(top, found)
+
+    def _over(self, top: Polynomial, factors: dict[Polynomial, int]) -> Term:
+        number = top.content.denominator
+        below = [self.plain(Polynomial.constant(number))]
+        for f, k in sorted(factors.items(), key=lambda item: -len(item[0]))[::-1]:
+            below.append(self.power(self.plain(f), self.plain(Polynomial.constant(k))))
+        return self.product([self.plain(top * number)], below)

@@ -1,0 +1,258 @@
+"""The method of undetermined coefficients: small polynomial systems, solved by triangulation.
+
+An equation that is linear in an unknown eliminates it, and one that factors splits the system into
+branches. An irreducible equation in one unknown adjoins its root to the coefficients. The systems
+that come from comparing coefficients are nearly triangular, so these steps mostly suffice. Where
+they do not, or the budget is spent, the solver says that it may have missed solutions.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+from liepost import tuning
+from liepost.algebra.factoring import factors
+from liepost.algebra.order import Grevlex
+from liepost.algebra.parametric import TooHardError, by_constants
+from liepost.algebra.polynomial import Polynomial
+from liepost.questions.integrals.extension import ROOT, Arithmetic
+from liepost.questions.integrals.field import Field
+from liepost.runtime.budget import Budget
+
+_ORDER = Grevlex(str)
+
+
+class Solution(NamedTuple):
+    """The template at a solution, up to a factor. If that is algebraic, `norm` is its norm.
+
+    Where unknowns stay free, the solution `is_family`, and they were given arbitrary values.
+    """
+
+    value: Polynomial
+    norm: Polynomial | None
+    is_family: bool
+
+
+class _Equation(NamedTuple):
+    polynomial: Polynomial
+    unknowns: set[str]
+    degree: int
+
+
+class _Branch(NamedTuple):
+    """Each step is an unknown, with the equation that was solved for it."""
+
+    equations: list[_Equation]
+    nonzero: tuple[Polynomial, ...] = ()
+    steps: tuple[tuple[str, Polynomial], ...] = ()
+    minimal: Polynomial | None = None
+    waiting: Sequence[Polynomial] = ()
+
+
+class Solver:
+    """For one system over the field's constants. Earlier unknowns are eliminated first."""
+
+    def __init__(self, field: Field, unknowns: Sequence[str], budget: Budget) -> None:
+        self.field, self.budget = field, budget
+        self.position = {name: i for i, name in enumerate(unknowns)}
+        self.floor = max(0, budget.left - tuning.INTEGRALS_WORK_PER_SYSTEM)
+        self.is_exhaustive = True
+        self.arithmetic = Arithmetic(field.ring, self._spend)
+        self._factors: dict[Polynomial, list[Polynomial]] = {}
+
+    def _spend(self, work: int) -> None:
+        if self.budget.left - work < self.floor:
+            raise TooHardError("the undetermined coefficients grew too large")
+        self.budget.spend(work)
+
+    def solve(
+        self,
+        equations: Iterable[Polynomial],
+        template: Polynomial,
+        later: Sequence[Polynomial] = (),
+    ) -> list[Solution]:
+        """Every solution, and perhaps some values that are none. Give the top equations first.
+
+        The equations in `later` wait until the others are solved, so that they stay short.
+        """
+        found: list[Solution] = []
+        try:
+            pending = [_Branch([self._equation(p) for p in equations if p], waiting=later)]
+            while pending:
+                # Rational branches go first: they are the cheaper, and the likelier to succeed.
+                pending.sort(key=lambda branch: branch.minimal is None)
+                branch = pending.pop()
+                self._spend(len(branch.equations) // 4)
+                if not all(branch.nonzero) or not all(e.unknowns for e in branch.equations):
+                    continue
+                if branch.equations:
+                    pending += self._advance(branch)
+                elif branch.waiting:
+                    pending.append(self._admit(branch))
+                else:
+                    found += self._solutions(branch, template)
+        except TooHardError:
+            self.is_exhaustive = False
+        return found
+
+    def _admit(self, branch: _Branch) -> _Branch:
+        """Take in the waiting equations, once back substitution has made the steps short."""
+        solved: dict[str, Polynomial] = {}
+
+        def reduced(p: Polynomial) -> Polynomial:
+            for name in sorted(p.variables & solved.keys()):
+                p = self._reduced(p, name, solved[name], branch.minimal)
+            return p
+
+        for name, divisor in reversed(branch.steps):
+            solved[name] = self._equation(reduced(divisor)).polynomial
+        admitted = [self._equation(p) for p in map(reduced, branch.waiting) if p]
+        return _Branch(
+            branch.equations + admitted, branch.nonzero, (*solved.items(),), branch.minimal
+        )
+
+    def _equation(self, p: Polynomial) -> _Equation:
+        # Long numbers cost more, and without a limit they could double in length at each step.
+        words = p.height.numerator.bit_length() // 256
+        self._spend(len(p) * (1 + words * words) + 5)
+        position = self.position
+        if self.field.constants and p.variables & self.field.constants:
+            parts = sorted(by_constants(p, self.field.constants).values(), key=len)
+            if not parts[0].is_constant and not (common := self.field.ring.gcd(parts)).is_constant:
+                p = self.field.ring.divide([p], common)[0] or p
+            self._spend(3 * len(p))
+        content = p.content
+        degree = max([len([v for v in m if v in position]) for m in p.terms])
+        return _Equation(p if content == 1 else p / content, p.variables & position.keys(), degree)
+
+    def _reduced(
+        self, p: Polynomial, name: str, divisor: Polynomial, minimal: Polynomial | None
+    ) -> Polynomial:
+        p = self.arithmetic.remainder(p, name, divisor)
+        return self.arithmetic.remainder(p, ROOT, minimal) if minimal else p
+
+    def _eliminate(self, branch: _Branch, name: str, divisor: Polynomial) -> _Branch:
+        """Solve an equation that is linear in `name`, with a coefficient that is not zero."""
+        minimal, lead = branch.minimal, divisor.coefficients_in(name)[1]
+        if minimal and ROOT in lead.variables and not lead.variables & self.position.keys():
+            scaled = divisor * self.arithmetic.norm(lead, minimal)[1]
+            divisor = self._equation(self.arithmetic.remainder(scaled, ROOT, minimal)).polynomial
+        equations = []
+        for e in branch.equations:
+            if name not in e.unknowns:
+                equations.append(e)
+            elif rest := self._reduced(e.polynomial, name, divisor, minimal):
+                equations.append(self._equation(rest))
+        nonzero = tuple(self._reduced(p, name, divisor, minimal) for p in branch.nonzero)
+        steps = (*branch.steps, (name, divisor))
+        return branch._replace(equations=equations, nonzero=nonzero, steps=steps)
+
+    def _pivot(self, equation: _Equation) -> str | None:
+        """An unknown that occurs linearly, with a known coefficient: a number if possible."""
+        weights: dict[str, int] = {}
+        barred: set[str] = set()
+        for m in equation.polynomial.terms:
+            inside = [v for v in m if v in self.position]
+            if len(inside) == 1:
+                weights[inside[0]] = weights.get(inside[0], 0) + len(m)
+            else:
+                barred.update(inside)
+        usable = weights.keys() - barred
+        return min(usable, key=lambda v: (weights[v], self.position[v]), default=None)
+
+    def _factored(self, p: Polynomial) -> list[Polynomial]:
+        if p not in self._factors:
+            self._spend(100 + 10 * len(p))
+            found = factors(p, _ORDER, self.field.ring)
+            self._factors[p] = [f for f in found if f.variables & self.position.keys()]
+        return self._factors[p]
+
+    def _advance(self, branch: _Branch) -> list[_Branch]:
+        """Simpler branches that have the same solutions."""
+        equations = branch.equations
+        easy = [e for e in equations if e.degree == 1] or [
+            e for e in equations if len(e.unknowns) == 1
+        ]
+        easy.sort(key=lambda e: (len(e.unknowns), e.degree, len(e.polynomial)))
+        for e in (*easy, *equations):
+            if name := self._pivot(e):
+                return [self._eliminate(branch, name, e.polynomial)]
+            parts = self._factored(e.polynomial)
+            if len(parts) > 1 or self._equation(parts[0]).degree < e.degree:
+                return self._split(branch, e, parts)
+            if len(e.unknowns) == 1 and (simpler := self._univariate(branch, e)):
+                return [simpler]
+        return [self._admit(branch)] if branch.waiting else self._by_leading_coefficient(branch)
+
+    def _split(
+        self, branch: _Branch, equation: _Equation, parts: list[Polynomial]
+    ) -> list[_Branch]:
+        """Branch i has the i-th factor zero, and the earlier ones not."""
+        known = {f for p in branch.nonzero for f in self._factored(p)}
+        parts = [f for f in parts if f not in known]
+        return [
+            branch._replace(
+                equations=[self._equation(f) if e is equation else e for e in branch.equations],
+                nonzero=(*branch.nonzero, *parts[:i]),
+            )
+            for i, f in reversed(list(enumerate(parts)))
+        ]
+
+    def _univariate(self, branch: _Branch, equation: _Equation) -> _Branch | None:
+        """Adjoin a root of an irreducible equation. If one is adjoined, take a step of Euclid's."""
+        (name,) = equation.unknowns
+        if branch.minimal is None and equation.degree <= tuning.INTEGRALS_HIGHEST_EXTENSION:
+            *lower, lead = equation.polynomial.coefficients_in(name)
+            root = Polynomial.variable(ROOT)
+            # With root = lead * unknown, the minimal polynomial is monic.
+            minimal = root ** len(lower) + Polynomial.dot(
+                (c * lead ** (len(lower) - 1 - i), root**i) for i, c in enumerate(lower)
+            )
+            step = lead * Polynomial.variable(name) - root
+            return self._eliminate(branch._replace(minimal=minimal), name, step)
+        for e in branch.equations:
+            if e is not equation and e.unknowns == {name} and e.degree >= equation.degree:
+                rest = self._reduced(e.polynomial, name, equation.polynomial, branch.minimal)
+                others = [other for other in branch.equations if other is not e]
+                return branch._replace(
+                    equations=[self._equation(rest), *others] if rest else others
+                )
+        return None
+
+    def _by_leading_coefficient(self, branch: _Branch) -> list[_Branch]:
+        """For an equation a u + b: either a and b vanish, or u = -b/a."""
+        choices = [
+            (e, name, layers)
+            for e in branch.equations
+            for name in sorted(e.unknowns)
+            if len(layers := e.polynomial.coefficients_in(name)) == 2
+        ]
+        self._spend(sum(len(e.polynomial) * len(e.unknowns) for e in branch.equations))
+        if not choices:
+            self.is_exhaustive = False
+            return []
+        equation, name, layers = min(choices, key=lambda c: (len(c[2][1]), len(c[2][0])))
+        others = [e for e in branch.equations if e is not equation]
+        regular = branch._replace(nonzero=(*branch.nonzero, layers[1]))
+        return [
+            self._eliminate(regular, name, equation.polynomial),
+            branch._replace(equations=[*(self._equation(p) for p in layers[::-1] if p), *others]),
+        ]
+
+    def _solutions(self, branch: _Branch, template: Polynomial) -> Iterator[Solution]:
+        """The last is a general one. An algebraic family first shows its plainest members."""
+        for name, divisor in branch.steps:
+            template = self._reduced(template, name, divisor, branch.minimal)
+        free = sorted(template.variables & self.position.keys())
+        points = [[11 + 6 * i * i for i in range(len(free))]]
+        if free and ROOT in template.variables:
+            points[:0] = ([int(name == one) for name in free] for one in (None, *free))
+        for point in points:
+            value = template.substitute(
+                dict(zip(free, map(Polynomial.constant, point), strict=True))
+            )
+            if branch.minimal and ROOT in value.variables:
+                yield Solution(value, self.arithmetic.norm(value, branch.minimal)[0], bool(free))
+            elif point is points[-1]:
+                yield Solution(value, None, bool(free))

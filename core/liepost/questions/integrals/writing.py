@@ -1,0 +1,191 @@
+"""Integrals and integrating factors in real terms, each with the conditions under which it exists.
+
+An angle becomes an arctangent, or the logarithms of two real factors. A sum of logarithms and of
+a function of the time is written as its exponential, a product of powers.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from liepost import tuning
+from liepost.algebra.conditions import Constraint
+from liepost.algebra.factoring import factors
+from liepost.algebra.parametric import by_constants
+from liepost.algebra.polynomial import ONE, ZERO, Polynomial, ratio, variables_of
+from liepost.questions.integrals.flow import Flow
+from liepost.questions.integrals.parts import Angle, Combination, Logarithm, Quotient, Time
+from liepost.questions.integrals.regions import Reference
+from liepost.questions.integrals.relations import Factor
+from liepost.questions.integrals.terms import Term, Terms
+
+Fraction = tuple[Polynomial, Polynomial]
+_HALF = Polynomial.constant(ratio(1, 2))
+
+
+class Written(NamedTuple):
+    term: Term
+    domain: list[Constraint]
+
+
+class _RealSum(NamedTuple):
+    """Logarithms and arctangents with their coefficients, and numerators over their denominators.
+
+    Their sum is `scale` times the combination that they come from.
+    """
+
+    logarithms: dict[Polynomial, Polynomial]
+    arctangents: dict[Fraction, Polynomial]
+    quotients: dict[Polynomial, Polynomial]
+    scale: Polynomial
+
+
+class Writer:
+    def __init__(self, flow: Flow) -> None:
+        self.flow, self.field, self.system = flow, flow.field, flow.dynamics.system
+        self.terms, self.reference = Terms(flow), Reference(flow)
+        self._domain: dict[Polynomial, Constraint] = {}
+
+    def _need_positive(self, p: Polynomial) -> None:
+        if self.system.sign_of(p) != 1:
+            self._domain[self.field.order.primitive(p)] = Constraint(p / p.content, ">")
+
+    def _need_nonzero(self, p: Polynomial) -> None:
+        for f in factors(p, self.field.order, self.flow.ring):
+            atom = self.flow.atoms.get(f.as_variable() or "")
+            if atom and atom.kind == "root":
+                self._need_nonzero(atom.argument)
+            elif not self.system.is_nonzero(f):
+                self._domain.setdefault(f, Constraint(f, "!="))
+
+    def _done(self, term: Term) -> Written:
+        domain, self._domain = list(self._domain.values()), {}
+        return Written(term, domain)
+
+    def _real(self, combination: Combination) -> _RealSum:
+        """Multiplied by each square root that an angle would divide by."""
+        roots = {}
+        for square in (f.square for _, f in combination if isinstance(f, Angle)):
+            self._need_positive(size := self.reference.positive(square))
+            roots[size] = self.flow.atoms.power(size, _HALF)
+        real = _RealSum({}, {}, {}, Polynomial.product(roots.values()))
+
+        def add(table: dict[Polynomial, Polynomial], key: Polynomial, value: Polynomial) -> None:
+            table[key] = table.get(key, ZERO) + value
+
+        for weight, function in combination:
+            match function:
+                case Time():
+                    add(
+                        real.quotients,
+                        ONE,
+                        weight * real.scale * Polynomial.variable(self.flow.time),
+                    )
+                case Quotient(top, bottom):
+                    add(real.quotients, bottom, weight * real.scale * top)
+                case Logarithm(p):
+                    add(real.logarithms, p, weight * real.scale)
+                case Angle(a, b, square, norm):
+                    size = self.reference.positive(square)
+                    weight *= Polynomial.product(s for key, s in roots.items() if key != size)
+                    if size == square:
+                        shared = real.logarithms.pop(norm, ZERO)
+                        add(real.logarithms, a + roots[size] * b, shared + weight / 2)
+                        add(real.logarithms, a - roots[size] * b, shared - weight / 2)
+                    elif self.field.degree(b):
+                        real.arctangents[roots[size] * b, a] = weight
+                    else:
+                        real.arctangents[a, roots[size] * b] = -weight
+        # With a root in the model, an angle's factor may be a Darboux polynomial up to its sign.
+        positive: dict[Polynomial, Polynomial] = {}
+        for p, weight in real.logarithms.items():
+            add(positive, self.reference.positive(p), weight)
+        return real._replace(logarithms={p: c for p, c in positive.items() if c})
+
+    def _fraction(self, top: Polynomial, bottom: Polynomial) -> Term:
+        self._need_nonzero(self.flow.cancelled(top, bottom)[1])
+        return self.terms.fraction(top, bottom)
+
+    def _times(self, top: Polynomial, bottom: Polynomial, term: Term) -> Term:
+        terms, (top, bottom) = self.terms, self.flow.cancelled(top, bottom)
+        if terms.is_negative(top):
+            return terms.negated(self._times(-top, bottom, term))
+        self._need_nonzero(bottom)
+        return terms.product([terms.plain(top), term], [terms.plain(bottom)])
+
+    def _summands(self, real: _RealSum, divisor: Polynomial) -> list[Term]:
+        """All but the logarithms, over a constant divisor."""
+        found = [self._fraction(top, bottom * divisor) for bottom, top in real.quotients.items()]
+        for argument, weight in real.arctangents.items():
+            angle = self.terms.call("atan", self._fraction(*argument))
+            found.append(self._times(weight, divisor, angle))
+        return found
+
+    def _product(self, real: _RealSum, divisor: Polynomial) -> Term:
+        """exp(real/divisor), as a product of powers."""
+        terms, summands = self.terms, self._summands(real, divisor)
+        above = [terms.call("exp", terms.sum(summands))] if summands else []
+        below: list[Term] = []
+        for p, weight in sorted(real.logarithms.items(), key=lambda item: len(item[0])):
+            top, bottom = self.flow.cancelled(weight, divisor)
+            is_below = terms.is_negative(top)
+            exponent = self._fraction(-top if is_below else top, bottom)
+            if not exponent.value.is_constant or exponent.value.constant_term.denominator != 1:
+                self._need_positive(p)
+            else:
+                p = self.field.order.primitive(p) if len(p) == 1 else p
+                self._need_nonzero(p if is_below else ONE)
+            (below if is_below else above).append(terms.power(terms.plain(p), exponent))
+        return terms.product(above, below)
+
+    def _common(self, weights: Sequence[Polynomial]) -> tuple[Polynomial, list[Polynomial]]:
+        """Their greatest common divisor, and the quotients, whose coefficients are coprime."""
+        divisor = self.flow.ring.gcd(weights)
+        quotients = [p or ZERO for p in self.flow.ring.divide(weights, divisor)]
+        content = Polynomial({(str(i),): p.content for i, p in enumerate(quotients)}).content
+        return divisor * content, [p / content for p in quotients]
+
+    def _unit(self, real: _RealSum) -> Polynomial | None:
+        """What to divide by for a product of small powers; None if a sum reads better."""
+        inside = variables_of([*real.quotients, *real.quotients.values()])
+        has_state = not self.flow.atoms.leaves(inside).isdisjoint(self.flow.state)
+        if not real.logarithms or real.arctangents or has_state:
+            return None
+        unit, exponents = self._common(list(real.logarithms.values()))
+        pairs = list(zip(real.logarithms, exponents, strict=True))
+        degree = sum(p.degree * (k.height if k.is_constant else 1) for p, k in pairs)
+        if len(pairs) > 1 and degree > tuning.INTEGRALS_HIGHEST_PRODUCT:
+            return None
+        # The longer factors go above the line.
+        sizes = [-len(p) if self.terms.is_negative(k) else len(p) for p, k in pairs]
+        return unit if (sum(sizes) or sizes[-1]) > 0 else -unit
+
+    def integral(self, combination: Combination) -> Written:
+        (_, function), *others = combination
+        if isinstance(function, Logarithm) and not others:
+            p = function.argument
+            combination = [(ONE, Quotient(p - self.field.coefficients(p).get((), ZERO)))]
+        real, terms = self._real(combination), self.terms
+        if unit := self._unit(real):
+            return self._done(self._product(real, unit))
+        weights = [c for p in real.quotients.values() for c in self._constant_parts(p)]
+        unit, (first, *_) = self._common(
+            [*weights, *real.arctangents.values(), *real.logarithms.values()]
+        )
+        unit *= -1 if first.terms[self.field.order.leading(first)] < 0 else 1
+        summands = self._summands(real, unit)
+        for p, weight in real.logarithms.items():
+            self._need_positive(p)
+            summands.append(self._times(weight, unit, terms.call("log", terms.plain(p))))
+        return self._done(terms.sum(summands))
+
+    def _constant_parts(self, p: Polynomial) -> list[Polynomial]:
+        """The coefficients of the varying monomials, from the greatest."""
+        parts = by_constants(p, set(filter(self.terms.notation.is_constant, p.variables)))
+        return [parts[m] for m in sorted(parts, key=self.field.order.key, reverse=True)]
+
+    def integrating_factor(self, factor: Factor) -> Written:
+        """For the equations as written, which lack the factor `clock` of the polynomial field."""
+        clock = self.field.factors(self.field.clock).items()
+        logarithms = [(factor.weight * power, Logarithm(p)) for p, power in clock]
+        real = self._real([*logarithms, *factor.logarithm])
+        return self._done(self._product(real, factor.weight * real.scale))

@@ -1,0 +1,102 @@
+"""Do these polynomials vanish along every solution? This decides L-bisimilarity."""
+
+from collections.abc import Mapping, Sequence
+from itertools import chain
+from typing import NamedTuple
+
+from liepost import tuning
+from liepost.algebra.polynomial import Polynomial
+from liepost.initial_set.problem import Problem
+from liepost.initial_set.real_points import RealPoint, real_points
+from liepost.language.symbols import Orders, orders_of_total
+from liepost.questions.invariants.facts import implicit_consequences
+from liepost.questions.invariants.prove import NotVanishingError, UndecidedError
+from liepost.questions.invariants.search import guessers
+from liepost.questions.invariants.strengthening import prove
+
+
+class Holds(NamedTuple):
+    closure: list[Polynomial]
+
+
+class Fails(NamedTuple):
+    """At this real initial state, one derivative of one claim has this value, which is not 0.
+
+    `inputs` are polynomials in time.
+    """
+
+    claim: int
+    orders: Orders
+    value: Polynomial
+    point: RealPoint
+    inputs: Mapping[str, Polynomial] = {}
+
+
+class Open(NamedTuple):
+    """`obstacle` is a claim and a derivative of it that is not known to vanish at the origin."""
+
+    reason: str
+    obstacle: tuple[int, Orders] | None = None
+
+
+def _first_failure(
+    problem: Problem, claims: Sequence[Polynomial], words: Sequence[Orders]
+) -> Fails | Open | None:
+    """A witness at one of these derivatives; Open if one is not 0 yet no real state shows it."""
+    suspect: tuple[Polynomial, tuple[int, Orders]] | None = None
+    for word in words:
+        for branch, values in zip(problem.branches, problem.derivatives(claims, word), strict=True):
+            for i, value in enumerate(values):
+                for point in real_points(branch) if value else ():
+                    if point.sign(value) and (not any(word) or problem.stays_in_domain(point)):
+                        return Fails(i, word, value, point)
+                if value and not suspect:
+                    suspect = value, (i, word)
+    if not suspect:
+        return None
+    value, obstacle = suspect
+    if value.is_constant:
+        reason = "the claim would fail, but no real solution was shown to exist within the domain"
+    else:
+        text = problem.system.notation.write(value)
+        reason = f"{text} must vanish at the origin, which was neither proved nor refuted"
+    return Open(reason, obstacle)
+
+
+def _words(problem: Problem, start: int, stop: int) -> list[Orders]:
+    count = len(problem.system.independent)
+    return list(chain.from_iterable(orders_of_total(k, count) for k in range(start, stop)))
+
+
+def decide(problem: Problem, claims: Sequence[Polynomial]) -> Holds | Fails | Open:
+    forms = [problem.jets.normal(p) for p in claims]
+    if not problem.dynamics.completion.closed:
+        known = implicit_consequences(problem, forms)
+        if known.contains(forms):
+            return Holds(known.generators)
+        return Open("the claim is no algebraic consequence of the implicit equations")
+    if problem.identities_near(forms).contains(forms):
+        return Holds([])
+    if outcome := _first_failure(
+        problem, claims, _words(problem, 0, tuning.CHECK_ORDERS_BEFORE_PROOF)
+    ):
+        return outcome
+    try:
+        return Holds(prove(problem, claims, next(guessers(problem))))
+    except NotVanishingError as failure:
+        words = [failure.orders]
+        if len(failure.orders) == 1:
+            words = _words(
+                problem, failure.orders[0], failure.orders[0] + tuning.CHECK_ORDERS_AFTER_FAILURE
+            )
+        unknown = Open("an identity of the elementary functions is not known to hold at the origin")
+        return _first_failure(problem, claims, words) or unknown
+    except UndecidedError:
+        words = _words(
+            problem, tuning.CHECK_ORDERS_BEFORE_PROOF, tuning.CHECK_ORDERS_WITHOUT_PROOF + 1
+        )
+        unknown = Open(
+            f"the slice rule found no proof; "
+            f"the claim holds through order {tuning.CHECK_ORDERS_WITHOUT_PROOF}"
+        )
+        return _first_failure(problem, claims, words) or unknown

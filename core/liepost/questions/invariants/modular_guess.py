@@ -1,0 +1,189 @@
+"""The fast guess: kernels of sampled series modulo a prime, lifted to the rationals."""
+
+from collections.abc import Sequence, Set
+from math import prod
+
+import numpy as np
+
+from liepost import tuning
+from liepost.algebra.interfaces import ModularArithmetic, Vector
+from liepost.algebra.modular import UnluckyPrimeError, primes, reconstruct
+from liepost.algebra.polynomial import Monomial, Polynomial, variables_of
+from liepost.initial_set.problem import Problem
+from liepost.language.symbols import Orders
+from liepost.questions.invariants.guess import Block, Guesser, GuessFailedError, Suspects
+from liepost.questions.invariants.kernels import Kernels
+from liepost.questions.invariants.sampling import Flow, Residues, Sampler
+
+
+class ModularGuesser(Guesser):
+    """With `frozen` constants it sees the relations for one random choice of their values."""
+
+    def __init__(
+        self, flow: Flow, modular: ModularArithmetic, frozen: Set[str] = frozenset()
+    ) -> None:
+        super().__init__(problem := flow.problem)
+        self.flow, self.frozen = flow, frozen
+        self.modular, self._primes = modular, primes()
+        self._tables: list[Kernels] = []
+        self._names: list[str] = []
+        self._failures = 0
+        if any(branch.tower is None for branch in problem.branches):
+            raise GuessFailedError
+        degrees = [
+            {v: len(p.coefficients_in(v)) - 1 for v, p in b.tower or () if len(p.variables) == 1}
+            for b in problem.branches
+        ]
+        self._unsplit = {
+            v for roots in degrees for v in roots if roots[v] > tuning.GUESS_HIGHEST_SPLIT
+        }
+        conjugates = max(prod(roots.values()) for roots in degrees)
+        self.spare_points = 2 if conjugates == 1 else 6 * min(conjugates, 8)
+        self.spare_points = max(self.spare_points, flow.variants)
+        self.is_ode = len(problem.system.independent) == 1
+        self.is_rigid = self.is_flow = False
+        self.length = 8 if self.is_ode else 6
+
+    @property
+    def probe_length(self) -> int:
+        return 2 * self.length if self.is_flow else self.length + 3
+
+    def reach(self, order: int) -> None:
+        """Lengthen the series if they missed something at this order."""
+        if order >= self.length:
+            self.length = 2 * order if self.is_flow else self.probe_length + 1
+
+    def learn(self, orders: Orders) -> None:
+        """A failure that the series were long enough to see is the prime's or the points' fault."""
+        self._failures += sum(orders) < self.length
+        self._tables = []
+        self.length = max(self.length, 2 * sum(orders) if self.is_flow else sum(orders) + 2)
+        if self._failures > tuning.GUESS_SECOND_CHANCES or self.length > (
+            tuning.GUESS_LONGEST_SERIES if self.is_flow else tuning.GUESS_LONGEST_PDE_SERIES
+        ):
+            raise GuessFailedError
+
+    def look_further(
+        self, candidates: Sequence[Polynomial], factor: int
+    ) -> tuple[int, Orders] | None:
+        self._prepare(variables_of(candidates))
+        if not (self.is_ode and self.is_flow):
+            return None
+        length = min(factor * max(self.order_reached, 32), tuning.GUESS_LONGEST_SERIES // 2)
+        prime, names = next(self._primes), sorted(variables_of(candidates)) or self._names
+        try:
+            series = Sampler(self.flow, self.modular, prime).series(names, 1, length)
+            failing = np.argwhere(self.modular.evaluate(candidates, series, prime).any(axis=1).T)
+        except UnluckyPrimeError:
+            return None
+        return (int(failing[0, 1]), (int(failing[0, 0]),)) if failing.size else None
+
+    def _prepare(self, names: set[str]) -> None:
+        """Series are drawn for all variables seen so far. Rigid: a branch is a single solution."""
+        if self._names and names <= set(self._names):
+            return
+        problem, symbols = self.problem, self.problem.system.symbols
+        self._names, self._tables = sorted(names.union(self._names) or {symbols.independent[0]}), []
+
+        state = self.flow.state(self._names)
+        self.is_flow = state is not None
+        free = variables_of(
+            p for b in problem.branches for v in state or () for p in self.flow.starts(b, v)
+        )
+        if self.frozen:
+            free = problem.system.atoms.leaves(free) - self.frozen
+        self.is_rigid = self.is_ode and self.is_flow and not free and self.flow.variants == 1
+
+    def suspects(self, monomials: set[Monomial], leaders: set[Monomial]) -> Suspects | None:
+        """Treats the free constants as coefficients, which leaves far fewer monomials.
+
+        Monomials that are independent for one choice of the constants are so for almost all. A
+        relation among their multiples by constants then has the coefficient 0 on each.
+        """
+        constants = _free_constants(self.problem)
+        if not constants or not all(map(constants.isdisjoint, leaders)):
+            return None
+        part = {m: tuple([v for v in m if v not in constants]) for m in monomials}
+        varying = sorted(set(part.values()), key=self.problem.order.key)
+        if 2 * len(varying) > len(monomials) or not monomials.issuperset(varying):
+            return None
+        guesser = ModularGuesser(self.flow, self.modular, constants)
+        guesser._prepare(set().union(*varying))
+        _, (kernel,) = guesser._kernels(0, [[Polynomial({m: 1}) for m in varying]])
+        used = {varying[j] for j in np.flatnonzero(kernel.any(axis=1))}
+        return Suspects(
+            [varying[np.flatnonzero(column)[-1]] for column in kernel.T],
+            {m for m in monomials if part[m] in used},
+        )
+
+    def _kernels(self, index: int, blocks: Sequence[Block]) -> tuple[int, list[Residues]]:
+        """The kernels modulo the prime with this index, among those that serve."""
+        for _ in range(tuning.GUESS_PRIMES):
+            if index == len(self._tables):
+                self._tables.append(Kernels(self, self._names, next(self._primes)))
+            try:
+                return self._tables[index].prime, self._tables[index].kernels(blocks)
+            except UnluckyPrimeError:
+                del self._tables[index]
+        raise GuessFailedError
+
+    def relations(self, blocks: Sequence[Block]) -> list[list[Vector]]:
+        self._prepare(variables_of(element for block in blocks for element in block))
+        for _ in range(tuning.GUESS_SECOND_CHANCES):
+            if (lifted := self._lift(blocks) if blocks else []) is not None:
+                return lifted
+            self._tables = []
+        raise GuessFailedError
+
+    def _lift(self, blocks: Sequence[Block]) -> list[list[Vector]] | None:
+        """Further primes only see the support of each vector. None if they contradict the first."""
+        modulus, kernels = self._kernels(0, blocks)
+        result: list[list[Vector]] = [[] for _ in blocks]
+        pending = []
+        for block, kernel, vectors in zip(blocks, kernels, result, strict=True):
+            for column in kernel.T:
+                support = np.flatnonzero(column).tolist()
+                vectors.append({})
+                pending.append(
+                    (vectors[-1], support, [block[j] for j in support], column[support].tolist())
+                )
+        # A prime with only some of a number's conjugates ties them by a relation that never lifts.
+        if any(set() < variables_of(elements) <= self._unsplit for _, _, elements, _ in pending):
+            raise GuessFailedError
+        for index in range(1, tuning.GUESS_PRIMES):
+            # After a failed proof, a short fraction needs the word of more primes.
+            if index > self._failures:
+                pending = [
+                    item for item in pending if not _fill(item[0], item[1], item[3], modulus)
+                ]
+            if not pending:
+                return result
+            prime, kernels = self._kernels(index, [elements for _, _, elements, _ in pending])
+            if any(kernel.shape[1] != 1 or kernel[-1, 0] != 1 for kernel in kernels):
+                return None
+            inverse = pow(modulus, -1, prime)
+            for (_, _, _, values), kernel in zip(pending, kernels, strict=True):
+                news = kernel[:, 0].tolist()
+                values[:] = [
+                    a + modulus * ((b - a) * inverse % prime)
+                    for a, b in zip(values, news, strict=True)
+                ]
+            modulus *= prime
+        raise GuessFailedError
+
+
+def _free_constants(problem: Problem) -> set[str]:
+    """The constants that every branch lets take any values."""
+    free = set(problem.system.constants)
+    for branch in problem.branches:
+        free = {c for c in free if branch.value(c).as_variable() == c}
+        free -= {step.variable for step in branch.tower or ()}
+    return free
+
+
+def _fill(vector: Vector, support: list[int], values: list[int], modulus: int) -> bool:
+    for j, value in zip(support, values, strict=True):
+        if (fraction := reconstruct(value, modulus)) is None:
+            return False
+        vector[j] = fraction
+    return True

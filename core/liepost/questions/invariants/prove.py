@@ -1,0 +1,162 @@
+"""The exact proof that some polynomials vanish along every solution.
+
+With finitely many parametric derivatives: they vanish at the origin, and their ideal is closed
+under every derivation. Otherwise by the slice rule: they vanish on the slice t = 0, which is a
+problem with one variable fewer, and D_t of each lies in the ideal of their other derivatives.
+If all members are O(t^n), then so is each D_t, so all members are O(t^(n+1)).
+
+The same holds for several slices at once, as in Goursat's problem: the members vanish on t = 0
+and on x = 0, and D_t D_x of each lies in the ideal of the members, their D_t and their D_x. If
+all vanish to total order n, then D_t D_x does to order n - 1, and so all do to order n + 1.
+
+A derivative that is not in the ideal joins the members, and must vanish in its turn.
+"""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from functools import reduce
+from itertools import combinations, product
+from typing import NamedTuple
+
+from liepost import tuning
+from liepost.algebra.chain import Link, ascend
+from liepost.algebra.ideal import Ideal
+from liepost.algebra.polynomial import Polynomial, variables_of
+from liepost.differential.consequences import highest_order, prolongations
+from liepost.dynamics.jets import Jets
+from liepost.initial_set.problem import Problem
+from liepost.language.symbols import Orders, shifted
+from liepost.questions.invariants.facts import congruences
+from liepost.runtime.progress import report
+
+Word = tuple[int, ...]
+
+
+class Member(NamedTuple):
+    """Modulo earlier members, a multiple of one derivative of the candidate number `source`."""
+
+    polynomial: Polynomial
+    source: int
+    orders: Orders
+
+
+class NotVanishingError(Exception):
+    """This derivative of a candidate is not known to vanish at the origin."""
+
+    def __init__(self, member: Member) -> None:
+        self.source, self.orders = member.source, member.orders
+
+
+class UndecidedError(Exception):
+    """The chain did not close within its budget."""
+
+
+def prove_vanishing(
+    problem: Problem, candidates: Sequence[Polynomial], rounds: int | None
+) -> list[Polynomial]:
+    """The candidates with the remainders that closed their chain, after at most `rounds` steps."""
+    no_orders = problem.system.symbols.no_orders
+    members = [Member(p, i, no_orders) for i, p in enumerate(candidates)]
+    return [member.polynomial for member in _prove(problem, problem.jets, members, rounds)]
+
+
+def _prove(
+    problem: Problem, level: Jets, members: list[Member], rounds: int | None
+) -> list[Member]:
+    members = _distinct(problem, members, [level.normal(m.polynomial) for m in members])
+    if not members or not level.directions:
+        failing = problem.first_not_vanishing([m.polynomial for m in members])
+        if failing is not None:
+            raise NotVanishingError(members[failing])
+        return members
+    names = variables_of(m.polynomial for m in members)
+    if level.closure(names) is not None:
+        return _close(problem, level, [(i,) for i in level.directions], members, rounds)
+    budget = min(rounds or tuning.PROOF_SLICE_ROUNDS, tuning.PROOF_SLICE_ROUNDS)
+    for slices in _slices(level, names):
+        with suppress(UndecidedError):
+            return _close(problem, level, [slices], members, budget)
+    raise UndecidedError
+
+
+def _slices(level: Jets, names: set[str]) -> list[Word]:
+    """The directions across which data is given or the system evolves, singly and together."""
+    across = [
+        i
+        for i in level.directions
+        if any(rule.zeroed == level.zeroed | {i} for rule in level.rules)
+    ]
+    evolving = [i for i in level.directions if all(level.is_bounded(v, i) for v in names)]
+    singly = [(i,) for i in dict.fromkeys(across + evolving or level.directions[:1])]
+    together = [word for k in range(2, len(across) + 1) for word in combinations(across, k)]
+    return singly + together if evolving else together + singly
+
+
+def _derive(level: Jets, ps: list[Polynomial], word: Word) -> list[Polynomial]:
+    for i in word:
+        ps = level.derive_all(ps, i)
+    return ps
+
+
+def _close(
+    problem: Problem, level: Jets, words: list[Word], seeds: list[Member], rounds: int | None
+) -> list[Member]:
+    """Closes the members under D_w for each word: all single directions, or one set of slices."""
+    boundaries = [level.on_slice(level.zeroed.union(ends)) for ends in product(*words)]
+    along = [i for i in level.directions if not any(i in word for word in words)]
+    lower = [part for word in words for k in range(1, len(word)) for part in combinations(word, k)]
+    members: list[Member] = []
+    vanishing: list[Polynomial] = []
+    identities: set[Polynomial] = set()
+
+    def remainders(link: Link) -> tuple[list[Polynomial], Ideal]:
+        derivatives = [p for word in words for p in _derive(level, link.fresh, word)]
+        more = [p for word in lower for p in _derive(level, link.fresh, word)]
+        vanishing.extend([*link.fresh, *more])
+        if along and any(derivatives):
+            more = prolongations(level, vanishing, along, highest_order(level, derivatives))
+        needed = problem.identities_near([*link.fresh, *more, *derivatives]).generators
+        ideal = link.ideal + [*(level.normal(p) for p in needed if p not in identities), *more]
+        identities.update(needed)
+        if equal := congruences(level.atoms, derivatives, ideal):
+            ideal += equal
+        return ideal.remainders(derivatives), ideal
+
+    sources, degree = seeds, 0
+    nothing = Ideal([], problem.order, problem.backend)
+    for step, link in enumerate(ascend(nothing, [m.polynomial for m in seeds], remainders)):
+        fresh = [
+            sources[j]._replace(polynomial=p) for p, j in zip(link.fresh, link.origins, strict=True)
+        ]
+        for boundary in boundaries:
+            _prove(problem, boundary, fresh, None)
+        members += fresh
+        before, degree = degree, max(p.degree for p in link.fresh)
+        if rounds is not None and (
+            _is_hopeless(link.fresh, step, rounds, degree < before)
+            if boundaries[0].directions
+            else step >= rounds
+        ):
+            raise UndecidedError
+        report(f"proving: step {step + 1}, {len(members)} polynomials")
+        sources = [m._replace(orders=reduce(shifted, w, m.orders)) for w in words for m in fresh]
+    return members
+
+
+def _is_hopeless(fresh: list[Polynomial], step: int, rounds: int, is_shrinking: bool) -> bool:
+    """Helpers for a PDE are dear, so tiny remainders get two more steps, or all that they need."""
+    terms = sum(map(len, fresh))
+    if step < rounds:
+        return step > 0 and terms > tuning.PROOF_SLICE_TERMS
+    return terms > tuning.PROOF_TINY_TERMS or (step >= rounds + 2 and not is_shrinking)
+
+
+def _distinct(
+    problem: Problem, members: list[Member], polynomials: list[Polynomial]
+) -> list[Member]:
+    """The members with these polynomials in place of theirs, less zeros and repeats."""
+    found: dict[Polynomial, Member] = {}
+    for member, polynomial in zip(members, map(problem.order.primitive, polynomials), strict=True):
+        if polynomial:
+            found.setdefault(polynomial, member._replace(polynomial=polynomial))
+    return list(found.values())

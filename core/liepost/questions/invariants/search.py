@@ -1,0 +1,195 @@
+"""All invariants in a template: guess, then prove. Bad luck costs time and never correctness."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import NamedTuple
+
+from liepost import tuning
+from liepost.algebra.polynomial import Polynomial, monomial_quotient, variables_of
+from liepost.algebra.span import combine, reduced_basis
+from liepost.algebra.template import Template
+from liepost.errors import InputError
+from liepost.initial_set.problem import Problem
+from liepost.questions.invariants.facts import implicit_consequences
+from liepost.questions.invariants.generators import without_redundant
+from liepost.questions.invariants.guess import ExactGuesser, Guess, Guesser, GuessFailedError
+from liepost.questions.invariants.hybrid import RunSearch, prove_on_runs
+from liepost.questions.invariants.moves import Moves, has_moves
+from liepost.questions.invariants.post import post
+from liepost.questions.invariants.prove import NotVanishingError, UndecidedError, prove_vanishing
+from liepost.questions.invariants.states import States
+from liepost.questions.invariants.strengthening import prove
+
+
+class Found(NamedTuple):
+    """Proved invariants, the closed set that proves them, and the candidates that resisted."""
+
+    template: Template
+    generators: list[Polynomial]
+    dimension: int
+    closure: list[Polynomial]
+    unproved: tuple[Polynomial, ...] = ()
+    order_checked: int = 0
+
+    def basis(self, problem: Problem) -> list[Polynomial]:
+        """The reduced basis of the vector space."""
+        order, solver = problem.order, problem.backend.linear
+        if not self.template.graded:
+            return reduced_basis(self.generators, order, solver)
+        multiples = _multiples(self.template, self.generators, problem)
+        return reduced_basis(_within(self.template, multiples, problem), order, solver)
+
+
+def _multiples(
+    template: Template, generators: list[Polynomial], problem: Problem
+) -> list[Polynomial]:
+    """One multiple of a generator for each monomial that some leading monomial divides."""
+    leading = [(problem.order.leading(g), g) for g in generators]
+    multiples = []
+    for element in template.elements:
+        (monomial,) = element.terms
+        for lead, generator in leading:
+            if (factor := monomial_quotient(monomial, lead)) is not None:
+                multiples.append(Polynomial({factor: 1}) * generator)
+                break
+    return multiples
+
+
+def _within(
+    template: Template, polynomials: list[Polynomial], problem: Problem
+) -> list[Polynomial]:
+    """The polynomials, rewritten by the identities until they lie in the template."""
+    if not problem.system.atoms_in(template.elements):
+        return polynomials
+    size = len(template.elements)
+    forms = problem.identities_near(template.elements).remainders(
+        [*template.elements, *polynomials]
+    )
+    relations = problem.backend.linear.relations([p.terms for p in forms])
+    return [combine({j: c for j, c in r.items() if j < size}, template.elements) for r in relations]
+
+
+def guessers(problem: Problem) -> Iterator[Guesser]:
+    """The fast guesser where the backend offers it, and then the exact one."""
+    if problem.backend.modular is not None:
+        from liepost.questions.invariants.modular_guess import ModularGuesser
+        from liepost.questions.invariants.sampling import Flow
+
+        with suppress(GuessFailedError):
+            yield ModularGuesser(Flow(problem), problem.backend.modular)
+    yield ExactGuesser(problem)
+
+
+def _is_tiny(problem: Problem, template: Template) -> bool:
+    """Whether a few rational Taylor coefficients cost less than importing NumPy does."""
+    rules, (branch, *others) = problem.dynamics.rules, problem.branches
+    if (
+        others
+        or len(problem.system.independent) > 1
+        or len(template.elements) > tuning.GUESS_TINY_TEMPLATE
+    ):
+        return False
+    if sum(len(m) + 1 for rule in rules for m in rule.value.terms) > 2 * tuning.GUESS_TINY_TEMPLATE:
+        return False
+    state = problem.jets.closure(variables_of(map(problem.jets.normal, template.elements)))
+    return state is not None and all(branch.value(name).is_constant for name in state)
+
+
+def find_invariants(problem: Problem, template: Template) -> Found:
+    """The invariants in a template. They are all of them, unless `problem.doubt` says why not."""
+    if has_moves(problem):
+        return _on_runs(problem, template)
+    if not problem.dynamics.completion.closed:
+        return _by_membership(problem, template)
+    if _is_tiny(problem, template):
+        with suppress(NotVanishingError, UndecidedError):
+            guess = ExactGuesser(problem).guess(template)
+            return Found(
+                template,
+                *guess,
+                prove_vanishing(problem, guess.generators, 1),
+            )
+    for guesser in guessers(problem):
+        with suppress(GuessFailedError):
+            while True:
+                guess = guesser.guess(template)
+                try:
+                    needed = guess.generators
+                    if not template.graded:
+                        needed = without_redundant(needed, [], problem.backend.linear)
+                    return Found(template, *guess, prove(problem, needed, guesser))
+                except NotVanishingError as failure:
+                    guesser.learn(failure.orders)
+                except UndecidedError:
+                    return _provable_part(problem, template, guess, guesser)
+    return _provable_part(problem, template, guess, guesser)
+
+
+def _on_runs(problem: Problem, template: Template) -> Found:
+    """Under switching, jumps or inputs, or from singular states. Only smooth elements count."""
+    moves = Moves(problem)
+    search = RunSearch(moves)
+    guess = search.guess(template._replace(elements=moves.smooth(template.elements)))
+    return Found(template, *guess, search.closure)
+
+
+def find_from_all_states(states: States, template: Template) -> Found:
+    """The regular states bound the answer. What singular ones may break is left unproved."""
+    whole, regular, _ = states
+    if regular is None or regular is whole or whole.system.is_hybrid:
+        return find_invariants(whole, template)
+    bound = find_invariants(regular, template)
+    if len(whole.system.independent) > 1:
+        return Found(template, [], 0, [], (*bound.generators, *bound.unproved))
+    closure = prove_on_runs(Moves(whole), whole.jets.normal_all(bound.generators))
+    if closure is not None:
+        return bound._replace(closure=closure)
+    found = _on_runs(whole, template)
+    rest = (whole.identities + found.generators).non_members(bound.generators)
+    return found._replace(unproved=(*rest, *bound.unproved))
+
+
+def _provable_part(problem: Problem, template: Template, guess: Guess, guesser: Guesser) -> Found:
+    proved: list[Polynomial] = []
+    closure: list[Polynomial] = []
+    for candidate in guess.generators if len(guess.generators) > 1 else ():
+        with suppress(NotVanishingError, UndecidedError):
+            closure = prove(problem, [candidate, *proved], guesser)
+            proved.append(candidate)
+    dimension = len(_multiples(template, proved, problem) if template.graded else proved)
+    unproved = tuple(p for p in guess.generators if p not in proved)
+    return Found(template, proved, dimension, closure, unproved, guesser.order_reached)
+
+
+def _of_basis(
+    problem: Problem, template: Template, basis: list[Polynomial], closure: list[Polynomial]
+) -> Found:
+    generators: list[Polynomial] = []
+    leading: list[tuple[str, ...]] = []
+    for p in reduced_basis(basis, problem.order, problem.backend.linear):
+        lead = problem.order.leading(p)
+        if not template.graded or all(monomial_quotient(lead, m) is None for m in leading):
+            generators.append(p)
+            leading.append(lead)
+    return Found(template, generators, len(basis), closure)
+
+
+def find_by_plain_chain(problem: Problem, template: Template) -> Found:
+    if has_moves(problem):
+        raise InputError(
+            "the plain chain takes no switching, jumps, inputs or singular initial states",
+            hint="leave out --method chain",
+        )
+    basis, ideal = post(problem, template.elements)
+    return _of_basis(problem, template, basis, ideal.generators)
+
+
+def _by_membership(problem: Problem, template: Template) -> Found:
+    """Implicit equations give no series, so only their algebraic consequences are found."""
+    forms = [problem.jets.normal(p) for p in template.elements]
+    known = implicit_consequences(problem, forms)
+    known += problem.dynamics.identities(variables_of(forms)).generators
+    relations = problem.backend.linear.relations([p.terms for p in known.remainders(forms)])
+    return _of_basis(
+        problem, template, [combine(r, template.elements) for r in relations], known.generators
+    )

@@ -1,0 +1,89 @@
+"""Proofs with helpers. More true invariants make a chain shorter, often from hours to a step."""
+
+from collections.abc import Iterator, Sequence
+from math import comb
+
+from liepost import tuning
+from liepost.algebra.polynomial import Polynomial, variables_of
+from liepost.algebra.template import Template
+from liepost.differential.consequences import highest_order
+from liepost.initial_set.problem import Problem
+from liepost.questions.invariants.guess import Guesser, GuessFailedError
+from liepost.questions.invariants.prove import (
+    Member,
+    NotVanishingError,
+    UndecidedError,
+    prove_vanishing,
+)
+
+
+def _helper_variables(problem: Problem, candidates: Sequence[Polynomial], more: int) -> list[str]:
+    jets, dynamics = problem.jets, problem.dynamics
+    forms = [jets.normal(p) for p in candidates]
+    names = jets.closure(variables_of(forms))
+    if names is None:
+        data = [problem.system.variable(rule.leader) for rule in problem.system.slices]
+        order = max(highest_order(jets, [*candidates, *data]), 1) + more
+        names = {
+            *(jets.parametric(order) or ()),
+            *dynamics.symbols.independent,
+            *dynamics.flow_atoms,
+        }
+        return sorted({*names, *dynamics.symbols.constants, *problem.constant_atoms})
+    at_origin = variables_of(branch.value(v) for branch in problem.branches for v in names)
+    fixing = (v for b in problem.branches for v, p in b.values.items() if p.variables & at_origin)
+    return sorted(names | set(filter(dynamics.notation.is_constant, {*at_origin, *fixing})))
+
+
+def _stages(
+    problem: Problem, candidates: Sequence[Polynomial], guesser: Guesser
+) -> Iterator[tuple[list[Polynomial], int | None]]:
+    """Ever more helpers, each time with the number of steps that the chain may take."""
+    yield [], 1
+    data = [problem.system.variable(rule.leader) - rule.value for rule in problem.system.slices]
+    if data:
+        yield data, 1
+    helpers: list[Polynomial] = []
+    tried = set()
+    for degree, more, largest in tuning.PROOF_HELPER_STAGES:
+        solved = {
+            problem.order.leading(p)[0] for p in (*candidates, *helpers) if p.degree == 1 < degree
+        }
+        names = tuple(v for v in _helper_variables(problem, candidates, more) if v not in solved)
+        if (degree, names) in tried or comb(len(names) + degree, degree) > largest:
+            continue
+        tried.add((degree, names))
+        entries = [Polynomial.variable(name) for name in names]
+        template = Template.of_degree(degree, entries, problem.order, problem.backend.linear)
+        try:
+            found = guesser.guess(problem.modulo_identities(template)).generators
+        except GuessFailedError:
+            break
+        if new := [p for p in found if p not in helpers]:
+            helpers += new
+            yield helpers, min(degree, 2)
+    # A chain reaches a late failure, as of x = t^500, far more slowly than a series does.
+    for factor, rounds in ((4, 4), (16, None)):
+        if failure := guesser.look_further(candidates, factor):
+            raise NotVanishingError(Member(candidates[failure[0]], *failure))
+        if rounds is None or len(problem.system.independent) == 1:
+            yield helpers, rounds
+
+
+def prove(problem: Problem, candidates: Sequence[Polynomial], guesser: Guesser) -> list[Polynomial]:
+    """Generators of an invariant ideal that holds the candidates and vanishes at the origin.
+
+    The helpers are only guesses, and are proved along with the candidates or dropped.
+    """
+    for guessed, rounds in _stages(problem, candidates, guesser):
+        helpers = list(guessed)
+        while True:
+            try:
+                return prove_vanishing(problem, [*candidates, *helpers], rounds)
+            except NotVanishingError as failure:
+                if failure.source < len(candidates):
+                    raise
+                del helpers[failure.source - len(candidates)]
+            except UndecidedError:
+                break
+    raise UndecidedError

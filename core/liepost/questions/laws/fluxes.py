@@ -1,0 +1,145 @@
+"""Conservation laws as the kernel of the divergence (Boreale and Collodi), less the trivial ones.
+
+The divergence of each monomial flux is one sparse column. The columns ascend by complexity, so
+the reduced kernel basis consists of the simplest representatives. A switch or an input is one
+more variable of the divergence, so one kernel covers all the branches.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from math import comb, lcm
+
+from liepost import tuning
+from liepost.algebra.parametric import Weights
+from liepost.algebra.polynomial import ZERO, Polynomial, variables_of
+from liepost.dynamics.solved import Dynamics
+from liepost.errors import InputError
+from liepost.questions.laws import ansatz, triviality
+from liepost.questions.laws.ansatz import Slot
+from liepost.questions.laws.completeness import Obligation
+from liepost.questions.laws.jumps import jump_obligations
+from liepost.questions.laws.readable import readable_integrals
+from liepost.questions.laws.search import Conserved, Law, Search, scaled, verify
+from liepost.questions.laws.solutions import Abbreviated, Solutions
+from liepost.questions.laws.variational import Characteristics, Fluxes, divergence
+from liepost.runtime.progress import report
+
+Derivation = Mapping[str, Polynomial]
+
+
+def _integral(fields: Sequence[Derivation]) -> Sequence[Derivation]:
+    """One multiple of all the derivations with integer coefficients, unless those are huge."""
+    scale = lcm(*{c.denominator for f in fields for p in f.values() for c in p.terms.values()})
+    if scale == 1 or scale.bit_length() > tuning.LAWS_DENOMINATOR_BITS:
+        return fields
+    return [{name: p * scale for name, p in field.items()} for field in fields]
+
+
+def _is_smooth(dynamics: Dynamics, slot: Slot) -> bool:
+    """If u_t = abs(u), then u is a density, and u_x is none."""
+    try:
+        form = dynamics.jets.normal(slot.element)
+        for name in form.variables:
+            dynamics.jets.derivative(name, slot.direction)
+    except InputError:
+        return False
+    return not any(map(dynamics.system.is_abrupt, form.variables))
+
+
+class FluxSearch(Search):
+    """`slots` go from the most welcome in an answer to the least, so densities come last."""
+
+    def __init__(
+        self, dynamics: Dynamics, slots: Sequence[Slot], size: int, keep_trivial: bool = False
+    ) -> None:
+        self.dynamics, self.slots, self.size, self.keep_trivial = (
+            dynamics,
+            slots,
+            size,
+            keep_trivial,
+        )
+        report(f"differentiating {len(slots):,} fluxes")
+        jets = dynamics.jets
+        self.doubts: list[str] = []
+        self.elements = [slot.element for slot in slots]
+        self.forms = list(map(jets.normal, self.elements))
+        present = [set[str]() for _ in dynamics.symbols.directions]
+        for (i, _), form in zip(slots, self.forms, strict=True):
+            present[i].update(*form.terms)
+        self.fields = _integral([jets.field(names, i) for i, names in enumerate(present)])
+        divergences = dict(enumerate(self._divergences(self.fields)))
+        self.obligations = [Obligation(divergences), *jump_obligations(dynamics, self.forms)]
+
+    def _divergences(self, fields: Sequence[Derivation]) -> Iterator[Polynomial]:
+        for (i, _), form in zip(self.slots, self.forms, strict=True):
+            name = form.as_variable()
+            yield fields[i].get(name, ZERO) if name else form.derive(fields[i].get)
+
+    def abbreviated(self) -> Abbreviated:
+        """Each variable's derivative is evaluated once."""
+        names = [{v: f"#{i} {v}" for v in field} for i, field in enumerate(self.fields)]
+        fields = [{v: Polynomial.variable(name) for v, name in own.items()} for own in names]
+        definitions = {
+            names[i][v]: p for i, field in enumerate(self.fields) for v, p in field.items()
+        }
+        return Abbreviated(self._with_obligations(self._divergences(fields)), definitions)
+
+    @staticmethod
+    def of_degree(
+        dynamics: Dynamics,
+        entries: Sequence[Polynomial],
+        degree: int,
+        keep_trivial: bool = False,
+        is_generic: bool = True,
+    ) -> "FluxSearch":
+        """`is_generic` is false if special constants or initial data are to be tried too."""
+        directions, entries = dynamics.symbols.directions, ansatz.varying(dynamics, entries)
+        names = [v for p in entries if (v := p.as_variable()) and dynamics.jets.value(v) is None]
+        may_screen = is_generic and not keep_trivial and len(names) == len(entries)
+        if may_screen and ansatz.is_dispersive(dynamics):
+            size = len(directions) * comb(len(names) + degree, degree)
+            return FluxSearch(dynamics, ansatz.screened_slots(dynamics, names, degree), size)
+        elements = ansatz.elements(dynamics, entries, degree)
+        size = len(directions) * len(elements)
+        if not keep_trivial:
+            elements = ansatz.without_rewritten(dynamics, entries, elements)
+        slots = [Slot(i, element) for i in reversed(directions) for element in elements]
+        smooth = [s for s in slots if _is_smooth(dynamics, s)] if dynamics.is_hybrid else slots
+        search = FluxSearch(dynamics, smooth, size, keep_trivial)
+        if len(smooth) < len(slots):
+            search.doubts.append("fluxes that would differentiate a switch were left out")
+        return search
+
+    def fluxes(self, kernel: Sequence[Weights]) -> list[Fluxes]:
+        return [ansatz.assembled(self.dynamics, self.slots, weights) for weights in kernel]
+
+    def laws(self, solutions: Solutions, kernel: Sequence[Weights]) -> Conserved:
+        dynamics, found = self.dynamics, self.fluxes(kernel)
+        notes: list[str] = []
+        if not self.keep_trivial and found:
+            report(f"removing the trivial ones among {len(found):,} laws")
+            kept, notes = triviality.nontrivial(solutions, found)
+            found = [found[j] for j in kept]
+        if len(dynamics.symbols.independent) > 1:
+            return Conserved([presented(solutions, fluxes) for fluxes in found], notes, self.doubts)
+        monomials = {m for _, element in self.slots if len(element) == 1 for m in element.terms}
+        template = None if self.keep_trivial else monomials
+        laws, count = readable_integrals(solutions, [p for (p,) in found], template)
+        integrals = [law.fluxes[0] for law in laws if not law.factors]
+        for integral in integrals:
+            verify(solutions, divergence(dynamics.jets, (integral,)))
+        for obligation in jump_obligations(dynamics, dynamics.jets.normal_all(integrals)):
+            for change in obligation.polynomials.values():
+                verify(solutions, change)
+        return Conserved(laws, notes, self.doubts, functionally_independent=count)
+
+
+def presented(solutions: Solutions, fluxes: Fluxes) -> Law:
+    """Verified, and with its characteristic if the system is solved along one axis."""
+    dynamics = solutions.dynamics
+    verify(solutions, divergence(dynamics.jets, fluxes))
+    if solutions.invariants or triviality.solved_axis(dynamics) is None:
+        return scaled(dynamics, Law(fluxes))
+    found = {d.function: q for d, q in Characteristics(dynamics.jets).of(fluxes).items()}
+    multipliers = solutions.locus.reduce([found.get(f, ZERO) for f in dynamics.symbols.functions])
+    reduced = dynamics.identities(variables_of(multipliers)).remainders(multipliers)
+    return scaled(dynamics, Law(fluxes, tuple(reduced)))

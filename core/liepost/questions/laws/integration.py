@@ -1,0 +1,101 @@
+"""Fluxes for a polynomial that is known to be a divergence.
+
+Each term suggests the monomials whose derivatives contain it, and their derivatives bring more
+terms. A linear system then picks the simplest fluxes among the suggestions. For a polynomial in
+the jets this ends with a solution. With atoms it needs their antiderivatives to be atoms too.
+"""
+
+from collections.abc import Iterable, Iterator
+
+from liepost import tuning
+from liepost.algebra.conditions import Constraint, conjuncts
+from liepost.algebra.polynomial import Monomial, Polynomial, monomial_quotient
+from liepost.atoms.signs import KnownSigns
+from liepost.atoms.table import Atoms
+from liepost.questions.laws.ansatz import Slot, assembled, complexity
+from liepost.questions.laws.solutions import Solutions
+from liepost.questions.laws.variational import Fluxes
+
+
+def _antiderivatives(atoms: Atoms, name: str, signs: KnownSigns) -> Iterator[Polynomial]:
+    """Atoms whose derivatives hold this one. A logarithm must exist in the domain."""
+    atom, p = atoms[name], atoms[name].argument
+    yield Polynomial.variable(name)
+    if partner := atoms.partner(name):
+        yield Polynomial.variable(partner)
+    elif atom.kind == "arbitrary":
+        for i, k in enumerate(atom.orders):
+            # Only a function of one argument has antiderivatives.
+            if k > 0 or len(atom.orders) == 1:
+                orders = (*atom.orders[:i], k - 1, *atom.orders[i + 1 :])
+                yield atoms.arbitrary(atom.function, atom.arguments, orders)
+    elif atom.kind == "inverse":
+        first = Polynomial.variable(min(p.variables))
+        if p == first**2 + 1:
+            yield atoms.apply("atan", first)
+        yield atoms.apply("log", -p if signs.of(p, atoms) <= {-1, 0} else p)
+    elif atom.kind in ("root", "power"):
+        yield Polynomial.variable(name) * p
+
+
+class _Suggestions:
+    def __init__(self, functions: Solutions) -> None:
+        self.functions, self.jets, self.atoms = functions, functions.jets, functions.atoms
+        system = functions.dynamics.system
+        stated = (c for c in conjuncts(system.domain) if isinstance(c, Constraint))
+        self.signs = KnownSigns([*system.assumed, *stated])
+
+    def _plain(self, monomial: Monomial) -> Monomial:
+        return tuple(v for v in monomial if v not in self.functions.constants)
+
+    def _primitives(self, monomial: Monomial, i: int) -> Iterator[Polynomial]:
+        symbols = self.jets.symbols
+        for name in dict.fromkeys(monomial):
+            if (d := symbols.derivatives.get(name)) and d.orders[i]:
+                yield self.jets.system.variable(d.shifted(i, -1))
+            elif name in self.atoms:
+                yield from _antiderivatives(self.atoms, name, self.signs)
+        if symbols.derivatives.keys().isdisjoint(self.atoms.leaves(monomial)):
+            yield Polynomial.variable(symbols.independent[i])
+
+    def of(self, monomials: Iterable[Monomial]) -> Iterator[tuple[int, Monomial]]:
+        """Each direction and monomial whose derivative holds one of these."""
+        for monomial in map(self._plain, monomials):
+            for i in self.jets.directions:
+                for primitive in self._primitives(monomial, i):
+                    slope = self.atoms.simplified(self.jets.derive(primitive, i))
+                    for term in slope.terms:
+                        if (rest := monomial_quotient(monomial, self._plain(term))) is not None:
+                            product = self.atoms.simplified(primitive * Polynomial({rest: 1}))
+                            yield from ((i, self._plain(m)) for m in product.terms)
+
+
+def integrated(functions: Solutions, target: Polynomial) -> tuple[Fluxes, Polynomial] | None:
+    """Fluxes, and the constant by which their divergence is a multiple of the target."""
+    dynamics, jets, suggestions = functions.dynamics, functions.jets, _Suggestions(functions)
+    known = set(dynamics.atoms.within(target.variables))
+    divergences: dict[tuple[int, Monomial], Polynomial] = {}
+    seen = fresh = set(target.terms)
+    highest = target.degree + tuning.LAWS_FLUX_EXCESS
+
+    def merit(candidate: tuple[int, Monomial]) -> tuple[object, ...]:
+        i, monomial = candidate
+        is_new = any(v in dynamics.atoms and v not in known for v in monomial)
+        return is_new, -i, complexity(dynamics, monomial), dynamics.order.key(monomial)
+
+    for _ in range(tuning.LAWS_FLUX_ROUNDS):
+        new = {
+            c for c in suggestions.of(sorted(fresh)) if len(c[1]) <= highest
+        } - divergences.keys()
+        divergences |= {(i, m): jets.derive(Polynomial({m: 1}), i) for i, m in new}
+        if len(divergences) > tuning.LAWS_FLUX_CANDIDATES:
+            break
+        candidates = sorted(divergences, key=merit)
+        relations = functions.relations([*map(divergences.__getitem__, candidates), -target])
+        if relations and (factor := relations[-1].pop(len(candidates), None)):
+            slots = [Slot(i, Polynomial({m: 1})) for i, m in candidates]
+            return assembled(dynamics, slots, relations[-1]), factor
+        if not (fresh := {m for candidate in new for m in divergences[candidate].terms} - seen):
+            break
+        seen = seen | fresh
+    return None

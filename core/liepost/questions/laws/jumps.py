@@ -1,0 +1,90 @@
+"""A first integral must keep its value across each jump, where the jump's condition holds."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
+from math import prod
+
+from liepost import tuning
+from liepost.algebra.conditions import (
+    Condition,
+    Constraint,
+    Junction,
+    all_of,
+    cases,
+    conjuncts,
+    equations_in,
+    mapped,
+)
+from liepost.algebra.elimination import eliminate
+from liepost.algebra.ideal import Ideal
+from liepost.algebra.polynomial import Polynomial
+from liepost.dynamics.solved import Dynamics
+from liepost.errors import UndefinedError
+from liepost.questions.laws.completeness import Obligation
+
+
+def _count(condition: Condition) -> int:
+    """The number of its cases, without listing them."""
+    if isinstance(condition, Constraint):
+        return 1
+    return (prod if condition.operator == "and" else sum)(map(_count, condition.parts))
+
+
+def _alternatives(guard: Condition) -> list[tuple[list[Polynomial], Condition]]:
+    """Sets of equations of which one holds at the jump, each with the whole of its condition."""
+    if _count(guard) > tuning.LAWS_GUARD_CASES:
+        return [(equations_in(c for c in conjuncts(guard) if isinstance(c, Constraint)), guard)]
+    groups: dict[tuple[Polynomial, ...], list[Condition]] = {}
+    for case in cases(guard):
+        if all(c.truth is not False for c in case):
+            groups.setdefault(tuple(equations_in(case)), []).append(all_of(case))
+    return [(list(equations), Junction("or", tuple(parts))) for equations, parts in groups.items()]
+
+
+def _change(
+    dynamics: Dynamics, element: Polynomial, assignments: Mapping[str, Polynomial], label: int
+) -> Polynomial:
+    atoms = dynamics.atoms
+    moved = {
+        *assignments,
+        *(a for a in atoms.within(element.variables) if atoms.leaves([a]) & assignments.keys()),
+    }
+    part = Polynomial({m: c for m, c in element.terms.items() if not moved.isdisjoint(m)})
+    try:
+        return atoms.substitute(part, assignments) - part
+    except UndefinedError:
+        # A new variable keeps this element out of every law.
+        return Polynomial.variable(f"#undefined {label}")
+
+
+def jump_obligations(dynamics: Dynamics, elements: Sequence[Polynomial]) -> Iterator[Obligation]:
+    """The changes of the elements, in normal form, reduced by the equations of each condition."""
+    atoms, order, holders = dynamics.atoms, dynamics.order, dict[str, list[int]]()
+    for j, element in enumerate(elements if dynamics.jumps else ()):
+        for name in atoms.leaves(element.variables):
+            holders.setdefault(name, []).append(j)
+
+    def choose(names: list[str], equation: Polynomial) -> str | None:
+        inside = atoms.leaves(atoms.within(equation.variables))
+        return max(
+            (v for v in names if v not in atoms and v not in inside), key=order.rank, default=None
+        )
+
+    domain = mapped(dynamics.system.domain, dynamics.jets.normal)
+    for guard, assignments, _ in dynamics.jumps:
+        touched = sorted({j for name in assignments for j in holders.get(name, ())})
+        changes = [_change(dynamics, elements[j], assignments, j) for j in touched]
+        for equations, condition in _alternatives(guard) if any(changes) else ():
+            values, rest = eliminate(equations, choose)
+            try:
+                # The jump happens only if its result lies in the domain.
+                landing = mapped(domain, partial(atoms.substitute, values=assignments))
+                condition = mapped(
+                    all_of([condition, landing]), partial(atoms.substitute, values=values)
+                )
+                reduced = [atoms.substitute(p, values) for p in changes]
+            except UndefinedError:
+                values, rest, reduced, condition = {}, equations, changes, Junction("or", ())
+            reduced = Ideal(rest, order, dynamics.backend).remainders(reduced)
+            polynomials = {j: p for j, p in zip(touched, reduced, strict=True) if p}
+            yield Obligation(polynomials, condition, values)

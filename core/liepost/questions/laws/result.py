@@ -1,0 +1,124 @@
+"""The result of `laws`."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from liepost.framework.results.base import Line, Math, Result, counted
+from liepost.framework.results.wording import against_zero, listing
+from liepost.language.printer import multiplied
+
+
+class Laws(Result):
+    """Each law has `fluxes`, one for each independent variable, and a `characteristic` or None.
+
+    `products` lists, for each first integral, the indices of those whose product it is, if any.
+    Each of the `cases` has `conditions`, `dimension` and `laws`; `complete` covers that list too.
+    """
+
+    command = "laws"
+    formula_keys = ("laws", "cases")
+    optional_keys = ("functionally_independent", "products", "weight", "weights", "cases", "hint")
+    answers_key = "laws"
+
+    method: str = "fluxes"
+    degree: int = 0
+    over: Sequence[str] = ()
+    independent: Sequence[str] = ()
+    template: int | None = None
+    dimension: int = 0
+    laws: Sequence[Any] = ()
+    complete: bool = False
+    keep_trivial: bool = False
+    functionally_independent: int | None = None
+    products: Sequence[Sequence[int]] | None = None
+    weight: int | None = None
+    weights: Mapping[str, int | str] | None = None
+    cases: Sequence[Any] | None = None
+    hint: str | None = None
+
+    @property
+    def _is_ode(self) -> bool:
+        return len(self.independent) == 1
+
+    @property
+    def _noun(self) -> str:
+        if self._is_ode:
+            return "first integral"
+        return "conservation law" if self.keep_trivial else "nontrivial conservation law"
+
+    @property
+    def _scope(self) -> str:
+        if self.weight is not None:
+            return f"with a density of weight at most {self.weight}"
+        prefix = "with multipliers " if self.method == "multipliers" else ""
+        return f"{prefix}of degree at most {self.degree}"
+
+    def _lines(self) -> Iterator[Line]:
+        count = counted(self.dimension, self._noun) if self.dimension else f"No {self._noun}"
+        among = f" in {listing(self.over)}"
+        if self.weights is not None:
+            among = f", where {listing([f'{f} weighs {w}' for f, w in self.weights.items()])}"
+        generic = "" if self.cases is None else ", for all values of the constants"
+        end = ":" if self.laws else "." if self.status == "proved" else " was proved."
+        yield f"{count} {self._scope}{among}{generic}{end}"
+        is_plain = self._is_ode and self.method == "fluxes"
+        yield from self._integrals() if is_plain else self._numbered(self.laws)
+        for case in self.cases or ():
+            yield ""
+            yield f"{counted(case.dimension, self._noun)} where"
+            yield from (Math(against_zero(p)) for p in case.conditions)
+            yield from self._numbered(case.laws)
+        if self.laws or self.cases:
+            first, *others = self.independent
+            divergence = " + ".join([f"D_{first}(density)", *(f"D_{x}(flux {x})" for x in others)])
+            yield ""
+            yield (
+                "Proved: each is constant along every solution."
+                if self._is_ode
+                else f"Proved: {divergence} = 0 on every solution."
+            )
+        yield from self._completeness()
+        if self.hint and not (self.laws or self.cases):
+            yield self.hint
+
+    def _completeness(self) -> Iterator[Line]:
+        what = "polynomial" if self._is_ode and self.method == "fluxes" else "law"
+        if not self.complete:
+            more = "more" if self.cases is None else "more laws, or more cases"
+            yield f"Not shown to be complete: there may be {more}."
+        elif self.cases is None:
+            yield f"Complete: there is no other {what} {self._scope}."
+        else:
+            yield f"Complete: no real values of the constants give another {what} {self._scope}."
+
+    def _integrals(self) -> Iterator[Line]:
+        shown = [law.fluxes[0].text for law in self.laws]
+        products = [factors for factors in self.products or () if factors]
+        for i, text in enumerate(shown[: len(shown) - len(products)]):
+            if i in (0, self.functionally_independent):
+                yield ""
+            if i == self.functionally_independent:
+                yield (
+                    "Others, which appear to be functions of those above:" if i else "Trivial ones:"
+                )
+            yield Math(text)
+        if products:
+            yield ""
+            yield "Each of these follows from those above, as a product:"
+            for factors in products:
+                yield Math(multiplied((shown[j], k) for j, k in Counter(factors).items()))
+
+    def _numbered(self, laws: Sequence[Any]) -> Iterator[Line]:
+        labels = ["integral" if self._is_ode else "density"]
+        labels += (f"flux {x}" for x in self.independent[1:])
+        for number, law in enumerate(laws, start=1):
+            rows = list(zip(labels, (p.text for p in law.fluxes), strict=True))
+            if law.characteristic is not None:
+                rows += [
+                    ("" if i else "characteristic", p.text)
+                    for i, p in enumerate(law.characteristic)
+                ]
+            yield ""
+            for i, (label, text) in enumerate(rows):
+                yield Math(text, f"{'' if i else f'{number}.':<4}{label:<15}")

@@ -1,0 +1,254 @@
+"""Which linear combinations of polynomials vanish on the solutions. Every method asks this.
+
+The coefficients are polynomials in the constants. Denominators are cleared where that is cheap.
+Otherwise most relations are found because their terms simply cancel, and random points tell
+whether there are more, and between which polynomials.
+"""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
+from functools import cached_property
+from typing import NamedTuple
+
+from liepost import tuning
+from liepost.algebra import parametric
+from liepost.algebra.fraction_free import Generic
+from liepost.algebra.ideal import Ideal
+from liepost.algebra.interfaces import Vector
+from liepost.algebra.loci import Locus
+from liepost.algebra.modular import reconstruct
+from liepost.algebra.parametric import Column, TooHardError, Weights
+from liepost.algebra.polynomial import ONE, Monomial, Polynomial, variables_of
+from liepost.atoms.identities import identities
+from liepost.atoms.relations import without_shifts
+from liepost.differential.consequences import consequences
+from liepost.dynamics.jets import Jets
+from liepost.dynamics.solved import Dynamics
+from liepost.initial_set.constants import Constants
+from liepost.questions.laws.clearing import Rules, as_rules, cleared
+from liepost.questions.laws.implicit import relations_modulo
+from liepost.runtime.budget import Budget
+
+_UNUSED = "not every identity between the atoms could be used"
+
+
+class Abbreviated(NamedTuple):
+    """Polynomials in which some variables stand for the long polynomials of `definitions`."""
+
+    polynomials: Sequence[Polynomial]
+    definitions: Mapping[str, Polynomial]
+
+
+def tagged(parts: Iterable[tuple[object, Polynomial]]) -> Polynomial:
+    """Several polynomials as one, each times a new variable for its label."""
+    return Polynomial.dot((Polynomial.variable(f"#{label}"), p) for label, p in parts)
+
+
+def combined(weights: Weights, polynomials: Sequence[Polynomial]) -> Polynomial:
+    return Polynomial.dot((weight, polynomials[j]) for j, weight in weights.items())
+
+
+def _numbers(vector: Vector) -> Weights:
+    return {j: Polynomial.constant(c) for j, c in vector.items()}
+
+
+class Solutions:
+    """The solutions for the constants on a locus; with `jets` that have no rules, all functions.
+
+    `invariants` hold on the solutions of one initial value problem, which fixes `bound`.
+    `doubts` collects why a relation might have been missed.
+    """
+
+    def __init__(
+        self,
+        dynamics: Dynamics,
+        locus: Locus,
+        jets: Jets | None = None,
+        invariants: Sequence[Polynomial] = (),
+        bound: Iterable[str] = (),
+    ) -> None:
+        self.dynamics, self.locus, self.jets = dynamics, locus, jets or dynamics.jets
+        self.atoms, self.backend = dynamics.atoms, dynamics.backend
+        self.invariants, self.constants = list(invariants), Constants(dynamics, frozenset(bound))
+        self.is_free = jets is not None or not (invariants or dynamics.implicit)
+        self.doubts: list[str] = []
+        self.is_settled = True
+
+    @cached_property
+    def shifts(self) -> dict[str, Polynomial]:
+        """The expansions of atoms such as sin(z + p)."""
+        return without_shifts(self.atoms, self.dynamics.flow_atoms, self.constants)
+
+    def _unshifted(self, polynomials: Sequence[Polynomial]) -> Sequence[Polynomial]:
+        return (
+            self.backend.ring.substitute(polynomials, self.shifts) if self.shifts else polynomials
+        )
+
+    def _identities(self, polynomials: Iterable[Polynomial]) -> list[Polynomial]:
+        names = self.atoms.within(variables_of(polynomials)) if self.atoms else []
+        return list(filter(None, self.jets.normal_all(identities(self.atoms, names))))
+
+    def _ideal(self, polynomials: Sequence[Polynomial]) -> Ideal:
+        return consequences(self.dynamics, polynomials) + self.invariants
+
+    def _forms(self, polynomials: Sequence[Polynomial], most_terms: int) -> list[Polynomial]:
+        """Return polynomials with the same relations, reduced by the varying atoms' identities."""
+        polynomials = self._unshifted(polynomials)
+        rules, others = as_rules(self.atoms, self._identities(polynomials))
+        varying = {name: rule for name, rule in rules.items() if name not in self.constants}
+        ring, order = self.backend.ring, self.dynamics.order
+        forms = cleared(polynomials, varying, ring, most_terms)
+        others = [p for p in others if not all(v in self.constants for v in p.variables)]
+        if not others or not any(forms):
+            return forms
+        others += [
+            Polynomial.dot((p, Polynomial.variable(name) ** k) for k, p in enumerate(rule))
+            for name, rule in varying.items()
+            if rule[-1] == ONE
+        ]
+        if len(others) > tuning.LAWS_IDENTITIES:
+            self.doubts.append(_UNUSED)
+            return forms
+        generators = [
+            cleared([p], {n: r for n, r in varying.items() if r[-1] != ONE}, ring, most_terms)[0]
+            for p in others
+        ]
+        ideal = Ideal(generators, order, self.backend)
+        if not all(self.atoms.within(g.variables) for g in ideal.basis):
+            # As for sqrt(x) beside sqrt(-x). The check of one law would not see these identities.
+            self.doubts.append("the equations are defined on no open set of states")
+            return forms
+        if any(v in self.constants for g in ideal.basis for v in order.leading(g)):
+            self.doubts.append(_UNUSED)
+        return ideal.remainders(forms)
+
+    def _columns(self, forms: Sequence[Polynomial]) -> list[Column]:
+        """The coefficients of the monomials, each row rid of the denominators of its constants."""
+        columns = [parametric.by_constants(p, self.constants) for p in forms]
+        names = [a for a in self.atoms.within(variables_of(forms)) if a in self.constants]
+        rules: Rules = as_rules(self.atoms, identities(self.atoms, names))[0]
+        rows: dict[Monomial, list[dict[Monomial, Polynomial]]] = {}
+        for column in columns if rules else ():
+            for m in column:
+                rows.setdefault(m, []).append(column)
+        for m, holders in rows.items():
+            entries = [column[m] for column in holders]
+            try:
+                entries = cleared(entries, rules, self.backend.ring, tuning.LAWS_QUICK_CLEARING)
+            except TooHardError:
+                self.doubts.append(_UNUSED)
+            for column, entry in zip(holders, entries, strict=True):
+                column[m] = entry
+        return list(columns)
+
+    def matrix(self, polynomials: Sequence[Polynomial]) -> list[Column]:
+        """Columns whose relations vanish on the solutions, for any values of the constants."""
+        if self.is_free:
+            return self._columns(self._forms(polynomials, tuning.LAWS_CLEARING))
+        return self._columns(self._ideal(polynomials).remainders(polynomials))
+
+    def cancelling(self, forms: Sequence[Polynomial]) -> list[Weights]:
+        """Return a basis of the combinations that vanish with the varying atoms taken as free."""
+        if any(name in self.constants for name in variables_of(forms)):
+            columns = self._columns(forms)
+            with suppress(TooHardError):
+                return parametric.kernel(columns, self.locus)
+            self.doubts.append("the coefficients grew too large in the constants")
+            with suppress(TooHardError):
+                if self.locus.bound:
+                    return parametric.kernel(columns, Locus([], self.locus.order, self.backend))
+            self.is_settled = False
+        return list(map(_numbers, self.backend.linear.relations([p.terms for p in forms])))
+
+    def vanishes(self, polynomial: Polynomial) -> bool:
+        """Whether it is proved to be 0 on the solutions."""
+        with suppress(TooHardError):
+            forms = self._forms([polynomial], tuning.LAWS_CLEARING)
+            if parametric.is_relation({0: ONE}, self._columns(forms), self.locus):
+                return True
+        if self.is_free:
+            return False
+        return (self._ideal([polynomial]) + self.locus.conditions).contains([polynomial])
+
+    def relations(
+        self, polynomials: Sequence[Polynomial], short: Callable[[], Abbreviated] | None = None
+    ) -> list[Weights]:
+        """A basis of the combinations that vanish on the solutions, ascending by last index.
+
+        `short` gives the same polynomials in a form that is quicker to evaluate.
+        """
+        if not self.is_free:
+            if len(self._identities(polynomials)) <= tuning.LAWS_IDENTITIES:
+                return self._relations_modulo(polynomials)
+            self.doubts.append("the implicit equations were not used, among so many atoms")
+        try:
+            return self.cancelling(self._forms(polynomials, tuning.LAWS_QUICK_CLEARING))
+        except TooHardError:
+            plain = self.cancelling(polynomials)
+        dependent = set(map(max, plain))
+        others = [j for j in range(len(polynomials)) if j not in dependent]
+        forms, definitions = short() if short else (polynomials, {})
+        more = self._sampled_relations(
+            [polynomials[j] for j in others], Abbreviated([forms[j] for j in others], definitions)
+        )
+        return sorted([*plain, *({others[k]: w for k, w in v.items()} for v in more)], key=max)
+
+    def merged(self, kernels: Iterable[Sequence[Weights]]) -> list[Weights]:
+        """Return a basis of the span of several kernels, ascending by last index."""
+        vectors = [vector for kernel in kernels for vector in kernel]
+        return parametric.echelon_basis(
+            vectors, Generic(self.locus, Budget(tuning.PARAMETRIC_WORK))
+        )
+
+    def _relations_modulo(self, polynomials: Sequence[Polynomial]) -> list[Weights]:
+        ideal = self._ideal(polynomials)
+        if not any(name in self.constants for name in variables_of(ideal.generators)):
+            return self.cancelling(ideal.remainders(polynomials))
+        found, missing = relations_modulo(polynomials, ideal, self.constants, self.locus)
+        if missing:
+            self.doubts.append(f"{missing} more seem to exist, too large in the constants")
+            self.is_settled = False
+        return found
+
+    def _sampled_relations(
+        self, polynomials: Sequence[Polynomial], short: Abbreviated
+    ) -> list[Weights]:
+        from liepost.questions.laws.samples import sampled_kernel
+
+        if not 0 < len(polynomials) <= tuning.LAWS_SAMPLED_COLUMNS:
+            self.doubts += [_UNUSED] if polynomials else []
+            return []
+        forms = self._unshifted(short.polynomials)
+        definitions = dict(
+            zip(short.definitions, self._unshifted(list(short.definitions.values())), strict=True)
+        )
+        known = [*self._identities(self._unshifted(polynomials)), *self.locus.conditions]
+        sampled = sampled_kernel(
+            forms, definitions, known, self.atoms, self.constants, self.backend
+        )
+        self.doubts += [] if sampled.is_bound else [_UNUSED]
+        found, support = [], set[int]()
+        for vector in sampled.kernel:
+            lifted = {j: c for j, r in vector.items() if (c := reconstruct(r, sampled.prime))}
+            if len(lifted) == len(vector) and self.vanishes(
+                combined(_numbers(lifted), polynomials)
+            ):
+                found.append(_numbers(lifted))
+            else:
+                support |= vector.keys()
+        indices = sorted(support)
+        try:
+            exact = self.cancelling(
+                self._forms([polynomials[j] for j in indices], tuning.LAWS_CLEARING)
+            )
+        except TooHardError:
+            self.doubts.append(_UNUSED)
+            return found
+        taken = set(map(max, found))
+        more = ({indices[k]: w for k, w in vector.items()} for vector in exact)
+        return found + [vector for vector in more if max(vector) not in taken]
+
+    def independent(self, polynomials: Sequence[Polynomial]) -> list[int]:
+        """The indices of those that are no combination of earlier ones, on the solutions."""
+        dependent = set(map(max, self.relations(polynomials)))
+        return [j for j in range(len(polynomials)) if j not in dependent]

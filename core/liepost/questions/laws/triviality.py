@@ -1,0 +1,118 @@
+"""Trivial laws: those that equal a curl on the solutions.
+
+A law whose characteristic vanishes on the solutions is trivial. The converse holds if the
+equations obey no differential identity. Otherwise the fluxes are also compared with the curls of
+an ansatz, which can only show that a law is trivial.
+"""
+
+from collections.abc import Sequence
+from itertools import combinations
+from math import comb
+
+from liepost import tuning
+from liepost.algebra.polynomial import ONE, ZERO, Polynomial, variables_of
+from liepost.algebra.template import monomials
+from liepost.dynamics.solved import Dynamics
+from liepost.questions.laws.scalings import Grading
+from liepost.questions.laws.solutions import Solutions, combined, tagged
+from liepost.questions.laws.variational import Characteristics, Fluxes
+
+CHARACTERISTIC_TEST = "a law counts as trivial if its characteristic is 0 on the solutions"
+EXACT_TEST = f"{CHARACTERISTIC_TEST}, which is exact here"
+
+
+def solved_axis(dynamics: Dynamics) -> int | None:
+    """The direction, if any, in which each function has one equation, for a pure derivative."""
+    rules, symbols = dynamics.completion.rules, dynamics.symbols
+    if dynamics.implicit or sorted(r.leader.function for r in rules) != sorted(symbols.functions):
+        return None
+    pure = (
+        i
+        for i in symbols.directions
+        if all(sum(r.leader.orders) == r.leader.orders[i] for r in rules)
+    )
+    return next(pure, None)
+
+
+def _curls(solutions: Solutions, laws: Sequence[Fluxes]) -> tuple[list[Fluxes], int]:
+    """The curls of the monomial potentials that may give these laws, and their degree."""
+    dynamics = solutions.dynamics
+    symbols, jets = dynamics.symbols, dynamics.jets
+    grading = Grading(dynamics, {}) if solutions.invariants else Grading.generic(dynamics)
+    pairs, steps = list(combinations(symbols.directions, 2)), grading.derivations
+    fluxes = [flux for law in laws for flux in law]
+    present = {v for v in variables_of(fluxes) if not dynamics.notation.is_constant(v)}
+    lower: set[str] = set()
+    pending = [
+        symbols.derivatives[v] for v in dynamics.atoms.leaves(present) if v in symbols.derivatives
+    ]
+    while pending:
+        d = pending.pop()
+        below = [d.shifted(i, -1) for i in symbols.directions if d.orders[i]]
+        pending += [b for b in below if symbols.name(b) not in lower]
+        lower.update(map(symbols.name, below))
+    atoms = {a for a in dynamics.flow_atoms if not dynamics.notation.is_constant(a)}
+    needed = {
+        v
+        for v in (*symbols.independent, *symbols.functions, *lower, *atoms)
+        if jets.value(v) is None
+    }
+    degree = 1 + max((sum(v in present for v in m) for p in fluxes for m in p.terms), default=0)
+
+    def size(names: set[str]) -> int:
+        return len(pairs) * comb(len(names) + degree, degree)
+
+    names = needed | present if size(needed | present) <= tuning.LAWS_POTENTIALS // 6 else needed
+    while size(names) > tuning.LAWS_POTENTIALS:
+        degree -= 1
+    wanted = {
+        grading.of(m) + w for f in laws for p, w in zip(f, steps, strict=True) for m in p.terms
+    }
+    found = []
+    for monomial in monomials(dynamics.order.descending(names), degree, least=1):
+        weight, potential = grading.of(monomial), Polynomial({monomial: 1})
+        for i, j in (pair for pair in pairs if weight + steps[pair[0]] + steps[pair[1]] in wanted):
+            curl = {i: jets.derive(potential, j), j: -jets.derive(potential, i)}
+            found.append(tuple(curl.get(k, ZERO) for k in symbols.directions))
+    return found, degree
+
+
+def _beyond_curls(
+    solutions: Solutions, laws: Sequence[Fluxes], known: Sequence[Fluxes] = ()
+) -> tuple[list[int], str]:
+    """The laws that no curls, `known` laws and earlier ones give, and the words for this test."""
+    jets = solutions.dynamics.jets
+    laws, known = ([tuple(jets.normal_all(law)) for law in group] for group in (laws, known))
+    curls, degree = _curls(solutions, laws)
+    columns = [tagged(enumerate(law)) for law in (*curls, *known, *laws)]
+    first = len(curls) + len(known)
+    kept = [j - first for j in solutions.independent(columns) if j >= first]
+    return kept, f"it is the curl of potentials up to degree {degree}"
+
+
+def nontrivial(solutions: Solutions, laws: Sequence[Fluxes]) -> tuple[list[int], list[str]]:
+    """The laws that are no combination of earlier and trivial ones, and a note on the test."""
+    dynamics = solutions.dynamics
+    jets, symbols = dynamics.jets, dynamics.symbols
+    if len(symbols.independent) == 1:
+        integrals = jets.normal_all([p for (p,) in laws])
+        return [j - 1 for j in solutions.independent([ONE, *integrals]) if j], []
+    if not solutions.is_free:
+        kept, test = _beyond_curls(solutions, laws)
+        return kept, [f"a law counts as trivial if {test}"]
+    characteristics = Characteristics(jets)
+    columns = [
+        tagged((symbols.name(d), q) for d, q in characteristics.of(law).items()) for law in laws
+    ]
+    relations = {max(vector): vector for vector in solutions.relations(columns)}
+    kept = [j for j in range(len(laws)) if j not in relations]
+    functions = [rule.leader.function for rule in dynamics.completion.rules]
+    if len(set(functions)) == len(functions):
+        return kept, [EXACT_TEST]
+    if not kept:
+        return [], [CHARACTERISTIC_TEST]
+    by_direction = list(zip(*laws, strict=True))
+    trivial = [tuple(combined(v, fluxes) for fluxes in by_direction) for v in relations.values()]
+    inner, test = _beyond_curls(solutions, [laws[j] for j in kept], trivial)
+    note = f"{CHARACTERISTIC_TEST}, or if {test}"
+    return [kept[k] for k in inner], [note]

@@ -1,0 +1,1 @@
+"""`precondition`: the initial values from which some equations hold."""

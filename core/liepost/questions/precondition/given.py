@@ -1,0 +1,130 @@
+"""What a precondition may take for granted: the givens, and the assumptions on constants.
+
+Equations fix values, also inside atoms. Inequalities rule out factors.
+"""
+
+from collections.abc import Sequence
+
+from liepost.algebra.conditions import (
+    TRUE,
+    Condition,
+    Constraint,
+    all_of,
+    conjuncts,
+    equations_in,
+)
+from liepost.algebra.factoring import factors
+from liepost.algebra.ideal import Ideal
+from liepost.algebra.interfaces import Radical
+from liepost.algebra.polynomial import ONE, ZERO, Polynomial, variables_of
+from liepost.atoms.signs import KnownSigns
+from liepost.atoms.solving import solve_through_atoms
+from liepost.dynamics.solved import Dynamics
+from liepost.initial_set.problem import NoInitialStateError, Problem, SingularStateError
+from liepost.initial_set.singularities import check_origin
+
+
+class Given:
+    def __init__(self, dynamics: Dynamics, conditions: Sequence[Condition]) -> None:
+        self.dynamics, self.atoms, jets = dynamics, dynamics.atoms, dynamics.jets
+        check_origin(dynamics, is_regular=True)
+        # An equation between several constants describes the model's own initial state.
+        assumed = [
+            c
+            for c in dynamics.system.assumed
+            if c.relation != "=" or len(c.polynomial.variables) == 1
+        ]
+        solvable = [Constraint(p, "!=") for p in dynamics.divisors]
+        self.condition = all_of([*conditions, *assumed, *solvable])
+        parts = list(conjuncts(self.condition))
+        certain = [part for part in parts if isinstance(part, Constraint)]
+        self.is_plain = len(equations_in(certain)) == len(parts)
+        if conditions:
+            self.refuse_singular()
+        self.equations = jets.normal_all(equations_in(certain))
+        self.values_and_rest = list(map(jets.at_origin, self.equations))
+        self._values: dict[str, Polynomial] = {}
+        if self.atoms:
+            self._values, rest = solve_through_atoms(
+                self.values_and_rest, self.atoms, dynamics.order
+            )
+            fixed = [Polynomial.variable(v) - value for v, value in self._values.items()]
+            self.values_and_rest = fixed + rest
+        self._signs = KnownSigns(c.mapped(self.at_origin) for c in certain if c.relation != "=")
+
+    def at_origin(self, polynomial: Polynomial) -> Polynomial:
+        value = self.dynamics.jets.at_origin(polynomial)
+        return self.atoms.substitute(value, self._values) if self._values else value
+
+    def problem(self, more: Condition = TRUE, radical: Radical | None = None) -> Problem | None:
+        """The regular initial states that satisfy this too; None if there is none."""
+        try:
+            return Problem(self.dynamics, radical, all_of([self.condition, more]), regular=True)
+        except NoInitialStateError:
+            return None
+
+    def refuse_singular(self, claims: Sequence[Polynomial] = ()) -> None:
+        """Raises if the givens and the claims name states where the formulas are not analytic."""
+        wanted = all_of([self.condition, *(Constraint(p, "=") for p in claims)])
+        try:
+            if self.dynamics.edges:
+                Problem(self.dynamics, None, wanted)
+        except SingularStateError as error:
+            hint = "leave such states out with --given"
+            raise SingularStateError(error.cause, error.place, hint) from None
+        except NoInitialStateError:
+            pass
+
+    def without_nonzero_factors(self, polynomials: Sequence[Polynomial]) -> list[Polynomial]:
+        if self.is_plain and not self.atoms:
+            return list(polynomials)
+        found = []
+        for p in filter(None, polynomials):
+            powers = factors(p, self.dynamics.order, self.dynamics.backend.ring)
+            kept = [f**k for f, k in powers.items() if 0 in self._signs.of(f, self.atoms)]
+            found.append(p if len(kept) == len(powers) else Polynomial.product(kept))
+        return found
+
+    def saturated(self, ideal: Ideal) -> Ideal:
+        """A larger ideal with the same zeros among the given states."""
+        while not self.is_plain or self.atoms:
+            more = set(self.without_nonzero_factors(ideal.basis)).difference(ideal.basis)
+            if not more:
+                break
+            ideal += self.dynamics.order.ascending(more)
+        if self.is_plain or self.problem(all_of(Constraint(p, "=") for p in ideal.basis)):
+            return ideal
+        return ideal + [ONE]
+
+    def not_implied(self, polynomials: Sequence[Polynomial]) -> list[Polynomial]:
+        """Those of these conditions that the givens alone do not show."""
+        names = variables_of([*polynomials, *self.values_and_rest])
+        known = self.dynamics.identities(names) + self.values_and_rest
+        rest = known.non_members(polynomials)
+        if rest and not (self.is_plain and all(p.degree <= 1 for p in self.values_and_rest)):
+            problem = self.problem(radical=None if self.is_plain else "real")
+            rest = [p for p in rest if not problem or problem.first_not_vanishing([p]) is not None]
+        # A basis restates the identities of the atoms, as cos(q)^2 = 1 beside sin(q) = 0.
+        kept: list[Polynomial] = []
+        for p in rest:
+            if not (self.atoms.within(p.variables) and (known + kept).contains([p])):
+                kept.append(p)
+        return kept
+
+
+def as_inequality(condition: Polynomial, dynamics: Dynamics) -> Constraint | None:
+    """The inequality that an equation such as abs(a) + a = 0 stands for, if it is one."""
+    atoms = dynamics.atoms
+    for name in atoms.keys() & condition.variables:
+        atom, (rest, weight, *higher) = atoms[name], condition.coefficients_in(name)
+        if higher:
+            continue
+        if atom.kind == "root" and atom.root_index == 2 and weight.is_constant:
+            value = rest / -weight.constant_term
+            if value * value == atom.argument:
+                return Constraint(value / value.content, ">=")
+        elif atom.kind == "step":
+            for off, on, side in ((rest, rest + weight, -1), (rest + weight, rest, 1)):
+                if off == ZERO and atoms.oriented(on) == atoms.oriented(atom.argument):
+                    return Constraint(atom.argument * side, ">=")
+    return None

@@ -1,0 +1,1 @@
+"""`automaton`: the weighted automaton of a polynomial."""

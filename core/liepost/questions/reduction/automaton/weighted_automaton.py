@@ -1,0 +1,24 @@
+"""The Lie derivative as a weighted automaton on monomials (Boreale, section 8.1)."""
+
+from collections.abc import Iterable
+
+from liepost import limits
+from liepost.algebra.polynomial import Monomial, Polynomial
+from liepost.dynamics.solved import Dynamics
+
+
+def unfold(
+    dynamics: Dynamics, start: Iterable[Polynomial], depth: int
+) -> tuple[list[Monomial], dict[Monomial, Polynomial]]:
+    """The states within `depth` steps, and the Lie derivative of each that is not on the rim."""
+    states = {m: None for p in start for m in dynamics.order.monomials(p)}
+    transitions: dict[Monomial, Polynomial] = {}
+    for _ in range(depth):
+        rim = [m for m in states if m not in transitions]
+        for state in rim:
+            transitions[state] = dynamics.jets.derive(Polynomial({state: 1}), 0)
+            states.update(dict.fromkeys(dynamics.order.monomials(transitions[state])))
+            limits.TEMPLATE.check(len(states), hint="lower the order or the depth")
+        if not rim:
+            break
+    return list(states), transitions

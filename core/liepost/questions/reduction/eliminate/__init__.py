@@ -1,0 +1,1 @@
+"""`eliminate`: the model without its conserved totals."""

@@ -1,0 +1,146 @@
+"""Elimination of conserved totals: each total becomes a constant, and replaces one variable.
+
+The other equations stay as they were written. A replaced variable keeps its name, as a definition.
+"""
+
+from collections import Counter
+from collections.abc import Callable, Collection, Sequence
+from contextlib import suppress
+from itertools import chain
+from typing import Any
+
+from liepost import tuning
+from liepost.algebra.polynomial import Polynomial, variables_of
+from liepost.algebra.span import independent
+from liepost.dynamics.solved import Dynamics
+from liepost.framework.asking import Task
+from liepost.language.expressions import Expressions, UnwritableError
+from liepost.language.symbols import fresh_name
+from liepost.language.tree import Expression, Name
+from liepost.questions.reduction.model_builder import ModelBuilder
+from liepost.questions.reduction.projection import Projection
+from liepost.questions.reduction.reduced import (
+    Forms,
+    Reduced,
+    lost_sliding,
+    new_notation,
+    rates_of,
+    variable_name,
+)
+
+
+def _preference(
+    dynamics: Dynamics, state: Sequence[str], totals: Sequence[Polynomial]
+) -> Callable[[str], Any]:
+    """Best to replace is a variable of one total alone, and then one that the rates seldom use."""
+    shares, lengths = Counter[str](), Counter[str]()
+    for total in totals:
+        shares.update(variables := total.variables)
+        lengths.update(dict.fromkeys(variables, len(total)))
+    rates = (rate.terms for rate in rates_of(dynamics, state))
+    uses = Counter(chain.from_iterable(chain.from_iterable(rates)))
+    return lambda v: (uses[v] * lengths[v] > tuning.ELIMINATE_MOST_FILL, shares[v], uses[v])
+
+
+def _by_echelon_form(dynamics: Dynamics, totals: Forms, removable: Sequence[str]) -> Forms:
+    """The replaced variables in terms of the others and of the totals' labels."""
+    members, solver = sorted(variables_of(totals.values())), dynamics.backend.linear
+    if not (may_go := set(removable)).issuperset(members):
+        # A total can replace a variable only if it is independent without the kept ones.
+        parts = [{m: c for m, c in t.terms.items() if m[0] in may_go} for t in totals.values()]
+        totals = dict(map(list(totals.items()).__getitem__, independent(parts, solver)))
+    columns = list(dict.fromkeys([*removable, *members, *totals]))
+    index = {name: j for j, name in enumerate(columns)}
+    rows = [
+        {index[v]: c for (v,), c in total.terms.items()} | {index[label]: -1}
+        for label, total in totals.items()
+    ]
+    return {
+        columns[pivot]: Polynomial({(columns[j],): -c for j, c in row.items() if j != pivot})
+        for pivot, row in ((min(row), row) for row in solver.echelon(rows))
+    }
+
+
+def _solved(dynamics: Dynamics, totals: Forms, removable: Sequence[str]) -> Forms:
+    """A total with constants in its weights is solved last, without a division if possible."""
+    rational = {label: total for label, total in totals.items() if total.degree == 1}
+    values = _by_echelon_form(dynamics, rational, removable)
+    atoms, rank = dynamics.atoms, {name: j for j, name in enumerate(removable)}
+    for label in (label for label in totals if label not in rational):
+        equation = atoms.substitute(totals[label], values) - Polynomial.variable(label)
+        options = [
+            (not slope.is_constant, not dynamics.system.is_nonzero(slope), rank[v])
+            for v, slope in equation.gradient().items()
+            if v in rank and not dynamics.vanishes(slope)
+        ]
+        if options:
+            rest, slope = equation.coefficients_in(v := removable[min(options)[-1]])
+            value = atoms.simplified(-rest * atoms.inverse(slope))
+            values = {x: atoms.substitute(p, {v: value}) for x, p in values.items()} | {v: value}
+    return values
+
+
+def _total_names(totals: Forms, names: dict[str, str], reserved: set[str]) -> dict[str, str]:
+    """A total is named after its first variable that has not given its name to another."""
+    position, taken, found = {v: i for i, v in enumerate(names)}, set[str](), {}
+    for label, total in totals.items():
+        members = sorted(position.keys() & total.variables, key=position.__getitem__)
+        taken.add(stem := next((v for v in members if v not in taken), members[0]))
+        found[label] = fresh_name(f"{names[stem]}_total", reserved)
+        reserved.add(found[label])
+    return found
+
+
+def _algebraic_functions(projection: Projection, state: Collection[str]) -> dict[str, Expression]:
+    """The functions that an equation gives outright, which keep their names as definitions."""
+    found = {}
+    for name in projection.system.functions:
+        slides = projection.dynamics.sliding.variables([Polynomial.variable(name)])
+        if name not in state and name.isidentifier() and not slides:
+            with suppress(UnwritableError):
+                value = projection.required(Polynomial.variable(name))
+                found[name] = projection.expressions.of(value)
+    return found
+
+
+def eliminate(
+    task: Task,
+    dynamics: Dynamics,
+    state: list[str],
+    totals: Sequence[Polynomial],
+    keep: Collection[str],
+) -> Reduced:
+    """The reduced model, whose aggregates are the totals.
+
+    `totals` are independent linear first integrals. No variable in `keep` is replaced.
+    """
+    symbols = dynamics.symbols
+    names = {v: variable_name(symbols, v) for v in state}
+    removable = [v for v in state if v not in keep]
+    removable.sort(key=_preference(dynamics, state, totals))
+    labelled = {f"#{i}": total for i, total in enumerate(totals)}
+    values = _solved(dynamics, labelled, removable)
+    used = variables_of(values.values())
+    labels = _total_names({k: t for k, t in labelled.items() if k in used}, names, symbols.reserved)
+    named, renaming = {name: labelled[label] for label, name in labels.items()}, names | labels
+    outputs = {v: values.get(v, Polynomial.variable(v)).renamed(renaming) for v in state}
+    kept = [names[v] for v in state if v not in values]
+    notation = new_notation(dynamics, kept, [*symbols.constants, *named])
+
+    section = {v: Polynomial.variable(names[v]) for v in state if names[v] != v}
+    aggregates = {names[v]: Polynomial.variable(v) for v in state}
+    projection = Projection(dynamics, aggregates, section, symbols.constants)
+    expressions = Expressions(notation)
+    defined = {names[v]: expressions.of_sum(outputs[v]) for v in state if v in values}
+    defined |= _algebraic_functions(projection, names)
+    starts = {name: projection.initial_value(total) for name, total in named.items()}
+    free = {name for name, start in starts.items() if not start}
+    settled = [names[v] for v in values if free.isdisjoint(outputs[v].variables)]
+    model, notes = ModelBuilder(projection, task, defined).build(settled)
+    model.constants += [(Name(name), start and start[1]) for name, start in starts.items()]
+    if dynamics.is_hybrid:
+        known = {label: start[0] for label, name in labels.items() if (start := starts[name])}
+        notes += lost_sliding(dynamics, {v: p.substitute(known) for v, p in values.items()})
+    if left := len(totals) - len(values):
+        notes.append(f"the variables in --keep still have conserved totals: {left}")
+    return Reduced(model, notation, named, outputs, notes)

@@ -1,0 +1,1 @@
+"""`linearize`: a small linear model with the same first Taylor coefficients."""

@@ -1,0 +1,1 @@
+"""`lump`: the smallest model that keeps some observables."""

@@ -1,0 +1,1 @@
+"""`minimize`: the smallest equivalent initial value problem."""

@@ -1,0 +1,274 @@
+"""The statements of a reduced model: equations, jumps, conditions, and the names that they use.
+
+What the new variables cannot express is left out, which only adds runs, and a note says so.
+"""
+
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+
+from liepost.algebra.conditions import (
+    FALSE,
+    Condition,
+    Constraint,
+    conjuncts,
+    constraints_in,
+    mapped,
+)
+from liepost.algebra.polynomial import Polynomial
+from liepost.dynamics.system import Jump
+from liepost.errors import InputError
+from liepost.framework.asking import Task
+from liepost.language import tree
+from liepost.language.expressions import UnwritableError
+from liepost.language.printer import write_formula
+from liepost.language.statements import Event, Model, When
+from liepost.language.symbols import fresh_name
+from liepost.language.tree import Comparison, Expression, Formula, Name
+from liepost.questions.reduction.declarations import inherit, names_used
+from liepost.questions.reduction.projection import Projection
+from liepost.questions.reduction.reduced import Forms, variable_name
+from liepost.questions.reduction.rewriting import state_name
+
+
+def new_model(old: Model, command: str, time: str) -> Model:
+    """An empty model with the same independent variable."""
+    return Model(
+        f"<{command}>",
+        independent=[] if time == "t" else [Name(time)],
+        may_be_empty=old.may_be_empty,
+        overapproximates=old.overapproximates,
+        originals=old.originals,
+    )
+
+
+def initial_value(name: str, origin: Expression, value: Expression) -> Comparison:
+    return Comparison(tree.call(name, origin), "=", value)
+
+
+def _conjuncts(formulas: Iterable[Formula]) -> Iterator[Formula]:
+    for formula in formulas:
+        if isinstance(formula, tree.Connective) and formula.operator == "and":
+            yield from _conjuncts(formula.parts)
+        else:
+            yield formula
+
+
+class ModelBuilder:
+    """A new variable in `defined` gets that definition in place of an equation."""
+
+    def __init__(
+        self, projection: Projection, task: Task, defined: Mapping[str, Expression] | None = None
+    ) -> None:
+        self.projection, self.system, self.old = (
+            projection,
+            projection.system,
+            projection.system.model,
+        )
+        self.rewriting, self.expressions = projection.rewriting, projection.expressions
+        self.keeps_all_names, self.defined = defined is not None, defined or {}
+        self.model = new_model(self.old, task.name, self.system.independent[0])
+        self.sliding, self.translator = projection.dynamics.sliding, task.system.translator
+        self._functions: dict[str, str] = {}
+        self._lost: dict[str, None] = {}
+
+    def build(self, settled: Collection[str] = ()) -> tuple[Model, list[str]]:
+        """The model and its notes. The definitions imply the initial values of `settled`."""
+        projection, model = self.projection, self.model
+        names = [y for y in projection.functions if y not in self.defined]
+        for name in names:
+            model.add_ode(name, projection.rate(name))
+        for name in self.system.functions if self.keeps_all_names else ():
+            if self.sliding.variables([Polynomial.variable(name)]):
+                self._keep_function(name)
+        start = self._add_initial_values(names, settled)
+        jumps = map(self._jump, self.old.jumps, projection.dynamics.jumps)
+        model.jumps = [jump for jump in jumps if jump]
+        model.assumptions += self._exact("assume", self._assumptions(start))
+        domain = self.old.domain if projection.is_reversible else _conjuncts(self.old.domain)
+        model.domain = self._as_written("domain", domain)
+        lost = (c for c in projection.side_conditions if c not in projection.needs)
+        model.domain += self._exact("domain", lost)
+        for condition in () if projection.dynamics.completion.closed else self._constraints():
+            with self._optional("domain"):
+                model.domain.append(self._formula(condition, None))
+        model.unsafe = self._as_written("unsafe", self.old.unsafe)
+        model.unsafe_starts = self._as_written("unsafe", self.old.unsafe_starts)
+        if "unsafe" in self._lost:
+            # A part of the unsafe set would let an unsafe model pass for safe.
+            model.unsafe, model.unsafe_starts = [], []
+        self._declare()
+        if not names:
+            model.notes.append("No variable is left: every quantity is constant.")
+        if self._depends_on_values() and any(v is not None for _, v in model.constants):
+            model.notes.append("Reduced for these values of the constants; others may break it.")
+        return model, list(self._notes())
+
+    def _depends_on_values(self) -> bool:
+        """Whether something was reduced in a model that has named values."""
+        is_changed = bool(self.projection.section or self.defined)
+        return is_changed and any(value is not None for _, value in self.old.constants)
+
+    def _add_initial_values(self, names: Sequence[str], settled: Collection[str]) -> Forms:
+        projection, start = self.projection, {}
+        origin = self.expressions.of(self.system.origin[0])
+        for name in (*names, *settled):
+            if found := projection.initial_value(projection.aggregates[name]):
+                start[name], value = found
+                if name not in self.defined:
+                    self.model.equations.append(initial_value(name, origin, value))
+        if self.system.origin[0] and names and start.keys().isdisjoint(names):
+            # Only a datum can tell where the origin is.
+            free = Name(fresh_name(f"{names[0]}_0", self.system.symbols.reserved))
+            self.model.constants.append((free, None))
+            self.model.equations.append(initial_value(names[0], origin, free))
+        return start
+
+    @contextmanager
+    def _optional(self, keyword: str) -> Iterator[None]:
+        try:
+            yield
+        except UnwritableError:
+            self._lost[keyword] = None
+
+    def _exact(self, keyword: str, conditions: Iterable[Condition]) -> list[Formula]:
+        formulas = []
+        for condition in dict.fromkeys(conditions):
+            with self._optional(keyword):
+                formulas.append(self.expressions.formula(condition))
+        return formulas
+
+    def _constraints(self) -> list[Constraint]:
+        return [Constraint(p, "=") for p in self.projection.dynamics.implicit]
+
+    def _assumptions(self, start: Forms) -> Iterator[Condition]:
+        """The initial conditions that the initial values do not settle."""
+        projection, atoms = self.projection, self.projection.atoms
+        start = start | {self.system.independent[0]: self.system.origin[0]}
+
+        def at_start(p: Polynomial) -> Polynomial:
+            return atoms.substitute(projection.required(p), start)
+
+        for condition in (*conjuncts(self.system.initial), *self._constraints()):
+            if not projection.is_reversible and isinstance(condition, Constraint):
+                is_fixed = projection.fixed.keys() >= condition.polynomial.variables
+                if condition.relation == "=" and (
+                    is_fixed or not atoms.substitute(condition.polynomial, projection.fixed)
+                ):
+                    continue
+            with self._optional("assume"):
+                yield from conjuncts(projection.canonical(condition, at_start))
+
+    def _formula(self, condition: Condition, written: Formula | None) -> Formula:
+        """The written formula in the new variables if it means the condition, or else that."""
+        projection = self.projection
+        if names := self.sliding.variables(c.polynomial for c in constraints_in(condition)):
+            return self._with_sliding(condition, names)
+        with suppress(InputError):
+            if written:
+                if (new := self.rewriting.rewritten(written)) is written:
+                    return written
+                new = self.rewriting.tidied(new)
+                meaning = projection.canonical(projection.translator.condition(new), lambda p: p)
+                if projection.is_reversible or meaning == self._image(condition):
+                    return new
+        return self.expressions.formula(self._image(condition))
+
+    def _with_sliding(self, condition: Condition, names: Sequence[str]) -> Formula:
+        """Write a condition on sliding variables, which no branch of their value may replace."""
+        atoms = self.projection.atoms
+        hidden = {v: Polynomial.variable(f"#{v}") for v in names}
+        image = self._image(mapped(condition, lambda p: atoms.substitute(p, hidden)))
+        shown = {f"#{v}": Polynomial.variable(self._keep_function(v)) for v in names}
+        return self.expressions.formula(mapped(image, lambda p: atoms.substitute(p, shown)))
+
+    def _keep_function(self, name: str) -> str:
+        """Declare a function that equals this old variable, and return its name."""
+        if name not in self._functions:
+            value = self.expressions.of(self.projection.required(Polynomial.variable(name)))
+            new = self._functions[name] = variable_name(self.system.symbols, name)
+            self.model.functions.append(Name(new))
+            self.model.equations.append(Comparison(Name(new), "=", value))
+        return self._functions[name]
+
+    def _image(self, condition: Condition) -> Condition:
+        return self.projection.canonical(condition, self.projection.required)
+
+    def _as_written(self, keyword: str, written: Iterable[Formula]) -> list[Formula]:
+        kept = []
+        for formula in written:
+            with self._optional(keyword):
+                kept.append(self._formula(self.translator.condition(formula), formula))
+        return kept
+
+    def _jump(self, when: When, jump: Jump) -> When | None:
+        projection, translator = self.projection, self.translator
+        with suppress(UnwritableError):
+            if projection.is_reversible and self._image(jump.guard) == FALSE:
+                return None
+        symbols = self.system.symbols
+        targets = (pair for pair in when.assignments if symbols.is_function(pair[0].text))
+        written = {state_name(symbols, target): value for target, value in targets}
+        assignments = []
+        for y, change in projection.changes(jump).items():
+            if y not in self.defined:
+                form = projection.aggregates[y]
+                after = projection.required(form + change)
+                value = projection.expression(form, lambda x: written.get(x) or Name(x), after)
+                assignments.append((Name(y), value))
+        if not assignments:
+            return None
+        # The exact guard also says that the values are defined, the ones left out included.
+        normal = projection.dynamics.jets.normal
+        is_all = {id(value) for _, value in assignments} >= {id(v) for _, v in when.assignments}
+        stated, exact = (
+            projection.canonical(c, normal)
+            for c in (translator.condition(when.condition), jump.guard)
+        )
+        guard = self._formula(jump.guard, when.condition if is_all or stated == exact else None)
+        return When(guard, tuple(assignments), when.place, when.event and self._event(when.event))
+
+    def _event(self, event: Event) -> Event | None:
+        with suppress(UnwritableError):
+            new = event._replace(
+                trigger=self.rewriting.rewritten(event.trigger),
+                delay=event.delay and self.rewriting.rewritten(event.delay),
+                priority=event.priority and self.rewriting.rewritten(event.priority),
+            )
+            if self.projection.is_reversible or all(
+                a is b for a, b in zip(new, event, strict=True)
+            ):
+                return new
+        return None
+
+    def _declare(self) -> None:
+        model, projection, values = self.model, self.projection, self.rewriting.values
+        if self.keeps_all_names:
+            values = dict(self._all_values())
+            used = {*values, *self.system.symbols.inputs}
+        else:
+            used = names_used(model, values)
+        model.constants += [(Name(name), None) for name in projection.constants]
+        inherit(model, self.old, values, used, projection.section, projection.functions)
+        model.definitions.update(self.defined)
+
+    def _all_values(self) -> Iterator[tuple[str, Expression]]:
+        """Yield the definitions and named values, less those that have no value or that slide."""
+        for name, value in self.rewriting.values.items():
+            with suppress(InputError):
+                with self.translator.apart():
+                    exact = self.translator.polynomial(Name(name))
+                if not self.sliding.variables([exact]):
+                    yield name, self.rewriting.rewritten(value)
+
+    def _notes(self) -> Iterator[str]:
+        projection = self.projection
+        if self._lost:
+            keywords = " and ".join(f"'{keyword}'" for keyword in self._lost)
+            yield f"conditions in {keywords} that the new variables do not express were left out"
+        if "unsafe" in self._lost:
+            yield "the new model has no unsafe set, since a part of it would mislead"
+        narrower = [c for c in projection.needs if c not in projection.side_conditions]
+        if not projection.is_reversible and (formulas := self._exact("domain", narrower)):
+            yield "assuming " + ", ".join(map(write_formula, formulas))
+        if self._depends_on_values():
+            yield "proved for the values that the model gives its constants; --symbolic covers all"

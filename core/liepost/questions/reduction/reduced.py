@@ -1,0 +1,92 @@
+"""What a reduction returns, and the names of its new variables."""
+
+import re
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from typing import NamedTuple
+
+from liepost.algebra.polynomial import Polynomial, Scalar, variables_of
+from liepost.atoms.table import Atoms
+from liepost.dynamics.features import Feature
+from liepost.dynamics.solved import Dynamics
+from liepost.errors import LimitError, UndefinedError
+from liepost.language.notation import Notation
+from liepost.language.statements import Model
+from liepost.language.symbols import Symbols, fresh_name, plain_name
+
+# The completed flow preserves the constraints, so they may tie the state variables.
+FEATURES = Feature.HYBRID | Feature.ARBITRARY_FUNCTIONS | Feature.CONSTRAINTS
+
+Forms = dict[str, Polynomial]
+
+Rows = dict[int, dict[int, int]]
+"""An echelon form modulo a prime, by pivot."""
+
+
+class Reduced(NamedTuple):
+    """`aggregates` writes new quantities in the old variables, `outputs` old ones in the new."""
+
+    model: Model
+    notation: Notation
+    aggregates: Forms
+    outputs: Forms
+    notes: Sequence[str] = ()
+
+
+def numbered_names(count: int, taken: Iterable[str]) -> list[str]:
+    taken, stem = set(taken), "y"
+    while any(f"{stem}{i + 1}" in taken for i in range(count)):
+        stem += "y"
+    return [f"{stem}{i + 1}" for i in range(count)]
+
+
+def variable_name(symbols: Symbols, name: str) -> str:
+    """A state variable's name in a first-order real model: x' is dx, and re(u) is re_u."""
+    if name.isidentifier():
+        return name
+    is_derivative = symbols.order_of(name) > 0
+    words = re.findall(r"\w+", plain_name(symbols, name) if is_derivative else name)
+    wanted = fresh_name("_".join(words), symbols.reserved)
+    symbols.reserved.add(wanted)
+    return wanted
+
+
+def new_notation(dynamics: Dynamics, names: Sequence[str], constants: Sequence[str]) -> Notation:
+    old = dynamics.symbols
+    symbols = Symbols(old.independent, names, constants, old.inputs, old.arbitrary)
+    symbols.originals = old.originals
+    return Notation(symbols, dynamics.atoms)
+
+
+def rates_of(dynamics: Dynamics, variables: Sequence[str]) -> list[Polynomial]:
+    """The derivatives of the state and the constants. Most models state them in normal form."""
+    stated = {r.leader.function: r.value for r in dynamics.rules if r.leader.orders == (1,)}
+    if not variables_of(stated.values()) <= set(variables):
+        stated = {}
+    return [stated[v] if v in stated else dynamics.jets.derivative(v, 0) for v in variables]
+
+
+def lost_sliding(dynamics: Dynamics, section: Forms) -> list[str]:
+    """A note if the replaced variables put the state on a switch, or make two switches one."""
+    atoms, is_constant = dynamics.atoms, dynamics.notation.is_constant
+    used = dynamics.system.atoms_in(rule.value for rule in dynamics.rules) if section else ()
+    steps = (atoms[a] for a in used if atoms[a].kind == "step" and not is_constant(a))
+    images = []
+    for p in {atoms.oriented(step.argument) for step in steps}:
+        with suppress(LimitError, UndefinedError):
+            images.append(atoms.substitute(p, section))
+    crossing = [atoms.oriented(p) for p in images if not p.is_constant]
+    if all(images) and len(set(crossing)) == len(crossing):
+        return []
+    return [
+        "the relations put the state on a switch, or make two switches one: the reduced model "
+        "takes the branches as written, and lacks the runs that only sliding there allows"
+    ]
+
+
+def inner_product(a: Polynomial, b: Polynomial) -> Scalar:
+    return sum(c * b.terms[m] for m, c in a.terms.items() if m in b.terms)
+
+
+def square_root(atoms: Atoms, value: Scalar) -> Polynomial:
+    return atoms.power(Polynomial.constant(value), Polynomial.constant(1) / 2)

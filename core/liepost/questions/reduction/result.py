@@ -1,0 +1,199 @@
+"""The results that hold a reduced model."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from liepost import limits
+from liepost.algebra.polynomial import Polynomial
+from liepost.errors import InputError
+from liepost.framework.results.base import Line, Math, Result, counted, section
+from liepost.framework.results.values import Formula, Record
+from liepost.language.lie.statements import KEYWORDS, read_lie, rows_of, write_lie
+from liepost.language.printer import compared
+from liepost.language.statements import Model
+from liepost.translate.system import System
+
+if TYPE_CHECKING:
+    from liepost.dynamics.arrays import Floats
+
+Forms = Mapping[str, Formula]
+
+
+def definitions(title: str, forms: Forms) -> list[Line]:
+    return section(
+        title, (compared(name, "=", f.text) for name, f in forms.items() if f.text != name)
+    )
+
+
+class ModelText(str):
+    """A model as `.lie` text, which remembers the statements that it was printed from."""
+
+    statements: Model
+
+    @staticmethod
+    def of(statements: Model) -> "ModelText":
+        text = ModelText(write_lie(statements))
+        text.statements = statements
+        return text
+
+
+def _matrix(forms: Forms, columns: Sequence[str]) -> "Floats":
+    """Return the coefficients of the columns' variables. Other terms are left out."""
+    import numpy as np
+
+    index = {name: j for j, name in enumerate(columns)}
+    matrix = np.zeros((len(forms), len(columns)))
+    for i, (label, form) in enumerate(forms.items()):
+        for monomial, c in form.terms.items():
+            for name in index.keys() & monomial:
+                try:
+                    matrix[i, index[name]] = form.diff(name) if monomial[1:] else c
+                except TypeError:
+                    raise InputError(f"{label} is no linear form with numerical weights") from None
+    return matrix
+
+
+class ReducedModel(Result):
+    dimension: int | None = None
+    model: str = ""
+
+    @cached_property
+    def system(self) -> System:
+        """The reduced model, ready for further questions and for NumPy."""
+        if self.dimension == 0:
+            raise InputError(
+                f"{self.command} left no variable, so there is no model with equations"
+            )
+        if isinstance(self.model, ModelText):
+            return System(self.model.statements)
+        with limits.room():
+            return System(read_lie(self.model, f"<{self.command}>"))
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {key: value for key, value in vars(self).items() if key != "system"}
+
+    def _model_lines(self) -> list[Line]:
+        lines = self.model.splitlines()
+        if isinstance(self.model, ModelText):
+            rows = zip(lines, rows_of(self.model.statements), strict=True)
+            return section("", (Math(line, row=row) for line, row in rows))
+        words = ((line, *line.split(" ", 1)) for line in lines)
+        return section("", (Math(w[-1], w[1]) if w[1] in KEYWORDS else w[0] for w in words))
+
+
+class Minimized(ReducedModel):
+    command = "minimize"
+    formula_keys = ("reconstruction", "variables")
+
+    reconstruction: Forms = Record()
+    variables: Forms = Record()
+    classes: Sequence[Sequence[str]] = ()
+
+    def matrix(self) -> "Floats":
+        """B in x = B y: its rows follow `reconstruction`, and its columns `variables`."""
+        return _matrix(self.reconstruction, list(self.variables))
+
+    def _lines(self) -> Iterator[Line]:
+        before = counted(len(self.reconstruction), "variable")
+        is_smaller = self.dimension != len(self.reconstruction)
+        if is_smaller:
+            yield f"Reduced from {before} to {self.dimension}:"
+        else:
+            yield f"No rational linear relation was found, so the model keeps its {before}:"
+        yield from self._model_lines()
+        yield from definitions("The original variables:", self.reconstruction)
+        yield from section(
+            "Equal along every solution:", (" = ".join(c) for c in self.classes if len(c) > 1)
+        )
+        if is_smaller:
+            yield from ("", "Proved: the reduction is exact.")
+
+
+class Lumped(ReducedModel):
+    """`states` is the `dimension` without the constants. `original` lists the model's variables."""
+
+    command = "lump"
+    formula_keys = ("variables", "observables")
+
+    states: int | None = None
+    variables: Forms = Record()
+    observables: Forms = Record()
+    original: Sequence[str] = ()
+
+    def matrix(self) -> "Floats":
+        """C in y = C x: a row for each key of `variables`, and a column for each of `original`."""
+        names = (name for form in self.variables.values() for (name,) in form.terms)
+        return _matrix(self.variables, self.original or list(dict.fromkeys(names)))
+
+    def _lines(self) -> Iterator[Line]:
+        size = counted(self.dimension, "variable")
+        if self.dimension and self.states is not None and self.states < self.dimension:
+            size += f", {self.dimension - self.states:,} of them constant"
+        if self.original and self.dimension == len(self.original):
+            yield f"No smaller model was found, so it keeps its {size}:"
+        else:
+            yield f"Lumped to {size}:"
+        yield from self._model_lines()
+        yield from definitions("The new variables:", self.variables)
+        yield from definitions("The observables:", self.observables)
+        yield from ("", "Proved: the reduction is exact for every initial state.")
+
+
+class Eliminated(ReducedModel):
+    """`totals` writes each new constant in the old variables."""
+
+    command = "eliminate"
+    formula_keys = ("reconstruction", "totals")
+
+    reconstruction: Forms = Record()
+    totals: Forms = Record()
+
+    def matrix(self) -> "Floats":
+        """A row for each key of `totals`, and a column for each of `reconstruction`."""
+        return _matrix(self.totals, list(self.reconstruction))
+
+    def _lines(self) -> Iterator[Line]:
+        before = counted(len(self.reconstruction), "variable")
+        if self.totals:
+            yield f"Reduced from {before} to {self.dimension}, by conserved totals:"
+        else:
+            yield f"No conserved total can replace a variable, so the model keeps its {before}:"
+        yield from self._model_lines()
+        yield from definitions("The totals:", self.totals)
+        if self.totals:
+            yield from ("", "Proved: the totals are conserved, and the reduction is exact.")
+
+
+class Linearized(ReducedModel):
+    command = "linearize"
+    formula_keys = ("outputs",)
+
+    order: int = 0
+    outputs: Forms = Record()
+    exact: bool = False
+
+    def matrix(self) -> "Floats":
+        """A in y' = A y, in the order of `system.functions`."""
+        system = self.system
+        rates = {
+            rule.leader.function: Formula.of(rule.value, system.notation) for rule in system.solved
+        }
+        return _matrix(rates, system.functions)
+
+    def output_matrix(self) -> "Floats":
+        """A row for each key of `outputs`, and a column for each of `system.functions`."""
+        return _matrix(self.outputs, self.system.functions)
+
+    def _lines(self) -> Iterator[Line]:
+        yield f"A linear system in {counted(self.dimension, 'variable')}:"
+        yield from self._model_lines()
+        yield from definitions("Its outputs:", self.outputs)
+        yield ""
+        if self.exact:
+            yield "Proved: the outputs are exact."
+        else:
+            time = self.system.independent[0] if self.dimension else "t"
+            if self.dimension and (origin := self.system.origin[0]):
+                time = f"({self.system.notation.write(Polynomial.variable(time) - origin)})"
+            yield f"Proved: the error of each output is O({time}^{self.order})."

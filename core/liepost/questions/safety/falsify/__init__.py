@@ -1,0 +1,1 @@
+"""The search for a run that reaches the unsafe set."""

@@ -1,0 +1,214 @@
+"""An enclosure of a run, from an exact initial state to an unsafe one.
+
+The run goes from phase to phase. A phase ends at the first zero of a watched polynomial, which
+is bracketed where that polynomial is monotone. Inputs change and jumps happen at such instants.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from fractions import Fraction
+from math import ceil, floor
+from typing import NamedTuple
+
+from liepost import tuning
+from liepost.algebra.balls import certain_sign
+from liepost.algebra.conditions import Condition, Constraint, Junction, all_of, constraints_in
+from liepost.algebra.polynomial import ONE, Polynomial
+from liepost.checker.flow import Flow
+from liepost.errors import UndefinedError
+from liepost.initial_set.real_points import RealPoint
+from liepost.questions.safety.falsify.instants import Equations, Instant, enclose, instant_at
+from liepost.questions.safety.falsify.integrator import Arc, Integrator, State
+from liepost.questions.safety.falsify.phases import Phase, Watched, next_phase
+from liepost.questions.safety.falsify.suspects import Action, Suspect
+from liepost.runtime.budget import Budget
+
+_PIECES = 8
+
+
+class Counterexample(NamedTuple):
+    """From `start` the run is unsafe at some time within `times`, near the state `end`.
+
+    `events` are its actions, each with the state after it. Without `end` the start is unsafe.
+    """
+
+    start: RealPoint
+    times: tuple[Fraction, Fraction]
+    events: Sequence[tuple[Action, dict[str, float]]] = ()
+    end: dict[str, float] | None = None
+
+
+class _LostError(Exception):
+    """The enclosure cannot be continued."""
+
+
+class Run:
+    """One attempt to follow a suspect, by Taylor's method of this order."""
+
+    def __init__(self, flow: Flow, unsafe: Condition, order: int, clock: Budget) -> None:
+        assert flow.dynamics.backend.balls
+        self.flow, self.unsafe, self.order, self.clock = flow, unsafe, order, clock
+        self.balls = flow.dynamics.backend.balls
+        self.domain = flow.normal_cases(flow.system.domain)
+        inside = Junction("or", tuple(map(all_of, self.domain)))
+        self.allowed = all_of([inside, *(c.defined for c in flow.conditions), *flow.divisions])
+        self.elapsed = Polynomial.variable(flow.time) - flow.system.origin[0]
+        self.taken: list[tuple[Action, dict[str, float]]] = []
+
+    def _number(self, p: Polynomial, state: State) -> tuple[float, float]:
+        return self.balls.approximate(enclose(self.flow, p, state))
+
+    def _near(self, now: Instant) -> dict[str, float]:
+        return {v: self.balls.approximate(now.state[v])[0] for v in self.flow.state}
+
+    def _sign(self, watched: Watched, order: int, state: State) -> int | None:
+        # The constraints that keep a kept polynomial defined are kept too.
+        is_defined = watched.is_kept and order == 0
+        return certain_sign(enclose(self.flow, watched.derivatives[order], state, is_defined))
+
+    def _course(self, watched: Watched, tube: State, end: State) -> str:
+        """Whether the sign 'stays' on a piece, 'turns' exactly once, or is 'unclear'."""
+        if watched.side is None or self._sign(watched, watched.order, tube) == watched.side:
+            return "stays"
+        if watched.order or not self._sign(watched, 1, tube):
+            return "unclear"
+        return {watched.side: "stays", -watched.side: "turns"}.get(
+            self._sign(watched, 0, end) or 0, "unclear"
+        )
+
+    def _bracket(
+        self, arc: Arc, watched: Watched, low: Fraction, high: Fraction
+    ) -> tuple[Fraction, Fraction]:
+        """Newton's method guesses the zero, and a change of sign confirms it."""
+        time, (p, slope) = (low + high) / 2, watched.derivatives[:2]
+        for _ in range(40):
+            state = arc.over(time)
+            (value, error), (rate, _) = self._number(p, state), self._number(slope, state)
+            time = min(max(time - Fraction(value / rate), low), high)
+            if abs(value) <= (noise := max(2 * error, abs(rate) * 1e-45)):
+                break
+        width = Fraction(4 * noise / abs(rate))
+        ends = max(time - width, low), min(time + width, high)
+        before, after = (self._sign(watched, 0, arc.over(end)) for end in ends)
+        if (ends[0] > low and before != watched.side) or after != -(watched.side or 0):
+            raise _LostError
+        return ends
+
+    def _event(
+        self, phase: Phase, arc: Arc, turning: list[Watched], low: Fraction, high: Fraction
+    ) -> Iterator[Instant]:
+        brackets = [self._bracket(arc, watched, low, high) for watched in turning]
+        earliest = min(end for _, end in brackets)
+        tied = [i for i, (begin, _) in enumerate(brackets) if begin <= earliest]
+        first = max(tied, key=lambda i: turning[i].is_kept)
+        zeros = [*phase.equations.zeros, turning[first].derivatives[0]]
+        event = Instant(arc.over(*brackets[first]), Equations(self.flow, zeros))
+        if any(w.is_kept and event.sign(w.derivatives[0]) not in (0, w.side) for w in turning):
+            raise _LostError
+        if low < brackets[first][0]:
+            yield Instant(arc.over((low + brackets[first][0]) / 2), phase.equations)
+        yield event
+
+    def _through(self, phase: Phase, longest: float) -> Iterator[Instant]:
+        """Instants of a phase. The last is the event that ends it."""
+        integrator, state = Integrator(phase.field, self.balls, self.order), dict(phase.now.state)
+        self.flow.atoms.enclose(phase.field, state, self.balls)
+        while not self.clock.is_up and (arc := integrator.step(state, longest)):
+            low, pending = Fraction(0), [arc.length * k / _PIECES for k in range(_PIECES, 0, -1)]
+            while pending:
+                tube, state = arc.over(low, pending[-1]), arc.over(pending[-1])
+                courses = [(w, self._course(w, tube, state)) for w in phase.watched]
+                unclear = [w for w, course in courses if course == "unclear"]
+                if unclear and pending[-1] - low > arc.length / 2**tuning.SAFETY_HALVINGS:
+                    pending.append((low + pending[-1]) / 2)
+                    continue
+                if any(w.is_kept for w in unclear):
+                    raise _LostError
+                if turning := [w for w, course in courses if course == "turns"]:
+                    yield from self._event(phase, arc, turning, low, pending[-1])
+                    return
+                for w in (w for w in phase.watched if w.order or w.side is None or w in unclear):
+                    side = self._sign(w, 0, state)
+                    if side or not w.is_kept:
+                        w.order, w.side = 0, side
+                yield Instant(state, phase.equations)
+                low = pending.pop()
+            sizes = map(self.balls.approximate, state.values())
+            if not all(radius < 1e-3 * (1 + abs(middle)) for middle, radius in sizes):
+                break
+        raise _LostError
+
+    def _act(self, now: Instant, action: Action, is_stuck: bool) -> Instant | None:
+        """The instant after the action, if it is due and allowed."""
+        elapsed, due = self._number(self.elapsed, now.state)[0], float(action.time)
+        if action.jump is None:
+            is_due = now.sign(self.elapsed - action.time) in (0, 1)
+        else:
+            is_due = elapsed > due - 1e-3 * due - 1e-6
+        if not (is_due or is_stuck):
+            return None
+        with suppress(UndefinedError):
+            now = now.with_values({d: ONE * x for d, x in action.inputs.items()})
+            if action.jump is not None:
+                jump = self.flow.jumps[action.jump]
+                if not now.satisfies(all_of([self.allowed, jump.guard])):
+                    return None
+                now = now.with_values(jump.assignments)
+            if now.satisfies(self.allowed):
+                self.taken.append((action._replace(time=self._times(now)[1]), self._near(now)))
+                return now
+        return None
+
+    def _times(self, now: Instant) -> tuple[Fraction, Fraction]:
+        time = now.equations.reduced(Polynomial.variable(self.flow.time))
+        if time.is_constant:
+            return Fraction(time.constant_term), Fraction(time.constant_term)
+        middle, radius = self._number(time, now.state)
+        room, grid = 2 * radius + 1e-14 * abs(middle), 10**12
+        low, high = floor((middle - room) * grid), ceil((middle + room) * grid)
+        return Fraction(low, grid), Fraction(high, grid)
+
+    def _instants(self, now: Instant, suspect: Suspect) -> Iterator[Instant]:
+        actions, until = list(suspect.actions), 1.05 * suspect.until + 1e-6
+        for _ in range(tuning.SAFETY_EVENTS):
+            if not now.satisfies(self.allowed):
+                return
+            yield now
+            after = self._act(now, actions[0], is_stuck=False) if actions else None
+            phase = None if after else next_phase(now, self.domain)
+            if actions and not (after or phase):
+                after = self._act(now, actions[0], is_stuck=True)
+            if after:
+                now, actions = after, actions[1:]
+                continue
+            if phase is None:
+                return
+            aims = [self.unsafe]
+            for action in actions[:1]:
+                aims.append(Constraint(self.elapsed - action.time, "="))
+                aims += [] if action.jump is None else [self.flow.jumps[action.jump].guard]
+            for p in dict.fromkeys(c.polynomial for c in constraints_in(all_of(aims))):
+                phase.watch(p, is_kept=False)
+            for now in self._through(phase, until / 4):
+                if self._number(self.elapsed, now.state)[0] > until:
+                    return
+                if now.equations is phase.equations:
+                    yield now
+
+    def follow(self, point: RealPoint, suspect: Suspect) -> Counterexample | None:
+        flow = self.flow
+        edges = [
+            Constraint(flow.atoms[a].argument, "=")
+            for a in flow.flow_atoms
+            if flow.atoms[a].kind == "step"
+        ]
+        start = instant_at(
+            flow, point, [self.allowed, self.unsafe, *edges, *(j.guard for j in flow.jumps)]
+        )
+        with suppress(_LostError, UndefinedError, ZeroDivisionError, OverflowError, ValueError):
+            for now in self._instants(start, suspect):
+                if now.satisfies(self.unsafe):
+                    return Counterexample(point, self._times(now), self.taken, self._near(now))
+        return None

@@ -1,0 +1,107 @@
+"""A state of a run, as balls together with the equations that it is known to satisfy exactly.
+
+Balls alone could never show that a state lies on a switch or satisfies a guard such as h = 0.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from fractions import Fraction
+
+from liepost.algebra.balls import Ball, certain_sign
+from liepost.algebra.conditions import Condition, all_of, constraints_in, holds
+from liepost.algebra.polynomial import Polynomial
+from liepost.algebra.roots import sign
+from liepost.atoms.solving import solve_through_atoms
+from liepost.checker.flow import Flow
+from liepost.errors import UndefinedError
+from liepost.initial_set.real_points import RealPoint
+from liepost.questions.safety.falsify.integrator import State
+
+
+class Equations:
+    """Polynomials that vanish, solved for as many variables as possible."""
+
+    def __init__(self, flow: Flow, zeros: Iterable[Polynomial]) -> None:
+        self.flow, self.atoms, self.zeros = flow, flow.atoms, list(dict.fromkeys(zeros))
+        self.values, rest = solve_through_atoms(self.zeros, self.atoms, flow.dynamics.order)
+        self._rest = set(map(self.atoms.oriented, rest))
+
+    def reduced(self, p: Polynomial) -> Polynomial:
+        """An equal polynomial, which is 0 if p is seen to vanish. It may be undefined."""
+        q = self.atoms.substitute(p, self.values)
+        return q * 0 if self._rest and self.atoms.oriented(q) in self._rest else q
+
+
+def enclose(flow: Flow, p: Polynomial, state: State, where_defined: bool = False) -> Ball:
+    balls = flow.dynamics.backend.balls
+    assert balls
+    if not p.variables <= state.keys():
+        flow.atoms.enclose(p.variables, state := dict(state), balls, where_defined)
+    return p.evaluate(state, balls.number)
+
+
+class Instant:
+    """`state` has a ball for each state variable, constant and input, and for the time."""
+
+    def __init__(self, state: State, equations: Equations) -> None:
+        self.flow = flow = equations.flow
+        self.equations = equations
+        self.state = {v: x for v, x in state.items() if v not in flow.atoms}
+        for name, value in self.equations.values.items():
+            if value.is_constant:
+                self.state[name] = enclose(flow, value, {})
+
+    def sign(self, p: Polynomial) -> int | None:
+        """None if it is unclear, or undefined."""
+        try:
+            q = self.equations.reduced(p)
+        except UndefinedError:
+            return None
+        return (
+            sign(q.constant_term)
+            if q.is_constant
+            else certain_sign(enclose(self.flow, q, self.state))
+        )
+
+    def satisfies(self, condition: Condition) -> bool:
+        return holds(condition, lambda c: c.allows(self.sign(c.polynomial)))
+
+    def with_values(self, values: Mapping[str, Polynomial]) -> Instant:
+        """After these variables have taken these values at once."""
+        flow, reduced = self.flow, self.equations.reduced
+        new = {v: reduced(p) for v, p in values.items()}
+        old = {v: reduced(Polynomial.variable(v)) for v in self.state if v not in values}
+        stated = [*self.equations.zeros, *(Polynomial.variable(v) - p for v, p in old.items())]
+        zeros = [p for p in stated if flow.atoms.leaves(p.variables).isdisjoint(values)]
+        zeros += (
+            Polynomial.variable(v) - p
+            for v, p in new.items()
+            if flow.atoms.leaves(p.variables).isdisjoint(values)
+        )
+        state = self.state | {v: enclose(flow, p, self.state) for v, p in new.items()}
+        return Instant(state, Equations(flow, filter(None, zeros)))
+
+
+def variables_of_run(flow: Flow) -> list[str]:
+    return [*flow.state, *flow.system.constants, *flow.inputs, flow.time]
+
+
+def instant_at(flow: Flow, point: RealPoint, conditions: Iterable[Condition]) -> Instant:
+    """An exact point, which knows its rational coordinates and the boundaries that it lies on."""
+    balls, branch = flow.dynamics.backend.balls, point.branch
+    assert balls
+    state = {v: point.enclose(branch.value(v), balls) for v in variables_of_run(flow)}
+    guesses = [c.polynomial for c in constraints_in(all_of(conditions))]
+    for name, ball in state.items():
+        with suppress(ValueError, OverflowError):
+            near = Fraction(balls.approximate(ball)[0]).limit_denominator(10**7)
+            guesses.append(Polynomial.variable(name) - near)
+        if not flow.atoms.leaves((value := branch.value(name)).variables):
+            guesses.append(Polynomial.variable(name) - value)
+    zeros = []
+    for p in guesses:
+        with suppress(UndefinedError):
+            zeros += [p] if point.sign(branch.evaluate(p)) == 0 else []
+    return Instant(state, Equations(flow, zeros))

@@ -1,0 +1,1 @@
+"""The search for invariants that keep the runs from the unsafe set."""

@@ -1,0 +1,265 @@
+"""What is proved so far about the runs from one alternative of the initial set."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from copy import copy
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from liepost import tuning
+from liepost.algebra.conditions import Case, Constraint, equations_in
+from liepost.algebra.polynomial import Polynomial, magnitude
+from liepost.checker.bounds import Ranges
+from liepost.checker.facts import Facts
+from liepost.checker.flow import Flow, ghost
+from liepost.checker.proofs import Member, Square, Step, Sum
+from liepost.checker.rules import starting_facts
+from liepost.questions.certificates.cases import Prover
+from liepost.questions.certificates.sampling import (
+    Cloud,
+    Floats,
+    depth_in,
+    frame_around,
+    sample,
+    values_on,
+)
+from liepost.questions.certificates.sos.identities import Frame, Region, variables_in
+from liepost.questions.certificates.sos.refutation import refute_obvious
+from liepost.questions.safety.falsify.simulation import Trajectories
+
+
+def _before_drift(flow: Flow, runs: Trajectories) -> Trajectories:
+    """Keep only the early part of smooth runs if one of them goes well into the unsafe set.
+
+    If the model is safe, rounding has led that run astray, as it does along a separatrix.
+    """
+    if runs.is_empty or flow.system.is_hybrid:
+        return runs
+    elapsed = runs.states[flow.time] - runs.states[flow.time][0]
+    solid = (c for c in flow.normal_cases(flow.system.unsafe) if not equations_in(c))
+    depths = (depth_in(case, runs.states, flow.atoms) for case in solid)
+    entry = min(
+        (elapsed[(d > 0.1) & (d < np.inf)].min(initial=np.inf) for d in depths), default=np.inf
+    )
+    states = {v: np.where(elapsed > entry / 3, np.nan, x) for v, x in runs.states.items()}
+    return runs._replace(states=states)
+
+
+class Knowledge:
+    """`goals` are the sets of states that must be shown unreachable. `runs` are simulated.
+
+    `tried` holds the methods that were tried, each with its highest degree. `attempts` holds
+    the signs that were tried, each with the effort and the number of steps at that time. `hoped`
+    holds before each jump, provided that later steps prove it.
+    """
+
+    def __init__(
+        self, prover: Prover, case: Case, goals: Sequence[Case], runs: Trajectories
+    ) -> None:
+        self.prover, self.flow = prover, (flow := prover.flow)
+        self.runs = runs = _before_drift(flow, runs)
+        self.case, self.initial, self.goals = case, flow.with_values(case), list(goals)
+        self.order, self.atoms, self.clock = prover.order, flow.atoms, prover.solvers.clock
+        self.start = starting_facts(flow, self.initial)
+        self.facts = flow.always + flow.remembered(self.initial)
+        self.steps: list[Step] = []
+        self.conclusions: dict[int, Sum] = {}
+        self.tried: dict[str, int] = {}
+        self.hoped: list[Constraint] = []
+        self.on_progress: Callable[[], None] = lambda: None
+        self.attempts: set[tuple[Polynomial, bool, int]] = set()
+        self.names = {*flow.field, *flow.system.constants, *flow.inputs, *flow.flow_atoms}
+        self.states = runs.states | {
+            a: values_on(Polynomial.variable(a), runs.states, self.atoms) for a in flow.flow_atoms
+        }
+        self.starts = {v: s[0] for v, s in self.states.items()}
+        self.states |= {ghost(v): self.starts[v] + 0 * self.states[v] for v in flow.field}
+        self._refuted: dict[tuple[Constraint, ...], Sum | None] = {}
+        # An alternative that contradicts itself needs nothing more.
+        if runs.is_empty and (empty := self._why_empty()):
+            self.conclusions = dict.fromkeys(range(len(goals)), empty[1])
+            self.steps += empty[0]
+
+    def _why_empty(self) -> tuple[list[Step], Sum] | None:
+        if proof := refute_obvious(Region(self.facts.constraints, self.order, {})):
+            return [], proof
+        if proof := self.prover.refute(self.start, self.start.constraints, {}, (0,)):
+            false = Polynomial.constant(-1)
+            step = Step("comparison", (Member(false, True, proof, false * 0, Sum()),))
+            return [step], Sum((Square.product(false), Square.product()))
+        return None
+
+    @property
+    def open_goals(self) -> list[int]:
+        return [i for i in range(len(self.goals)) if i not in self.conclusions]
+
+    @cached_property
+    def goal_clouds(self) -> list[Cloud]:
+        always = self.flow.always.constraints
+        return [sample(goal + always, self.names, 12, self.atoms) for goal in self.goals]
+
+    @cached_property
+    def frame(self) -> Frame:
+        """Return coordinates that cover the initial set, the goals' near side, and the runs."""
+        near = [
+            {v: cloud[v] for v in variables_in(goal) if v in cloud}
+            for goal, cloud in zip(self.goals, self.goal_clouds, strict=True)
+        ]
+        spans = frame_around([self.starts, *near]).values()
+        reach = 3 * float(max([1, *(r + magnitude(c) for c, r in spans)]))
+        runs = {v: np.where(np.abs(s) <= reach, s, np.nan) for v, s in self.states.items()}
+        frame = frame_around([self.starts, *near, runs])
+        return frame | {ghost(v): value for v, value in self.start_frame.items()}
+
+    @cached_property
+    def start_frame(self) -> Frame:
+        return frame_around([self.starts])
+
+    def present(self) -> Facts:
+        return self.prover.without_ghosts(self.facts)
+
+    def region(self, more: Iterable[Constraint] = ()) -> Region:
+        return Region([*self.present().constraints, *more], self.order, self.frame)
+
+    @cached_property
+    def fixed_constants(self) -> dict[str, Polynomial]:
+        """The constants that the assumptions set to numbers."""
+        lifter = Region(self.start.constraints, self.order, {}).lifter
+        fixed = filter(self.flow.is_constant, lifter.solved)
+        values = {v: lifter.eliminate(Polynomial.variable(v)) for v in fixed}
+        return {v: value for v, value in values.items() if value.is_constant}
+
+    @cached_property
+    def _influences(self) -> dict[str, set[str]]:
+        """For each variable, those that enter its derivative, its definition or its jumps."""
+        flow = self.flow
+        found = {v: rate.variables for v, rate in flow.field.items()}
+        for a in flow.flow_atoms:
+            if flow.is_abrupt(a) or self.prover.bounds.is_elementary(a):
+                found[a] = found.get(a, set()) | self.atoms[a].inputs
+        for jump in flow.jumps:
+            guard = variables_in(c for case in flow.guard_cases(jump) for c in case)
+            for v, value in jump.assignments.items():
+                found[v] |= guard | value.variables
+        return found
+
+    def subsystem(self, names: Iterable[str]) -> set[str]:
+        """Return these variables, and all on which their courses depend."""
+        found = set(names)
+        while more := set().union(*(self._influences.get(v, ()) for v in found)) - found:
+            found |= more
+        return found
+
+    def coupled(self, names: Iterable[str]) -> set[str]:
+        """Return the subsystem of these variables, with all the variables that they drive."""
+        found = self.subsystem(names)
+        moving = found & self.flow.field.keys()
+        driven = {v for v, rate in self.flow.field.items() if rate.variables & moving}
+        return found if driven <= found else self.coupled(found | driven)
+
+    def _start_near(self, goal: Case) -> Facts:
+        """Return the initial facts, less those that no chain of variables ties to the goal."""
+        if self.start.alternatives or self.runs.is_empty:
+            return self.start
+        leaves = [(c, self.atoms.leaves(c.polynomial.variables)) for c in self.start.constraints]
+        names = self.atoms.leaves(variables_in(goal))
+        while more := set().union(*(own for _, own in leaves if own & names)) - names:
+            names |= more
+        return Facts(self.atoms, (c for c, own in leaves if own <= names))
+
+    def holds_initially(self, claim: Constraint) -> Sum | None:
+        goal = (claim.mapped(self.flow.at_start).negated(),)
+        if (values_on(goal[0].polynomial, self.starts, self.atoms) > 1e-6).any():
+            return None
+        if goal not in self._refuted:
+            self._refuted[goal] = self.prover.refute(self._start_near(goal), goal, self.start_frame)
+        return self._refuted[goal]
+
+    def values(self, p: Polynomial) -> Floats:
+        """Evaluate p on the simulated runs, by step and then by run."""
+        return values_on(p, self.states, self.atoms)
+
+    def seems_true(self, p: Polynomial) -> bool:
+        """Whether p >= 0 on the simulated runs."""
+        terms = [np.abs(self.values(Polynomial({m: c}))) for m, c in p.terms.items()]
+        size = sum(terms, 0 * self.states[self.flow.time])
+        # Be lenient: a stiff step can overshoot, and a false candidate only costs an attempt.
+        slack = 1e-3 * min(float(np.nanmax(size, initial=0)), 1) + 1e-9
+        share = 3e-3 if self.flow.system.is_hybrid else 1e-5
+        return not (self.values(p) < -share * size - slack).any()
+
+    def knows(self, p: Polynomial) -> bool:
+        """Whether p = 0, or p >= 0, is among the facts, or follows from what the atoms are."""
+        if self.atoms.within(p.variables):
+            (rest,) = self.flow.dynamics.identities(p.variables).remainders([p])
+            if rest.variables.isdisjoint(self.flow.field) or -1 not in Ranges((), self.atoms).signs(
+                p
+            ):
+                return True
+        forms = [(c.polynomial / c.polynomial.content, c.relation) for c in self.facts.constraints]
+        q = p / p.content
+        return any(
+            (f == q and relation != "!=") or (f == -q and relation == "=") for f, relation in forms
+        )
+
+    def with_jumps(self, step: Step, outer: Sequence[Constraint] = ()) -> Step:
+        """Keep the members that every jump preserves if all held before, and add the proofs.
+
+        `outer` is what an enclosure around the step assumes.
+        """
+        if not self.flow.jumps:
+            return step
+        after = self.facts + outer
+        before = after + [c for nested in step.unnested for c in nested.statements] + self.hoped
+        pairs = zip(step.members, step.statements, strict=True)
+        proved = ((m, self.prover.kept_by_jumps(before, after, c, self.frame)) for m, c in pairs)
+        members = (replace(m, jumps=jumps) for m, jumps in proved if jumps is not None)
+        return replace(step, members=tuple(members))
+
+    def through_jumps(self, step: Step, outer: Sequence[Constraint] = ()) -> Step | None:
+        """Like `with_jumps`, and None unless all members are kept."""
+        kept = self.with_jumps(step, outer)
+        return kept if len(kept.members) == len(step.members) else None
+
+    def restarted(self) -> Knowledge:
+        """Return a copy that has proved nothing yet."""
+        other = copy(self)
+        other.facts = self.flow.always + self.flow.remembered(self.initial)
+        other.steps, other.conclusions = [], {}
+        return other
+
+    def close_up(self) -> Knowledge:
+        """Return a copy whose coordinates fit the runs alone."""
+        other = copy(self)
+        other.frame = frame_around([self.states])
+        return other
+
+    def add(self, step: Step) -> None:
+        self.steps.append(step)
+        self.facts += [c for nested in step.unnested for c in nested.statements]
+        self.on_progress()
+
+    def conclude(
+        self,
+        extra_degrees: Sequence[int] = (0,),
+        with_ghosts: bool = False,
+        largest: int = tuning.SAFETY_LARGEST_BLOCK,
+    ) -> bool:
+        """Try to contradict each open goal. True once none is left."""
+        facts = self.facts if with_ghosts else self.present()
+        for i in () if self.clock.is_up else self.open_goals:
+            goal = self.goals[i]
+            proof = self.prover.refute(facts, goal, self.frame, extra_degrees, largest)
+            # A tight proof is easier to round in coordinates that fit the goal.
+            if not (proof or with_ghosts or self.prover.seems_possible(facts + goal, self.frame)):
+                near = frame_around([{v: self.goal_clouds[i][v] for v in variables_in(goal)}])
+                proof = self.prover.refute(facts, goal, near, extra_degrees, largest)
+            if proof:
+                self.conclusions[i] = proof
+        return not self.open_goals
+
+    def listed_conclusions(self) -> list[Sum]:
+        return [self.conclusions[i] for i in range(len(self.goals))]

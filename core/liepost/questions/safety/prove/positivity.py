@@ -1,0 +1,92 @@
+"""Signs that a group of variables keeps together, such as the species of a reaction network.
+
+If each term of x' that may be negative has the factor x, and so for the whole group, then no member
+becomes negative. That is the comparison rule, with a sum that is read off the terms.
+"""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+
+from liepost.algebra.conditions import Case, Constraint
+from liepost.algebra.polynomial import ONE, Polynomial, powers, variables_of
+from liepost.checker.facts import Facts
+from liepost.checker.flow import Flow
+from liepost.checker.obligations import is_evidently_empty
+from liepost.checker.proofs import Member, Square, Step, Sum
+from liepost.questions.safety.prove.knowledge import Knowledge
+from liepost.questions.safety.prove.signs import Slope, initially
+
+
+def _by_terms(flow: Flow, name: str, signs: Mapping[str, int]) -> Slope | None:
+    """Split the slope of sign * variable into a multiple of that, and terms that are >= 0."""
+    slope, rate, squares = flow.derivative(Polynomial.variable(name)), {}, []
+    if not all(map(flow.is_bounded, slope.variables)):
+        return None
+    for monomial, coefficient in slope.terms.items():
+        if name in monomial:
+            k = monomial.index(name)
+            rate[monomial[:k] + monomial[k + 1 :]] = coefficient
+            continue
+        weight, factors, root = coefficient * signs[name], [], ONE
+        for v, k in powers(monomial):
+            root *= Polynomial.variable(v) ** (k // 2)
+            if k % 2:
+                weight *= signs.get(v, 0)
+                factors.append(Polynomial.variable(v) * signs.get(v, 0))
+        if weight <= 0:
+            return None
+        squares.append(Square(tuple(factors), (root,), ((weight,),)))
+    return Polynomial(rate), Sum(tuple(squares))
+
+
+def _initial_signs(start: Facts, name: str) -> set[int]:
+    """Return the signs that a variable may have at the start. A reciprocal has its divisor's."""
+    atom = start.atoms.get(name)
+    p = atom.argument if atom and atom.kind == "inverse" else Polynomial.variable(name)
+    return start.ranges.signs(p)
+
+
+def lasting_signs(flow: Flow, start: Facts) -> dict[Polynomial, Slope]:
+    """Return the largest group of signed variables that keep the signs they visibly start with."""
+    stated = (c.polynomial for c in flow.always.constraints if c.relation in (">", ">="))
+    given = {v: side for p in stated for side in (1, -1) if (v := (p * side).as_variable())}
+    names = {*flow.field, *filter(flow.is_constant, variables_of(flow.field.values()))}
+    initial = {v: _initial_signs(start, v) for v in sorted(names - given.keys())}
+    group = {v: side for v in initial for side in (-1, 1) if -side not in initial[v]}
+    while True:
+        signs = given | group
+        slopes = {v: slope for v in group if (slope := _by_terms(flow, v, signs))}
+        if len(slopes) == len(group):
+            break
+        group = {v: group[v] for v in slopes}
+    # A constant or an atom is a member only if the slope of a state variable rests on its sign.
+    wanted = [v for v in flow.state if v in group]
+    for v in wanted:
+        used = {w for p in slopes[v][1].facts for w in p.variables}
+        wanted += sorted(used.intersection(group).difference(wanted))
+    return {Polynomial.variable(v) * group[v]: slopes[v] for v in wanted}
+
+
+def not_excluded(start: Facts, group: Iterable[Polynomial], goals: Iterable[Case]) -> list[Case]:
+    """Return the goals that the signs of the group do not visibly rule out."""
+    signs = (Constraint(p, ">=" if 0 in start.ranges.signs(p) else ">") for p in group)
+    hoped = Facts(start.atoms, signs)
+    return [goal for goal in goals if not is_evidently_empty(hoped, goal)]
+
+
+def positivity_step(known: Knowledge, group: Mapping[Polynomial, Slope]) -> Step | None:
+    """Prove the group's signs, less those that fail at the start or a jump, or rest on such."""
+    starts = ((p, initially(known, p)) for p in group if not known.clock.is_up)
+    members = [Member(p, *start, *group[p]) for p, start in starts if start]
+    while members:
+        lost = group.keys() - {m.polynomial for m in members}
+        tried = tuple(m for m in members if lost.isdisjoint(m.always.facts))
+        step = known.with_jumps(Step("comparison", tried))
+        if len(step.members) == len(members):
+            return step
+        members, kept = list(step.members), {m.polynomial for m in step.members}
+        # A jump to 0 breaks only the strict sign.
+        for m in (m for m in tried if m.strict and m.polynomial not in kept):
+            if weak := known.holds_initially(Constraint(m.polynomial, ">=")):
+                members.append(replace(m, strict=False, initially=weak))
+    return None

@@ -1,0 +1,104 @@
+"""Drops the invariants that a proof does not rest on, and has the checker accept what is left."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from liepost import tuning
+from liepost.algebra.polynomial import Polynomial, variables_of
+from liepost.checker.facts import RejectedError
+from liepost.checker.flow import Flow
+from liepost.checker.proofs import Argument, Certificate, Member, Step
+from liepost.checker.rules import check_flow
+from liepost.questions.safety.prove import signs
+from liepost.questions.safety.prove.knowledge import Knowledge
+from liepost.runtime.budget import Budget
+
+
+def _keeping(argument: Argument, is_kept: Callable[[Member], bool]) -> Argument:
+    """An enclosure stays or goes as a whole."""
+    steps = []
+    for step in argument.steps:
+        if step.steps and any(is_kept(m) for inner in step.unnested for m in inner.members):
+            steps.append(step)
+        elif members := tuple(filter(is_kept, () if step.steps else step.members)):
+            steps.append(Step(step.rule, members))
+    return replace(argument, steps=tuple(steps))
+
+
+def _members(argument: Argument) -> list[Member]:
+    return [m for step in argument.steps for inner in step.unnested for m in inner.members]
+
+
+def _named(argument: Argument) -> Argument:
+    """With the invariants that some needed sum names as a fact."""
+    needed = {p for proof in argument.conclusions for p in proof.facts}
+
+    def is_needed(member: Member) -> bool:
+        return not needed.isdisjoint({member.polynomial, -member.polynomial})
+
+    while True:
+        kept = _keeping(argument, is_needed)
+        more = {p for m in _members(kept) for proof in (m.always, *m.jumps) for p in proof.facts}
+        if more <= needed:
+            return kept
+        needed |= more
+
+
+def _without(known: Knowledge, dropped: int) -> Knowledge | None:
+    """The proof found again without one step. Only signs are proved anew."""
+    other, gone = known.restarted(), {m.polynomial for m in known.steps[dropped].members}
+    for k, step in enumerate(known.steps):
+        is_redone = k > dropped and step.rule != "equations" and len(step.members) == 1
+        again = signs.keeps_sign(other, step.members[0].polynomial, True) if is_redone else step
+        if again is None or (k > dropped and not is_redone and not _is_free_of(step, gone)):
+            return None
+        if k != dropped:
+            other.add(again)
+    ghosts = any(
+        map(
+            known.flow.is_ghost,
+            variables_of(set().union(*(p.facts for p in known.conclusions.values()))),
+        )
+    )
+    return other if other.conclude((0,), ghosts) else None
+
+
+def _is_free_of(step: Step, gone: set[Polynomial]) -> bool:
+    proofs = [m.always for inner in step.unnested for m in inner.members]
+    is_plain = not any(p.cases or p.bounds for p in proofs) and not any(
+        m.jumps for m in step.members
+    )
+    return is_plain and all(gone.isdisjoint({q, -q}) for p in proofs for q in p.facts)
+
+
+def shortened(known: Knowledge) -> Knowledge:
+    """A solver uses every fact that it is given, so a short proof must be looked for."""
+    clock = Budget.of_processor(tuning.SAFETY_SHORTENING_SECONDS)
+    for k in reversed(range(len(known.steps) if len(known.steps) > 1 and not known.hoped else 0)):
+        if not clock.is_up and known.steps[k].rule != "equations":
+            known = _without(known, k) or known
+    return known
+
+
+def _is_accepted(flow: Flow, certificate: Certificate) -> bool:
+    try:
+        check_flow(flow, certificate)
+    except RejectedError:
+        return False
+    return True
+
+
+def checked_and_pruned(flow: Flow, certificate: Certificate) -> Certificate:
+    """Cases, bounds and jumps use invariants without naming them; those are found by trial."""
+    named = tuple(map(_named, certificate.arguments))
+    if _is_accepted(flow, short := replace(certificate, arguments=named)):
+        return short
+    check_flow(flow, certificate)
+    for k, least in enumerate(named):
+        spare = [m for m in _members(certificate.arguments[k]) if m not in _members(least)]
+        for member in reversed(spare):
+            arguments = list(certificate.arguments)
+            arguments[k] = _keeping(arguments[k], member.__ne__)
+            if _is_accepted(flow, short := replace(certificate, arguments=tuple(arguments))):
+                certificate = short
+    return certificate

@@ -1,0 +1,1 @@
+"""`series`: the Taylor expansion of a solution."""

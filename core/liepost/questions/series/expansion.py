@@ -1,0 +1,183 @@
+"""The Taylor expansion of a solution, with its free initial values as symbols."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from liepost.algebra.conditions import Constraint, cases
+from liepost.algebra.ideal import Ideal
+from liepost.algebra.interfaces import Radical
+from liepost.algebra.polynomial import Polynomial
+from liepost.atoms.functions import KINDS
+from liepost.atoms.identities import identities
+from liepost.differential.division import Division
+from liepost.differential.strata import on_slice
+from liepost.differential.taylor import Taylor
+from liepost.dynamics.features import Feature
+from liepost.dynamics.solved import Dynamics
+from liepost.dynamics.system import PolynomialSystem
+from liepost.errors import InputError, UndefinedError
+from liepost.initial_set.branches import Branch
+from liepost.initial_set.problem import Problem
+from liepost.initial_set.singularities import Extent, SingularStateError
+from liepost.language.symbols import Orders, initial_name, orders_of_total
+from liepost.runtime.progress import report
+
+Coefficients = dict[str, dict[Orders, Polynomial]]
+
+
+class Expansion(NamedTuple):
+    """`symbols` says which initial value each new symbol stands for."""
+
+    coefficients: Coefficients
+    symbols: dict[str, str]
+    notes: list[str]
+
+
+def expand(dynamics: Dynamics, order: int, radical: Radical | None) -> Expansion:
+    """The coefficients of each function, through this total degree."""
+    if not dynamics.completion.closed:
+        return _at_singular_point(dynamics, order, None)
+    try:
+        problem = Problem(dynamics, radical, regular=True)
+        if problem.singularity and problem.singularity.extent >= Extent.BRANCH:
+            raise problem.singularity.error(dynamics)
+    except SingularStateError as error:
+        return _at_singular_point(dynamics, order, error)
+    return _at_regular_point(problem, order)
+
+
+def _coefficients(
+    system: PolynomialSystem,
+    table: Taylor[Polynomial],
+    order: int,
+    tidy: Callable[[Polynomial], Polynomial],
+) -> Coefficients:
+    found: Coefficients = {f: {} for f in system.functions}
+    for total in range(order + 1):
+        report(f"expanding: order {total}")
+        for word in orders_of_total(total, len(system.independent)):
+            for function, own in found.items():
+                if coefficient := table.coefficient(Polynomial.variable(function), word):
+                    own[word] = tidy(coefficient)
+    return found
+
+
+def _shared_values(problem: Problem) -> tuple[Branch, list[Polynomial]]:
+    """Initial values that hold on every branch, and equations for those that stay symbols.
+
+    Atoms keep their own form here: sqrt(x_0) reads better than a new symbol whose square is x_0.
+    """
+    dynamics, atoms = problem.dynamics, problem.dynamics.atoms
+    first, *others = problem.branches
+    if others:
+        values = {
+            v: p for v, p in first.values.items() if all(b.values.get(v) == p for b in others)
+        }
+        equations = [*dynamics.implicit, *(c.polynomial for c in dynamics.corners)]
+    else:
+        later = {v: p for v, p in first.later.items() if atoms.keys().isdisjoint({v, *p.variables})}
+        values = {v: atoms.substitute(p, later) for v, p in first.values.items()} | later
+        equations = first.equations + [Polynomial.variable(v) - p for v, p in first.later.items()]
+    shared = Branch(dynamics, values)
+    own = set(identities(atoms, first.atoms))
+    unknown = (shared.evaluate(p) for p in equations if p not in own)
+    stated = (p for p in unknown if not dynamics.vanishes(p))
+    return shared, dynamics.order.distinct(map(atoms.numerator, stated))
+
+
+def _at_regular_point(problem: Problem, order: int) -> Expansion:
+    system, symbols = problem.system, problem.system.symbols
+    branch, equations = _shared_values(problem)
+    if problem.dynamics.is_hybrid:
+        _check_away_from_switches(branch)
+    renamed: dict[str, Polynomial] = {}
+    meaning: dict[str, str] = {}
+    taken = set(symbols.reserved)
+
+    def with_symbols(p: Polynomial) -> Polynomial:
+        free = system.atoms.leaves(p.variables) & symbols.derivatives.keys()
+        for name in sorted(v for v in free if v not in renamed):
+            taken.add(new := initial_name(symbols, name, taken))
+            renamed[name] = Polynomial.variable(new)
+            meaning[new] = on_slice(system, name, symbols.directions)
+        return system.atoms.substitute(p, renamed)
+
+    constraints = Ideal(
+        equations if problem.dynamics.implicit else (), problem.order, problem.backend
+    )
+
+    def tidy(p: Polynomial) -> Polynomial:
+        return with_symbols(min(p, *constraints.remainders([p]), key=len))
+
+    coefficients = _coefficients(system, problem.taylor(branch), order, tidy)
+    notes = problem.notes + [
+        f"the initial values satisfy {system.notation.equation(with_symbols(p))}" for p in equations
+    ]
+    if len(problem.branches) > 1:
+        notes.append("the initial values satisfy the model's assumptions, which have several cases")
+    if problem.singular_is_stated:
+        notes.append(f"{problem.singular}; the series leaves it out")
+    return Expansion(coefficients, meaning, notes)
+
+
+def _check_away_from_switches(branch: Branch) -> None:
+    """Refuses unless each switch keeps its value near the origin, and no jump can happen there."""
+    dynamics, system, atoms = branch.dynamics, branch.dynamics.system, branch.dynamics.atoms
+
+    def is_steady(name: str) -> bool:
+        if name not in atoms or KINDS[atoms[name].kind].slopes or atoms[name].kind == "both":
+            return name in atoms
+        distance = branch.evaluate(atoms[name].argument)
+        if atoms[name].kind != "step":
+            return distance.is_constant and distance.constant_term.denominator > 1
+        return system.is_nonzero(distance)
+
+    def fails_nearby(c: Constraint) -> bool:
+        try:
+            sign = system.sign_of(branch.evaluate(c.polynomial))
+            is_smooth = all(map(is_steady, system.abrupt_in([c.polynomial])))
+        except UndefinedError:
+            return False
+        return is_smooth and sign is not None and not c.allows(sign)
+
+    hint = "a series needs initial values that are away from every switch and jump"
+    written = [*(rule.value for rule in dynamics.rules), *dynamics.implicit]
+    for name in system.abrupt_in(written):
+        if name not in atoms:
+            raise InputError(f"a series cannot take the input '{name}'", system.place)
+        if not is_steady(name):
+            cause = f"the solution may start at the switch {name}"
+            raise InputError(cause, system.place, hint)
+    for jump in dynamics.jumps:
+        if not all(any(map(fails_nearby, case)) for case in cases(jump.guard)):
+            raise InputError("this jump may happen at the start", jump.place, hint)
+
+
+def _at_singular_point(
+    dynamics: Dynamics, order: int, error: SingularStateError | None
+) -> Expansion:
+    """`error` says why the point is singular; None if the equations could not be solved at all."""
+    from liepost.questions.series.frobenius import Frobenius, NotUniqueError
+
+    system = dynamics.system
+    dynamics.require(Feature.SMOOTH, "a series at a singular point")
+    unsolved = "a series needs equations that can be solved for their leading derivatives"
+    place, notation = system.place, system.notation
+    if len(system.independent) > 1:
+        raise error or InputError(unsolved, place)
+    point = f"{system.independent[0]} = {notation.write(system.origin[0])}"
+    try:
+        method = Frobenius(Division(system, dynamics.backend))
+        table = method.table(method.solve(order))
+        coefficients = _coefficients(system, table, order, system.atoms.simplified)
+    except (NotUniqueError, UndefinedError) as failure:
+        is_undefined = isinstance(failure, UndefinedError)
+        reason = "the equations are not analytic there" if is_undefined else str(failure)
+        cause = f"{point} is a singular point, and {reason}"
+        if error is None:
+            cause = f"{unsolved}: {point} may be a singular point, and {reason}"
+        hint = "give more initial values, as numbers or constants, or give them at another point"
+        raise SingularStateError(cause, place, hint) from None
+    where = f"{point} is a singular point" if error else "the equations are not solved"
+    notes = [*method.notes(), f"{where}, and exactly one power series fits"]
+    return Expansion(coefficients, {}, notes)

@@ -1,1 +1,0 @@
-"""Finding plugins, and assembling backends from what they offer."""

@@ -1,1 +1,0 @@
-"""Immutable answers, and how they read as text, JSON and LaTeX."""

@@ -1,0 +1,1 @@
+"""The translation from a model as written to its frozen polynomial system."""

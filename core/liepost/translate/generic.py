@@ -1,0 +1,52 @@
+"""Names for the initial values that a model leaves open."""
+
+from dataclasses import replace
+
+from liepost.algebra.conditions import Case, cases, equations_in
+from liepost.algebra.elimination import solvable_for
+from liepost.algebra.interfaces import Backend
+from liepost.language import tree
+from liepost.language.symbols import Symbols, _complex_part, initial_name
+from liepost.translate.freezing import freeze
+from liepost.translate.system import System
+
+
+def _expression(symbols: Symbols, name: str) -> tree.Expression:
+    """A function or one of its derivatives, as a tree."""
+    function, orders = symbols.derivatives[name]
+    part, whole = _complex_part(symbols, function) or (None, function)
+    node: tree.Expression = tree.Name(whole, orders[0])
+    if any(orders[1:]):
+        letters = (x for x, k in zip(symbols.independent, orders, strict=True) for _ in range(k))
+        node = tree.Call(tree.Name("diff"), tuple(map(tree.Name, (whole, *letters))))
+    return tree.call(part, node) if part else node
+
+
+def with_generic_values(system: System, backend: Backend) -> System:
+    """The system with a new constant x_0 for each initial value that constants do not fix."""
+    dynamics = freeze(system.fork(), backend)
+    origin, is_constant = dynamics.jets.origin, dynamics.notation.is_constant
+    highest = max((sum(rule.leader.orders) for rule in dynamics.rules), default=1)
+    free = origin.parametric()
+    if free is None:
+        free = origin.parametric(highest - 1) or []
+
+    def fixed_in(case: Case) -> set[str]:
+        return {
+            v
+            for p in equations_in(case)
+            for v in solvable_for(p)
+            if all(map(is_constant, p.variables - {v}))
+        }
+
+    fixed = set(free).intersection(*map(fixed_in, cases(system.initial)))
+    constants, assumptions = list(system.model.constants), list(system.model.assumptions)
+    taken = set(system.symbols.reserved)
+    for name in free:
+        if name not in fixed:
+            taken.add(new := initial_name(system.symbols, name, taken))
+            constants.append((tree.Name(new), None))
+            assumptions.append(
+                tree.Comparison(_expression(system.symbols, name), "=", tree.Name(new))
+            )
+    return System(replace(system.model, constants=constants, assumptions=assumptions))
