@@ -1,7 +1,41 @@
 """The errors that liepost raises, each with the exit code of its command."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import NamedTuple
+
+_as_flags = ContextVar("as_flags", default=False)
+
+
+def spells_flags() -> bool:
+    """Tell whether the question comes from the command line."""
+    return _as_flags.get()
+
+
+@contextmanager
+def spelling_flags(is_on: bool = True) -> Iterator[None]:
+    """Make `option` spell the flags of the command line, for a block."""
+    token = _as_flags.set(is_on)
+    try:
+        yield
+    finally:
+        _as_flags.reset(token)
+
+
+def option(name: str, value: object = None) -> str:
+    """Return an option as its user would write it. Call it as the message is made.
+
+    >>> option("keep_trivial"), option("degree", 2), option("radical", "real")
+    ('keep_trivial', 'degree=2', "radical='real'")
+    >>> with spelling_flags():
+    ...     option("keep_trivial", True), option("degree", 2), option("radical", "real")
+    ('--keep-trivial', '--degree 2', '--radical real')
+    """
+    if not spells_flags():
+        return name if value is None else f"{name}={value!r}"
+    flag = f"--{name.replace('_', '-')}"
+    return flag if value is None or value is True else f"{flag} {value}"
 
 
 class Place(NamedTuple):
@@ -16,7 +50,7 @@ class Place(NamedTuple):
         return ":".join(str(part) for part in (self.source, self.line, self.column) if part)
 
     def excerpt(self) -> str:
-        """The line, or the part of a long one around the column, with a caret beneath."""
+        """Return the line, or the part of a long one around the column, with a caret beneath."""
         start = max(0, self.column - 70)
         shown = self.text[start : start + 110].replace("\t", " ")
         shown = "".join(c if c.isprintable() else " " for c in shown)
@@ -73,6 +107,7 @@ class UnsupportedError(BackendError):
 
 
 def missing_extra(job: str, extra: str) -> BackendError:
+    """Return the error that tells how to install the extra that a job needs."""
     return BackendError(
         f"{job} needs the extra '{extra}'. In a clone of liepost, install it with: "
         f'pip install ".[{extra}]" (or, where liepost is already installed: '
@@ -81,7 +116,7 @@ def missing_extra(job: str, extra: str) -> BackendError:
 
 
 def did_you_mean(name: str, known: Iterable[str]) -> str | None:
-    """A hint that names the known name nearest to `name`."""
+    """Return a hint that names the known name nearest to `name`."""
     from difflib import get_close_matches
 
     by_folded = {candidate.casefold(): candidate for candidate in known}
@@ -90,7 +125,7 @@ def did_you_mean(name: str, known: Iterable[str]) -> str | None:
 
 
 def name_lines(places: Iterable[Place | None]) -> str:
-    """'line 3' or 'lines 3, 4 and 7'; the source's name where it has no lines."""
+    """Return 'line 3' or 'lines 3, 4 and 7', or the source's name where it has no lines."""
     known = [place for place in places if place]
     lines = [str(line) for line in sorted({place.line for place in known if place.line})]
     if not lines:

@@ -15,7 +15,14 @@ from itertools import islice
 from typing import Any, NamedTuple
 
 from liepost import tuning
-from liepost.errors import InputError, LiepostError, ResourceError, did_you_mean
+from liepost.errors import (
+    InputError,
+    LiepostError,
+    ResourceError,
+    did_you_mean,
+    spelling_flags,
+    spells_flags,
+)
 from liepost.framework.asking import Options, cut_short
 from liepost.framework.load import entry_names, parse, read_source
 from liepost.framework.results.base import Result
@@ -148,12 +155,13 @@ class Batch(NamedTuple):
         worker.stop()
         return row | {"seconds": round(time.monotonic() - worker.started, 4)}
 
-    def run(self, job: Job, batch_id: bytes) -> Row:
+    def run(self, job: Job, batch_id: bytes, as_flags: bool = False) -> Row:
         def watch() -> None:
             if batch_id in _abandoned:
                 raise CancelledError
 
-        (row,) = self.local_rows([job], 1, watch)
+        with spelling_flags(as_flags):
+            (row,) = self.local_rows([job], 1, watch)
         return row
 
     def local_rows(
@@ -201,7 +209,7 @@ class Batch(NamedTuple):
             while True:
                 for job in islice(waiting, tuning.BATCH_IN_FLIGHT - len(running)):
                     try:
-                        running[executor.submit(self.run, job, batch_id)] = job
+                        running[executor.submit(self.run, job, batch_id, spells_flags())] = job
                     except Exception as error:
                         yield self.failed(job, error) | {"retry": True}
                 if not running:

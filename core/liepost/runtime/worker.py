@@ -12,7 +12,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from liepost import limits, tuning
-from liepost.errors import BackendError, LiepostError, ResourceError
+from liepost.errors import BackendError, LiepostError, ResourceError, spelling_flags, spells_flags
 from liepost.runtime import interrupts, processes
 from liepost.runtime.progress import Observer, observed_by
 
@@ -36,10 +36,13 @@ class Supervision(NamedTuple):
     wants_partial: bool = False
 
 
-def _answer(call: Callable[[], Any], wants_partial: bool, send: processes.Send) -> None:
+def _answer(
+    call: Callable[[], Any], wants_partial: bool, as_flags: bool, send: processes.Send
+) -> None:
     on_partial = (lambda result: send(("partial", result))) if wants_partial else None
     try:
-        with observed_by(Observer(lambda text: send(("progress", text)), on_partial)):
+        observer = Observer(lambda text: send(("progress", text)), on_partial)
+        with observed_by(observer), spelling_flags(as_flags):
             send(("result", call()))
     except MemoryError:
         send(("error", ResourceError("the memory ran out")))
@@ -71,7 +74,8 @@ class Worker:
         self.partial: Any = None
         self.result: Any = None
         wants_partial = supervision.wants_partial or supervision.seconds is not None
-        self._child = processes.start(partial(_answer, call, wants_partial), prefer_fork)
+        main = partial(_answer, call, wants_partial, spells_flags())
+        self._child = processes.start(main, prefer_fork)
         self._measured = self.started
 
     def stop(self) -> int | None:

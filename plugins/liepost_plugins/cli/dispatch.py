@@ -9,7 +9,7 @@ import click
 
 import liepost
 from liepost import limits
-from liepost.errors import LiepostError
+from liepost.errors import LiepostError, spelling_flags
 from liepost.framework.plugins import plugins
 from liepost.runtime.memory import rare_collections
 from liepost_plugins.cli.main import exit_interrupted
@@ -61,6 +61,7 @@ def build() -> click.Group:
 
 @limits.room()
 @rare_collections()
+@spelling_flags()
 def dispatch(arguments: list[str] | None) -> int:
     try:
         return int(build().main(arguments, "liepost", standalone_mode=False) or 0)
