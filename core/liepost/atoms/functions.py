@@ -316,3 +316,4 @@ KINDS: dict[str, Kind] = {
     ),
 }  # fmt: skip
 INDICATORS = ("step", "both")
+CIRCULAR, EXPONENTIAL = ("sin", "cos", "tan"), ("exp", "sinh", "cosh", "tanh")

@@ -5,10 +5,11 @@ variable is spelled as the formula, such as 'sin(q)' or '1/(x + 1)', so that a r
 the user's notation. What each function is and does stands in the table of `functions`.
 """
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
-from math import lcm
-from typing import Any
+from itertools import combinations
+from math import floor, lcm
+from typing import Any, NamedTuple
 
 from liepost import limits, tuning
 from liepost.algebra.balls import Ball, BallArithmetic
@@ -18,13 +19,13 @@ from liepost.algebra.surds import split_root
 from liepost.atoms import roots
 from liepost.atoms.enclosures import enclose
 from liepost.atoms.exact_values import exact_value
-from liepost.atoms.functions import INDICATORS, KINDS, Atom
+from liepost.atoms.functions import CIRCULAR, EXPONENTIAL, INDICATORS, KINDS, Atom
 from liepost.atoms.side_conditions import SideCondition
 from liepost.atoms.signs import NONNEGATIVE, KnownSigns, Signs
 from liepost.atoms.spelling import spelled
 from liepost.errors import InputError, UndefinedError
 
-__all__ = ["FUNCTIONS", "Atom", "Atoms"]
+__all__ = ["FUNCTIONS", "Atom", "Atoms", "Radical", "Switch"]
 
 FUNCTIONS = (
     *("exp", "sin", "cos", "tan", "sinh", "cosh", "tanh", "atan", "log"),
@@ -36,6 +37,48 @@ _VISIBLE = KnownSigns()
 
 def _is_negative(polynomial: Polynomial) -> bool:
     return polynomial.terms[min(polynomial.terms, key=lambda m: (-len(m), m))] < 0
+
+
+class Radical(NamedTuple):
+    """The real root of this index, which is not negative if the index is even."""
+
+    radicand: Polynomial
+    index: int  # type: ignore[assignment]
+
+
+class Switch(NamedTuple):
+    """A variable whose value is a whole number that jumps as its argument moves.
+
+    A binary one is 1 where the argument is positive, and else 0. The others round it down.
+    """
+
+    name: str
+    argument: Polynomial
+    is_binary: bool
+
+    @property
+    def edge(self) -> Polynomial:
+        """A polynomial that is 0 where the switch changes its value."""
+        return self.argument if self.is_binary else self.argument - Polynomial.variable(self.name)
+
+    def value_at(self, argument: Scalar) -> int:
+        """Return the switch's value when its argument is this number."""
+        return int(argument > 0) if self.is_binary else floor(argument)
+
+    def neighbour(self, value: int) -> int:
+        """Return the value on the other side of the edge."""
+        return 1 - value if self.is_binary else value - 1
+
+    def beside(self, level: int, side: int) -> int:
+        """Return the value just above (side 1), at (0) or just below (-1) a jump at this level."""
+        return int(side > 0) if self.is_binary else level - (side < 0)
+
+    def where(self, value: int) -> list[Constraint]:
+        """Return the constraints that hold exactly where the switch has this value."""
+        p = self.argument
+        if self.is_binary:
+            return [Constraint(p, ">") if value else Constraint(-p, ">=")]
+        return [Constraint(p - value, ">="), Constraint(-p + value + 1, ">")]
 
 
 class Atoms(dict[str, Atom]):
@@ -260,6 +303,66 @@ class Atoms(dict[str, Atom]):
             names.update(*map(self._inside.__getitem__, outer))
             names -= self.keys() & names
         return names
+
+    def _among(self, names: Iterable[str], *kinds: str) -> dict[str, Atom]:
+        return {a: self[a] for a in names if a in self and self[a].kind in kinds}
+
+    # These pick from the given names, in their order. Pass `within(names)` to look inside too.
+
+    def denominators(self, names: Iterable[str]) -> dict[str, Polynomial]:
+        """Return the reciprocals w among these variables, each with the p such that w*p = 1."""
+        return {a: atom.argument for a, atom in self._among(names, "inverse").items()}
+
+    def radicals(self, names: Iterable[str]) -> dict[str, Radical]:
+        """Return the roots w among these variables, each with its equation w^index = radicand."""
+        found = self._among(names, "root").items()
+        return {a: Radical(atom.argument, atom.root_index) for a, atom in found}
+
+    def powers(self, names: Iterable[str]) -> dict[str, tuple[Polynomial, Polynomial]]:
+        """Return the powers such as x^a that are no radicals, each with its base and exponent."""
+        found = self._among(names, "power").items()
+        return {a: (atom.argument, atom.exponent) for a, atom in found}
+
+    def conics(self, names: Iterable[str]) -> dict[str, tuple[str, int]]:
+        """Return the sines s, circular or hyperbolic, each with c and k in c^2 + k*s^2 = 1."""
+        found = self._among(names, "sin", "sinh").items()
+        return {a: (self.partner(a) or "", 1 if atom.kind == "sin" else -1) for a, atom in found}
+
+    def switches(self, names: Iterable[str]) -> dict[str, Switch]:
+        """Return the steps and floors among these variables."""
+        found = self._among(names, "step", "floor").items()
+        return {a: Switch(a, atom.argument, atom.kind == "step") for a, atom in found}
+
+    def steps(self, names: Iterable[str]) -> dict[str, Polynomial]:
+        """Return the switches that are 1 where some p > 0 and else 0, each with its p."""
+        return {a: atom.argument for a, atom in self._among(names, "step").items()}
+
+    def unspecified(self, names: Iterable[str]) -> dict[str, Atom]:
+        """Return the arbitrary functions, each with its `function`, `arguments` and `orders`."""
+        return self._among(names, "arbitrary")
+
+    def has_derivative(self, name: str) -> bool:
+        """Tell whether the atom is a differentiable function of its arguments, as no switch is."""
+        return KINDS[self[name].kind].slopes is not None
+
+    def is_computable(self, name: str) -> bool:
+        """Tell whether approximate values of the atom's arguments can give its value."""
+        return self[name].kind != "is_odd_root"
+
+    def coincidences(self, names: Iterable[str]) -> Iterator[Polynomial]:
+        """Yield polynomials at whose zeros one of these atoms simplifies, or two are related."""
+        atoms = [self[a] for a in names]
+        for atom in atoms:
+            yield from atom.arguments
+            if atom.kind == "power":
+                yield from (atom.exponent - k for k in tuning.SPECIAL_EXPONENTS)
+        for a, b in combinations(atoms, 2):
+            if a.kind == b.kind == "power" and a.argument == b.argument:
+                yield from (a.exponent - b.exponent - k for k in (0, 1, -1))
+            elif any({a.kind, b.kind} <= set(kinds) for kinds in (CIRCULAR, EXPONENTIAL)):
+                yield from (a.argument - b.argument, a.argument + b.argument)
+            elif (a.kind, a.function) == (b.kind, b.function):
+                yield a.argument - b.argument
 
     def _kinds_in(self, name: str) -> set[str]:
         return {self[a].kind for a in (name, *self._inside.get(name, ())) if a in self}
