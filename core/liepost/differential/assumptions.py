@@ -18,7 +18,7 @@ class NoInitialStateError(InputError):
 
 
 def decided(condition: Condition, change: Callable[[Polynomial], Polynomial]) -> Condition:
-    """The condition with each polynomial changed, less the parts that are then true or false."""
+    """Change each polynomial of a condition, and drop the parts that are then true or false."""
     if isinstance(condition, Constraint):
         return joined("and", [condition.mapped(change)])
     return joined(condition.operator, (decided(part, change) for part in condition.parts))
@@ -27,7 +27,7 @@ def decided(condition: Condition, change: Callable[[Polynomial], Polynomial]) ->
 def conflict_in_one_variable(
     constraints: Iterable[Constraint], order: Grevlex, ring: PolynomialRing
 ) -> list[Constraint]:
-    """Constraints on a single variable that hold at no root and between no two roots, if any."""
+    """Return constraints on one variable that no real number meets, if there are such."""
     groups: dict[str, list[Constraint]] = {}
     for c in constraints:
         if len(names := c.polynomial.variables) == 1:
@@ -50,7 +50,7 @@ def conflict_in_one_variable(
 def check_assumptions(
     system: PolynomialSystem, needed: Sequence[Constraint], ring: PolynomialRing
 ) -> None:
-    """Refuses assumptions that rule out each other, the data, or what the model needs."""
+    """Raise an error if the assumptions contradict each other, the data, or `needed`."""
     initial = [c for c in conjuncts(system.initial) if isinstance(c, Constraint)]
     assumed = [*system.assumed, *(c for c in initial if c.relation != "=" or c.truth is False)]
     if not assumed:

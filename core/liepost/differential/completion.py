@@ -32,7 +32,7 @@ from liepost.runtime.progress import report
 
 
 def critical_pairs(rules: list[Rule]) -> Iterator[tuple[Rule, Rule, Derivative]]:
-    """Two rules for one function, with the least derivative that lies above both leaders."""
+    """Yield each two rules for one function, with the least derivative above both leaders."""
     by_function: dict[str, list[Rule]] = {}
     for rule in rules:
         by_function.setdefault(rule.leader.function, []).append(rule)
@@ -46,7 +46,10 @@ def _origin_of(rule: Rule) -> str:
 
 
 def singular_escape(system: PolynomialSystem) -> str | None:
-    """Why a contradiction may spare a solution, such as u = 0 for u_t = x*sqrt(u) and u_x = 0."""
+    """Return why a solution may exist despite a contradiction, or None if none can.
+
+    Completion differentiates, so it misses u = 0 for u_t = x*sqrt(u) and u_x = 0.
+    """
     for _, regular in edges_of(system.side_conditions):
         if derivatives_in(system, regular.polynomial):
             needed = system.notation.constraint(regular)
@@ -55,7 +58,7 @@ def singular_escape(system: PolynomialSystem) -> str | None:
 
 
 def _settled_divisors(found: Completion, division: Division) -> dict[Polynomial, Polynomial]:
-    """The divisors in unknown functions for which the rules give a value without any."""
+    """Map each divisor that holds unknown functions to its normal form, if that holds none."""
     system = division.system
     divisors = [p for p, r, _ in found.assumed if r == "!=" and derivatives_in(system, p)]
     if not divisors or found.contradiction:
@@ -110,14 +113,14 @@ class GenericCompleter(CoherenceCompleter):
 
 
 def _is_coupled(orientation: Orientation) -> bool:
-    """Whether solving the equations one by one failed, or may assume more than a determinant."""
+    """Tell whether solving the equations one by one failed, or may have assumed too much."""
     return bool(
         orientation.unsolved or (orientation.assumed and any(critical_pairs(orientation.rules)))
     )
 
 
 def _meets_data(system: PolynomialSystem, orientation: Orientation) -> bool:
-    """Whether a function's only leader lies within a slice of its data, like u_x in u(0, x)."""
+    """Tell whether the data on a slice already fix a function's only leader there."""
     rules = orientation.rules
     return (
         bool(system.slices)
@@ -193,7 +196,7 @@ class _Completer:
                 yield Consequence(difference, ", and ".join(sides), b.place or a.place)
 
     def _essential(self, jets: Jets, condition: Consequence) -> Consequence:
-        """Without the factors that cannot vanish identically, and without multiplicities."""
+        """Drop the equation's multiplicities, and the factors that cannot vanish identically."""
         p, system = condition.polynomial, self.system
         if system.atoms.within(p.variables):
             known = jets.identities(p.variables, self.backend)
@@ -235,7 +238,7 @@ class _Completer:
         return True
 
     def _smooth_closure(self, jets: Jets, names: set[str]) -> set[str] | None:
-        """None if differentiating never ends, or meets a switch, where solutions may slide."""
+        """Return the variables that differentiating reaches, if they are finite and smooth."""
         found = jets.closure(names)
         is_abrupt = found and self.system.is_hybrid and any(map(self.system.is_abrupt, found))
         return None if is_abrupt else found
@@ -243,7 +246,7 @@ class _Completer:
     def _algebraic_closure(
         self, jets: Jets, conditions: list[Consequence]
     ) -> tuple[list[Polynomial], bool]:
-        """A basis of the conditions with their derivatives: all of them, if those are finite."""
+        """Return a basis of the conditions and their derivatives, and whether those are all."""
         fresh = [c.polynomial for c in conditions]
         if not fresh:
             return [], True

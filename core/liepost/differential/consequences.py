@@ -32,7 +32,7 @@ def prolongations(
 
 
 def consequences(dynamics: Dynamics, targets: Sequence[Polynomial]) -> Ideal:
-    """What is known to vanish on every solution, up to the differential order of the targets."""
+    """Return an ideal that vanishes on every solution, up to the order of the targets."""
     jets, equations = dynamics.jets, dynamics.implicit
     if not dynamics.completion.closed:
         equations = prolongations(jets, equations, jets.directions, highest_order(jets, targets))

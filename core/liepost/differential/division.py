@@ -29,13 +29,13 @@ class Division:
         self.atoms, self.order = system.atoms, system.notation.order
 
     def quotient(self, top: Polynomial, bottom: Polynomial) -> Polynomial:
-        """In lowest terms, with one atom for each irreducible factor that is left below."""
+        """Return top/bottom in lowest terms, with an atom for each irreducible factor below."""
         top, below = cancelled(top, bottom, self.order, self.backend)
         inverses = (self.atoms.inverse(factor) ** power for factor, power in below.items())
         return self.atoms.simplified(Polynomial.product([top, *inverses]))
 
     def doubtful_factors(self, divisor: Polynomial) -> list[Polynomial]:
-        """The irreducible factors that are not known to differ from 0."""
+        """Return the divisor's irreducible factors that are not known to differ from 0."""
         if self.system.is_nonzero(divisor):
             return []
         found = factors(divisor, self.order, self.backend.ring)
@@ -44,7 +44,7 @@ class Division:
         return [f for f, sign in zip(doubtful, signs, strict=True) if not sign]
 
     def signs(self, polynomials: Sequence[Polynomial]) -> list[int | None]:
-        """1 or -1 where an enclosure or the assumed signs of constants tell."""
+        """Return the sign of each polynomial that an enclosure or an assumption shows, or None."""
         enclosed = enclosed_signs(polynomials, self.atoms, self.backend)
         return [s or self.system.sign_of(p) for p, s in zip(polynomials, enclosed, strict=True)]
 
@@ -52,14 +52,14 @@ class Division:
         return all(is_number(v, self.atoms) for v in p.variables)
 
     def seems_zero(self, doubtful: Polynomial) -> bool:
-        """Whether this polynomial of unknown sign is a number that no enclosure tells from 0."""
+        """Tell whether this polynomial of unknown sign is a number that no ball tells from 0."""
         return self.is_number(doubtful) and self.backend.balls is not None
 
     def assumptions(self, divisor: Polynomial, place: Place | None) -> list[Constraint]:
         return [Constraint(f, "!=", place) for f in self.doubtful_factors(divisor)]
 
     def is_unit(self, divisor: Polynomial) -> bool:
-        """Whether no solution makes it 0 near the origin."""
+        """Tell whether the divisor differs from 0 near the origin, on every solution."""
         system = self.system
         origin = dict(zip(system.independent, system.origin, strict=True))
         if divisor.variables <= origin.keys():
@@ -77,7 +77,7 @@ class Division:
         constraints: Sequence[Polynomial] = (),
         needs_data: bool = False,
     ) -> bool:
-        """Whether `equations` may be divided by this, on solutions that obey `constraints`.
+        """Tell whether `equations` may be divided by this, on solutions that obey `constraints`.
 
         Never if the data make it 0. Without data, only if the equations are irreducible: a
         factor's solutions are a whole family, which the division might lose.
@@ -99,7 +99,7 @@ class Division:
         return not needs_data and all(map(self._is_irreducible, equations))
 
     def _is_irreducible(self, equation: Polynomial) -> bool:
-        """Apart from an inertia that other coordinates give, like r in (r^2*q')' = 0."""
+        """Tell whether the equation has one factor, apart from inertias like r in (r^2*q')'."""
         symbols = self.system.symbols
         parts = [
             {v for v in self.atoms.leaves(f.variables) if v in symbols.derivatives}
@@ -156,7 +156,7 @@ class Division:
         return vanishes_on(ideal, value)
 
     def modulo_assumed(self, equation: Polynomial) -> tuple[Polynomial, list[Constraint]]:
-        """Its remainder by assumptions such as m = 1, and those assumptions."""
+        """Reduce the equation by assumptions such as m = 1, and return it with those used."""
         stated = [c for c in self.system.assumed if c.relation == "="]
         used = [c for c in stated if c.polynomial.variables & equation.variables]
         if not used:
@@ -165,7 +165,7 @@ class Division:
         return (reduced, used) if reduced != equation else (equation, [])
 
     def without_vanishing_terms(self, equation: Polynomial) -> tuple[Polynomial, list[Constraint]]:
-        """Less the terms that assumptions such as m = 0 remove, and those assumptions."""
+        """Reduce the equation like `modulo_assumed`, but only if a derivative then drops out."""
         reduced, used = self.modulo_assumed(equation)
         if not used:
             return equation, []

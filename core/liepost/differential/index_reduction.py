@@ -22,7 +22,7 @@ from liepost.language.symbols import Derivative, shifted
 
 
 def _definitions(system: PolynomialSystem) -> list[Rule]:
-    """The rules that give a function outright, each after those that it uses."""
+    """Return the rules that give a function outright, each after those that it uses."""
     rules = {r.leader.function: r for r in system.solved if not any(r.leader.orders)}
     while True:
         uses = {
@@ -43,7 +43,7 @@ def signature(system: PolynomialSystem, equation: Polynomial) -> Signature:
 
 
 def written_equations(division: Division) -> tuple[Jets, list[Constraint], list[Constraint]]:
-    """The definitions, the other equations in terms of them, and the assumptions that count."""
+    """Return the definitions, the other equations in their terms, and the assumptions used."""
     system = division.system
     definitions = _definitions(system)
     jets, defined = Jets(system, definitions, division.backend.ring), set(map(id, definitions))
@@ -76,7 +76,7 @@ def _ranking(
 def _is_evolution(
     system: PolynomialSystem, equations: Sequence[Polynomial], found: Offsets
 ) -> bool:
-    """Whether a PDE has no constraint, pure highest time derivatives, and its data across time."""
+    """Tell whether a PDE gives pure time derivatives, with no constraint and data across time."""
     return (
         not any(found.of_equations)
         and all(0 in rule.zeroed for rule in system.slices)
@@ -92,7 +92,7 @@ def _is_evolution(
 def _solve(
     division: Division, jets: Jets, equations: Sequence[Polynomial]
 ) -> tuple[Offsets, list[list[Polynomial]], list[Block]] | None:
-    """The offsets, each equation with the derivatives that they ask for, and the solution."""
+    """Return the offsets, each equation with the derivatives that they need, and the solution."""
     system, symbols = division.system, division.system.symbols
     signatures, least = [signature(system, p) for p in equations], [0] * len(equations)
     jumping = {name for jump in system.jumps for name in jump.assignments}
@@ -123,7 +123,7 @@ def _solve(
 
 
 def solved_together(division: Division) -> Orientation | None:
-    """None where the determinant is 0, or dividing by it would not stand."""
+    """Solve for all highest derivatives, or return None if the determinant may not divide."""
     system, symbols = division.system, division.system.symbols
     jets, equations, assumed = written_equations(division)
     chosen = matchable([signature(system, c.polynomial) for c in equations])

@@ -42,7 +42,7 @@ def derivatives_in(system: PolynomialSystem, polynomial: Polynomial) -> list[Der
 def initial_of(
     system: PolynomialSystem, equation: Polynomial, leader: Derivative
 ) -> Polynomial | None:
-    """The leader's coefficient, if the equation is linear in it."""
+    """Return the leader's coefficient, or None unless the equation is linear in the leader."""
     name, atoms = system.symbols.name(leader), system.atoms
     layers = equation.coefficients_in(name)
     inside = name in atoms.leaves(atoms.within(equation.variables))
@@ -52,7 +52,7 @@ def initial_of(
 def solve_for(
     division: Division, equation: Polynomial, leader: Derivative, place: Place | None
 ) -> tuple[Rule, list[Constraint]]:
-    """The rule, and what dividing by the leader's coefficient assumes."""
+    """Solve for the leader, and return the rule with what the division assumes."""
     rest, coefficient = equation.coefficients_in(division.system.symbols.name(leader))
     rule = Rule(leader, division.quotient(-rest, coefficient), place)
     return rule, division.assumptions(coefficient, place)
@@ -61,7 +61,7 @@ def solve_for(
 def may_divide(
     division: Division, equation: Polynomial, leader: Derivative, coefficient: Polynomial
 ) -> bool:
-    """Whether a model's own equation may be divided by this: in a PDE, only by constants."""
+    """Tell whether one of the model's equations may be divided by this coefficient."""
     system = division.system
     is_constant = all(map(system.notation.is_constant, coefficient.variables))
     is_plain = len(system.independent) == 1 or is_constant
@@ -69,7 +69,7 @@ def may_divide(
 
 
 def _candidates(division: Division, equation: Polynomial) -> Iterator[tuple[Derivative, bool]]:
-    """The derivatives that a model's own equation can be solved for, and whether that divides."""
+    """Yield each derivative that the equation can be solved for, and whether that divides."""
     system = division.system
     for leader in derivatives_in(system, equation):
         coefficient = initial_of(system, equation, leader)
@@ -80,7 +80,7 @@ def _candidates(division: Division, equation: Polynomial) -> Iterator[tuple[Deri
 
 
 def meets_data(system: PolynomialSystem, leader: Derivative) -> bool:
-    """Whether data on a slice fix this derivative there already."""
+    """Tell whether the data on a slice already fix this derivative there."""
     function, orders = leader
     return any(
         r.leader.function == function and all(r.leader.orders[i] >= orders[i] for i in r.zeroed)
@@ -91,7 +91,7 @@ def meets_data(system: PolynomialSystem, leader: Derivative) -> bool:
 def _choices(
     division: Division, equation: Polynomial, taken: Mapping[str, list[Derivative]]
 ) -> list[Derivative]:
-    """The candidates, best first: not fixed already, then no division, then highest in time."""
+    """Return the possible leaders, best first: still free, with no division, highest in time."""
 
     def merit(candidate: tuple[Derivative, bool]) -> tuple[object, ...]:
         (function, orders), divides = candidate
@@ -108,7 +108,7 @@ def _leaders(
     fixed: Sequence[Demand],
     fits: Callable[[list[Demand]], bool],
 ) -> list[Demand | None]:
-    """For each equation, the best leader that `fits` together with the earlier ones."""
+    """Choose for each equation the best leader that `fits` together with the earlier ones."""
     demands, taken, found = list(fixed), dict[str, list[Derivative]](), list[Demand | None]()
     for demand in fixed:
         taken.setdefault(demand.leader.function, []).append(demand.leader)
@@ -130,7 +130,7 @@ def _demand(system: PolynomialSystem, rule: Rule) -> Demand:
 
 
 def _lies_along_data(division: Division, rule: Rule) -> bool:
-    """Whether the data ask for another leader, as u(t, 0) does for u_t = u_xx."""
+    """Tell whether the data ask for another leader, as u(t, 0) does for u_t = u_xx."""
     system, function = division.system, rule.leader.function
     if not meets_data(system, rule.leader):
         return False
@@ -155,7 +155,7 @@ def _is_plain_ode(system: PolynomialSystem) -> bool:
 
 
 def orientations(division: Division) -> Iterator[Orientation]:
-    """The model's equations as rules, under a few rankings that fit them."""
+    """Yield the model's equations as rules, under each of a few rankings that fit them."""
     system, symbols = division.system, division.system.symbols
     if _is_plain_ode(system):
         yield Orientation(next(ranks.rankings(symbols, [])), system.solved, [])

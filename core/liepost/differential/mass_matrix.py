@@ -34,7 +34,7 @@ class NotLinearError(Exception):
 def maximal_minors(
     rows: Sequence[Sequence[Polynomial]], ring: PolynomialRing
 ) -> dict[tuple[int, ...], Polynomial]:
-    """The determinants of each choice of as many columns as there are rows, if they are not 0.
+    """Return the non-zero maximal minors of a matrix, by their columns.
 
     They are the coordinates of the rows' exterior product, which takes no division.
     """
@@ -74,7 +74,7 @@ class MassMatrix:
             self.rows_of[name].add(i)
 
     def solve(self) -> list[Block] | None:
-        """None if the determinant is 0, or too large to write down."""
+        """Solve block by block, or return None if a determinant is 0 or too large to write."""
         blocks: list[Block] = []
         waiting = list(reversed(self.equations))
         while self.equations:
@@ -103,7 +103,7 @@ class MassMatrix:
         )
 
     def _pivot(self) -> Block | None:
-        """Eliminates an unknown whose coefficient is a number."""
+        """Eliminate an unknown whose coefficient is a number, if there is one."""
         for i, equation in self.equations.items():
             names = self.names_in[i].intersection(solvable_for(equation))
             if names and self._is_linear(i):
@@ -115,7 +115,7 @@ class MassMatrix:
         return None
 
     def _coupled(self) -> list[int]:
-        """The first equation, and all that share unknowns with it."""
+        """Return the first equation, and all that are linked to it by shared unknowns."""
         rows = [next(iter(self.equations))]
         for i in rows:
             near = {j for name in self.names_in[i] for j in self.rows_of[name]}
@@ -146,7 +146,7 @@ class MassMatrix:
         return Block(rows, dict(zip(names, values, strict=True)), bottom)
 
     def _shortened(self, p: Polynomial, constraints: Sequence[Polynomial] = ()) -> Polynomial:
-        """Its remainder by the identities and the constraints, if that is simpler."""
+        """Return p, or its remainder by the identities and the constraints if that is shorter."""
         p = self.atoms.simplified(p)
         known = [c for c in constraints if c.variables & p.variables]
         known += identities(self.atoms, variables_of([p, *known]))

@@ -47,7 +47,7 @@ def _weights(count: int, highest: int) -> Iterator[tuple[int, ...]]:
 
 
 def _offsets(demands: Sequence[Demand], weights: Sequence[int]) -> dict[str, int] | None:
-    """The least offsets that put each leader strictly on top, by Bellman-Ford."""
+    """Return the least offsets that put each leader strictly on top, by Bellman-Ford."""
     gaps = []
     for leader, others, _ in demands:
         top = sum(map(mul, weights, leader.orders))
@@ -76,7 +76,7 @@ def _weighted(symbols: Symbols, weights: Sequence[int], offsets: dict[str, int])
 
 
 def rankings(symbols: Symbols, demands: Sequence[Demand]) -> Iterator[Ranking]:
-    """Rankings that meet all the demands, the most nearly graded first."""
+    """Yield rankings that meet all the demands, the most nearly graded first."""
     highest = max((sum(d.orders) for demand in demands for d in demand.others), default=0)
     for weights in _weights(len(symbols.independent), highest):
         scaled = [w * (len(symbols.functions) + 1) for w in weights]
@@ -89,7 +89,7 @@ def fits(symbols: Symbols, demands: Sequence[Demand]) -> bool:
 
 
 def clash(symbols: Symbols, demands: Sequence[Demand]) -> list[Demand]:
-    """Demands that no ranking meets, none of which can be spared."""
+    """Return a minimal subset of the demands that no ranking meets."""
     needed = list(demands)
     for demand in demands:
         rest = [other for other in needed if other is not demand]

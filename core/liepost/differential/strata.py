@@ -12,14 +12,14 @@ from liepost.language.symbols import shifted
 
 
 def on_slice(system: PolynomialSystem, name: str, zeroed: Container[int]) -> str:
-    """As in 'u_x(0, x)', with the coordinates of the model's origin."""
+    """Write a derivative on a slice through the model's origin, as in 'u_x(0, x)'."""
     pairs = enumerate(zip(system.independent, system.origin, strict=True))
     arguments = (system.notation.write(start) if i in zeroed else x for i, (x, start) in pairs)
     return f"{name}({', '.join(arguments)})"
 
 
 def _check_not_circular(jets: Jets) -> None:
-    """Computes each datum on its slice, and at the origin as far as other slices reach."""
+    """Compute each datum as far as other slices reach, which raises if one needs itself."""
     slices = jets.system.slices
     for rule in slices:
         level, least = jets.on_slice(rule.zeroed), rule.leader.orders
@@ -32,7 +32,7 @@ def _check_not_circular(jets: Jets) -> None:
 
 
 def corner_conditions(jets: Jets, backend: Backend) -> list[Constraint]:
-    """What the initial values must satisfy where two slices meet, in the origin alone."""
+    """Return what the initial values must satisfy where two slices meet in the origin alone."""
     system, conditions = jets.system, []
     _check_not_circular(jets)
     for a, b, common in critical_pairs(list(jets.rules)) if system.slices else ():

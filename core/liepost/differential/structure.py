@@ -13,7 +13,7 @@ Signature = Mapping[str, int]
 
 
 class Offsets(NamedTuple):
-    """`matched` gives the functions that have an equation, and its number."""
+    """Pryce's offsets. `matched` maps each function that has an equation to its number."""
 
     of_equations: list[int]
     of_functions: dict[str, int]
@@ -49,14 +49,14 @@ def _highest_first(signature: Signature) -> list[str]:
 
 
 def matchable(signatures: Sequence[Signature]) -> list[int]:
-    """The most equations that can each have a function of their own, the earlier ones first."""
+    """Return a largest set of equations that can each have a function of their own."""
     matched: dict[str, int] = {}
     functions = [_highest_first(signature) for signature in signatures]
     return [i for i in range(len(functions)) if _augment(i, functions.__getitem__, matched) is None]
 
 
 def offsets(signatures: Sequence[Signature], least: Sequence[int]) -> Offsets:
-    """The least offsets with c >= `least`. The equations must be matchable."""
+    """Return the least offsets with c >= `least`, for equations that are matchable."""
     c, d, matched = list(least), dict[str, int](), dict[str, int]()
     for signature, count in zip(signatures, c, strict=True):
         for function, order in signature.items():

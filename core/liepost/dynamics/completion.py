@@ -28,7 +28,9 @@ class Consequence(NamedTuple):
 
 
 class Completion(NamedTuple):
-    """`implicit` holds what no rule expresses. `closed` says that differentiating adds no more.
+    """A system as rules for its leaders, and the `implicit` equations that no rule expresses.
+
+    It is `closed` if differentiating the implicit equations gives nothing new.
 
     The rules and `implicit` are equivalent to the model wherever `assumed` holds.
     """

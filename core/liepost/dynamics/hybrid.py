@@ -39,7 +39,7 @@ def _target(jets: Jets, name: str) -> str:
 
 
 def _tied(jets: Jets, implicit: Sequence[Polynomial]) -> set[str]:
-    """The variables of constraints. If one of them jumped, it is not known which others would."""
+    """Return the variables that may not jump, since a constraint would move others with them."""
     counts = Counter(rule.leader.function for rule in jets.rules)
     twice = (rule for rule in jets.rules if counts[rule.leader.function] > 1)
     names = (rule.leader.function for rule in twice if not any(rule.leader.orders))
@@ -50,7 +50,7 @@ def _tied(jets: Jets, implicit: Sequence[Polynomial]) -> set[str]:
 
 
 def normal_jumps(jets: Jets, implicit: Sequence[Polynomial]) -> list[Jump]:
-    """The jumps in normal form. What they do not assign to stays as it is."""
+    """Return the jumps in normal form. What a jump does not assign to keeps its value."""
     jumps, tied = [], _tied(jets, implicit) if jets.system.jumps else set()
     for guard, assignments, place in jets.system.jumps:
         values: dict[str, Polynomial] = {}

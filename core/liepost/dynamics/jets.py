@@ -24,7 +24,7 @@ _FAR = 10**9
 
 
 def covers(rule: Rule, orders: Orders) -> bool:
-    """Whether differentiating the rule, within its slice, reaches these orders."""
+    """Tell whether differentiating the rule, within its slice, reaches these orders."""
     least = rule.leader.orders
     if not all(map(ge, orders, least)):
         return False
@@ -74,7 +74,7 @@ class Jets:
         return None
 
     def value(self, name: str) -> Polynomial | None:
-        """The variable's normal form; None if that is the variable itself."""
+        """Return the variable's normal form, or None if that is the variable itself."""
         if name not in self._values:
             if derivative := self.symbols.derivatives.get(name):
                 rule = self.rule_for(derivative)
@@ -84,7 +84,7 @@ class Jets:
         return self._values[name]
 
     def _rewritten(self, atom: str) -> Polynomial | None:
-        """The atom of the normal forms of its arguments."""
+        """Return the atom with its arguments in normal form, or None if they already are."""
         if self.zeroed and (everywhere := self.on_slice(()).value(atom)) is not None:
             return self.normal(everywhere)
         if not self._values_of(self.atoms[atom].inputs):
@@ -100,7 +100,7 @@ class Jets:
         return {v: value for v in names if (value := self.value(v)) is not None}
 
     def prolong(self, rule: Rule, orders: Orders) -> Polynomial:
-        """The rule's right side in normal form, differentiated until its leader has `orders`."""
+        """Differentiate the rule until its leader has `orders`, and return its normal value."""
         key = id(rule), orders
         if key not in self._prolonged:
             with self.guard(rule, orders):
@@ -126,7 +126,7 @@ class Jets:
 
     @contextmanager
     def guard(self, rule: Rule, orders: Orders) -> Iterator[None]:
-        """Refuses a derivative whose value is needed to compute that same value."""
+        """Raise an `InputError` if computing this derivative needs its own value."""
         key = id(rule), orders
         if key in self._open:
             cycle = {identity for identity, _ in self._open[self._open.index(key) :]}
@@ -149,7 +149,7 @@ class Jets:
         return self.substitute(polynomial, values)
 
     def substitute(self, polynomial: Polynomial, values: Mapping[str, Polynomial]) -> Polynomial:
-        """By the backend, unless the polynomial is too short to repay a conversion."""
+        """Substitute through the backend, unless the polynomial is too short to repay that."""
         if len(polynomial) < tuning.JETS_LEAST_TERMS_FOR_RING:
             return polynomial.substitute(values)
         return self.ring.substitute([polynomial], values)[0]
@@ -159,7 +159,7 @@ class Jets:
         return self.ring.substitute(polynomials, values) if values else list(polynomials)
 
     def normal_atoms(self, names: Iterable[str]) -> list[str]:
-        """The atoms that these ones become in normal form."""
+        """Return the atoms in the normal forms of these atoms."""
         atoms = self.atoms.within(names)
         values = self._values_of(atoms)
         if not values:
@@ -167,7 +167,7 @@ class Jets:
         return self.atoms.within({*atoms} - values.keys() | variables_of(values.values()))
 
     def derivative(self, name: str, direction: int) -> Polynomial:
-        """The total derivative of a variable, in normal form. Switches and inputs stand still."""
+        """Return a variable's total derivative in normal form. Switches and inputs stand still."""
         key = name, direction
         if key not in self._derivatives:
             if derivative := self.symbols.derivatives.get(name):
@@ -196,21 +196,21 @@ class Jets:
         return self.ring.derive(polynomials, self.field(variables_of(polynomials), direction))
 
     def all_derivatives(self, polynomials: Sequence[Polynomial]) -> list[Polynomial]:
-        """The first derivatives in every direction."""
+        """Return the first derivatives of the polynomials in every direction."""
         return [p for i in self.directions for p in self.derive_all(polynomials, i)]
 
     def is_bounded(self, name: str, direction: int) -> bool:
-        """Whether only finitely many of its derivatives in this direction are parametric."""
+        """Tell whether only finitely many derivatives in this direction are parametric."""
         derivative = self.symbols.derivatives.get(name)
         return derivative is None or self.rule_for(derivative.shifted(direction, _FAR)) is not None
 
     def is_endless(self, name: str) -> bool:
-        """Whether it is an atom whose every derivative is a new atom."""
+        """Tell whether the variable is an atom whose every derivative is a new atom."""
         atom = self.atoms.get(name)
         return atom is not None and atom.kind == "arbitrary" and min(atom.orders) >= 0
 
     def closure(self, names: Iterable[str]) -> set[str] | None:
-        """All variables that differentiating these can produce; None if there is no end to them."""
+        """Return all variables that differentiating these can produce, or None if endless."""
         found = set(names)
         pending = list(found)
         # On a slice, a rule such as u_tt = u_tx can raise the order across it without end.
@@ -267,7 +267,7 @@ class Jets:
             names = more
 
     def parametric(self, order: int | None = None) -> list[str] | None:
-        """The parametric derivatives up to an order; without one all, or None if infinite."""
+        """Return the parametric derivatives up to an order, or all; None if those are infinite."""
         layer = [Derivative(f, self.symbols.no_orders) for f in self.symbols.functions]
         highest = max((sum(rule.leader.orders) for rule in self.rules), default=0)
         found: list[str] = []
@@ -290,6 +290,6 @@ class Jets:
         return sorted(found, key=self.system.notation.position)
 
     def at_origin(self, polynomial: Polynomial) -> Polynomial:
-        """The value at the origin, in terms of the free initial data. Atoms are evaluated too."""
+        """Return the polynomial's value at the origin, in terms of the free initial data."""
         value = self.origin.normal(polynomial)
         return value if value is polynomial else self.atoms.simplified(value)

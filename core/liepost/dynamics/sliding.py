@@ -139,7 +139,10 @@ class Sliding:
         return argument if is_step else argument - Polynomial.variable(switch)
 
     def _wider(self, case: Case, switches: list[str]) -> Iterator[Condition]:
-        """A convex combination lies in a half-space only if one of its ends does."""
+        """Yield the case, and the switches on which sliding might satisfy it.
+
+        No switch is needed for a half-space: it holds a convex combination only if it holds an end.
+        """
         yield all_of(case)
         first, *more = (c for c in case if self.variables([c.polynomial]))
         is_half_space = not more and first.relation != "=" and not self.breaks(first.polynomial)

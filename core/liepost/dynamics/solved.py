@@ -107,25 +107,25 @@ class Dynamics:
         ]
 
     def atoms_for_templates(self) -> list[str]:
-        """The equations' varying atoms, unless their denominators would swamp a template."""
+        """Return the equations' smooth varying atoms, or none if many are denominators."""
         varying = [a for a in self.model_atoms if not self.notation.is_constant(a)]
         varying = [a for a in varying if not (self.is_hybrid and self.system.is_abrupt(a))]
         denominators = sum(self.atoms[a].kind == "inverse" for a in varying)
         return varying if denominators <= tuning.TEMPLATE_MOST_DENOMINATORS else []
 
     def identities(self, names: Iterable[str] | None = None) -> Ideal:
-        """The defining relations of these atoms; by default, of all that the question involves."""
+        """Return the ideal of the relations of these atoms, by default of all that are involved."""
         return self.jets.identities(self.flow_atoms if names is None else names, self.backend)
 
     def vanishes(self, polynomial: Polynomial) -> bool:
-        """Whether the polynomial is zero by the definitions of its atoms."""
+        """Tell whether the polynomial is zero by the definitions of its atoms."""
         numerator = self.atoms.numerator(polynomial)
         return not numerator or self.identities(numerator.variables).contains([numerator])
 
     def notes(
         self, more_atoms: Iterable[str] = (), *, completion: bool = True, regular: bool = True
     ) -> list[str]:
-        """What the answer assumes, and with `completion` what was added to the model.
+        """Return notes on what the answer assumes and, with `completion`, on added equations.
 
         `regular` assumes that the formulas stay analytic, and not just defined.
         """
@@ -148,7 +148,7 @@ class Dynamics:
                 yield part if isinstance(part, Constraint) else condition.regular
 
     def _rests_on_solving(self, p: Polynomial) -> bool:
-        """Whether rules other than the model's own solved equations rewrite it."""
+        """Tell whether the normal form of p uses rules that the model does not state as such."""
         rewritten = self.jets.normal(p)
         return rewritten != p and rewritten != self._written_jets.normal(p)
 
@@ -158,7 +158,7 @@ class Dynamics:
         return Jets(self.system, own, self.backend.ring)
 
     def assuming(self, constraints: Iterable[Constraint]) -> list[str]:
-        """A note of the assumed signs and values of constants, and of what these do not imply."""
+        """Return a note that states these constraints, and what is assumed of the constants."""
         assumed = self.system.assumed
         stated = [c for c in assumed if c.relation != "=" or len(c.polynomial.variables) == 1]
         stated += (c for c in constraints if not holds_in_each_branch(c, self.atoms))

@@ -64,7 +64,7 @@ class Branch:
         return {}
 
     def value(self, name: str) -> Polynomial:
-        """The variable at the origin, in terms of the free symbols."""
+        """Return the variable's value at the origin, in terms of the free symbols."""
         if name not in self._known:
             free = self.dynamics.jets.at_origin(Polynomial.variable(name))
             try:
@@ -79,7 +79,7 @@ class Branch:
         return self.dynamics.jets.substitute(polynomial, values)
 
     def remainders(self, polynomials: Sequence[Polynomial]) -> list[Polynomial]:
-        """Their values at the origin in normal form: zero if they vanish on the branch."""
+        """Return normal forms of the values at the origin: zero for those that vanish there."""
         values = {v: self.value(v) for v in variables_of(polynomials)}
         changed = {v: value for v, value in values.items() if value.as_variable() != v}
         return self.reduced(self.dynamics.backend.ring.substitute(polynomials, changed))
@@ -94,7 +94,7 @@ class Branch:
         return ideal.remainders(values)
 
     def has_vanishing_power(self, value: Polynomial) -> bool:
-        """Whether the equations make it 0 by a multiple root, as cos(x) = 1 does sin(x)."""
+        """Tell whether the value lies in the radical, as sin(x) does where cos(x) = 1."""
         is_plain = self.is_large or len(self.ideal.generators) < 2
         return not is_plain and vanishes_on(self._near(value.variables), value)
 
@@ -128,7 +128,7 @@ class Branch:
         )
 
     def _near(self, names: set[str]) -> Ideal:
-        """The ideal, less some equations that these variables do not rest on."""
+        """Return the ideal without some equations that these variables do not depend on."""
         if not self.is_large:
             needed = [p for p, name in self._reciprocals.items() if name in names]
             if len(needed) == len(self._reciprocals):
@@ -145,11 +145,11 @@ class Branch:
         return Ideal(kept, self.dynamics.order, self.dynamics.backend)
 
     def restricted(self, more: Iterable[Polynomial] = (), may_rewrite: bool = True) -> list[Branch]:
-        """The branches on which these further equations hold."""
+        """Return the branches into which this one falls when further equations hold."""
         dynamics = self.dynamics
 
         def choose(names: list[str], equation: Polynomial) -> str | None:
-            """A value with a transcendental atom in it might depend on itself."""
+            """Pick the variable to solve for, unless a transcendental atom might depend on it."""
             if any(map(dynamics.atoms.is_transcendental, equation.variables)):
                 return None
             return max(names, key=dynamics.order.rank)
@@ -185,7 +185,7 @@ class Branch:
 
 
 def _split(equations: list[Polynomial], dynamics: Dynamics) -> list[list[Polynomial]]:
-    """One system for each factor of the first equation that has a proper one."""
+    """Return one system for each factor of the first equation that factors, if one does."""
     for equation in equations:
         found = factors(equation, dynamics.order, dynamics.backend.ring)
         if sum(found.values()) > 1:
@@ -220,7 +220,7 @@ def equations_of(case: Sequence[Constraint]) -> list[Polynomial]:
 def _with_side_conditions(
     branch: Branch, case: Case, rest: list[Polynomial], scope: Scope
 ) -> list[Branch]:
-    """The parts of the branch on which the case holds and all of the scope is defined."""
+    """Return the parts of the branch on which the case holds and all of the scope is defined."""
     dynamics, atoms = branch.dynamics, branch.dynamics.atoms
     stated = [c.mapped(branch.evaluate) for c in case if c.relation != "="]
     atom_values = list(map(branch.value, scope.atoms))
@@ -241,7 +241,7 @@ def _with_side_conditions(
 
 
 def branches_of(case: Case, dynamics: Dynamics, scope: Scope, failures: list[str]) -> list[Branch]:
-    """The branches of one conjunction. `failures` collects the operations that were undefined."""
+    """Split one conjunction into branches, and add each undefined operation to `failures`."""
     if any(c.truth is False for c in case):
         return []
     try:

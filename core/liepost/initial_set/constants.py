@@ -27,7 +27,7 @@ class Constants:
 
 
 def algebraic_numbers(dynamics: Dynamics) -> list[str]:
-    """The roots of numbers in the equations and the question, such as sqrt(2)."""
+    """Return the roots of numbers in the equations and the question, such as sqrt(2)."""
     atoms = dynamics.atoms
     return [
         a for a in dynamics.flow_atoms if atoms[a].kind == "root" and atoms[a].argument.is_constant
@@ -65,7 +65,7 @@ def assumed_equations(dynamics: Dynamics) -> list[Polynomial]:
 
 
 def used_equations(dynamics: Dynamics, locus: Locus) -> list[str]:
-    """A note of the assumed equations between constants that hold on the locus."""
+    """Return a note that states the assumed equations between constants that the locus uses."""
     several = [p for p in assumed_equations(dynamics) if len(p.variables) > 1]
     used = [dynamics.notation.equation(p) for p in several if not any(locus.reduce([p]))]
     return [f"assuming {', '.join(used)}"] if used else []

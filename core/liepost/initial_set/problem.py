@@ -32,7 +32,7 @@ __all__ = ["NoInitialStateError", "Problem", "SingularStateError"]
 
 
 class Problem:
-    """`condition` replaces the model's own data and domain. What it assumes of constants stays.
+    """A system with its initial states. A `condition` replaces the model's data and domain.
 
     The branches hold the initial states at which the equations are analytic, and the notes say so.
     If the model's own conditions include a singular state, that is a `SingularStateError`. A caller
@@ -121,7 +121,7 @@ class Problem:
         return NoInitialStateError(f"no initial state exists with {needed}: {cause}", place)
 
     def _culprits(self, stated: Condition) -> list[Constraint]:
-        """A part of a conjunction that has no solution already."""
+        """Return a minimal part of a conjunction that visibly has no solution."""
         first, *others = cases(stated) or [()]
         needed = list(first)
         for constraint in () if others else first:
@@ -131,12 +131,12 @@ class Problem:
         return [] if others else needed
 
     def _constant_atoms(self) -> list[str]:
-        """The constants, such as cos(1), that the initial values bring in."""
+        """Return the constant atoms, such as cos(1), that the initial values bring in."""
         atoms = self.branches[0].atoms if len(self.branches) == 1 else []
         return [name for name in atoms if self.dynamics.notation.is_constant(name)]
 
     def identities_near(self, polynomials: Sequence[Polynomial]) -> Ideal:
-        """The identities, less those of denominators that do not occur: their basis is costly."""
+        """Return the atoms' identities, less those of absent denominators, which are costly."""
         atoms = self.dynamics.atoms
         if not self.identities.generators:
             return self.identities
@@ -166,7 +166,7 @@ class Problem:
     def derivatives(
         self, polynomials: Sequence[Polynomial], orders: Orders
     ) -> list[list[Polynomial]]:
-        """One derivative of the polynomials at the origin, as normal forms for each branch."""
+        """Return, for each branch, one derivative of the polynomials at the origin, reduced."""
         scale = factorials(orders)
         return [
             branch.reduced([(table.coefficient(p, orders) or ZERO) * scale for p in polynomials])
@@ -174,12 +174,12 @@ class Problem:
         ]
 
     def first_not_vanishing(self, polynomials: Sequence[Polynomial]) -> int | None:
-        """The index of the first polynomial that is not known to vanish at the origin."""
+        """Return the index of the first polynomial that is not known to vanish at the origin."""
         failing = (i for b in self.branches for i, r in enumerate(b.remainders(polynomials)) if r)
         return min(failing, default=None)
 
     def stays_in_domain(self, point: RealPoint) -> bool:
-        """Whether the solution from this point certainly remains in the domain for a while."""
+        """Tell whether the solution from this point certainly stays in the domain for a while."""
         table = self._table_of(point.branch)
         is_ode = len(self.system.independent) == 1
         orders = (
@@ -207,7 +207,7 @@ class Problem:
         return False
 
     def _switches(self, constraint: Constraint) -> bool:
-        """Whether it holds a floor or a step, whose change no Taylor coefficient shows."""
+        """Tell whether the constraint holds a switch, whose change no Taylor coefficient shows."""
         atoms, is_constant = self.dynamics.atoms, self.dynamics.notation.is_constant
         names = constraint.polynomial.variables
         return any(atoms.is_switching(v) and not is_constant(v) for v in names)
@@ -229,7 +229,7 @@ class Problem:
         return None
 
     def _domain_is_open_in(self, branch: Branch) -> bool:
-        """Whether the generic solution of the branch runs for a while."""
+        """Tell whether the generic solution of the branch stays in the domain for a while."""
         varying = [
             c
             for c in constraints_in(self.domain)

@@ -19,7 +19,7 @@ from liepost.initial_set.real_points import fibres
 
 
 def _all_components_meet_generic_fibres(branch: Branch) -> bool:
-    """True if no component lies where a leading coefficient of the tower vanishes.
+    """Tell whether no component lies where a leading coefficient of the tower vanishes.
 
     By Krull's theorem k equations have no component of codimension above k.
     """
@@ -37,7 +37,7 @@ def _all_components_meet_generic_fibres(branch: Branch) -> bool:
 
 
 def doubt(branch: Branch) -> str | None:
-    """Why a polynomial might vanish on the branch's real points and lie outside its ideal.
+    """Return why a polynomial might vanish on the branch's real points, yet lie outside its ideal.
 
     None if every component is reduced and has a smooth real point strictly inside the
     inequalities. Its real points are then Zariski dense in it.
@@ -70,7 +70,7 @@ def doubt(branch: Branch) -> str | None:
 
 
 def _zeros_of_semidefinite(p: Polynomial) -> list[Polynomial] | None:
-    """Equations for the real zeros of p, if p is visibly never negative."""
+    """Return equations for the real zeros of p, or None unless p is visibly never negative."""
     if all(c > 0 and not any(k % 2 for _, k in powers(m)) for m, c in p.terms.items()):
         return [Polynomial({tuple(sorted(set(m))): 1}) for m in p.terms]
     if p.degree != 2:
@@ -110,13 +110,13 @@ def is_visibly_empty(branch: Branch) -> bool:
 
 
 def real_parts(branch: Branch) -> list[Branch]:
-    """The same real points, with the equations that sums of squares visibly force."""
+    """Return branches with the same real points, and the equations that sums of squares force."""
     more = _real_consequences(branch)
     return [b for part in branch.restricted(more) for b in real_parts(part)] if more else [branch]
 
 
 def radical_of(branch: Branch, kind: Radical, notes: list[str]) -> list[Branch]:
-    """Branches with the same real, or complex, points and a radical ideal, as far as possible."""
+    """Return branches with the same real or complex points and, if possible, radical ideals."""
     dynamics, result = branch.dynamics, []
     for part in real_parts(branch) if kind == "real" else [branch]:
         # One equation was made irreducible when the branch was split off.

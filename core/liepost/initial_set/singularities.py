@@ -34,7 +34,7 @@ class Extent(IntEnum):
 
 
 class Singularity(NamedTuple):
-    """`regular` fails on a part of the initial set."""
+    """A part of the initial set on which the condition `regular` fails."""
 
     extent: Extent
     regular: Constraint
@@ -53,7 +53,7 @@ class Singularity(NamedTuple):
 
 
 def check_origin(dynamics: Dynamics, is_regular: bool) -> None:
-    """Refuses an origin that the independent variables alone make singular, as 0 is for y/x."""
+    """Raise an error if the independent variables alone make the origin singular, as for y/x."""
     system, atoms = dynamics.system, dynamics.atoms
     origin = dict(zip(system.independent, system.origin, strict=True))
     for condition in dynamics.side_conditions:
@@ -72,7 +72,7 @@ def check_origin(dynamics: Dynamics, is_regular: bool) -> None:
 
 
 def _bound(branch: Branch, case: Case) -> tuple[set[str], set[str]]:
-    """The free symbols that the model's own conditions restrict, and those that equations do."""
+    """Return the free symbols that the model's conditions restrict, and those that equations do."""
     dynamics, leaves = branch.dynamics, branch.dynamics.atoms.leaves
     stated = [branch.evaluate(c.polynomial) for c in case if c.relation != "="]
     varying = (p for p in branch.equations if leaves(p.variables))

@@ -53,7 +53,7 @@ def _differentiated(
     place: Place | None,
     written: Sequence[Expression] = (),
 ) -> Polynomial:
-    """Each step, as `written`, is the index of an independent variable or a partial derivative."""
+    """Differentiate the operand by each step: a direction's index, or a partial derivation."""
     atoms, branches = translator.atoms, translator.scope.branches
     limits.DERIVATIVE_ORDER.check(len(steps), place)
     derivations = [_total(translator, s, place) if isinstance(s, int) else s for s in steps]
@@ -102,7 +102,7 @@ def total_derivative(
 
 
 def of_bracket(translator: Translator, node: tree.Derived) -> Polynomial:
-    """(m*v)' or (u^2)_x."""
+    """Translate the derivative of a bracket, such as (m*v)' or (u^2)_x."""
     symbols, (operand, primes, subscript, place) = translator.symbols, node
     orders = spelled_orders(subscript, symbols.independent, place)
     if orders is None:
@@ -132,7 +132,7 @@ def diff(translator: Translator, node: Call) -> Polynomial:
 def _refuse_unclear(
     translator: Translator, operand: Expression, p: Polynomial, by: Name, place: Place
 ) -> None:
-    """Books choose between d and ∂ with a meaning that `diff` does not always have."""
+    """Raise an `InputError` where a book's d or ∂ would mean something else than `diff` does."""
     symbols, written = translator.symbols, place.text[place.column - 1 :]
     is_plain_d = written.startswith("d") and not written.startswith("diff")
     if by.text in symbols.independent:
@@ -201,7 +201,7 @@ def _declared(translator: Translator, function: str) -> str:
 def arbitrary(
     translator: Translator, head: Name, arguments: Sequence[Expression] | None, integrals: int = 0
 ) -> Polynomial:
-    """f(a), f'(a) or H_q(a, b). Without arguments, those of the declaration stand in."""
+    """Translate f(a), f'(a) or H_q(a, b). Without arguments, the declared ones stand in."""
     function, orders = translator.symbols.split(head)
     parameters, place = translator.symbols.arbitrary[function], head.place or translator.place
     declared = _declared(translator, function)

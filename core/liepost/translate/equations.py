@@ -16,7 +16,7 @@ from liepost.translate.translation import Translator
 
 
 class Equations:
-    """`written` holds those that are no data, in order, and `initial` those at the origin."""
+    """A model's equations, sorted into those that are `written`, on `slices`, and `initial`."""
 
     def __init__(self, equations: list[Comparison], translator: Translator) -> None:
         self._translator, self._symbols = translator, translator.symbols
@@ -46,7 +46,7 @@ class Equations:
                 self._add_equation(side, value, isinstance(left, Name | Call | tree.Derived), place)
 
     def _add_plain(self, left: Expression, right: Expression, place: Place | None) -> bool:
-        """A short cut for x' = ... and x(0) = 1, of which large models have thousands."""
+        """Add the equation quickly if it reads x' = ... or x(0) = 1, and tell whether it did."""
         symbols = self._symbols
         if isinstance(left, Name):
             if found := symbols.is_function(left.text) and not symbols.complex:
@@ -64,7 +64,7 @@ class Equations:
         return found
 
     def _is_about_origin(self, equation: Comparison) -> bool:
-        """As x'(0) + 2*x(0) = 1 is."""
+        """Tell whether the equation relates values at the origin, as x'(0) + 2*x(0) = 1 does."""
         symbols, left = self._symbols, equation.left
         if isinstance(left, Call) and left.function.text not in built_ins.NAMES:
             name = symbols.split(left.function).function
@@ -87,7 +87,7 @@ class Equations:
         self._translator.value(left.function)
 
     def _sides(self, left: Expression, right: Expression) -> list[tuple[Polynomial, Polynomial]]:
-        """The real equations: one, or two for a complex equation."""
+        """Return the sides of the real equations: one pair, or two for a complex equation."""
         lefts, rights = self._translator.parts(left), self._translator.parts(right)
         if len(lefts) == 1:
             return [(lefts[0], rights[0])]

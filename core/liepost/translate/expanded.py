@@ -46,7 +46,7 @@ class NamedNumbers:
 
 
 def _number(name: str, translator: Translator) -> Scalar | None:
-    """None unless the name stands for a short number, with no side condition."""
+    """Return the short number that a name stands for with no side condition, or None."""
     if isinstance(number := translator.values.get(name), tree.Number):
         return None if sizes.is_long(number.value) else number.value
     try:

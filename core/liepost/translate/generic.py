@@ -12,7 +12,7 @@ from liepost.translate.system import System
 
 
 def _expression(symbols: Symbols, name: str) -> tree.Expression:
-    """A function or one of its derivatives, as a tree."""
+    """Return the tree of a function, or of one of its derivatives."""
     function, orders = symbols.derivatives[name]
     part, whole = _complex_part(symbols, function) or (None, function)
     node: tree.Expression = tree.Name(whole, orders[0])
@@ -23,7 +23,7 @@ def _expression(symbols: Symbols, name: str) -> tree.Expression:
 
 
 def with_generic_values(system: System, backend: Backend) -> System:
-    """The system with a new constant x_0 for each initial value that constants do not fix."""
+    """Return the system with a new constant x_0 for each initial value that is left open."""
     dynamics = freeze(system.fork(), backend)
     origin, is_constant = dynamics.jets.origin, dynamics.notation.is_constant
     highest = max((sum(rule.leader.orders) for rule in dynamics.rules), default=1)

@@ -25,7 +25,7 @@ def system_or_loosened(model: Model) -> System:
 
 
 def _loosened(model: Model) -> Model:
-    """With an input for each definition that cannot be translated, inner ones first."""
+    """Return the model with an input for each definition that cannot be translated."""
     current = translator_for(model)
     for name, body in model.definitions.items():
         try:

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 
 def uses(root: Expression, symbols: Symbols) -> Iterator[Name | Call]:
-    """Where a formula mentions something that varies: by a name, or as a call at some point."""
+    """Yield each mention of something that varies: by its name, or as a call at some point."""
     for node in tree.walk(root):
         if isinstance(node, Call) and node.function.text not in built_ins.NAMES:
             if symbols.split(node.function).function in symbols.varying:
@@ -41,7 +41,7 @@ class Origin:
         )
 
     def slice_of(self, call: Call, translator: Translator) -> frozenset[int]:
-        """The indices of the independent variables that a value such as u(1, x) fixes."""
+        """Return the indices of the independent variables that a value such as u(1, x) fixes."""
         symbols, place = self.symbols, call.function.place or translator.place
         if len(call.arguments) != len(symbols.independent):
             raise self._misplaced(call, place)

@@ -20,7 +20,7 @@ def _as_variable(node: tree.Expression) -> tree.Name | None:
 
 @limits.room()
 def standalone_polynomial(node: tree.Expression) -> Polynomial:
-    """Each name, derivative and call of a function that only a model can know is a variable."""
+    """Translate a formula without its model, taking each name and unknown call for a variable."""
     plain = tree.rewritten(node, _as_variable)
     names = dict.fromkeys(n.text for n in tree.walk(plain) if isinstance(n, tree.Name))
     return Translator(Symbols(["#"], names, []), Atoms(), {}).polynomial(plain)

@@ -67,7 +67,7 @@ class System(PolynomialSystem):
         return f"$${latex_of_model(self.model)}$$"
 
     def to_sympy(self) -> list[Any]:
-        """The equations as SymPy's; see `liepost.to_sympy`."""
+        """Return the equations as SymPy objects; see `liepost.to_sympy`."""
         from liepost.language.sympy.export import export
 
         return export(self.model, self.symbols)
@@ -79,12 +79,12 @@ class System(PolynomialSystem):
 
     @limits.room()
     def right_side(self) -> Callable[[float, Any], Any]:
-        """f(t, y) for `scipy.integrate.solve_ivp`, with y in the order of `state`."""
+        """Return f(t, y) for `scipy.integrate.solve_ivp`, with y in the order of `state`."""
         return self._explicit().right_side()
 
     @limits.room()
     def initial_values(self) -> Any:
-        """The initial state as a NumPy array, in the order of `state`."""
+        """Return the initial state as a NumPy array, in the order of `state`."""
         return self._explicit().initial_values()
 
     def _explicit(self) -> ExplicitSystem:
@@ -101,7 +101,7 @@ def _unpickled(data: bytes) -> System:
 
 
 def with_values(model: Model, values: Mapping[str, Expression], symbolic: bool) -> Model:
-    """The model after `--symbolic` and then `--set`."""
+    """Return the model with these values for its constants, the others unknown if `symbolic`."""
     names = [name.text for name, _ in model.constants]
     if values:
         variants = Variants(set(names).union(model.definitions, model.macros))
@@ -124,7 +124,7 @@ def with_values(model: Model, values: Mapping[str, Expression], symbolic: bool) 
 
 
 def _complex_values(model: Model) -> list[tree.Name]:
-    """The named values that are not real, and so stay complex once they are unknown."""
+    """Return the named values that are not real, and so stay complex once they are unknown."""
     translator, declared = System(model).translator, {name.text for name in model.complex}
     named = (n for n, value in model.constants if value is not None and n.text not in declared)
     return [name for name in named if translator.parts(name)[1]]

@@ -70,7 +70,7 @@ class Translator:
 
     @contextmanager
     def apart(self) -> Iterator[Scope]:
-        """A scope whose side conditions are the caller's to pass on."""
+        """Open a scope whose side conditions the caller must pass on itself."""
         outer, self.scope = self.scope, self.scope.inner()
         try:
             yield self.scope
@@ -87,11 +87,11 @@ class Translator:
             self.at = outer
 
     def polynomial(self, node: Expression) -> Polynomial:
-        """That of a real quantity."""
+        """Translate a real quantity."""
         return self.real(self.value(node))
 
     def parts(self, node: Expression) -> list[Polynomial]:
-        """The quantity's polynomial or, in a complex model, its real and imaginary parts."""
+        """Return the quantity's polynomial or, in a complex model, its two real parts."""
         return [self.value(node)]
 
     def real(self, p: Polynomial) -> Polynomial:
@@ -104,7 +104,7 @@ class Translator:
         return all(map(self.scope.is_constant, self.atoms.leaves(p.variables)))
 
     def number(self, node: Expression) -> Scalar | None:
-        """The value of a number, or of a name for one. None says nothing."""
+        """Return the value of a number or of a name for one, and None for anything else."""
         if isinstance(node, tree.Expanded) and (name := node.polynomial.as_variable()):
             node = self.values.get(name, node)
         return node.value if isinstance(node, tree.Number) else None
@@ -113,13 +113,13 @@ class Translator:
         return name in self._known or (name, (), False) in self._defined
 
     def direction(self, p: Polynomial) -> dict[str, Polynomial] | None:
-        """The partial derivative by p, as those of the variables. None unless p is one."""
+        """Return the partial derivation by p, or None unless p is a variable that has one."""
         name = p.as_variable()
         is_variable = name and name not in self.atoms and name not in self.symbols.independent
         return {name: ONE} if name and is_variable else None
 
     def value(self, node: Expression) -> Polynomial:
-        """Like `polynomial`, but in a complex model the result may hold the imaginary unit."""
+        """Translate a quantity. In a complex model the result may hold the imaginary unit."""
         match node:
             case tree.Name():
                 return self._name(node)
@@ -153,7 +153,7 @@ class Translator:
                 return calculus.of_bracket(self, node)
 
     def condition(self, formula: Formula, negated: bool = False) -> Condition:
-        """The exact set: a comparison is false where a side is undefined, and `not` negates."""
+        """Translate a condition exactly: a comparison is false where a side is undefined."""
         if isinstance(formula, tree.Comparison):
             self.place = formula.place
         if isinstance(formula := self._in_real_terms(formula), tree.Comparison):
@@ -168,7 +168,7 @@ class Translator:
     def where_defined(
         self, scope: Scope, constraint: Constraint, negated: bool = False
     ) -> Condition:
-        """The constraint together with the side conditions in the scope, or the negation."""
+        """Join the constraint with the scope's side conditions, and negate that if asked to."""
         needs = [c.defined for c in scope.needs]
         if not needs and not any(
             map(self.atoms.is_switching, self.atoms.keys() & constraint.polynomial.variables)
@@ -199,7 +199,7 @@ class Translator:
         return (switching.every if formula.operator == "and" else switching.some)(parts, self.atoms)
 
     def _choice(self, node: Expression) -> Polynomial:
-        """A chain of `if`s. Only the branches that can be taken are translated."""
+        """Translate a chain of `if`s, leaving out the branches that cannot be taken."""
         pairs, none_yet = [], ONE
         while none_yet:
             value, still_none = node, ZERO
@@ -248,7 +248,7 @@ class Translator:
         return Polynomial.variable(name)
 
     def _defined_as(self, name: str, place: Place | None) -> Polynomial:
-        """A definition is translated once, or once for each branch if it has side conditions."""
+        """Translate a definition once, or once for each branch if it has side conditions."""
         if isinstance(number := self.values[name], tree.Number):
             return self._known.setdefault(name, Polynomial.constant(number.value))
         here = name, self.scope.branches, self.scope.is_test
@@ -275,7 +275,7 @@ class Translator:
         return value
 
     def _product(self, nodes: tuple[Expression, ...]) -> Polynomial:
-        """Numbers and plain variables, by far the commonest factors, need no polynomials."""
+        """Translate a product, with no polynomial arithmetic for numbers and plain variables."""
         coefficient: Scalar = 1
         sign, names, factors = 1, [], []
         for node in nodes:
@@ -300,7 +300,7 @@ class Translator:
         return self.simplified(Polynomial.product(factors))
 
     def _inverse(self, node: Expression) -> Polynomial:
-        """Each written factor of a denominator gets an atom of its own."""
+        """Translate 1/node, with an atom of its own for each written factor."""
         match node:
             case tree.Product(factors):
                 return self._multiplied([self._inverse(f) for f in factors])
@@ -363,7 +363,7 @@ class Translator:
         raise advice.bad_call(node, symbols, place)
 
     def _inside_abs(self, node: Expression, *more: Expression) -> Expression | None:
-        """The x of abs(x)."""
+        """Return x if the one argument is abs(x), and otherwise None."""
         if more or not isinstance(node, tree.Call) or node.function[:2] != ("abs", 0):
             return None
         is_itself = "abs" in self.symbols.varying and self.symbols.is_everywhere(node)
@@ -371,5 +371,5 @@ class Translator:
         return None if is_own or node.arguments[1:] else node.arguments[0]
 
     def _is_here(self, node: tree.Call) -> bool:
-        """Whether a value such as u(0, x) lies on the slice that the statement is about."""
+        """Tell whether a value such as u(0, x) lies on the slice that the statement is about."""
         return bool(self.at) and self.origin.slice_of(node, self) <= self.at

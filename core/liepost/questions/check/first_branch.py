@@ -26,7 +26,7 @@ Choice = dict[str, Polynomial]
 
 
 def refute_at_start(problem: Problem, claims: Sequence[Polynomial]) -> Fails | None:
-    """A failure of one of these normal forms, at the origin or right after it."""
+    """Return a failure of one of the claims at the origin or right after it, if one is found."""
     for choice in islice(_choices(problem, claims), tuning.HYBRID_BRANCHES):
         # The branch may be one on which the equations are undefined, or no state starts.
         with suppress(InputError, InconsistentError):
@@ -36,13 +36,13 @@ def refute_at_start(problem: Problem, claims: Sequence[Polynomial]) -> Fails | N
 
 
 def _required(problem: Problem) -> Condition:
-    """What a run must keep to: the domain, and the side conditions of the formulas."""
+    """Return what a run must keep to: the domain, and the side conditions of the formulas."""
     dynamics = problem.dynamics
     return all_of([problem.system.domain, *map(dynamics.system.needed, dynamics.side_conditions)])
 
 
 def _choices(problem: Problem, claims: Sequence[Polynomial]) -> Iterator[Choice]:
-    """The switches and inputs as at some initial state; then with one of them on the move."""
+    """Yield values of the switches and inputs at initial states, and some variations of them."""
     system, atoms = problem.system, problem.system.atoms
     used = [*(rule.value for rule in problem.dynamics.rules), *problem.dynamics.implicit, *claims]
     used += [problem.jets.normal(c.polynomial) for c in constraints_in(_required(problem))]
@@ -67,7 +67,7 @@ def _choices(problem: Problem, claims: Sequence[Polynomial]) -> Iterator[Choice]
 
 
 def _near(point: RealPoint, polynomial: Polynomial) -> Fraction:
-    """A guess of the initial value, which is exact if that is rational."""
+    """Return the polynomial's initial value if that is rational, and otherwise a close number."""
     return point.approximate(point.branch.evaluate(polynomial))
 
 
@@ -120,7 +120,7 @@ class _Run:
         self.problem, self.branch, self.point = problem, branch, point
 
     def leading(self, polynomial: Polynomial) -> tuple[int, Polynomial]:
-        """The first derivative at the origin that is not known to be 0; or the value ZERO."""
+        """Return the order and value of the first derivative not known to be 0, or else ZERO."""
         for order in range(tuning.HYBRID_ORDERS):
             (value,) = self.problem.derivatives([polynomial], (order,))[self.branch]
             if self.point.sign(value) != 0:
@@ -128,7 +128,7 @@ class _Run:
         return 0, ZERO
 
     def keeps(self, constraint: Constraint) -> bool:
-        """Whether the constraint certainly holds for a while after the origin."""
+        """Tell whether the constraint certainly holds for a while after the origin."""
         _, value = self.leading(constraint.polynomial)
         if value:
             return constraint.allows(self.point.sign(value))

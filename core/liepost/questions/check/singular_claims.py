@@ -27,7 +27,7 @@ from liepost.translate.system import System
 
 
 def _pole_order(method: Frobenius, fit: Fit, equation: Polynomial) -> int | None:
-    """The most by which the linearised equation lowers a power of t - t0, along this fit."""
+    """Return the most by which the linearised equation lowers a power of t - t0 along the fit."""
     table, derivatives = method.table(fit), method.symbols.derivatives
     drops = (
         derivatives[name].orders[0] - k
@@ -40,7 +40,7 @@ def _pole_order(method: Frobenius, fit: Fit, equation: Polynomial) -> int | None
 
 
 def _stands_alone(method: Frobenius, fit: Fit, order: int) -> bool:
-    """Whether the point is regular singular, and no other power of t - t0 tends to 0 there.
+    """Tell whether the point is regular singular, and no other power of t - t0 tends to 0 there.
 
     Otherwise the data would also fit solutions like sqrt(t) or exp(-1/t).
     """
@@ -64,7 +64,7 @@ def _stands_alone(method: Frobenius, fit: Fit, order: int) -> bool:
 
 
 def _linear_equation(dynamics: Dynamics, claim: Polynomial) -> list[Polynomial] | None:
-    """Coefficients a[k], free of denominators, such that the sum of a[k] * D^k claim is 0."""
+    """Return coefficients a[k] without denominators, such that the sum of a[k] * D^k claim is 0."""
     derivatives = [dynamics.jets.normal(claim)]
     for _ in range(tuning.SINGULAR_CLAIM_MOST_DERIVATIVES):
         top = dynamics.jets.derive(derivatives[-1], 0)
@@ -88,7 +88,7 @@ def _linear_equation(dynamics: Dynamics, claim: Polynomial) -> list[Polynomial] 
 def _deciding_order(
     dynamics: Dynamics, method: Frobenius, fit: Fit, claim: Polynomial, most: int
 ) -> int | None:
-    """If the claim is 0 through this order along the series, it is 0."""
+    """Return an order such that the claim is 0 if its series is 0 through that order."""
     coefficients = _linear_equation(dynamics, claim)
     top = method.valuation(coefficients[-1], fit, most) if coefficients else None
     if coefficients is None or top is None:
@@ -169,7 +169,7 @@ def _verdict(dynamics: Dynamics, claims: dict[str, Polynomial], order: int) -> C
 
 
 def _starts_at_singular_point(dynamics: Dynamics) -> bool:
-    """Whether the model itself is singular there, and has data, which rule out the likes of 1/t."""
+    """Tell whether the model itself is singular at the origin, and has data for each function."""
     system = System(dynamics.system.model)
     data = (c.polynomial for c in constraints_in(system.initial) if c.relation == "=")
     alone = freeze(system, dynamics.backend)
@@ -182,7 +182,7 @@ def _starts_at_singular_point(dynamics: Dynamics) -> bool:
 
 
 def check_at_singular_origin(dynamics: Dynamics, claims: dict[str, Polynomial]) -> Check | None:
-    """The verdict along the one analytic solution. None if other solutions may fit the data."""
+    """Judge the claims along the one analytic solution, or return None if others may exist."""
     state = dynamics.jets.parametric()
     if state is None or len(dynamics.symbols.independent) > 1 or dynamics.is_hybrid:
         return None

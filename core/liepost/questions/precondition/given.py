@@ -57,14 +57,14 @@ class Given:
         return self.atoms.substitute(value, self._values) if self._values else value
 
     def problem(self, more: Condition = TRUE, radical: Radical | None = None) -> Problem | None:
-        """The regular initial states that satisfy this too; None if there is none."""
+        """Return the regular initial states that satisfy `more` too, or None if there is none."""
         try:
             return Problem(self.dynamics, radical, all_of([self.condition, more]), regular=True)
         except NoInitialStateError:
             return None
 
     def refuse_singular(self, claims: Sequence[Polynomial] = ()) -> None:
-        """Raises if the givens and the claims name states where the formulas are not analytic."""
+        """Raise an error if the givens and the claims name states that are not regular."""
         wanted = all_of([self.condition, *(Constraint(p, "=") for p in claims)])
         try:
             if self.dynamics.edges:
@@ -86,7 +86,7 @@ class Given:
         return found
 
     def saturated(self, ideal: Ideal) -> Ideal:
-        """A larger ideal with the same zeros among the given states."""
+        """Return a larger ideal that has the same zeros among the given states."""
         while not self.is_plain or self.atoms:
             more = set(self.without_nonzero_factors(ideal.basis)).difference(ideal.basis)
             if not more:
@@ -97,7 +97,7 @@ class Given:
         return ideal + [ONE]
 
     def not_implied(self, polynomials: Sequence[Polynomial]) -> list[Polynomial]:
-        """Those of these conditions that the givens alone do not show."""
+        """Return those of the conditions that the givens alone do not show."""
         names = variables_of([*polynomials, *self.values_and_rest])
         known = self.dynamics.identities(names) + self.values_and_rest
         rest = known.non_members(polynomials)
@@ -113,7 +113,7 @@ class Given:
 
 
 def as_inequality(condition: Polynomial, dynamics: Dynamics) -> Constraint | None:
-    """The inequality that an equation such as abs(a) + a = 0 stands for, if it is one."""
+    """Return the inequality that an equation such as abs(a) + a = 0 stands for, if any."""
     atoms = dynamics.atoms
     for name in atoms.keys() & condition.variables:
         atom, (rest, weight, *higher) = atoms[name], condition.coefficients_in(name)

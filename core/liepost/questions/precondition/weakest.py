@@ -24,7 +24,7 @@ class Weakest(NamedTuple):
 
 
 def _invariant_part(dynamics: Dynamics, known: Ideal, given: list[Polynomial]) -> list[Polynomial]:
-    """The given equations that stay true by themselves. Only those may shorten the chain."""
+    """Return the given equations that stay true by themselves, and so may shorten the chain."""
     while True:
         ideal = known + given
         kept = [p for p in given if ideal.contains(dynamics.jets.all_derivatives([p]))]
@@ -47,7 +47,7 @@ def _chain(
 def _by_counterexamples(
     dynamics: Dynamics, claims: list[Polynomial], given: Given
 ) -> tuple[list[Polynomial], bool]:
-    """For infinitely many parametric derivatives: add failing coefficients until a proof closes."""
+    """Add failing Taylor coefficients as conditions until a proof closes, and tell if one did."""
     conditions: list[Polynomial] = []
     for _ in range(tuning.PRECONDITION_MOST_CONDITIONS + len(claims)):
         problem = given.problem(all_of(Constraint(p, "=") for p in conditions))

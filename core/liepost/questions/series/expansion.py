@@ -26,7 +26,7 @@ Coefficients = dict[str, dict[Orders, Polynomial]]
 
 
 class Expansion(NamedTuple):
-    """`symbols` says which initial value each new symbol stands for."""
+    """The Taylor coefficients. `symbols` says which initial value each new symbol stands for."""
 
     coefficients: Coefficients
     symbols: dict[str, str]
@@ -34,7 +34,7 @@ class Expansion(NamedTuple):
 
 
 def expand(dynamics: Dynamics, order: int, radical: Radical | None) -> Expansion:
-    """The coefficients of each function, through this total degree."""
+    """Return the Taylor coefficients of each function, through this total degree."""
     if not dynamics.completion.closed:
         return _at_singular_point(dynamics, order, None)
     try:
@@ -156,7 +156,7 @@ def _check_away_from_switches(branch: Branch) -> None:
 def _at_singular_point(
     dynamics: Dynamics, order: int, error: SingularStateError | None
 ) -> Expansion:
-    """`error` says why the point is singular; None if the equations could not be solved at all."""
+    """Expand by Frobenius' method. Without an `error`, the equations were never solved."""
     from liepost.questions.series.frobenius import Frobenius, NotUniqueError
 
     system = dynamics.system

@@ -42,7 +42,7 @@ class Fit(NamedTuple):
 
 
 class Frobenius:
-    """Collects what it assumes, also in ruling a fit out.
+    """The method for one system. It collects what it assumes, also in ruling a fit out.
 
     Each polynomial of `families` is assumed to have no whole root from its number on.
     """
@@ -60,7 +60,7 @@ class Frobenius:
         self.functions = [f for f in self.symbols.functions if self.jets.value(f) is None]
 
     def solve(self, order: int) -> Fit:
-        """The one series, whose coefficients are known through this order."""
+        """Return the one series that fits, through this order, or raise `NotUniqueError`."""
         if len(self.equations) != len(self.functions):
             raise NotUniqueError("a series there needs one equation for each function")
         found: list[Fit] = []
@@ -95,12 +95,12 @@ class Frobenius:
         )
 
     def _unknowns(self, p: Polynomial) -> list[str]:
-        """The derivatives at the origin that it holds, the highest first."""
+        """Return the derivatives at the origin that p holds, the highest first."""
         names = self.atoms.leaves(p.variables) & self.symbols.derivatives.keys()
         return self.division.order.descending(names)
 
     def _first_open(self, function: str, fit: Fit) -> int:
-        """The order of the function's first derivative that the fit does not determine."""
+        """Return the order of the function's first derivative that the fit leaves open."""
         values = (fit.values.get(self.symbols.name(Derivative(function, (k,)))) for k in count())
         return next(k for k, p in enumerate(values) if p is None or self._unknowns(p))
 
@@ -124,7 +124,7 @@ class Frobenius:
                     waiting.append((n + 1, settled))
 
     def unmet(self, constraints: Sequence[Constraint], fit: Fit) -> list[Constraint]:
-        """Their values at the origin, unless they surely hold. Known signs stand for values."""
+        """Return the constraints that are not proved at the origin, evaluated there."""
         values = [self.value(c.polynomial, fit) for c in constraints]
         signs = self.division.signs(values)
         asked = (
@@ -134,7 +134,7 @@ class Frobenius:
         return [c for c in asked if not c.truth]
 
     def _settled(self, fit: Fit) -> Iterator[Fit]:
-        """The fits that are left once each equation that can be solved has been."""
+        """Solve each pending equation that can be solved, and yield the fits that are left."""
         if any(c.truth is False for c in self.unmet(fit.inequalities, fit)):
             return
         reduced = (self.value(p, fit) for p in fit.pending)
@@ -149,7 +149,7 @@ class Frobenius:
         yield fit._replace(pending=pending)
 
     def _solutions(self, equation: Polynomial, fit: Fit) -> list[Fit] | None:
-        """The fits that one equation leaves; None if it must wait for others."""
+        """Return the fits that one equation leaves, or None if it must wait for others."""
         division, found = self.division, self.division.doubtful_factors(equation)
         if hidden := next(filter(division.seems_zero, found), None):
             raise NotUniqueError(f"it is not known whether {self.system.notation.equation(hidden)}")
@@ -183,7 +183,7 @@ class Frobenius:
         return bool(real_roots(univariate(factor)))
 
     def _continuation(self, fit: Fit, n: int, order: int, highest_datum: int) -> Indicial | None:
-        """Why the fit continues in exactly one way; None if more terms are needed."""
+        """Return an indicial equation that shows the fit to be unique, or None if it is short."""
         known = {f: self._first_open(f, fit) for f in self.functions}
         function = min(known, key=known.__getitem__)
         lag = max(p.degree for p in self.equations) + tuning.SINGULAR_ORDERS_OF_PATIENCE
@@ -217,7 +217,7 @@ class Frobenius:
         return indicial
 
     def _assume_no_root(self, factor: Polynomial, start: int) -> None:
-        """The range takes in the instances just below it that were assumed one by one."""
+        """Assume that the factor has no whole root from `start` on, and merge single cases."""
         while True:
             value = factor.substitute({INDEX: Polynomial.constant(start - 1)})
             instance = Constraint(self.division.order.primitive(value), "!=")
@@ -228,7 +228,7 @@ class Frobenius:
         self.families[factor] = min(start, self.families.get(factor, start))
 
     def valuation(self, p: Polynomial, fit: Fit, most: int) -> int | None:
-        """The order, up to `most`, of the first term of p along the fit that is surely not 0."""
+        """Return the order, up to `most`, of the first term of p that is surely not 0."""
         table = self.table(fit)
         for k in range(most + 1):
             term = self.atoms.simplified(table.coefficient(p, (k,)) or ZERO)
@@ -237,13 +237,13 @@ class Frobenius:
         return None
 
     def check_atoms(self, names: Iterable[str], fit: Fit) -> None:
-        """Refuses an atom like exp(1/t), which no clearing of denominators makes a series."""
+        """Raise `UndefinedError` for an atom like exp(1/t), which has no Laurent series."""
         for name in self.atoms.within(names):
             if self.atoms[name].kind != "inverse":
                 self.value(Polynomial.variable(name), fit)
 
     def _regular(self, fit: Fit, order: int) -> list[Constraint]:
-        """The side conditions that remain. Denominators in the independent variable are cleared."""
+        """Return the side conditions that remain once denominators in t are cleared."""
         self.check_atoms(variables_of(self.equations), fit)
         kept = []
         for condition in self.dynamics.side_conditions:

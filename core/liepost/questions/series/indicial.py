@@ -47,7 +47,7 @@ def falling_power(base: Polynomial, count: int) -> Polynomial:
 
 
 def last_whole_root(division: Division, factor: Polynomial, start: int) -> int | None:
-    """No whole root of this irreducible polynomial in INDEX lies above both this and `start` - 1.
+    """Return a bound, at least `start` - 1, on the whole roots of an irreducible factor in INDEX.
 
     None if that depends on constants, or on numbers that cannot be enclosed.
     """
@@ -74,7 +74,7 @@ def indicial_equation(
     known: Mapping[str, int],
     imposed: int,
 ) -> Indicial | None:
-    """None if more terms are needed, or the determinant is 0.
+    """Return the indicial determinant, or None if it is 0 or more terms are needed.
 
     `known` counts each function's known coefficients. The equations hold through order `imposed`.
     """
