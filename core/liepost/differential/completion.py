@@ -68,7 +68,16 @@ def _settled_divisors(found: Completion, division: Division) -> dict[Polynomial,
 
 
 class GenericCompleter(CoherenceCompleter):
-    """The completer that works over any backend's ring and Gröbner engine."""
+    """The completer that works over any backend's ring and Gröbner engine.
+
+    Here (u_t)_x = (u_x)_t holds only if u = 0:
+
+    >>> import liepost as lp
+    >>> system = lp.parse("independent t, x\\nu_t = x*u\\nu_x = u")
+    >>> completion = GenericCompleter().complete(system, lp.get_backend())
+    >>> [added.written(system.notation) for added in completion.added]
+    ['u = 0']
+    """
 
     def complete(self, system: PolynomialSystem, backend: Backend) -> Completion:
         careful = Division(system, backend, may_assume=False)

@@ -123,7 +123,16 @@ def _solve(
 
 
 def solved_together(division: Division) -> Orientation | None:
-    """Solve for all highest derivatives, or return None if the determinant may not divide."""
+    """Solve for all highest derivatives, or return None if the determinant may not divide.
+
+    The constraint y^3 + y = x is differentiated once, which gives y':
+
+    >>> import liepost as lp
+    >>> system = lp.parse("functions y\\nx' = x\\ny^3 + y = x\\nx(0) = 1").fork()
+    >>> found = solved_together(Division(system, lp.get_backend()))
+    >>> [system.notation.write(rule.value) for rule in found.rules]
+    ['x', "x'/(3*y^2 + 1)"]
+    """
     system, symbols = division.system, division.system.symbols
     jets, equations, assumed = written_equations(division)
     chosen = matchable([signature(system, c.polynomial) for c in equations])

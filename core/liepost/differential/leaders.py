@@ -63,8 +63,7 @@ def may_divide(
 ) -> bool:
     """Tell whether one of the model's equations may be divided by this coefficient."""
     system = division.system
-    is_constant = all(map(system.notation.is_constant, coefficient.variables))
-    is_plain = len(system.independent) == 1 or is_constant
+    is_plain = len(system.independent) == 1 or system.is_fixed(coefficient)
     return any(leader.orders) and is_plain and division.stands(coefficient, [equation])
 
 

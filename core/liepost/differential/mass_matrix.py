@@ -37,6 +37,11 @@ def maximal_minors(
     """Return the non-zero maximal minors of a matrix, by their columns.
 
     They are the coordinates of the rows' exterior product, which takes no division.
+
+    >>> import liepost as lp
+    >>> a, b, c, d = map(Polynomial.variable, "abcd")
+    >>> maximal_minors([[a, b], [c, d]], lp.get_backend().ring) == {(0, 1): a * d - b * c}
+    True
     """
     minors: dict[tuple[int, ...], Polynomial] = {(): ONE}
     for row in rows:

@@ -56,7 +56,13 @@ def matchable(signatures: Sequence[Signature]) -> list[int]:
 
 
 def offsets(signatures: Sequence[Signature], least: Sequence[int]) -> Offsets:
-    """Return the least offsets with c >= `least`, for equations that are matchable."""
+    """Return the least offsets with c >= `least`, for equations that are matchable.
+
+    The pendulum's constraint x^2 + y^2 = 1 must be differentiated twice:
+
+    >>> offsets([{"x": 2, "lam": 0}, {"y": 2, "lam": 0}, {"x": 0, "y": 0}], [0, 0, 0])[:2]
+    ([0, 0, 2], {'x': 2, 'lam': 0, 'y': 2})
+    """
     c, d, matched = list(least), dict[str, int](), dict[str, int]()
     for signature, count in zip(signatures, c, strict=True):
         for function, order in signature.items():

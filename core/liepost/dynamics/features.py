@@ -64,8 +64,9 @@ def refuse_written(
         if is_pde and in_pde not in takes:
             raise InputError(f"in a PDE, {job} cannot take {what}", place)
     if Feature.ARBITRARY_FUNCTIONS not in takes:
-        for name in system.atoms_in([*system.equation_polynomials(), *asked]):
-            if system.atoms[name].function and not system.notation.is_constant(name):
+        names = system.atoms_in([*system.equation_polynomials(), *asked])
+        for name in system.atoms.unspecified(names):
+            if not system.notation.is_constant(name):
                 cause = f"{job} cannot take the arbitrary function {name}"
                 raise InputError(cause, system.place, "write out the function, or use 'laws'")
 

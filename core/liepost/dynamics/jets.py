@@ -32,7 +32,14 @@ def covers(rule: Rule, orders: Orders) -> bool:
 
 
 class Jets:
-    """The differential ring on the slice where the variables `zeroed` are at their origin."""
+    """The differential ring on the slice where the variables `zeroed` are at their origin.
+
+    >>> import liepost as lp
+    >>> heat = lp.parse("independent t, x\\nu_t = u_xx")
+    >>> jets = Jets(heat, heat.solved, lp.get_backend().ring)
+    >>> heat.notation.write(jets.normal(heat.variable(Derivative("u", (2, 0)))))
+    'u_xxxx'
+    """
 
     def __init__(
         self,
@@ -206,8 +213,7 @@ class Jets:
 
     def is_endless(self, name: str) -> bool:
         """Tell whether the variable is an atom whose every derivative is a new atom."""
-        atom = self.atoms.get(name)
-        return atom is not None and atom.kind == "arbitrary" and min(atom.orders) >= 0
+        return any(min(f.orders) >= 0 for f in self.atoms.unspecified([name]).values())
 
     def closure(self, names: Iterable[str]) -> set[str] | None:
         """Return all variables that differentiating these can produce, or None if endless."""

@@ -22,6 +22,7 @@ from liepost.algebra.conditions import (
 from liepost.algebra.ideal import Ideal
 from liepost.algebra.interfaces import Backend
 from liepost.algebra.polynomial import ONE, ZERO, Polynomial, variables_of
+from liepost.atoms.table import Switch
 from liepost.dynamics.jets import Jets
 from liepost.errors import InputError, Place, UndefinedError
 
@@ -34,15 +35,14 @@ class Sliding:
         self.system, self.atoms = jets.system, jets.atoms
         self.switches = cache(self._switches)
 
-    def _gaps(self, p: Polynomial) -> list[str]:
+    def _gaps(self, p: Polynomial) -> list[Switch]:
         """Return the switches across which p is discontinuous, and on which a run may stay."""
         names = filter(self.system.is_abrupt, self.atoms.within(p.variables))
-        switches = (a for a in names if self.atoms[a].kind in ("step", "floor"))
-        return [a for a in switches if not (self._is_crossed(a) or self._is_kink(p, a))]
+        switches = self.atoms.switches(names).values()
+        return [s for s in switches if not (self._is_crossed(s.argument) or self._is_kink(p, s))]
 
-    def _is_crossed(self, switch: str) -> bool:
-        """Tell whether the switch's argument visibly never stands still, as a clock does not."""
-        argument = self.atoms[switch].argument
+    def _is_crossed(self, argument: Polynomial) -> bool:
+        """Tell whether a switch's argument visibly never stands still, as a clock does not."""
         if argument.variables == set(self.system.independent):
             return True
         if any(map(self.system.is_abrupt, argument.variables)):
@@ -50,20 +50,19 @@ class Sliding:
         rate = self.jets.derive(argument, 0)
         return rate.is_constant and bool(rate)
 
-    def _is_kink(self, p: Polynomial, switch: str) -> bool:
-        atoms = self.atoms
-        surface = Ideal([atoms[switch].argument], self.system.notation.order, self.backend)
+    def _is_kink(self, p: Polynomial, switch: Switch) -> bool:
+        surface = Ideal([switch.argument], self.system.notation.order, self.backend)
         with suppress(UndefinedError):
-            gap = atoms.substitute(p, {switch: ONE}) - atoms.substitute(p, {switch: ZERO})
-            return atoms[switch].kind == "step" and surface.contains([gap])
+            on, off = (self.atoms.substitute(p, {switch.name: value}) for value in (ONE, ZERO))
+            return switch.is_binary and surface.contains([on - off])
         return False
 
-    def _switches(self, name: str) -> list[str]:
+    def _switches(self, name: str) -> list[Switch]:
         """Return the switches along which this variable slides."""
         value = self.jets.normal(Polynomial.variable(name))
         leaps = any(map(self.system.leaps, self.atoms.leaves(value.variables)))
         sources = [value, *self.implicit] if leaps else [value]
-        return list(dict.fromkeys(a for p in sources for a in self._gaps(p)))
+        return list(dict.fromkeys(s for p in sources for s in self._gaps(p)))
 
     def variables(self, polynomials: Iterable[Polynomial]) -> list[str]:
         """Return the sliding variables in these polynomials, inside their atoms too."""
@@ -121,7 +120,7 @@ class Sliding:
         return self._by_cases(condition, self._narrower)
 
     def _by_cases(
-        self, condition: Condition, change: Callable[[Case, list[str]], Iterator[Condition]]
+        self, condition: Condition, change: Callable[[Case, list[Switch]], Iterator[Condition]]
     ) -> Condition:
         if not self.variables(c.polynomial for c in constraints_in(condition)):
             return condition
@@ -132,13 +131,7 @@ class Sliding:
             parts += change(case, switches) if names else [all_of(case)]
         return Junction("or", tuple(parts))
 
-    def _distance(self, switch: str) -> Polynomial:
-        """Return a polynomial that is 0 where the switch changes its value."""
-        argument = self.atoms[switch].argument
-        is_step = self.atoms[switch].kind == "step"
-        return argument if is_step else argument - Polynomial.variable(switch)
-
-    def _wider(self, case: Case, switches: list[str]) -> Iterator[Condition]:
+    def _wider(self, case: Case, switches: list[Switch]) -> Iterator[Condition]:
         """Yield the case, and the switches on which sliding might satisfy it.
 
         No switch is needed for a half-space: it holds a convex combination only if it holds an end.
@@ -148,20 +141,20 @@ class Sliding:
         is_half_space = not more and first.relation != "=" and not self.breaks(first.polynomial)
         if not is_half_space or self._has_switch(c.polynomial for c in case):
             others = [c for c in case if not self.variables([c.polynomial])]
-            yield from (all_of([*others, Constraint(self._distance(a), "=")]) for a in switches)
+            yield from (all_of([*others, Constraint(a.edge, "=")]) for a in switches)
 
-    def _narrower(self, case: Case, switches: list[str]) -> Iterator[Condition]:
-        """Off the switches a branch holds. On one that attracts, Filippov's combination does."""
+    def _narrower(self, case: Case, switches: list[Switch]) -> Iterator[Condition]:
+        """Yield the case off the switches, and on one that attracts with Filippov's values."""
         atoms, jets = self.atoms, self.jets
-        yield all_of([*case, *(Constraint(self._distance(a), "!=") for a in switches)])
-        edge, *others = {atoms.oriented(self._distance(a)) for a in switches}
+        yield all_of([*case, *(Constraint(a.edge, "!=") for a in switches)])
+        edge, *others = {atoms.oriented(a.edge) for a in switches}
         if others or any(map(self.system.is_abrupt, edge.variables)):
             return
         rate = jets.derive(edge, 0)
-        steps = [a for a in (*switches, *self._gaps(rate)) if atoms[a].kind == "step"]
-        if any(atoms.oriented(atoms[a].argument) != edge for a in steps):
+        steps = [s for s in (*switches, *self._gaps(rate)) if s.is_binary]
+        if any(atoms.oriented(s.argument) != edge for s in steps):
             return
-        above = {a: ONE if atoms[a].argument == edge else ZERO for a in steps}
+        above = {s.name: ONE if s.argument == edge else ZERO for s in steps}
         below = {a: ONE - value for a, value in above.items()}
 
         def sides(p: Polynomial) -> list[Polynomial]:

@@ -110,8 +110,8 @@ class Dynamics:
         """Return the equations' smooth varying atoms, or none if many are denominators."""
         varying = [a for a in self.model_atoms if not self.notation.is_constant(a)]
         varying = [a for a in varying if not (self.is_hybrid and self.system.is_abrupt(a))]
-        denominators = sum(self.atoms[a].kind == "inverse" for a in varying)
-        return varying if denominators <= tuning.TEMPLATE_MOST_DENOMINATORS else []
+        are_few = len(self.atoms.denominators(varying)) <= tuning.TEMPLATE_MOST_DENOMINATORS
+        return varying if are_few else []
 
     def identities(self, names: Iterable[str] | None = None) -> Ideal:
         """Return the ideal of the relations of these atoms, by default of all that are involved."""

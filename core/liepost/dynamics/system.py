@@ -11,7 +11,6 @@ from typing import NamedTuple
 
 from liepost.algebra.conditions import Condition, Constraint, Junction, all_of, constraints_in
 from liepost.algebra.polynomial import Polynomial, variables_of
-from liepost.atoms.functions import KINDS
 from liepost.atoms.side_conditions import SideCondition
 from liepost.atoms.table import Atoms
 from liepost.errors import Place
@@ -138,7 +137,7 @@ class PolynomialSystem:
         if name not in atoms:
             return name in self.symbols.inputs or self.leaps(name)
         return any(map(self.is_abrupt, atoms.leaves([name]))) or any(
-            KINDS[atoms[a].kind].slopes is None and not self.notation.is_constant(a)
+            not (atoms.has_derivative(a) or self.notation.is_constant(a))
             for a in atoms.within([name])
         )
 

@@ -115,9 +115,8 @@ class Branch:
         """Equations that only define 1/c for a number c that is not 0. They make a basis dear."""
         atoms, generators = self.dynamics.atoms, self.ideal.generators
         uses = Counter(v for p in generators for v in p.variables)
-        names = [a for a in self.atoms if atoms[a].kind == "inverse" and uses[a] == 1]
-        arguments = [atoms[a].argument for a in names]
-        shown = compress(names, enclosed_signs(arguments, atoms, self.dynamics.backend))
+        below = atoms.denominators(a for a in self.atoms if uses[a] == 1)
+        shown = compress(below, enclosed_signs(list(below.values()), atoms, self.dynamics.backend))
         return {p: a for a in shown for p in generators if a in p.variables}
 
     @cached_property
@@ -241,7 +240,15 @@ def _with_side_conditions(
 
 
 def branches_of(case: Case, dynamics: Dynamics, scope: Scope, failures: list[str]) -> list[Branch]:
-    """Split one conjunction into branches, and add each undefined operation to `failures`."""
+    """Split one conjunction into branches, and add each undefined operation to `failures`.
+
+    >>> import liepost as lp
+    >>> from liepost.translate.freezing import freeze
+    >>> system = lp.parse("x' = 1\\nassume x^2 = x").fork()
+    >>> found = branches_of(system.initial.parts, freeze(system, lp.get_backend()), Scope(), [])
+    >>> sorted(branch.value("x").constant_term for branch in found)
+    [0, 1]
+    """
     if any(c.truth is False for c in case):
         return []
     try:

@@ -28,10 +28,8 @@ class Constants:
 
 def algebraic_numbers(dynamics: Dynamics) -> list[str]:
     """Return the roots of numbers in the equations and the question, such as sqrt(2)."""
-    atoms = dynamics.atoms
-    return [
-        a for a in dynamics.flow_atoms if atoms[a].kind == "root" and atoms[a].argument.is_constant
-    ]
+    roots = dynamics.atoms.radicals(dynamics.flow_atoms)
+    return [name for name, root in roots.items() if root.radicand.is_constant]
 
 
 def coefficient_identities(dynamics: Dynamics) -> list[Polynomial]:

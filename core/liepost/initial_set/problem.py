@@ -141,10 +141,8 @@ class Problem:
         if not self.identities.generators:
             return self.identities
         present = atoms.within(variables_of(polynomials))
-        others = [
-            a for a in (*self._scope.atoms, *self.constant_atoms) if atoms[a].kind != "inverse"
-        ]
-        return self.dynamics.identities([*present, *others])
+        others = {*self._scope.atoms, *self.constant_atoms}
+        return self.dynamics.identities([*present, *others.difference(atoms.denominators(others))])
 
     def modulo_identities(self, template: Template) -> Template:
         if not self.system.atoms_in(template.elements):
@@ -191,7 +189,7 @@ class Problem:
         def holds(constraint: Constraint) -> bool:
             if self._switches(constraint):
                 return False
-            if all(map(self.dynamics.notation.is_constant, constraint.polynomial.variables)):
+            if self.system.is_fixed(constraint.polynomial):
                 return constraint.allows(point.sign(point.branch.evaluate(constraint.polynomial)))
             signs = (
                 point.sign(table.coefficient(constraint.polynomial, k) or ZERO) for k in orders
@@ -230,11 +228,7 @@ class Problem:
 
     def _domain_is_open_in(self, branch: Branch) -> bool:
         """Tell whether the generic solution of the branch stays in the domain for a while."""
-        varying = [
-            c
-            for c in constraints_in(self.domain)
-            if not all(map(self.dynamics.notation.is_constant, c.polynomial.variables))
-        ]
+        varying = [c for c in constraints_in(self.domain) if not self.system.is_fixed(c.polynomial)]
         try:
             values = branch.remainders([c.polynomial for c in varying])
         except UndefinedError:

@@ -13,7 +13,7 @@ from liepost.atoms.identities import are_all_relations_known
 from liepost.atoms.numbers import enclosed_signs
 from liepost.atoms.solving import tower
 from liepost.differential.assumptions import conflict_in_one_variable
-from liepost.errors import UnsupportedError
+from liepost.errors import UnsupportedError, option
 from liepost.initial_set.branches import Branch
 from liepost.initial_set.real_points import fibres
 
@@ -64,9 +64,8 @@ def doubt(branch: Branch) -> str | None:
             )
             if fibre.is_generic and all(inside):
                 return None
-    return (
-        "the real initial states may satisfy more equations than were assumed; try --radical real"
-    )
+    hint = f"try {option('radical', 'real')}"
+    return f"the real initial states may satisfy more equations than were assumed; {hint}"
 
 
 def _zeros_of_semidefinite(p: Polynomial) -> list[Polynomial] | None:

@@ -6,6 +6,7 @@ Solutions need not be unique or analytic there, so a proof by Taylor coefficient
 
 from collections.abc import Iterator, Sequence
 from enum import IntEnum
+from itertools import filterfalse
 from typing import NamedTuple
 
 from liepost.algebra.conditions import FALSE, Case, Constraint
@@ -80,41 +81,43 @@ def _bound(branch: Branch, case: Case) -> tuple[set[str], set[str]]:
     return tied | leaves(variables_of(stated)), tied
 
 
+def _simplified(branch: Branch, value: Polynomial, bound: set[str], tied: set[str]) -> Polynomial:
+    """Reduce a value at the origin, to a number where its sign or its vanishing is known."""
+    dynamics, leaves = branch.dynamics, branch.dynamics.atoms.leaves
+    if sign := enclosed_signs([value], dynamics.atoms, dynamics.backend)[0]:
+        return Polynomial.constant(sign)
+    if Division(dynamics.system, dynamics.backend).seems_zero(value):
+        return ZERO
+    if bound & leaves(value.variables) or dynamics.atoms.within(value.variables):
+        (value,) = branch.reduced([value])
+    return ZERO if tied & leaves(value.variables) and branch.has_vanishing_power(value) else value
+
+
 def _on_branch(
     branch: Branch, case: Case, edges: Sequence[Constraint], divisors: Sequence[Constraint]
 ) -> Iterator[Singularity]:
     dynamics, (bound, tied) = branch.dynamics, _bound(branch, case)
-    division = Division(dynamics.system, dynamics.backend)
     for i, regular in enumerate([*divisors, *edges]):
         try:
-            value = branch.evaluate(regular.polynomial)
+            start = branch.evaluate(regular.polynomial)
         except UndefinedError:
             continue
-        if sign := enclosed_signs([value], dynamics.atoms, dynamics.backend)[0]:
-            value = Polynomial.constant(sign)
-        elif division.seems_zero(value):
-            value = ZERO
-        is_bound = not bound.isdisjoint(dynamics.atoms.leaves(value.variables))
-        if is_bound or not dynamics.atoms.keys().isdisjoint(value.variables):
-            (value,) = branch.reduced([value])
-        if tied & dynamics.atoms.leaves(value.variables) and branch.has_vanishing_power(value):
-            value = ZERO
+        value = _simplified(branch, start, bound, tied)
         holds = regular._replace(polynomial=value).truth
         if holds is False:
             yield Singularity(Extent.DIVISOR if i < len(divisors) else Extent.BRANCH, regular)
         elif holds or i < len(divisors) or dynamics.system.sign_of(value) == 1:
             continue
-        elif not is_bound:
+        elif bound.isdisjoint(dynamics.atoms.leaves(start.variables)):
             yield Singularity(Extent.OPEN_EDGE, regular)
         elif not any(c.polynomial == value and c.relation != ">=" for c in branch.inequalities):
-            for part in branch.restricted([value]):
-                if not is_visibly_empty(part):
-                    is_real = next(real_points(part), None) is not None
-                    yield Singularity(Extent.STATED_EDGE if is_real else Extent.OPEN_EDGE, regular)
+            for part in filterfalse(is_visibly_empty, branch.restricted([value])):
+                is_real = next(real_points(part), None) is not None
+                yield Singularity(Extent.STATED_EDGE if is_real else Extent.OPEN_EDGE, regular)
 
 
 def worst_singularity(dynamics: Dynamics, alternatives: Sequence[Case]) -> Singularity | None:
-    """Among the states that meet one of the alternatives, and where the formulas are defined."""
+    """Return the most singular part of the states that meet an alternative and are defined."""
     edges = dynamics.edges
     divisors = [Constraint(p, "!=") for p in dynamics.divisors]
     if not (edges or divisors):

@@ -16,10 +16,29 @@ from liepost.language import tree
 from liepost.language.tree import Expression, Formula
 
 
+def _combined(node: Expression | Formula, parts: list[Size], place: Place | None) -> Size:
+    """Return the size of a node, given those of its children."""
+    variables = frozenset[object]().union(*(part.variables for part in parts))
+    match node:
+        case tree.Sum() | tree.Negation() if parts:
+            degree, length = max(p.degree for p in parts), max(p.digits for p in parts)
+            size = Size(0, degree, length + log10(len(parts)), variables)
+            return checked(sum(part.terms for part in parts), size, place)
+        case tree.Product():
+            return size_of_product([(part, 1) for part in parts], place)
+        case tree.Power(_, tree.Number(int(k))) if 0 <= k <= limits.EXPONENT.most:
+            return size_of_product([(parts[0], k)], place)
+    # Any other function makes a new variable, unless it is one of numbers.
+    return Size(1, 1, 0, frozenset([id(node)])) if variables else Size(1, 0, 0, variables)
+
+
 def check_definitions(
     values: Mapping[str, Expression], wanted: Iterable[tuple[str, Place | None]]
 ) -> None:
-    """Nested definitions grow exponentially, and the last step that fits can take minutes."""
+    """Raise a `LimitError` if a wanted definition would expand past the limits.
+
+    Nested definitions grow exponentially, and the last step that fits can take minutes.
+    """
     known: dict[str, Size] = {}
 
     def of_name(name: str, depth: int, place: Place | None) -> Size:
@@ -35,19 +54,7 @@ def check_definitions(
             return of_name(node.text, depth, place)
         if isinstance(node, tree.Number):
             return size_of(Polynomial.constant(node.value))
-        parts = [of(child, depth, place) for child in tree.children(node)]
-        variables = frozenset[object]().union(*(part.variables for part in parts))
-        match node:
-            case tree.Sum() | tree.Negation() if parts:
-                degree, length = max(p.degree for p in parts), max(p.digits for p in parts)
-                size = Size(0, degree, length + log10(len(parts)), variables)
-                return checked(sum(part.terms for part in parts), size, place)
-            case tree.Product():
-                return size_of_product([(part, 1) for part in parts], place)
-            case tree.Power(_, tree.Number(int(k))) if 0 <= k <= limits.EXPONENT.most:
-                return size_of_product([(parts[0], k)], place)
-        # Any other function makes a new variable, unless it is one of numbers.
-        return Size(1, 1, 0, frozenset([id(node)])) if variables else Size(1, 0, 0, variables)
+        return _combined(node, [of(child, depth, place) for child in tree.children(node)], place)
 
     for name, place in wanted:
         if not isinstance(values[name], tree.Number):

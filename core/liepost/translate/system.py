@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from liepost import limits
 from liepost.dynamics.system import PolynomialSystem
-from liepost.errors import InputError, Place, did_you_mean
+from liepost.errors import InputError, Place, did_you_mean, option
 from liepost.language import tree
 from liepost.language.lie.definitions import used_by
 from liepost.language.notation import Notation
@@ -109,7 +109,7 @@ def with_values(model: Model, values: Mapping[str, Expression], symbolic: bool) 
     for name in values:
         if name not in names:
             hint = did_you_mean(name, names) or "the model declares no constants"
-            raise InputError(f"'{name}' is no constant of the model", Place("--set"), hint)
+            raise InputError(f"'{name}' is no constant of the model", Place(option("set")), hint)
     constants = [(n, values.get(n.text, None if symbolic else v)) for n, v in model.constants]
     taken = {name.text: v for name, v in model.constants if symbolic and v is not None}
     freed = _complex_values(model) if symbolic and model.complex else []

@@ -32,16 +32,6 @@ _RELATIONS: dict[str, tuple[int, Relation]] = {
 }
 
 
-@contextmanager
-def _located(place: Place | None, node: Expression) -> Iterator[None]:
-    try:
-        yield
-    except UndefinedError as error:
-        if error.place:
-            raise
-        raise UndefinedError(f"{error.cause} in {write(node)[:80]}", place) from None
-
-
 class Translator:
     """Gives names their meaning. `values` holds named values and other definitions.
 
@@ -133,24 +123,33 @@ class Translator:
                 return Polynomial.sum([self.value(term) for term in terms])
             case tree.Negation(operand):
                 return -self.value(operand)
-            case tree.Reciprocal(tree.Number(value)) if value:
-                return ONE / value
-            case tree.Reciprocal(operand, place):
-                with _located(place or self.place, node):
-                    return self._inverse(operand)
-            case tree.Power(base, exponent, place):
-                with _located(place or self.place, node):
-                    power = self._exponent(exponent)
-                    if self._is_principal_root(exponent, power):
-                        self.value(tree.call("sqrt", base, place))  # for its side conditions
-                    return self._power(base, power, place or self.place)
-            case tree.Call(function, _):
-                with _located(function.place or self.place, node):
-                    return self._call(node)
+            case tree.Reciprocal() | tree.Power() | tree.Call():
+                return self._partial(node)
             case tree.If():
                 return self._choice(node)
             case tree.Derived():
                 return calculus.of_bracket(self, node)
+
+    def _partial(self, node: tree.Reciprocal | tree.Power | tree.Call) -> Polynomial:
+        """Translate an operation that may be undefined, and name its place if it is."""
+        place = (node.function if isinstance(node, tree.Call) else node).place or self.place
+        try:
+            match node:
+                case tree.Reciprocal(tree.Number(value)) if value:
+                    return ONE / value
+                case tree.Reciprocal(operand):
+                    return self._inverse(operand)
+                case tree.Power(base, exponent):
+                    power = self._exponent(exponent)
+                    if self._is_principal_root(exponent, power):
+                        self.value(tree.call("sqrt", base, place))  # for its side conditions
+                    return self._power(base, power, place)
+                case tree.Call():
+                    return self._call(node)
+        except UndefinedError as error:
+            if error.place:
+                raise
+            raise UndefinedError(f"{error.cause} in {write(node)[:80]}", place) from None
 
     def condition(self, formula: Formula, negated: bool = False) -> Condition:
         """Translate a condition exactly: a comparison is false where a side is undefined."""
@@ -319,7 +318,7 @@ class Translator:
         return self.atoms.substitute(exponent, self.fixed) if self.fixed else exponent
 
     def _is_principal_root(self, node: Expression, exponent: Polynomial) -> bool:
-        """SymPy's x**k has no real value for x < 0, also where k is assumed or set to be 1/3."""
+        """Tell whether this is SymPy's x**k, which has no real value for x < 0 and k = 1/3."""
         is_root = exponent.is_constant and exponent.constant_term.denominator > 1
         return is_root and bool(self.symbols.originals.objects) and any(tree.names(node))
 

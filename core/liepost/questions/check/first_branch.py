@@ -10,11 +10,10 @@ from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from itertools import islice
-from math import floor
 
 from liepost import tuning
 from liepost.algebra.conditions import Condition, Constraint, all_of, cases, constraints_in, mapped
-from liepost.algebra.polynomial import ONE, ZERO, Polynomial, variables_of
+from liepost.algebra.polynomial import ZERO, Polynomial, variables_of
 from liepost.errors import InconsistentError, InputError
 from liepost.initial_set.problem import Problem
 from liepost.initial_set.real_points import RealPoint, real_points
@@ -46,24 +45,20 @@ def _choices(problem: Problem, claims: Sequence[Polynomial]) -> Iterator[Choice]
     system, atoms = problem.system, problem.system.atoms
     used = [*(rule.value for rule in problem.dynamics.rules), *problem.dynamics.implicit, *claims]
     used += [problem.jets.normal(c.polynomial) for c in constraints_in(_required(problem))]
-    switches = [a for a in system.atoms_in(used) if atoms[a].kind in ("step", "floor")]
+    switches = atoms.switches(system.atoms_in(used))
     inputs = sorted(atoms.leaves(variables_of(used)).intersection(system.symbols.inputs))
     time = Polynomial.variable(system.independent[0]) - system.origin[0]
     for branch in problem.branches:
         for point in islice(real_points(branch), 1):
             start = {v: _near(point, Polynomial.variable(v)) for v in inputs}
-            choice = {v: Polynomial.constant(value) for v, value in start.items()}
-            for name in switches:
-                value = _near(point, atoms[name].argument)
-                is_step = atoms[name].kind == "step"
-                choice[name] = Polynomial.constant(int(value > 0) if is_step else floor(value))
+            values = {a: s.value_at(_near(point, s.argument)) for a, s in switches.items()}
+            choice = {v: Polynomial.constant(value) for v, value in (start | values).items()}
             yield choice
             for side in (1, -1) if inputs else ():
                 ramps = {v: time * side * k + time**2 * k**2 for k, v in enumerate(inputs, 1)}
                 yield choice | {v: choice[v] + ramp for v, ramp in ramps.items()}
-            for name in switches:
-                is_step = atoms[name].kind == "step"
-                yield choice | {name: ONE - choice[name] if is_step else choice[name] - 1}
+            for name, switch in switches.items():
+                yield choice | {name: Polynomial.constant(switch.neighbour(values[name]))}
 
 
 def _near(point: RealPoint, polynomial: Polynomial) -> Fraction:
@@ -78,13 +73,11 @@ def _on_branch(problem: Problem, claims: Sequence[Polynomial], choice: Choice) -
     def chosen(p: Polynomial) -> Polynomial:
         return atoms.substitute(problem.jets.normal(p), choice)
 
-    agreeing: list[Constraint] = []
-    for name in atoms.keys() & choice.keys():
-        argument, value = chosen(atoms[name].argument), choice[name]
-        if atoms[name].kind == "step":
-            agreeing.append(Constraint(argument, ">") if value else Constraint(-argument, ">="))
-        else:
-            agreeing += Constraint(argument - value, ">="), Constraint(value + 1 - argument, ">")
+    agreeing = [
+        c.mapped(chosen)
+        for name, switch in atoms.switches(choice).items()
+        for c in switch.where(int(choice[name].constant_term))
+    ]
     claims, domain = list(map(chosen, claims)), mapped(_required(problem), chosen)
     rules = [rule._replace(value=chosen(rule.value)) for rule in completion.rules]
     question = [*claims, *(c.polynomial for c in (*agreeing, *constraints_in(domain)))]

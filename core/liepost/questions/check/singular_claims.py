@@ -129,9 +129,9 @@ def _verdict(dynamics: Dynamics, claims: dict[str, Polynomial], order: int) -> C
     method = Frobenius(Division(system, dynamics.backend))
     fit = method.solve(most + order)
     method.check_atoms(dynamics.written_atoms, fit)
-    denominators = [atoms[a].argument for a in dynamics.flow_atoms if atoms[a].kind == "inverse"]
+    denominators = atoms.denominators(dynamics.flow_atoms).values()
     divisors = map(atoms.numerator, [*denominators, *dynamics.divisors])
-    varying = (p for p in divisors if not all(map(system.notation.is_constant, p.variables)))
+    varying = (p for p in divisors if not system.is_fixed(p))
     if not _stands_alone(method, fit, order) or any(
         method.valuation(p, fit, most) is None for p in varying
     ):

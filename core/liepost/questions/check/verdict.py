@@ -14,6 +14,7 @@ _LEAVE_OUT = "leave such states out with 'assume'"
 
 
 def verdict(states: States, claims: Sequence[Polynomial]) -> Holds | Fails | Open:
+    """Prove that the claims vanish on every run, find a failure, or say why neither was done."""
     whole, regular, singular = states
     system, forms = whole.system, whole.jets.normal_all(claims)
     sliding = list(filter(None, map(whole.dynamics.sliding.breaks, claims)))

@@ -20,11 +20,14 @@ from liepost.algebra.polynomial import ONE, ZERO, Polynomial, variables_of
 from liepost.atoms.signs import KnownSigns
 from liepost.atoms.solving import solve_through_atoms
 from liepost.dynamics.solved import Dynamics
+from liepost.errors import option
 from liepost.initial_set.problem import NoInitialStateError, Problem, SingularStateError
 from liepost.initial_set.singularities import check_origin
 
 
 class Given:
+    """The conditions that the initial values are known to satisfy."""
+
     def __init__(self, dynamics: Dynamics, conditions: Sequence[Condition]) -> None:
         self.dynamics, self.atoms, jets = dynamics, dynamics.atoms, dynamics.jets
         check_origin(dynamics, is_regular=True)
@@ -70,7 +73,7 @@ class Given:
             if self.dynamics.edges:
                 Problem(self.dynamics, None, wanted)
         except SingularStateError as error:
-            hint = "leave such states out with --given"
+            hint = f"leave such states out with {option('given')}"
             raise SingularStateError(error.cause, error.place, hint) from None
         except NoInitialStateError:
             pass
@@ -115,16 +118,15 @@ class Given:
 def as_inequality(condition: Polynomial, dynamics: Dynamics) -> Constraint | None:
     """Return the inequality that an equation such as abs(a) + a = 0 stands for, if any."""
     atoms = dynamics.atoms
-    for name in atoms.keys() & condition.variables:
-        atom, (rest, weight, *higher) = atoms[name], condition.coefficients_in(name)
-        if higher:
-            continue
-        if atom.kind == "root" and atom.root_index == 2 and weight.is_constant:
+    for name, (radicand, index) in atoms.radicals(sorted(condition.variables)).items():
+        rest, weight, *higher = condition.coefficients_in(name)
+        if index == 2 and weight and weight.is_constant and not higher:
             value = rest / -weight.constant_term
-            if value * value == atom.argument:
+            if value * value == radicand:
                 return Constraint(value / value.content, ">=")
-        elif atom.kind == "step":
-            for off, on, side in ((rest, rest + weight, -1), (rest + weight, rest, 1)):
-                if off == ZERO and atoms.oriented(on) == atoms.oriented(atom.argument):
-                    return Constraint(atom.argument * side, ">=")
+    for name, argument in atoms.steps(sorted(condition.variables)).items():
+        off, on = (condition.substitute({name: value}) for value in (ZERO, ONE))
+        for zero, other, side in ((off, on, -1), (on, off, 1)):
+            if not zero and atoms.oriented(other) == atoms.oriented(argument):
+                return Constraint(argument * side, ">=")
     return None

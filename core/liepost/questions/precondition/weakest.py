@@ -69,6 +69,14 @@ def _by_counterexamples(
 
 
 def weakest_precondition(dynamics: Dynamics, claims: Sequence[Polynomial], given: Given) -> Weakest:
+    """Return the conditions on the initial values under which the claims vanish at all times.
+
+    x stays 0 exactly if x and x' = y start at 0:
+
+    >>> import liepost as lp
+    >>> lp.precondition(lp.parse("x' = y\\ny' = -x"), "x = 0").ideal
+    (y, x)
+    """
     jets = dynamics.jets
     claims, equations = dynamics.order.distinct(jets.normal_all(claims)), given.equations
     given.refuse_singular(claims)

@@ -1,13 +1,13 @@
 """The Taylor expansion of a solution, with its free initial values as symbols."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 from liepost.algebra.conditions import Constraint, cases
 from liepost.algebra.ideal import Ideal
 from liepost.algebra.interfaces import Radical
 from liepost.algebra.polynomial import Polynomial
-from liepost.atoms.functions import KINDS
 from liepost.atoms.identities import identities
 from liepost.differential.division import Division
 from liepost.differential.strata import on_slice
@@ -63,7 +63,7 @@ def _coefficients(
 
 
 def _shared_values(problem: Problem) -> tuple[Branch, list[Polynomial]]:
-    """Initial values that hold on every branch, and equations for those that stay symbols.
+    """Return initial values that hold on every branch, and equations for the open ones.
 
     Atoms keep their own form here: sqrt(x_0) reads better than a new symbol whose square is x_0.
     """
@@ -120,17 +120,21 @@ def _at_regular_point(problem: Problem, order: int) -> Expansion:
     return Expansion(coefficients, meaning, notes)
 
 
-def _check_away_from_switches(branch: Branch) -> None:
-    """Refuses unless each switch keeps its value near the origin, and no jump can happen there."""
-    dynamics, system, atoms = branch.dynamics, branch.dynamics.system, branch.dynamics.atoms
+def _is_steady(branch: Branch, name: str) -> bool:
+    """Tell whether an abrupt variable is an atom that keeps its own value near the origin."""
+    system = branch.dynamics.system
+    for switch in system.atoms.switches([name]).values():
+        distance = branch.evaluate(switch.argument)
+        if switch.is_binary:
+            return system.is_nonzero(distance)
+        return distance.is_constant and distance.constant_term.denominator > 1
+    return name in system.atoms and system.atoms.is_computable(name)
 
-    def is_steady(name: str) -> bool:
-        if name not in atoms or KINDS[atoms[name].kind].slopes or atoms[name].kind == "both":
-            return name in atoms
-        distance = branch.evaluate(atoms[name].argument)
-        if atoms[name].kind != "step":
-            return distance.is_constant and distance.constant_term.denominator > 1
-        return system.is_nonzero(distance)
+
+def _check_away_from_switches(branch: Branch) -> None:
+    """Raise an `InputError` unless each switch keeps its value at first, and no jump can occur."""
+    dynamics, system, atoms = branch.dynamics, branch.dynamics.system, branch.dynamics.atoms
+    is_steady = partial(_is_steady, branch)
 
     def fails_nearby(c: Constraint) -> bool:
         try:

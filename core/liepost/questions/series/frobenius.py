@@ -60,7 +60,16 @@ class Frobenius:
         self.functions = [f for f in self.symbols.functions if self.jets.value(f) is None]
 
     def solve(self, order: int) -> Fit:
-        """Return the one series that fits, through this order, or raise `NotUniqueError`."""
+        """Return the one series that fits, through this order, or raise `NotUniqueError`.
+
+        Bessel's equation forces y''(0) = -1/2:
+
+        >>> import liepost as lp
+        >>> bessel = lp.parse("t*y'' + y' + t*y = 0\\ny(0) = 1").fork()
+        >>> fit = Frobenius(Division(bessel, lp.get_backend())).solve(2)
+        >>> fit.values["y''"].constant_term
+        Fraction(-1, 2)
+        """
         if len(self.equations) != len(self.functions):
             raise NotUniqueError("a series there needs one equation for each function")
         found: list[Fit] = []
@@ -188,12 +197,8 @@ class Frobenius:
         function = min(known, key=known.__getitem__)
         lag = max(p.degree for p in self.equations) + tuning.SINGULAR_ORDERS_OF_PATIENCE
         if n > known[function] + lag:
-            name = self.symbols.name(Derivative(function, (known[function],)))
-            where = on_slice(self.system, name, {0})
-            if any(name in self._unknowns(p) for p in fit.pending):
-                raise NotUniqueError(f"the equations could not be solved for {where}")
-            raise NotUniqueError(
-                f"the data and the equations through order {n} do not determine {where}"
+            raise self._undetermined(
+                self.symbols.name(Derivative(function, (known[function],))), fit, n
             )
         if known[function] <= order:
             return None
@@ -215,6 +220,14 @@ class Frobenius:
             elif roots[factor] is None:
                 self._assume_no_root(factor, indicial.start)
         return indicial
+
+    def _undetermined(self, name: str, fit: Fit, order: int) -> NotUniqueError:
+        where = on_slice(self.system, name, {0})
+        if any(name in self._unknowns(p) for p in fit.pending):
+            return NotUniqueError(f"the equations could not be solved for {where}")
+        return NotUniqueError(
+            f"the data and the equations through order {order} do not determine {where}"
+        )
 
     def _assume_no_root(self, factor: Polynomial, start: int) -> None:
         """Assume that the factor has no whole root from `start` on, and merge single cases."""
@@ -239,7 +252,7 @@ class Frobenius:
     def check_atoms(self, names: Iterable[str], fit: Fit) -> None:
         """Raise `UndefinedError` for an atom like exp(1/t), which has no Laurent series."""
         for name in self.atoms.within(names):
-            if self.atoms[name].kind != "inverse":
+            if not self.atoms.denominators([name]):
                 self.value(Polynomial.variable(name), fit)
 
     def _regular(self, fit: Fit, order: int) -> list[Constraint]:
