@@ -4,8 +4,8 @@ from collections.abc import Callable, Sequence
 
 from liepost.algebra import sizes
 from liepost.algebra.polynomial import ONE, Polynomial
-from liepost.atoms import table as atoms
-from liepost.atoms.functions import HALF
+from liepost.atoms.exact_values import HALF
+from liepost.atoms.functions import KINDS, Names
 from liepost.atoms.scope import Scope
 from liepost.atoms.switching import greatest
 from liepost.errors import InputError, Place
@@ -51,11 +51,8 @@ QUOTIENTS = {
     for h in ("", "h")
 }  # fmt: skip
 _OF_ONE = {name: _quotient(*pair) for name, pair in QUOTIENTS.items()}
-_OF_ONE |= {kind: _elementary(kind) for kind in (*atoms.FUNCTIONS, "floor")}
-_OF_ONE |= {f"arc{kind[1:]}": _OF_ONE[kind] for kind in atoms.FUNCTIONS if kind[0] == "a"}
-_OF_ONE |= {f"ar{kind[1:]}": _OF_ONE[kind] for kind in ("asinh", "acosh", "atanh")}
+_OF_ONE |= {kind: _elementary(kind) for kind, row in KINDS.items() if row.names}
 _OF_ONE |= {
-    "ln": _OF_ONE["log"],
     "log10": lambda scope, p: scope.atoms.simplified(
         _OF_ONE["log"](scope, p) * scope.atoms.inverse(scope.atoms.apply("log", ONE * 10))
     ),
@@ -65,8 +62,21 @@ _OF_ONE |= {
     "ceil": lambda scope, p: -scope.atoms.apply("floor", -p),
 }
 _SIDES = {"max": 1, "min": -1}
-FUNCTIONS = frozenset((*_OF_ONE, *_SIDES))
 OF_COMPLEX = ("re", "im", "conj")
+# How each function is written: those of the table, and those that are formulas in them.
+WRITTEN = dict.fromkeys((*_OF_ONE, *_SIDES, *OF_COMPLEX), Names()) | {
+    "sqrt": Names(latex=(r"\sqrt{", "}")),
+    "abs": Names(sympy="Abs", latex=(r"\left|", r"\right|")),
+    "ceil": Names(sympy="ceiling", latex=(r"\left\lceil ", r"\right\rceil")),
+    "conj": Names(sympy="conjugate", latex=(r"\overline{", "}")),
+    "min": Names(sympy="Min"),
+    "max": Names(sympy="Max"),
+}
+WRITTEN |= {kind: row.names for kind, row in KINDS.items() if row.names}
+# Each spelling of a function, with the function's own name.
+MEANT = {alias: name for name, names in WRITTEN.items() for alias in (name, *names.aliases)}
+FUNCTIONS = frozenset(MEANT).difference(OF_COMPLEX)
+EULER = {kind: row.euler for kind, row in KINDS.items() if row.euler}
 NAMES = FUNCTIONS.union(OF_COMPLEX, ("diff", "integral"))
 # These take their arguments even where a model has a function of the same name.
 ALWAYS = ("exp", "sin", "cos", "tan", "sinh", "cosh", "tanh", "atan", "log", "sqrt", "diff")
@@ -80,4 +90,4 @@ def apply(
     if len(arguments) != 1:
         hint = "write decimals with a point" + ", and a base as log(x)/log(2)" * (name == "log")
         raise InputError(f"'{name}' takes one argument", place, hint)
-    return _OF_ONE[name](scope, arguments[0])
+    return _OF_ONE[MEANT[name]](scope, arguments[0])

@@ -2,67 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from fractions import Fraction
-from math import floor
 from typing import TYPE_CHECKING
 
 from liepost import tuning
 from liepost.algebra.polynomial import ONE, ZERO, Polynomial, Scalar, magnitude
-from liepost.atoms.functions import HALF, Atom
 
 if TYPE_CHECKING:
+    from liepost.atoms.functions import Atom
     from liepost.atoms.table import Atoms
 
+HALF = Polynomial.constant(Fraction(1, 2))
 _SQUARED_SINES: dict[int, Scalar] = {
     0: 0, 30: Fraction(1, 4), 45: Fraction(1, 2), 60: Fraction(3, 4), 90: 1
 }  # fmt: skip
-_COMPOSITIONS: dict[tuple[str, str], Callable[[Atoms, Polynomial], Polynomial]] = {
-    **dict.fromkeys(
-        [("log", "exp"), ("asinh", "sinh"), ("atanh", "tanh")]
-        + [(f, f"a{f}") for f in ("sin", "cos", "tan", "sinh", "cosh", "tanh")],
-        lambda atoms, p: p,
-    ),
-    ("cos", "asin"): lambda atoms, p: atoms.power(ONE - p * p, HALF),
-    ("sin", "acos"): lambda atoms, p: atoms.power(ONE - p * p, HALF),
-    ("cos", "atan"): lambda atoms, p: atoms.power(p * p + 1, -HALF),
-    ("sin", "atan"): lambda atoms, p: p * atoms.power(p * p + 1, -HALF),
-    ("cosh", "asinh"): lambda atoms, p: atoms.power(p * p + 1, HALF),
-    ("sinh", "acosh"): lambda atoms, p: atoms.power(p * p - 1, HALF),
-}
 # Where the principal branch of each inverse starts, in multiples of pi. Its length is pi.
 _BRANCHES = {("atan", "tan"): -HALF, ("asin", "sin"): -HALF, ("acos", "cos"): ZERO}
 _PI_BOUNDS = (Fraction("3.14159265358979323846"), Fraction("3.14159265358979323847"))
-_LOGARITHMS: dict[str, Callable[[Atoms, Polynomial], Polynomial]] = {
-    "asinh": lambda atoms, p: atoms.apply("log", p + atoms.power(p * p + 1, HALF)),
-    "acosh": lambda atoms, p: atoms.apply("log", p + atoms.power(p * p - 1, HALF)),
-    "atanh": lambda atoms, p: atoms.apply("log", (p + 1) * atoms.inverse(ONE - p)) / 2,
-}
-
-
-def exact_value(atoms: Atoms, function: str, p: Polynomial) -> Polynomial | None:
-    """Return a simpler form of function(p) that agrees wherever it is defined, or None."""
-    inner = atoms.get(p.as_variable() or "")
-    if inner and (composition := _COMPOSITIONS.get((function, inner.kind))):
-        return atoms.simplified(composition(atoms, inner.argument))
-    if inner and (function, inner.kind) in _BRANCHES:
-        return _unwound(atoms, function, inner)
-    if function in ("sin", "cos", "tan"):
-        return _at_special_angle(atoms, function, p)
-    if function in ("asin", "acos", "atan"):
-        return _special_angle(atoms, function, p)
-    if function in ("exp", "sinh", "cosh", "tanh"):
-        return _of_logarithms(atoms, function, p)
-    if not p.is_constant:
-        return None
-    value = p.constant_term
-    if function in _LOGARITHMS:
-        return _LOGARITHMS[function](atoms, p)
-    if function == "floor":
-        return ONE * floor(value)
-    if function == "is_odd_root":
-        return ONE * (value.denominator % 2)
-    return ZERO if function == "log" and value == 1 else None
 
 
 def _unwound(atoms: Atoms, function: str, inner: Atom) -> Polynomial | None:
@@ -91,7 +47,7 @@ def _follows(p: Polynomial, facts: list[Polynomial], pi: str, steps: int = 3) ->
     return False
 
 
-def _of_logarithms(atoms: Atoms, function: str, p: Polynomial) -> Polynomial | None:
+def of_logarithms(atoms: Atoms, function: str, p: Polynomial) -> Polynomial | None:
     """Rewrite exp(k*log(q) + rest) as q^k*exp(rest), for a small whole k."""
     for monomial, k in p.terms.items():
         atom = atoms.get(monomial[0]) if len(monomial) == 1 else None
@@ -109,7 +65,7 @@ def _of_logarithms(atoms: Atoms, function: str, p: Polynomial) -> Polynomial | N
     return None
 
 
-def _at_special_angle(atoms: Atoms, function: str, p: Polynomial) -> Polynomial | None:
+def at_special_angle(atoms: Atoms, function: str, p: Polynomial) -> Polynomial | None:
     """Evaluate at the multiples of 30 and of 45 degrees, and take out shifts by 90 degrees."""
     if (pi := atoms.known_pi) is None:
         return None
@@ -136,7 +92,10 @@ def _at_special_angle(atoms: Atoms, function: str, p: Polynomial) -> Polynomial 
     return atoms.simplified(shifted(degrees) * atoms.inverse(shifted(degrees + 90)))
 
 
-def _special_angle(atoms: Atoms, function: str, p: Polynomial) -> Polynomial | None:
+def special_angle(atoms: Atoms, function: str, p: Polynomial) -> Polynomial | None:
+    """Return asin(p), acos(p) or atan(p) if it is a special angle, or the angle inside p."""
+    if (inner := atoms.get(p.as_variable() or "")) and (function, inner.kind) in _BRANCHES:
+        return _unwound(atoms, function, inner)
     if len(p) > 1 or not (square := atoms.simplified(p * p)).is_constant:
         return None
     if p == ONE and function == "atan" and atoms.known_pi is None:

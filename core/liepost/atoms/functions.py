@@ -1,21 +1,29 @@
-"""The table of atoms. Each row holds all that is known of one kind of function.
+"""The table of functions. One row holds all that liepost knows of one function.
 
-In the rows, `w` is the atom's variable and `p` its argument. Relations between several atoms
-are in `identities`.
+To add a function, add a row to `KINDS`. Its `slopes` give derivatives, series and proofs. Its
+`floats` and `interval` give simulation, witnesses and bounds, and its `names` put it into the
+language. In the rows, `w` is the atom's variable, `p` its argument, and `x` a value of that.
+Identities between several atoms are in `relations`.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
-from math import prod
+from math import ceil, floor, isfinite, prod
 from random import Random
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from liepost.algebra.balls import Ball, BallArithmetic
 from liepost.algebra.conditions import TRUE, Constraint, Junction, all_of
 from liepost.algebra.polynomial import ONE, ZERO, Polynomial, Scalar
+from liepost.atoms import intervals
+from liepost.atoms.exact_values import HALF, at_special_angle, of_logarithms, special_angle
+from liepost.atoms.intervals import WHOLE, Interval
 from liepost.atoms.side_conditions import SideCondition
+from liepost.errors import UndefinedError
 
 if TYPE_CHECKING:
     from liepost.atoms.table import Atoms
@@ -23,7 +31,8 @@ if TYPE_CHECKING:
 Apply = Callable[[str, Any], Any]
 Slopes = Callable[["Atoms", "Atom", Polynomial], list[Polynomial]]
 Value = Callable[["Atom", Callable[[Polynomial], Any], Apply], Any]
-HALF = Polynomial.constant(Fraction(1, 2))
+Formula = Callable[["Atoms", Polynomial], Polynomial]
+Exact = Callable[["Atoms", str, Polynomial], Polynomial | None]
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,6 +46,15 @@ class Atom:
     arguments: tuple[Polynomial, ...] = ()
     function: str = ""
     orders: tuple[int, ...] = ()
+
+    @property
+    def row(self) -> Kind:
+        return KINDS[self.kind]
+
+    @property
+    def head(self) -> str:
+        """The name by which the language calls the function."""
+        return self.function or self.kind
 
     @property
     def argument(self) -> Polynomial:
@@ -55,36 +73,99 @@ class Atom:
         return self.exponent.constant_term.denominator
 
     def evaluate(self, value_of: Callable[[Polynomial], Any], apply: Apply) -> Any:
-        """The value in some real arithmetic, in which `apply` computes elementary functions."""
-        value = KINDS[self.kind].value
-        return value(self, value_of, apply) if value else apply(self.kind, value_of(self.argument))
+        """Return the value in floats or balls, where `apply` computes exp, log and the like."""
+        row = self.row
+        if row.value:
+            return row.value(self, value_of, apply)
+        x = value_of(self.argument)
+        if not row.floats:
+            return apply(self.kind, x)
+        if isinstance(balls := getattr(apply, "__self__", None), BallArithmetic):
+            return _in_balls(row.interval, x, balls)
+        return _in_floats(row.floats, x)
+
+    def enclose(self, range_of: Callable[[Polynomial], Interval]) -> Interval:
+        """Return an interval with all its values. Raise `UndefinedError` if it may have none."""
+        return self.row.interval(*map(range_of, self.arguments))
+
+
+def _in_floats(function: Callable[[float], float], x: Any) -> Any:
+    """Apply a function of one float to a number, or to each entry of an array."""
+    import numpy as np
+
+    if not isinstance(x, int | float | np.ndarray):
+        raise TypeError(f"{type(x).__name__} must not be rounded to a float")
+    return np.vectorize(function, otypes=[float])(x)[()]
+
+
+def _in_balls(function: Callable[[Interval], Interval], x: Ball, balls: BallArithmetic) -> Ball:
+    """Apply a function of rational intervals to a ball. Floats only guess the ball's ends."""
+    middle, radius = balls.approximate(x)
+    if isfinite(middle + radius):
+        centre = Fraction(middle)
+        centre += Fraction(balls.approximate(x - balls.number(centre))[0])
+        reach = Fraction(1.001 * radius + 1e-30 * abs(middle) + 1e-300)
+        if balls.number(centre - reach) < x < balls.number(centre + reach):
+            with suppress(UndefinedError):
+                low, high = function(Interval.between(centre - reach, centre + reach)).ends
+                if low is not None and high is not None:
+                    return balls.hull(balls.number(low), balls.number(high))
+    return balls.apply("log", balls.number(-1))
+
+
+class Names(NamedTuple):
+    """How a function of the model language is written, where that differs from its own name.
+
+    `latex` holds the signs around its argument. Without them, its name is set upright.
+    """
+
+    aliases: tuple[str, ...] = ()
+    sympy: str | None = None
+    latex: tuple[str, str] | None = None
 
 
 class Kind(NamedTuple):
     """One row of the table.
 
     slopes      the partial derivatives by the arguments; None if the function jumps
-    identities  polynomials that vanish wherever the atom is defined
-    signs       inequalities that hold wherever it is defined
+    interval    its values on rational intervals of the arguments, for the checker
+    value       how floats and balls compute it from exp, log and the like; or else
+    floats      how to compute it for one float, and then balls use `interval`.
+                A row with neither is a function that each arithmetic has itself.
+    names       how it is written; None if the language cannot call it by its key
     needs       the side conditions of applying the function
     safe        an argument at which it is analytic, which stands in where a branch is not taken
-    value       how to compute it from exp, log and the like; None if it is one of them
-    at_zero     its value at 0, where that is a number
-    parity      1 if it is even, -1 if it is odd
-    partner     the atom that its derivative and identities always bring along
+    identities  polynomials that vanish wherever the atom is defined
+    signs       inequalities that hold wherever it is defined
+    crossing    the number c such that it has the sign of p - c
     bounded     whether its values lie between -1 and 1
+    parity      1 if it is even, -1 if it is odd
+    at_zero     its value at 0, where that is a number
+    after       for some functions g, its value at g(p) as a formula in p
+    exact       a simpler form at other special arguments, or None
+    inverse     the function g that solves f(p) = c as p = g(c)
+    partner     the atom that its derivative and identities always bring along
+    euler       (g, even, odd, sign) in f(a + i*b) = f(a)*even(b) + sign*i*g(a)*odd(b)
     """
 
     slopes: Slopes | None
-    identities: Callable[[Atom, Polynomial], list[Polynomial]] = lambda atom, w: []
-    signs: Callable[[Atom, Polynomial], list[Constraint]] = lambda atom, w: []
+    interval: Callable[..., Interval]
+    value: Value | None = None
+    floats: Callable[[float], float] | None = None
+    names: Names | None = Names()
     needs: Callable[[Atoms, Atom], list[SideCondition]] = lambda atoms, atom: []
     safe: int = 0
-    value: Value | None = None
-    at_zero: int | None = None
-    parity: int = 0
-    partner: str | None = None
+    identities: Callable[[Atom, Polynomial], list[Polynomial]] = lambda atom, w: []
+    signs: Callable[[Atom, Polynomial], list[Constraint]] = lambda atom, w: []
+    crossing: int | None = None
     bounded: bool = False
+    parity: int = 0
+    at_zero: int | None = None
+    after: Mapping[str, Formula] = {}
+    exact: Exact = lambda atoms, function, p: None
+    inverse: str | None = None
+    partner: str | None = None
+    euler: tuple[str, str, str, int] | None = None
 
 
 def _positive(p: Polynomial) -> Constraint:
@@ -203,116 +284,187 @@ def _idempotent(_: Atom, w: Polynomial) -> list[Polynomial]:
     return [w * w - w]
 
 
+def _same(_: Atoms, p: Polynomial) -> Polynomial:
+    return p
+
+
+def _at_numbers(formula: Callable[[Atoms, Polynomial], Polynomial | None]) -> Exact:
+    return lambda atoms, _, p: formula(atoms, p) if p.is_constant else None
+
+
+def _root_interval(x: Interval, exponent: Interval) -> Interval:
+    return intervals.root(x, exponent.low[1].denominator)
+
+
+_BIT = Interval.between(0, 1)
+
 KINDS: dict[str, Kind] = {
     "inverse": Kind(
         _slope(lambda atoms, w, p: -w * w),
+        Interval.inverse,
+        _of(lambda x, apply: 1 / x),
         identities=lambda atom, w: [w * atom.argument - 1],
         needs=lambda atoms, atom: list(_nonzero(atoms, atom.argument)),
-        safe=1,
-        value=_of(lambda x, apply: 1 / x),
+        names=None, safe=1, crossing=0,
     ),
     "root": Kind(
         lambda atoms, atom, w: [atoms.inverse(w) ** (atom.root_index - 1) / atom.root_index, ZERO],
+        _root_interval,
+        _power_value,
         identities=lambda atom, w: [w**atom.root_index - atom.argument],
         signs=lambda atom, w: [] if atom.root_index % 2 else [_nonnegative(w)],
-        needs=_power_needs,
-        safe=1,
-        value=_power_value,
+        names=None, needs=_power_needs, safe=1, crossing=0,
     ),
     "power": Kind(
-        _power_slopes, signs=_power_signs, needs=_power_needs, safe=1, value=_power_value
+        _power_slopes, intervals.power, _power_value,
+        names=None, needs=_power_needs, safe=1, signs=_power_signs,
     ),
-    "exp": Kind(_slope(lambda atoms, w, p: w), signs=lambda atom, w: [_positive(w)], at_zero=1),
+    "exp": Kind(
+        _slope(lambda atoms, w, p: w),
+        intervals.exp,
+        signs=lambda atom, w: [_positive(w)],
+        at_zero=1, exact=of_logarithms, inverse="log", euler=("exp", "cos", "sin", 1),
+    ),
     "log": Kind(
         _slope(lambda atoms, w, p: atoms.inverse(p)),
+        intervals.log,
         signs=lambda atom, w: [] if atom.argument.is_constant else [_positive(atom.argument)],
         needs=lambda atoms, atom: [SideCondition.plain(_positive(atom.argument))],
-        safe=1,
+        exact=_at_numbers(lambda atoms, p: ZERO if p == ONE else None),
+        names=Names(("ln",)), safe=1, crossing=1, after={"exp": _same}, inverse="exp",
     ),
     "sin": Kind(
         _slope(lambda atoms, w, p: atoms.apply("cos", p)),
-        at_zero=0, parity=-1, partner="cos", bounded=True,
+        lambda x: intervals.wave(x, is_sine=True),
+        after={
+            "asin": _same,
+            "acos": lambda atoms, p: atoms.power(ONE - p * p, HALF),
+            "atan": lambda atoms, p: p * atoms.power(p * p + 1, -HALF),
+        },
+        bounded=True, parity=-1, at_zero=0, exact=at_special_angle,
+        partner="cos", euler=("cos", "cosh", "sinh", 1),
     ),
     "cos": Kind(
         _slope(lambda atoms, w, p: -atoms.apply("sin", p)),
-        at_zero=1, parity=1, partner="sin", bounded=True,
+        lambda x: intervals.wave(x, is_sine=False),
+        after={
+            "acos": _same,
+            "asin": lambda atoms, p: atoms.power(ONE - p * p, HALF),
+            "atan": lambda atoms, p: atoms.power(p * p + 1, -HALF),
+        },
+        bounded=True, parity=1, at_zero=1, exact=at_special_angle,
+        partner="sin", euler=("sin", "cosh", "sinh", -1),
     ),
     "tan": Kind(
         _slope(lambda atoms, w, p: ONE + w * w),
+        lambda x: intervals.wave(x, is_sine=True) * intervals.wave(x, is_sine=False).inverse(),
         needs=lambda atoms, atom: list(_nonzero(atoms, atoms.apply("cos", atom.argument))),
-        at_zero=0, parity=-1,
+        parity=-1, at_zero=0, after={"atan": _same}, exact=at_special_angle,
     ),
     "sinh": Kind(
-        _slope(lambda atoms, w, p: atoms.apply("cosh", p)), at_zero=0, parity=-1, partner="cosh"
+        _slope(lambda atoms, w, p: atoms.apply("cosh", p)),
+        intervals.sinh,
+        after={"asinh": _same, "acosh": lambda atoms, p: atoms.power(p * p - 1, HALF)},
+        crossing=0, parity=-1, at_zero=0, exact=of_logarithms,
+        partner="cosh", euler=("cosh", "cos", "sin", 1),
     ),
     "cosh": Kind(
         _slope(lambda atoms, w, p: atoms.apply("sinh", p)),
+        lambda x: intervals.root(intervals.sinh(x) ** 2 + 1, 2),
         signs=lambda atom, w: [_positive(w)],
-        at_zero=1, parity=1, partner="sinh",
+        after={"acosh": _same, "asinh": lambda atoms, p: atoms.power(p * p + 1, HALF)},
+        parity=1, at_zero=1, exact=of_logarithms, partner="sinh", euler=("sinh", "cos", "sin", 1),
     ),
-    "tanh": Kind(_slope(lambda atoms, w, p: ONE - w * w), at_zero=0, parity=-1, bounded=True),
-    "atan": Kind(_slope(lambda atoms, w, p: atoms.inverse(p * p + 1)), at_zero=0, parity=-1),
+    "tanh": Kind(
+        _slope(lambda atoms, w, p: ONE - w * w),
+        lambda x: ((intervals.exp(x * 2) + 1).inverse() * -2 + 1).rounded(),
+        crossing=0, bounded=True, parity=-1, at_zero=0, after={"atanh": _same}, exact=of_logarithms,
+    ),
+    "atan": Kind(
+        _slope(lambda atoms, w, p: atoms.inverse(p * p + 1)),
+        intervals.atan,
+        names=Names(("arctan",)), crossing=0, parity=-1, at_zero=0, exact=special_angle,
+    ),
     "asin": Kind(
         _slope(lambda atoms, w, p: atoms.power(ONE - p * p, -HALF)),
+        intervals.asin,
+        _of(_asin),
         needs=lambda atoms, atom: _closed(ONE - atom.argument**2),
-        value=_of(_asin),
-        at_zero=0, parity=-1,
+        names=Names(("arcsin",)), crossing=0, parity=-1, at_zero=0, exact=special_angle,
     ),
     "acos": Kind(
         _slope(lambda atoms, w, p: -atoms.power(ONE - p * p, -HALF)),
+        lambda x: intervals.pi() * Fraction(1, 2) - intervals.asin(x),
+        _of(lambda x, apply: 2 * apply("atan", 0 * x + 1) - _asin(x, apply)),
         signs=lambda atom, w: [_nonnegative(w)],
         needs=lambda atoms, atom: _closed(ONE - atom.argument**2),
-        value=_of(lambda x, apply: 2 * apply("atan", 0 * x + 1) - _asin(x, apply)),
+        names=Names(("arccos",)), exact=special_angle,
     ),
     "asinh": Kind(
         _slope(lambda atoms, w, p: atoms.power(p * p + 1, -HALF)),
-        value=_of(lambda x, apply: apply("log", x + _sqrt(x * x + 1, apply))),
-        at_zero=0, parity=-1,
+        intervals.asinh,
+        _of(lambda x, apply: apply("log", x + _sqrt(x * x + 1, apply))),
+        exact=_at_numbers(lambda atoms, p: atoms.apply("log", p + atoms.power(p * p + 1, HALF))),
+        names=Names(("arcsinh", "arsinh")), crossing=0, parity=-1, at_zero=0, after={"sinh": _same},
     ),
     "acosh": Kind(
         _slope(lambda atoms, w, p: atoms.power(p * p - 1, -HALF)),
+        lambda x: intervals.log(x + intervals.root(x**2 - 1, 2)),
+        _of(lambda x, apply: apply("log", x + _sqrt(x * x - 1, apply))),
         signs=lambda atom, w: [_nonnegative(w)],
         needs=lambda atoms, atom: _closed(atom.argument - 1),
-        safe=2,
-        value=_of(lambda x, apply: apply("log", x + _sqrt(x * x - 1, apply))),
+        exact=_at_numbers(lambda atoms, p: atoms.apply("log", p + atoms.power(p * p - 1, HALF))),
+        names=Names(("arccosh", "arcosh")), safe=2,
     ),
     "atanh": Kind(
         _slope(lambda atoms, w, p: atoms.inverse(ONE - p * p)),
+        lambda x: (intervals.log(x + 1) - intervals.log(-x + 1)) * Fraction(1, 2),
+        _of(lambda x, apply: apply("log", (1 + x) / (1 - x)) / 2),
         needs=lambda atoms, atom: [SideCondition.plain(_positive(ONE - atom.argument**2))],
-        value=_of(lambda x, apply: apply("log", (1 + x) / (1 - x)) / 2),
-        at_zero=0, parity=-1,
+        exact=_at_numbers(lambda atoms, p: atoms.apply("log", (p + 1) * atoms.inverse(-p + 1)) / 2),
+        names=Names(("arctanh", "artanh")), crossing=0, parity=-1, at_zero=0, after={"tanh": _same},
     ),
     "pi": Kind(
         lambda atoms, atom, w: [],
+        intervals.pi,
+        lambda atom, value_of, apply: 4 * apply("atan", value_of(ONE)),
         signs=lambda atom, w: [
             _positive(w), _positive(w - Fraction(333, 106)), _positive(-w + Fraction(355, 113))
         ],
-        value=lambda atom, value_of, apply: 4 * apply("atan", value_of(ONE)),
+        names=None,
     ),
-    "arbitrary": Kind(_arbitrary_slopes, value=_sample_value),
+    "arbitrary": Kind(_arbitrary_slopes, lambda *_: WHOLE, _sample_value, names=None),
     # The facts of a switch also hold on its edge, for each of the branches that meet there.
     "step": Kind(
         None,
-        identities=_idempotent,
+        lambda x: Interval.between(int(x.signs == {1}), int(x.signs != {-1})),
+        _step_value,
         signs=lambda atom, w: [_nonnegative((w * 2 - 1) * atom.argument)],
-        value=_step_value,
-        bounded=True,
+        names=None, identities=_idempotent, bounded=True,
     ),
     "both": Kind(
         None,
+        lambda *_: _BIT,
+        lambda atom, value_of, apply: prod(map(value_of, atom.arguments)),
         identities=lambda atom, w: [w * w - w, w - Polynomial.product(atom.arguments)],
-        value=lambda atom, value_of, apply: prod(map(value_of, atom.arguments)),
-        bounded=True,
+        names=None, bounded=True,
     ),
     "floor": Kind(
         None,
+        lambda x: intervals.rising(lambda y: Interval.between(ceil(y) - 1, floor(y)), x),
         signs=lambda atom, w: [
             _nonnegative(atom.argument - w), _nonnegative(w + 1 - atom.argument)
         ],
+        exact=_at_numbers(lambda atoms, p: ONE * floor(p.constant_term)),
+        names=Names(latex=(r"\left\lfloor ", r"\right\rfloor")),
     ),
     # 1 if the argument is a fraction with an odd denominator, and else 0. No sample can tell.
     "is_odd_root": Kind(
-        None, identities=_idempotent, value=_of(lambda x, apply: apply("log", 0 * x - 1))
+        None,
+        lambda _: _BIT,
+        _of(lambda x, apply: apply("log", 0 * x - 1)),
+        exact=_at_numbers(lambda atoms, p: ONE * (p.constant_term.denominator % 2)),
+        names=None, identities=_idempotent,
     ),
 }  # fmt: skip
 INDICATORS = ("step", "both")

@@ -5,8 +5,8 @@ from collections.abc import Container, Iterable
 from liepost.algebra.conditions import TRUE, Constraint
 from liepost.algebra.polynomial import Polynomial
 from liepost.algebra.span import Span
-from liepost.atoms.functions import KINDS
-from liepost.atoms.relations import CIRCULAR, EXPONENTIAL, by_argument, relations, varying_part
+from liepost.atoms.functions import CIRCULAR, EXPONENTIAL
+from liepost.atoms.relations import by_argument, relations, varying_part
 from liepost.atoms.side_conditions import SideCondition, strongest
 from liepost.atoms.table import Atoms
 
@@ -14,7 +14,7 @@ from liepost.atoms.table import Atoms
 def identities(atoms: Atoms, names: Iterable[str]) -> list[Polynomial]:
     """Return polynomials in these atoms that vanish wherever the atoms are defined."""
     names = atoms.within(names)
-    own = (KINDS[atoms[a].kind].identities(atoms[a], Polynomial.variable(a)) for a in names)
+    own = (atoms[a].row.identities(atoms[a], Polynomial.variable(a)) for a in names)
     return [p for part in own for p in part] + (relations(atoms, names) if len(names) > 1 else [])
 
 
@@ -23,7 +23,7 @@ def signs(atoms: Atoms, names: Iterable[str], known: Iterable[Constraint] = ()) 
     found, positive = [], {c.polynomial for c in known if c.relation == ">"}
     for name in atoms.within(names):
         atom, w = atoms[name], Polynomial.variable(name)
-        found += KINDS[atom.kind].signs(atom, w)
+        found += atom.row.signs(atom, w)
         if atom.kind == "power" and (atom.argument in positive or atoms.sign_of(w) == 1):
             found.append(Constraint(w, ">"))
     return list(dict.fromkeys(found))

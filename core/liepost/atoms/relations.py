@@ -10,9 +10,9 @@ from liepost.algebra.polynomial import ONE, ZERO, Monomial, Polynomial, Scalar, 
 from liepost.algebra.printing import write_plain
 from liepost.algebra.span import Span, add_multiple, combine
 from liepost.atoms import roots
+from liepost.atoms.functions import CIRCULAR, EXPONENTIAL
 from liepost.atoms.table import Atoms
 
-CIRCULAR, EXPONENTIAL = ("sin", "cos", "tan"), ("exp", "sinh", "cosh", "tanh")
 Functions = dict[str, Polynomial]
 Multiples = list[tuple[Polynomial, Scalar]]
 

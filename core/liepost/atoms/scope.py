@@ -11,7 +11,7 @@ from dataclasses import replace
 
 from liepost.algebra.conditions import TRUE, Constraint
 from liepost.algebra.polynomial import ONE, Polynomial
-from liepost.atoms.functions import KINDS, Atom
+from liepost.atoms.functions import Atom
 from liepost.atoms.side_conditions import SideCondition
 from liepost.atoms.switching import every, indicator
 from liepost.atoms.table import Atoms
@@ -79,7 +79,7 @@ class Scope:
         return argument
 
     def _guarded(self, atom: Atom, taken: Polynomial) -> Polynomial:
-        safe = KINDS[atom.kind].safe
+        safe = atom.row.safe
         return self.atoms.simplified(taken * (atom.argument - safe) + safe)
 
     def _in_time(self, atom: Atom, needs: list[SideCondition]) -> list[SideCondition]:

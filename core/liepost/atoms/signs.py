@@ -10,7 +10,7 @@ from liepost import tuning
 from liepost.algebra.conditions import Constraint
 from liepost.algebra.polynomial import ONE, ZERO, Monomial, Polynomial, Scalar, magnitude, powers
 from liepost.algebra.roots import sign
-from liepost.atoms.functions import INDICATORS, KINDS
+from liepost.atoms.functions import INDICATORS
 
 if TYPE_CHECKING:
     from liepost.atoms.table import Atoms
@@ -71,7 +71,7 @@ class KnownSigns:
         for side in (1, -1):
             # Terms of the wrong sign must be bounded, and then use up the constant term.
             against = [(m, c) for m, c, signs in terms if m and -side in signs]
-            if all(v in atoms and KINDS[atoms[v].kind].bounded for m, _ in against for v in m):
+            if all(v in atoms and atoms[v].row.bounded for m, _ in against for v in m):
                 margin: Scalar = side * p.constant_term - sum(magnitude(c) for _, c in against)
                 if margin >= 0:
                     is_strict = margin > 0 or any(m and s == {side} for m, _, s in terms)
@@ -96,14 +96,11 @@ class KnownSigns:
             return signs
         if atom.kind in INDICATORS:
             return NONNEGATIVE
-        for constraint in KINDS[atom.kind].signs(atom, w):
+        for constraint in atom.row.signs(atom, w):
             signs &= _allowed(constraint) if constraint.polynomial == w else ANY
-        if atom.kind == "inverse":
-            signs &= self.of(atom.argument, atoms) - {0}
-        elif atom.kind in ("root", "sinh", "tanh", "atan", "asin", "asinh", "atanh"):
-            signs &= self.of(atom.argument, atoms)
-        elif atom.kind == "log":
-            signs &= self.of(atom.argument - 1, atoms)
+        if atom.row.crossing is not None:
+            signs &= self.of(atom.argument - atom.row.crossing, atoms)
+            signs -= {0} if atom.kind == "inverse" else set()
         elif atom.kind == "power" and self.of(atom.argument, atoms) == POSITIVE:
             signs &= POSITIVE
         return signs or ANY
@@ -114,12 +111,12 @@ def holds_in_each_branch(constraint: Constraint, atoms: Atoms) -> bool:
     if atoms.signs.satisfy(constraint, atoms):
         return True
     p = constraint.polynomial
-    steps = [v for v in p.variables if v in atoms and atoms[v].kind == "step"]
+    steps = atoms.steps(p.variables)
     if not 0 < len(steps) <= tuning.NOTE_MOST_SWITCHES:
         return False
     for values in product((ZERO, ONE), repeat=len(steps)):
         branch = dict(zip(steps, values, strict=True))
-        taken = (Constraint(atoms[v].argument, ">") for v in steps)
+        taken = (Constraint(argument, ">") for argument in steps.values())
         known = KnownSigns(c if on else c.negated() for c, on in zip(taken, values, strict=True))
         if not known.satisfy(constraint._replace(polynomial=p.substitute(branch)), atoms):
             return False

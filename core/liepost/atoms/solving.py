@@ -18,9 +18,8 @@ class Step(NamedTuple):
 def inverted(equation: Polynomial, atoms: Atoms) -> Polynomial:
     """p = log(c) for exp(p) = c, and p = exp(c) for log(p) = c, if c is a number."""
     name = min(equation.variables) if len(equation.variables) == equation.degree == 1 else ""
-    if name not in atoms or atoms[name].kind not in ("exp", "log") or not atoms.leaves([name]):
+    if name not in atoms or not (inverse := atoms[name].row.inverse) or not atoms.leaves([name]):
         return equation
-    inverse = "log" if atoms[name].kind == "exp" else "exp"
     return atoms[name].argument - atoms.apply(inverse, solved(equation, name))
 
 

@@ -68,7 +68,7 @@ def greatest(values: Sequence[Polynomial], atoms: Atoms) -> Polynomial:
 
 def _steps_in(conditions: Sequence[Condition], atoms: Atoms) -> list[str]:
     names = variables_of(c.polynomial for part in conditions for c in constraints_in(part))
-    return [name for name in atoms.within(names) if atoms[name].kind == "step"]
+    return list(atoms.steps(atoms.within(names)))
 
 
 def in_turn(conditions: Sequence[Condition], negated: bool, atoms: Atoms) -> Condition:

@@ -18,19 +18,14 @@ from liepost.algebra.polynomial import ONE, ZERO, Monomial, Polynomial, Scalar, 
 from liepost.algebra.surds import split_root
 from liepost.atoms import roots
 from liepost.atoms.enclosures import enclose
-from liepost.atoms.exact_values import exact_value
 from liepost.atoms.functions import CIRCULAR, EXPONENTIAL, INDICATORS, KINDS, Atom
 from liepost.atoms.side_conditions import SideCondition
 from liepost.atoms.signs import NONNEGATIVE, KnownSigns, Signs
 from liepost.atoms.spelling import spelled
 from liepost.errors import InputError, UndefinedError
 
-__all__ = ["FUNCTIONS", "Atom", "Atoms", "Radical", "Switch"]
+__all__ = ["Atom", "Atoms", "Radical", "Switch"]
 
-FUNCTIONS = (
-    *("exp", "sin", "cos", "tan", "sinh", "cosh", "tanh", "atan", "log"),
-    *("asin", "acos", "asinh", "acosh", "atanh"),
-)
 _PI, _QUARTER_PI = Atom("pi"), Atom("atan", (ONE,))
 _VISIBLE = KnownSigns()
 
@@ -137,7 +132,7 @@ class Atoms(dict[str, Atom]):
 
     def side_conditions(self, atom: Atom) -> list[SideCondition]:
         """Those of applying the function to these arguments, less the ones that visibly hold."""
-        found = (c for c in KINDS[atom.kind].needs(self, atom) if not self._holds([c.regular]))
+        found = (c for c in atom.row.needs(self, atom) if not self._holds([c.regular]))
         return [
             c._replace(defined=TRUE)
             if c.is_singular_somewhere and c.facts and self._holds(c.facts)
@@ -224,7 +219,9 @@ class Atoms(dict[str, Atom]):
             return Polynomial.constant(kind.at_zero)
         if kind.parity and _is_negative(p):
             return self.apply(function, -p) * kind.parity
-        if (exact := exact_value(self, function, p)) is not None:
+        if (inner := self.get(p.as_variable() or "")) and inner.kind in kind.after:
+            return self.simplified(kind.after[inner.kind](self, inner.argument))
+        if (exact := kind.exact(self, function, p)) is not None:
             return exact
         for name in sorted((function, kind.partner), reverse=True) if kind.partner else ():
             self._add(Atom(name, (p,)))
@@ -277,7 +274,7 @@ class Atoms(dict[str, Atom]):
         A switch has none: it is constant within each branch, and has no derivative across them.
         """
         atom = self[name]
-        slopes = KINDS[atom.kind].slopes
+        slopes = atom.row.slopes
         if slopes is None or all(p.is_constant for p in atom.arguments):
             return []
         pairs = zip(slopes(self, atom, Polynomial.variable(name)), atom.arguments, strict=True)
@@ -285,7 +282,7 @@ class Atoms(dict[str, Atom]):
 
     def partner(self, name: str) -> str | None:
         """The cosine of a sine, and so on."""
-        kind = KINDS[self[name].kind].partner
+        kind = self[name].row.partner
         return self._names[Atom(kind, self[name].arguments)] if kind else None
 
     def within(self, names: Iterable[str]) -> list[str]:
@@ -343,7 +340,11 @@ class Atoms(dict[str, Atom]):
 
     def has_derivative(self, name: str) -> bool:
         """Tell whether the atom is a differentiable function of its arguments, as no switch is."""
-        return KINDS[self[name].kind].slopes is not None
+        return self[name].row.slopes is not None
+
+    def is_elementary(self, name: str) -> bool:
+        """Tell whether the atom is a differentiable function that is not arbitrary."""
+        return self.has_derivative(name) and not self.unspecified([name])
 
     def is_computable(self, name: str) -> bool:
         """Tell whether approximate values of the atom's arguments can give its value."""
@@ -406,11 +407,16 @@ class Atoms(dict[str, Atom]):
         arguments = tuple(self.simplified(p.substitute(values)) for p in atom.arguments)
         if arguments == atom.arguments:
             return Polynomial.variable(name)
+        if atom.exponent:
+            limits.EXPONENT.check(magnitude(arguments[1].constant_term))
+        return self.applied(atom, arguments)
+
+    def applied(self, atom: Atom, arguments: Sequence[Polynomial]) -> Polynomial:
+        """Apply the atom's function to other arguments."""
         match atom.kind:
             case "inverse":
                 return self.inverse(*arguments)
             case "root" | "power":
-                limits.EXPONENT.check(magnitude(arguments[1].constant_term))
                 return self.power(*arguments)
             case "arbitrary":
                 return self.arbitrary(atom.function, arguments, atom.orders)
@@ -427,7 +433,7 @@ class Atoms(dict[str, Atom]):
             return polynomial.substitute(values)
         known = {v: values[v] for v in self.leaves(polynomial.variables) if v in values}
         for name in atoms:
-            if name in values and KINDS[self[name].kind].slopes is None:
+            if name in values and not self.has_derivative(name):
                 known[name] = values[name]
             elif not known.keys().isdisjoint(self._inside[name]):
                 known[name] = self.rebuilt(name, known)

@@ -8,13 +8,13 @@ either end. That also settles a multiple zero at an end. What it leaves open is 
 from collections.abc import Iterable
 from contextlib import suppress
 from fractions import Fraction
+from functools import cache
 
 from liepost.algebra.conditions import Constraint, equations_in
 from liepost.algebra.elimination import eliminate
-from liepost.algebra.polynomial import ZERO, Polynomial, Scalar, ratio, variables_of
-from liepost.atoms.functions import KINDS
+from liepost.algebra.polynomial import ZERO, Polynomial, Scalar, ratio
+from liepost.atoms.intervals import WHOLE, Interval, enclose
 from liepost.atoms.table import Atoms
-from liepost.checker.intervals import WHOLE, Interval, enclose, enclose_atom
 from liepost.checker.proofs import ARGUMENT, Bound
 from liepost.errors import UndefinedError
 
@@ -54,7 +54,7 @@ class Ranges:
         if name not in self._box:
             found = WHOLE
             with suppress(UndefinedError):
-                found = enclose_atom(self._atoms[name], self.of) if name in self._atoms else WHOLE
+                found = self._atoms[name].enclose(self.of) if name in self._atoms else WHOLE
             self._box[name] = found & self._stated.get(Polynomial.variable(name), WHOLE)
         return self._box[name]
 
@@ -87,17 +87,15 @@ def _in_one_variable(bound: Bound, atoms: Atoms) -> tuple[Polynomial, Atoms, dic
     twins, numbers = {}, {}
     for k, name in enumerate(sorted(bound.polynomial.variables - {ARGUMENT})):
         atom = atoms.get(name)
-        if atom is None or atom.kind == "arbitrary" or KINDS[atom.kind].slopes is None:
+        if atom is None or not atoms.is_elementary(name):
             raise UndefinedError(f"{name} is no elementary function")
         if not atoms.leaves([name]):
             twins[name] = Polynomial.variable(f"{ARGUMENT}{k}")
             numbers[f"{ARGUMENT}{k}"] = Ranges((), atoms).of(Polynomial.variable(name))
         elif atom.argument != bound.argument or not atom.exponent.is_constant:
             raise UndefinedError(f"{name} is no function of the argument")
-        elif atom.kind in ("root", "power"):
-            twins[name] = local.power(u, atom.exponent)
         else:
-            twins[name] = local.inverse(u) if atom.kind == "inverse" else local.apply(atom.kind, u)
+            twins[name] = local.applied(atom, (u, *atom.arguments[1:]))
     return bound.polynomial.substitute(twins), local, numbers
 
 
@@ -112,8 +110,42 @@ def _halves(piece: Interval) -> list[Interval]:
     return [Interval.between(low, middle), Interval.between(middle, high)]
 
 
+class _Derivatives:
+    """A function of one variable and its first derivatives, with their ranges on intervals."""
+
+    def __init__(self, polynomial: Polynomial, atoms: Atoms, numbers: dict[str, Interval]) -> None:
+        self._atoms, self._numbers, self._tower = atoms, numbers, [polynomial]
+        for _ in range(_DERIVATIVES):
+            self._tower.append(atoms.gradient(self._tower[-1]).get(ARGUMENT, ZERO))
+        self._at = cache(lambda end: self._ranges(Interval.point(end)))
+
+    def _ranges(self, piece: Interval) -> list[Interval]:
+        """Return the ranges of the derivatives, up to the first that may be undefined."""
+        box, found = self._numbers | {ARGUMENT: piece}, []
+        with suppress(UndefinedError):
+            for p in self._tower:
+                for name in self._atoms.within(p.variables):
+                    if name not in box:
+                        box[name] = self._atoms[name].enclose(lambda q: enclose(q, box))
+                found.append(enclose(p, box))
+        return found
+
+    def show_nonnegative(self, piece: Interval) -> bool:
+        """Tell whether the mean value theorem shows the function to be >= 0 on this interval."""
+        found, ends = self._ranges(piece), [x for x in piece.ends if x is not None]
+        for k in reversed(range(len(found) - 1)):
+            for end in (x for x in ends if k < len(self._at(x))):
+                found[k] &= self._at(end)[k] + found[k + 1] * (piece - end)
+        return bool(found) and -1 not in found[0].signs
+
+
 def holds(bound: Bound, atoms: Atoms) -> bool:
-    """Whether the bound's polynomial is shown to be defined and >= 0 on its whole interval."""
+    """Tell whether the bound's polynomial is shown to be defined and >= 0 on its whole interval.
+
+    >>> atoms, x, u = Atoms(), Polynomial.variable("x"), Polynomial.variable(ARGUMENT)
+    >>> holds(Bound(x, u**2 - atoms.apply("sin", x) ** 2), atoms)
+    True
+    """
     try:
         polynomial, local, numbers = _in_one_variable(bound, atoms)
     except UndefinedError:
@@ -121,31 +153,9 @@ def holds(bound: Bound, atoms: Atoms) -> bool:
     pending = [Interval.between(bound.low, bound.high)]
     if polynomial.degree > _DEGREE or pending[0].low > pending[0].high:
         return False
-    tower = [polynomial]
-    for _ in range(_DERIVATIVES):
-        tower.append(local.gradient(tower[-1]).get(ARGUMENT, ZERO))
-
-    def ranges(piece: Interval) -> list[Interval]:
-        """Of the derivatives, up to the first that may be undefined."""
-        box, found = numbers | {ARGUMENT: piece}, []
-        with suppress(UndefinedError):
-            for p in tower:
-                for name in local.within(variables_of([p])):
-                    if name not in box:
-                        box[name] = enclose_atom(local[name], lambda q: enclose(q, box))
-                found.append(enclose(p, box))
-        return found
-
-    at_ends: dict[Scalar, list[Interval]] = {}
+    derivatives = _Derivatives(polynomial, local, numbers)
     for _ in range(_PIECES):
-        piece = pending.pop()
-        found = ranges(piece)
-        for end in (x for x in piece.ends if x is not None):
-            at_ends[end] = at_ends.get(end) or ranges(Interval.point(end))
-        for k in reversed(range(len(found) - 1)):
-            for end in (x for x in piece.ends if x is not None and k < len(at_ends[x])):
-                found[k] &= at_ends[end][k] + found[k + 1] * (piece - end)
-        if not found or -1 in found[0].signs:
+        if not derivatives.show_nonnegative(piece := pending.pop()):
             pending += _halves(piece)
         if not pending:
             return True

@@ -8,9 +8,9 @@ from functools import cached_property
 from liepost.algebra.conditions import Case, Constraint
 from liepost.algebra.matrices import is_positive_semidefinite
 from liepost.algebra.polynomial import ONE, ZERO, Polynomial, variables_of
+from liepost.atoms.intervals import Interval
 from liepost.atoms.table import Atoms
 from liepost.checker.bounds import Ranges, holds
-from liepost.checker.intervals import Interval
 from liepost.checker.proofs import Sum
 
 _MOST_FACTORS = 32

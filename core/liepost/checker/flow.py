@@ -125,7 +125,7 @@ class Flow:
                 a
                 for a in names
                 if not (a in self.field or self.is_constant(a) or self.is_abrupt(a))
-                and (a in limit or atoms[a].kind != "arbitrary")
+                and (a in limit or not atoms.unspecified([a]))
                 and (smooth or a in asked or not self._singular_conditions([a]))
             ]
             if not fresh:
@@ -171,9 +171,8 @@ class Flow:
         names = [*more, *variables_of(c.polynomial for c in constraints)]
         defining = [Constraint(p, "=") for p in identities(self.atoms, names)]
         defining += signs(self.atoms, names, constraints)
-        for name in filter(self.is_constant, self.atoms.within(names)):
-            w = Polynomial.variable(name)
-            if self.atoms[name].kind == "inverse" and (sign := self.atoms.sign_of(w)):
+        for name in filter(self.is_constant, self.atoms.denominators(self.atoms.within(names))):
+            if sign := self.atoms.sign_of(w := Polynomial.variable(name)):
                 defining.append(Constraint(w * sign, ">"))
         return tuple(dict.fromkeys(c._replace(place=None) for c in (*constraints, *defining)))
 

@@ -58,21 +58,18 @@ def _near_pole(flow: Flow, pole: Constraint, margin: Scalar) -> Iterator[tuple[C
     """Branch by branch, with its edges, where the facts of the pole's atom would rule it out."""
     atoms = flow.atoms
     inner = filter(flow.is_abrupt, atoms.within(pole.polynomial.variables))
-    steps = [a for a in inner if atoms[a].kind == "step"]
+    steps = atoms.steps(inner)
     limits.CASES.check(2 ** len(steps))
     for choice in product((ZERO, ONE), repeat=len(steps)):
         values = dict(zip(steps, choice, strict=True))
         try:
             p = atoms.substitute(pole.polynomial, values)
-            sides = [
-                atoms.substitute(atoms[s].argument * (values[s] * 2 - 1), values) for s in steps
-            ]
+            sides = [atoms.substitute(q * (values[s] * 2 - 1), values) for s, q in steps.items()]
         except UndefinedError:
             # An inner operation is undefined there, and has a pole of its own.
             continue
-        if all(
-            flow.is_constant(v) or (v in atoms and atoms[v].kind == "floor") for v in p.variables
-        ):
+        floors = {a for a, switch in atoms.switches(p.variables).items() if not switch.is_binary}
+        if all(map(flow.is_constant, p.variables - floors)):
             continue
         if any(atoms.is_switching(v) and not flow.is_constant(v) for v in p.variables):
             raise _abrupt(flow, pole)

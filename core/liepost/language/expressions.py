@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from liepost import tuning
 from liepost.algebra.conditions import Condition, Constraint
 from liepost.algebra.polynomial import Monomial, Polynomial, Scalar, magnitude, powers
+from liepost.atoms.exact_values import HALF
 from liepost.atoms.functions import Atom
 from liepost.errors import InputError
 from liepost.language import tree
@@ -67,31 +68,27 @@ class Expressions:
 
     def _variable(self, name: str) -> Expression:
         if name not in self._variables:
-            self._variables[name] = (
-                self._atom(self.atoms[name]) if name in self.atoms else Name(name)
-            )
+            self._variables[name] = self._atom(name) if name in self.atoms else Name(name)
         return self._variables[name]
 
-    def _atom(self, atom: Atom) -> Expression:
+    def _atom(self, name: str) -> Expression:
+        atoms, atom = self.atoms, self.atoms[name]
         arguments = tuple(map(self.of, atom.arguments))
-        match atom.kind:
-            case "inverse":
-                return tree.Reciprocal(arguments[0])
-            case "root" if atom.root_index == 2:
-                return tree.call("sqrt", arguments[0])
-            case "root" | "power":
-                return tree.Power(arguments[0], arguments[1])
-            case "pi":
-                return Name("pi")
-            case "step":
-                return tree.If(self.formula(Constraint(atom.argument, ">")), ONE, ZERO)
-            case "both":
-                return tree.If(Comparison(tree.Sum(arguments), ">", ONE), ONE, ZERO)
-            case "arbitrary":
-                return _arbitrary(atom, arguments, self.atoms.parameters[atom.function])
-            case "is_odd_root":
-                raise UnwritableError
-        return tree.Call(Name(atom.kind), arguments)
+        if not atoms.is_computable(name):
+            raise UnwritableError
+        if atoms.denominators([name]):
+            return tree.Reciprocal(arguments[0])
+        if atom.exponent == HALF:
+            return tree.call("sqrt", arguments[0])
+        if atom.exponent:
+            return tree.Power(arguments[0], arguments[1])
+        if atoms.unspecified([name]):
+            return _arbitrary(atom, arguments, atoms.parameters[atom.function])
+        if atoms.steps([name]):
+            return tree.If(self.formula(Constraint(atom.argument, ">")), ONE, ZERO)
+        if len(arguments) == 2:  # the product of two indicators
+            return tree.If(Comparison(tree.Sum(arguments), ">", ONE), ONE, ZERO)
+        return tree.Call(Name(atom.head), arguments) if arguments else Name(atom.head)
 
     def formula(self, condition: Condition) -> Formula:
         """Constant terms stand on the right."""

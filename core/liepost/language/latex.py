@@ -7,6 +7,7 @@ from itertools import groupby
 from liepost import limits
 from liepost.algebra.polynomial import magnitude
 from liepost.algebra.printing import join_terms, write_number
+from liepost.atoms.built_ins import MEANT, WRITTEN
 from liepost.language import tree
 from liepost.language.printer import write
 from liepost.language.statements import Model
@@ -28,14 +29,6 @@ _ON_THE_LINE = str.maketrans(_LOWERED, "0123456789+-")
 _RELATIONS = {"<=": r"\le", ">=": r"\ge", "!=": r"\ne"}
 _SPECIAL = {"\\": r"\textbackslash{}", "^": r"\^{}", "~": r"\~{}", "<": r"\(<\)", ">": r"\(>\)"}
 _SPECIAL |= {sign: rf"\({command}\)" for sign, command in _RELATIONS.items()}
-_BRACKETED = {
-    "sqrt": (r"\sqrt{", "}"),
-    "abs": (r"\left|", r"\right|"),
-    "conj": (r"\overline{", "}"),
-    "floor": (r"\left\lfloor ", r"\right\rfloor"),
-    "ceil": (r"\left\lceil ", r"\right\rceil"),
-}
-_UPRIGHT = re.compile("exp|log|ln|(a|arc)?(sin|cos|tan|cot|sec|csc)h?|min|max|sign|re|im")
 # A notebook cannot typeset many more.
 _ROWS = 100
 
@@ -127,9 +120,9 @@ def _call(function: tree.Name, arguments: tuple[Expression, ...]) -> str:
     if name == "integral" and len(arguments) == 2:
         return rf"\int {_latex(arguments[0])}\,d{_factor(arguments[1])}"
     inside = ", ".join(map(_latex, arguments))
-    if name in _BRACKETED:
-        return inside.join(_BRACKETED[name])
-    head = rf"\operatorname{{{name}}}" if _UPRIGHT.fullmatch(name) else _latex(function)
+    if name in MEANT and (signs := WRITTEN[MEANT[name]].latex):
+        return inside.join(signs)
+    head = rf"\operatorname{{{name}}}" if name in MEANT and name.isalpha() else _latex(function)
     return rf"{head}\left({inside}\right)"
 
 

@@ -16,14 +16,6 @@ from liepost.translate.translation import Translator
 
 _UNIT = "√-1"  # No model can have this name.
 _I = Polynomial.variable(_UNIT)
-# f(a + ib) = f(a)*even(b) + sign*i*g(a)*odd(b), as (g, even, odd, sign).
-_EULER = {
-    "exp": ("exp", "cos", "sin", 1),
-    "sin": ("cos", "cosh", "sinh", 1),
-    "cos": ("sin", "cosh", "sinh", -1),
-    "sinh": ("cosh", "cos", "sin", 1),
-    "cosh": ("sinh", "cos", "sin", 1),
-}
 
 
 def _split(p: Polynomial) -> tuple[Polynomial, Polynomial]:
@@ -124,8 +116,8 @@ class ComplexTranslator(Translator):
                 return a if name == "re" else b if name == "im" else a - _I * b
             if b and name == "abs":
                 return super()._apply("sqrt", [self._norm(p)], place)
-            if b and name in _EULER:
-                other, even, odd, sign = _EULER[name]
+            if b and name in built_ins.EULER:
+                other, even, odd, sign = built_ins.EULER[name]
                 f = self.atoms.apply
                 return f(name, a) * f(even, b) + _I * f(other, a) * f(odd, b) * sign
             if b and name in built_ins.QUOTIENTS:

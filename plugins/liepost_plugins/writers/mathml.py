@@ -13,7 +13,7 @@ _RELATIONS = {"=": "eq", "!=": "neq", "<": "lt", "<=": "leq", ">": "gt", ">=": "
 _CIRCULAR = [f + h for f in ("sin", "cos", "tan", "sec", "csc", "cot") for h in ("", "h")]
 _FUNCTIONS = {
     **{name: name for name in ("exp", "ln", "abs", "floor", "min", "max", "factorial", *_CIRCULAR)},
-    **{prefix + name: f"arc{name}" for name in _CIRCULAR for prefix in ("a", "arc")},
+    **{prefix + name: f"arc{name}" for name in _CIRCULAR for prefix in ("a", "ar", "arc")},
     "log": "ln",
     "log10": "log",
     "sqrt": "root",

@@ -6,14 +6,15 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from liepost.algebra.polynomial import Polynomial
-from liepost.atoms.table import FUNCTIONS, Atom
+from liepost.atoms.functions import KINDS, Atom
+from liepost.atoms.intervals import Interval
 from liepost.checker.bounds import holds
-from liepost.checker.intervals import Interval, enclose_atom
 from liepost.checker.proofs import ARGUMENT, Bound
 from liepost.errors import UndefinedError
 from liepost.framework.arguments import quantities
 from support import model
 
+FUNCTIONS = [name for name, row in KINDS.items() if row.names and row.slopes]
 U = Polynomial.variable("u")
 NUMBERS = st.fractions(-40, 40, max_denominator=16) | st.fractions(-1, 1, max_denominator=64)
 
@@ -31,7 +32,7 @@ def exact(x):
 )
 def test_an_enclosure_holds_the_value_and_is_tight_at_a_point(function, low, width, share):
     try:
-        ends = enclose_atom(Atom(function, (U,)), lambda _: Interval.between(low, low + width)).ends
+        ends = Atom(function, (U,)).enclose(lambda _: Interval.between(low, low + width)).ends
     except UndefinedError:
         assert function in ("log", "tan", "asin", "acos", "acosh", "atanh")
         return

@@ -9,22 +9,18 @@ from typing import Any
 import sympy
 
 from liepost import limits
+from liepost.atoms.built_ins import MEANT
 from liepost.errors import InputError
 from liepost.language import tree
 from liepost.language.printer import antiderivative, write
 from liepost.language.statements import Model
 from liepost.language.symbols import Symbols, spelled_orders
-from liepost.language.sympy.formulas import FUNCTION_NAMES
+from liepost.language.sympy.formulas import FUNCTIONS
 from liepost.language.sympy.values import application, is_nonnegative
 from liepost.language.tree import Call, Expression, Formula, Name
 
 _CONNECTIVES = {"and": sympy.And, "or": sympy.Or, "not": sympy.Not}
-_FUNCTIONS = {name: function for function, name in FUNCTION_NAMES.items()}
-_FUNCTIONS |= {
-    f"arc{name[1:]}": f for name, f in _FUNCTIONS.items() if name[0] == "a" and name != "abs"
-}
-_FUNCTIONS |= {f"ar{name}": _FUNCTIONS[f"a{name}"] for name in ("sinh", "cosh", "tanh")}
-_FUNCTIONS |= {"sqrt": sympy.sqrt, "ln": sympy.log, "log10": lambda x: sympy.log(x, 10)}
+_FUNCTIONS = FUNCTIONS | {"log10": lambda x: sympy.log(x, 10)}
 _BOUND = sympy.Symbol("xi")
 _UNSMOOTH = (sympy.Abs, sympy.conjugate, sympy.re, sympy.im)
 
@@ -139,10 +135,12 @@ class _Exporter:
         if head.text == "diff":
             return self._diff(parts[0], parts[1:])
         is_own = name in self.symbols.varying
-        if head.text in _FUNCTIONS and not (
+        if head.text in MEANT and not (
             head.primes or (is_own and self.symbols.is_everywhere(node))
         ):
-            return _FUNCTIONS[head.text](*parts)
+            if MEANT[head.text] not in _FUNCTIONS:
+                raise InputError(f"SymPy has no function '{head.text}'", head.place)
+            return _FUNCTIONS[MEANT[head.text]](*parts)
         return self.value(node) if is_own and self.applied else sympy.Function(write(head))(*parts)
 
     def _diff(self, e: Any, steps: list[Any]) -> Any:

@@ -12,6 +12,7 @@ import sympy
 from sympy.core.function import AppliedUndef
 from sympy.logic import boolalg
 
+from liepost.atoms.built_ins import WRITTEN
 from liepost.errors import InputError
 from liepost.language import tree
 from liepost.language.parser import CONNECTIVES, Node, parse_expression
@@ -30,17 +31,13 @@ from liepost.language.sympy.values import (
 from liepost.language.tokens import NAME
 from liepost.language.tree import Call, Comparison, Connective, Expression, Formula, Name, Number
 
-_SAME = (
-    "exp log sin cos tan cot sec csc sinh cosh tanh coth sech csch asin acos atan asinh acosh atanh"
-    " sign floor re im"
-)
-FUNCTION_NAMES = {getattr(sympy, name): name for name in _SAME.split()} | {
-    sympy.Abs: "abs",
-    sympy.Min: "min",
-    sympy.Max: "max",
-    sympy.ceiling: "ceil",
-    sympy.conjugate: "conj",
+# The functions of the language that SymPy has too, by their names here.
+FUNCTIONS = {
+    name: getattr(sympy, names.sympy or name)
+    for name, names in WRITTEN.items()
+    if hasattr(sympy, names.sympy or name)
 }
+_NAMES = {function: name for name, function in FUNCTIONS.items()}
 _OF_RECIPROCAL = {
     sympy.acot: "atan",
     sympy.asec: "acos",
@@ -132,8 +129,8 @@ class Importer:
         if e.func is sympy.log and len(e.args) == 2:
             top, bottom = (tree.call("log", self.expression(a), PLACE) for a in e.args)
             return tree.quotient(top, bottom, PLACE)
-        if e.func in FUNCTION_NAMES:
-            return Call(Name(FUNCTION_NAMES[e.func], 0, PLACE), tuple(map(self.expression, e.args)))
+        if e.func in _NAMES:
+            return Call(Name(_NAMES[e.func], 0, PLACE), tuple(map(self.expression, e.args)))
         return self._other(e)
 
     def _symbol(self, e: Any) -> Expression:

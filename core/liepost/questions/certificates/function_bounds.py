@@ -12,10 +12,9 @@ from math import ceil, floor, log10
 import numpy as np
 
 from liepost.algebra.polynomial import ZERO, Polynomial, Scalar
-from liepost.atoms.functions import KINDS
-from liepost.atoms.table import Atoms
+from liepost.atoms.intervals import Interval
+from liepost.atoms.table import Atom, Atoms
 from liepost.checker.bounds import Ranges, holds
-from liepost.checker.intervals import Interval, enclose_atom
 from liepost.checker.proofs import ARGUMENT, Bound
 from liepost.errors import UndefinedError
 from liepost.questions.certificates.sampling import Floats, apply
@@ -46,11 +45,13 @@ def _spread(values: Floats, room: float) -> tuple[Fraction, Fraction]:
     return -rounded_up(room * width - low, width), rounded_up(high + room * width, width)
 
 
-def _sectors(kind: str, w: Polynomial, us: Floats, ws: Floats) -> Iterator[Polynomial]:
-    centre, value = (1, 0) if kind == "log" else (0, KINDS[kind].at_zero)
-    if value is None or not us[0] <= centre <= us[-1]:
+def _sectors(atom: Atom, w: Polynomial, us: Floats, ws: Floats) -> Iterator[Polynomial]:
+    """Yield bounds by two lines or parabolas through a point where the value is known exactly."""
+    row = atom.row
+    centre, value = (row.crossing, 0) if row.at_zero is None else (0, row.at_zero)
+    if centre is None or not us[0] <= centre <= us[-1]:
         return
-    away, parity = np.abs(us - centre) > 1e-3 * (us[-1] - us[0]), KINDS[kind].parity
+    away, parity = np.abs(us - centre) > 1e-3 * (us[-1] - us[0]), row.parity
     u, offsets, rises = _U - centre, us[away] - centre, ws[away] - value
     if parity != 1:
         low, high = _spread(rises / offsets, 0.01)
@@ -92,8 +93,9 @@ class FunctionBounds:
 
     def is_elementary(self, name: str) -> bool:
         """Whether the atom is a smooth function that no polynomial equation describes."""
-        kind = self.atoms[name].kind
-        return KINDS[kind].slopes is not None and kind not in ("inverse", "root", "arbitrary")
+        atoms = self.atoms
+        is_algebraic = atoms.denominators([name]) or atoms.radicals([name])
+        return atoms.is_elementary(name) and not is_algebraic
 
     def holds(self, bound: Bound) -> bool:
         if bound not in self._verdicts:
@@ -111,7 +113,7 @@ class FunctionBounds:
 
     def _guess(self, name: str, span: Interval) -> Iterator[Bound]:
         atom, w = self.atoms[name], Polynomial.variable(name)
-        if KINDS[atom.kind].slopes is None or atom.kind == "arbitrary":
+        if not self.atoms.is_elementary(name):
             return
         if not self.atoms.leaves([name]):
             values = Ranges((), self.atoms).of(w)
@@ -120,7 +122,7 @@ class FunctionBounds:
         if not atom.exponent.is_constant:
             return
         exponent = Interval.point(atom.exponent.constant_term)
-        values = enclose_atom(atom, lambda p: span if p == atom.argument else exponent)
+        values = atom.enclose(lambda p: span if p == atom.argument else exponent)
         low, high = span.ends
         yield from (Bound(atom.argument, p, low, high) for p in _sides(w, values))
         if not self.is_elementary(name) or (low is not None and low == high):
@@ -135,7 +137,7 @@ class FunctionBounds:
                 if p.evaluate({ARGUMENT: us, name: ws}, float).min() > -1e-9 and self.holds(bound):
                     yield bound
         elif np.isfinite(ws).all() and np.ptp(ws) > 1e-9 * np.abs(ws).max():
-            sectors = list(_sectors(atom.kind, w, us, ws))
+            sectors = list(_sectors(atom, w, us, ws))
             bands = (p for k in (2, 3, 1)[: 2 if sectors else 3] for p in _band(w, us, ws, k))
             yield from (Bound(atom.argument, p, low, high) for p in (*sectors, *bands))
 

@@ -23,18 +23,18 @@ def _antiderivatives(atoms: Atoms, name: str, signs: KnownSigns) -> Iterator[Pol
     yield Polynomial.variable(name)
     if partner := atoms.partner(name):
         yield Polynomial.variable(partner)
-    elif atom.kind == "arbitrary":
+    elif atoms.unspecified([name]):
         for i, k in enumerate(atom.orders):
             # Only a function of one argument has antiderivatives.
             if k > 0 or len(atom.orders) == 1:
                 orders = (*atom.orders[:i], k - 1, *atom.orders[i + 1 :])
                 yield atoms.arbitrary(atom.function, atom.arguments, orders)
-    elif atom.kind == "inverse":
+    elif atoms.denominators([name]):
         first = Polynomial.variable(min(p.variables))
         if p == first**2 + 1:
             yield atoms.apply("atan", first)
         yield atoms.apply("log", -p if signs.of(p, atoms) <= {-1, 0} else p)
-    elif atom.kind in ("root", "power"):
+    elif atom.exponent:
         yield Polynomial.variable(name) * p
 
 

@@ -1,7 +1,8 @@
 """Interval arithmetic with rational ends, which may be infinite.
 
 Each elementary function is reduced to a small argument, where a Taylor polynomial and a bound on
-its remainder enclose it. Values such as sin(0) and log(1) come out exactly.
+its remainder enclose it. Values such as sin(0) and log(1) come out exactly. A function raises
+`UndefinedError` unless it certainly has a value on the whole interval.
 """
 
 from __future__ import annotations
@@ -14,7 +15,6 @@ from math import ceil, factorial, floor
 
 from liepost.algebra.polynomial import Polynomial, Scalar, magnitude, powers
 from liepost.algebra.roots import sign
-from liepost.atoms.table import Atom
 from liepost.errors import UndefinedError
 
 End = tuple[int, Scalar]
@@ -22,6 +22,11 @@ End = tuple[int, Scalar]
 
 _ZERO, _BELOW, _ABOVE = (0, 0), (-1, 0), (1, 0)
 _GRID, _TERMS, _FAR = 2**64, 24, 2**12
+
+
+def _require(is_defined: object) -> None:
+    if not is_defined:
+        raise UndefinedError("a function may be undefined on an interval")
 
 
 def _plus(a: End, b: End) -> End:
@@ -89,8 +94,7 @@ class Interval:
         return Interval(_ZERO if k % 2 == 0 and 0 in self.signs else min(ends), max(ends))
 
     def inverse(self) -> Interval:
-        if 0 in self.signs:
-            raise UndefinedError("a divisor may be 0")
+        _require(0 not in self.signs)
         return Interval.between(
             *(0 if far else 1 / Fraction(x) for far, x in (self.high, self.low))
         )
@@ -103,7 +107,7 @@ class Interval:
         )
 
 
-WHOLE, _UNIT, _POSITIVE = Interval(), Interval.between(-1, 1), Interval.between(0, None)
+WHOLE, UNIT, _POSITIVE = Interval(), Interval.between(-1, 1), Interval.between(0, None)
 _HALF = Fraction(1, 2)
 
 
@@ -123,10 +127,10 @@ def _series(x: Scalar, coefficient: Callable[[int], Scalar]) -> Interval:
     for k in reversed(range(_TERMS)):
         total = total * x + coefficient(k)
     tail = max(magnitude(coefficient(k)) for k in (_TERMS, _TERMS + 1))
-    return (_UNIT * (2 * tail * magnitude(x) ** _TERMS) + total).rounded()
+    return (UNIT * (2 * tail * magnitude(x) ** _TERMS) + total).rounded()
 
 
-def _rising(at: Callable[[Scalar], Interval], x: Interval, values: Interval = WHOLE) -> Interval:
+def rising(at: Callable[[Scalar], Interval], x: Interval, values: Interval = WHOLE) -> Interval:
     """A rising function with these values, from its enclosures at single points."""
     return Interval(
         values.low if x.low[0] else max(values.low, at(x.low[1]).low),
@@ -134,20 +138,19 @@ def _rising(at: Callable[[Scalar], Interval], x: Interval, values: Interval = WH
     )
 
 
-def _root(x: Interval, index: int) -> Interval:
+def root(x: Interval, index: int) -> Interval:
     def at(value: Scalar) -> Interval:
         if value < 0:
             return -at(-value)
         scaled = value * _GRID**index
-        root = 0
+        whole = 0
         for bit in reversed(range(int(scaled).bit_length() // index + 1)):
-            if (root | 1 << bit) ** index <= scaled:
-                root |= 1 << bit
-        return Interval.between(root, root + (root**index != scaled)) * Fraction(1, _GRID)
+            if (whole | 1 << bit) ** index <= scaled:
+                whole |= 1 << bit
+        return Interval.between(whole, whole + (whole**index != scaled)) * Fraction(1, _GRID)
 
-    if index % 2 == 0 and -1 in x.signs:
-        raise UndefinedError("a radicand may be negative")
-    return _rising(at, x)
+    _require(index % 2 or -1 not in x.signs)
+    return rising(at, x)
 
 
 @lru_cache(4096)
@@ -159,8 +162,8 @@ def _exp_at(x: Scalar) -> Interval:
     return _series(x, lambda k: Fraction(1, factorial(k)))
 
 
-def _exp(x: Interval) -> Interval:
-    return _rising(_exp_at, x, _POSITIVE)
+def exp(x: Interval) -> Interval:
+    return rising(_exp_at, x, _POSITIVE)
 
 
 @lru_cache(4096)
@@ -168,15 +171,15 @@ def _log_at(x: Scalar) -> Interval:
     if x < 1:
         return -_log_at(1 / Fraction(x)) if x else WHOLE
     if x > Fraction(9, 8):
-        return _rising(_log_at, _root(Interval.point(x), 2)) * 2
+        return rising(_log_at, root(Interval.point(x), 2)) * 2
     return _series(x - 1, lambda k: Fraction(-((-1) ** k), k) if k else 0)
 
 
 @lru_cache(4096)
 def _atan_at(x: Scalar) -> Interval:
     if magnitude(x) > Fraction(1, 8):
-        halved = (_root(Interval.point(1 + x * x), 2) + 1).inverse() * x
-        return _rising(_atan_at, halved.rounded()) * 2
+        halved = (root(Interval.point(1 + x * x), 2) + 1).inverse() * x
+        return rising(_atan_at, halved.rounded()) * 2
     return _series(x, lambda k: Fraction((-1) ** (k // 2), k) if k % 2 else 0)
 
 
@@ -184,7 +187,7 @@ def _atan_at(x: Scalar) -> Interval:
 def _circle_at(x: Scalar) -> tuple[Interval, Interval]:
     """The sine and the cosine."""
     if magnitude(x) > _FAR:
-        return _UNIT, _UNIT
+        return UNIT, UNIT
     if magnitude(x) > _HALF:
         sine, cosine = _circle_at(x * _HALF)
         return (sine * cosine * 2).rounded(), (sine**2 * -2 + 1).rounded()
@@ -194,11 +197,11 @@ def _circle_at(x: Scalar) -> tuple[Interval, Interval]:
     )
 
 
-def _wave(x: Interval, is_sine: bool) -> Interval:
+def wave(x: Interval, is_sine: bool) -> Interval:
     """An interval shorter than pi holds at most one extremum, where the slope changes sign."""
     low, high = x.ends
     if low is None or high is None or high - low > 3:
-        return _UNIT
+        return UNIT
     (a, before), (b, after) = (
         (s, c.signs) if is_sine else (c, (-s).signs) for s, c in map(_circle_at, (low, high))
     )
@@ -206,65 +209,42 @@ def _wave(x: Interval, is_sine: bool) -> Interval:
     for peak in (1, -1):
         if peak in before and -peak in after:
             values |= Interval.point(peak)
-    return values & _UNIT
+    return values & UNIT
 
 
-def _asin_at(x: Scalar) -> Interval:
-    halved = (_root(Interval.point(1 - x * x), 2) + 1).inverse() * x
-    return _rising(_atan_at, halved.rounded()) * 2
+def pi() -> Interval:
+    return _atan_at(1) * 4
 
 
-def _asinh_at(x: Scalar) -> Interval:
-    return -_asinh_at(-x) if x < 0 else _rising(_log_at, _root(Interval.point(1 + x * x), 2) + x)
+def log(x: Interval) -> Interval:
+    _require(x.signs == {1})
+    return rising(_log_at, x)
 
 
-def enclose_atom(atom: Atom, range_of: Callable[[Polynomial], Interval]) -> Interval:
-    """The atom's values. Raises `UndefinedError` unless it certainly has one throughout."""
-    if atom.kind == "pi":
-        return _atan_at(1) * 4
-    if atom.kind == "arbitrary":
-        return WHOLE
-    if atom.kind in ("both", "is_odd_root"):
-        return Interval.between(0, 1)
-    x = range_of(atom.argument)
-    match atom.kind:
-        case "inverse":
-            return x.inverse()
-        case "root":
-            return _root(x, atom.root_index)
-        case "power" if -1 not in x.signs:
-            exponent = range_of(atom.exponent)
-            if x.signs == {1} or exponent.signs == {1}:
-                return _exp((exponent * _rising(_log_at, x)).rounded())
-        case "exp":
-            return _exp(x)
-        case "log" if x.signs == {1}:
-            return _rising(_log_at, x)
-        case "sin" | "cos":
-            return _wave(x, atom.kind == "sin")
-        case "tan":
-            return _wave(x, True) * _wave(x, False).inverse()
-        case "sinh":
-            return (_exp(x) - _exp(-x)) * _HALF
-        case "cosh":
-            return _root(((_exp(x) - _exp(-x)) * _HALF) ** 2 + 1, 2)
-        case "tanh":
-            return ((_exp(x * 2) + 1).inverse() * -2 + 1).rounded()
-        case "atan":
-            return _rising(_atan_at, x, _UNIT * _atan_at(1) * 2)
-        case "asin" if x.within(_UNIT):
-            return _rising(_asin_at, x)
-        case "acos" if x.within(_UNIT):
-            return _atan_at(1) * 2 - _rising(_asin_at, x)
-        case "atanh" if (x + 1).signs == (-x + 1).signs == {1}:
-            return (_rising(_log_at, x + 1) - _rising(_log_at, -x + 1)) * _HALF
-        case "acosh" if -1 not in (x - 1).signs:
-            return _rising(_log_at, x + _root(x**2 - 1, 2))
-        case "asinh":
-            return _rising(_asinh_at, x)
-        # On a switch the flow may use the value of either side.
-        case "step":
-            return Interval.between(int(x.signs == {1}), int(x.signs != {-1}))
-        case "floor":
-            return _rising(lambda y: Interval.between(ceil(y) - 1, floor(y)), x)
-    raise UndefinedError(f"{atom.kind} may be undefined")
+def power(base: Interval, exponent: Interval) -> Interval:
+    _require(base.signs == {1} or (-1 not in base.signs and exponent.signs == {1}))
+    return exp((exponent * rising(_log_at, base)).rounded())
+
+
+def sinh(x: Interval) -> Interval:
+    return (exp(x) - exp(-x)) * _HALF
+
+
+def atan(x: Interval) -> Interval:
+    return rising(_atan_at, x, UNIT * _atan_at(1) * 2)
+
+
+def asin(x: Interval) -> Interval:
+    def at(y: Scalar) -> Interval:
+        halved = (root(Interval.point(1 - y * y), 2) + 1).inverse() * y
+        return rising(_atan_at, halved.rounded()) * 2
+
+    _require(x.within(UNIT))
+    return rising(at, x)
+
+
+def asinh(x: Interval) -> Interval:
+    def at(y: Scalar) -> Interval:
+        return -at(-y) if y < 0 else log(root(Interval.point(1 + y * y), 2) + y)
+
+    return rising(at, x)
