@@ -22,7 +22,7 @@ RUNNABLE = [
 def test_the_examples_run(page, tmp_path):
     session = ""
     for kind, name, body in BLOCK.findall(page.read_text()):
-        if kind == "lie":
+        if kind in ("lie", "ode"):
             (tmp_path / name).write_text(body)
         session += body + "\n" if kind == "pycon" else ""
         for example in body.split("$ liepost ")[1:] if kind == "console" else ():
