@@ -38,50 +38,44 @@ Every question takes these options:
     symbolic   whether to treat every named value as an unknown constant
     seed       a whole number that varies the random choices; the default is fixed
 
-Bad input raises `InputError`. To add a format or a backend, see `liepost.plugin`.
+Bad input raises `InputError`. To add a question, a format or a backend, see `liepost.plugin`.
 """
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
+
+from liepost.framework.names import HOMES, may_name_question
 
 if TYPE_CHECKING:
     from liepost.public import *  # noqa: F403
 
 __version__ = "0.1.0"
 
-# Names are imported on first use, so that the command line starts quickly.
-_HOMES = {
-    "errors": "LiepostError InputError LimitError InconsistentError ResourceError BackendError",
-    "framework.hooks": "BackendSpec Reader Writer hookimpl",
-    "algebra.polynomial": "Polynomial",
-    "algebra.interfaces": "Backend PolynomialRing GroebnerEngine LinearSolver CoherenceCompleter",
-    "translate.system": "System",
-    "framework.results.base": "Result",
-    "framework.results.storage": "load_result",
-    "framework.selection": "get_backend",
-    "framework.load": "load parse examples",
-    "framework.sympy_bridge": "from_sympy to_sympy",
-    "framework.batch": "batch",
-    "framework.backends": "backends",
-    "questions.check.verb": "check equivalent",
-    "questions.completion.verb": "complete",
-    "questions.completion.characteristics": "characteristics",
-    "questions.certificates.verb": "verify",
-    "questions.conversion.verb": "convert",
-}
-for _verb in ("invariants", "precondition", "series", "laws", "integrals", "safety"):
-    _HOMES[f"questions.{_verb}.verb"] = _verb
-for _verb in ("minimize", "lump", "linearize", "eliminate", "automaton"):
-    _HOMES[f"questions.reduction.{_verb}.verb"] = _verb
-_MODULE_OF = {name: home for home, names in _HOMES.items() for name in names.split()}
-
 if not TYPE_CHECKING:
-    __all__ = sorted(_MODULE_OF)
 
     def __getattr__(name: str) -> Any:
-        if name not in _MODULE_OF:
-            raise AttributeError(f"module 'liepost' has no attribute '{name}'")
-        return getattr(import_module(f"liepost.{_MODULE_OF[name]}"), name)
+        """Import a public name on first use, so that the command line starts quickly."""
+        if name in HOMES:
+            return getattr(import_module(HOMES[name]), name)
+        if name == "__all__":
+            return sorted([*HOMES, *import_module("liepost.questions").built_in()])
+        missing = f"module 'liepost' has no attribute '{name}'"
+        if not may_name_question(name):
+            raise AttributeError(missing)
+        from liepost.errors import BackendError
+        from liepost.framework.plugins import plugins
+        from liepost.framework.registry import imported, questions
+        from liepost.questions import built_in
+
+        # A plugin may import a built-in question while the plugins are being loaded.
+        if not (question := built_in().get(name) or questions().get(name)):
+            raise AttributeError("\n".join([missing, *plugins().failures.values()]))
+        try:
+            return imported(question, question.function)
+        except BackendError as error:
+            raise AttributeError(str(error)) from error
 
     def __dir__() -> list[str]:
-        return list(__all__)
+        from liepost.framework.registry import questions
+
+        return [*HOMES, *questions()]

@@ -1,7 +1,8 @@
-"""All that a reader, a writer or a backend needs to import.
+"""All that a question, a reader, a writer or a backend needs to import.
 
-A reader builds a `Model` from the nodes in `tree`, or from `parse_expression`, and reports faults
-as an `InputError` with a `Place`. A writer prints a `Model`. Both are offered through `hookimpl`.
+A `Question` names a function, which passes its work to `ask`. A reader builds a `Model` from the
+nodes in `tree`, or from `parse_expression`, and reports faults as an `InputError` with a `Place`.
+A writer prints a `Model`. All are offered through `hookimpl`.
 """
 
 from importlib import import_module
@@ -17,12 +18,16 @@ from liepost.errors import (
     did_you_mean,
     missing_extra,
     name_lines,
+    option,
 )
-from liepost.framework.hooks import BackendSpec, Reader, Writer, hookimpl
+from liepost.framework.hooks import BackendSpec, Option, Question, Reader, Writer, hookimpl
 from liepost.language.decoding import decode, split_lines
 from liepost.runtime.files import read_bytes
 
 if TYPE_CHECKING:
+    from liepost.dynamics.features import Feature
+    from liepost.framework.asking import Task, ask
+    from liepost.framework.results.base import section
     from liepost.language import tree
     from liepost.language.parser import CONNECTIVES, parse_expression
     from liepost.language.printer import write, write_formula
@@ -31,21 +36,33 @@ if TYPE_CHECKING:
     from liepost.language.tokens import NAME, NUMBER, read_number
     from liepost.language.tree import Expression, Formula
 else:
-    # Every command loads the plugins, so the model language is imported on first use.
-    _HOMES = "tree printer statements symbols tokens parser"
+    # Every command loads the plugins, so these are imported on first use.
+    _HOMES = {
+        "dynamics.features": "Feature",
+        "framework.asking": "Task ask",
+        "framework.results.base": "section",
+        "language.parser": "CONNECTIVES parse_expression",
+        "language.printer": "write write_formula",
+        "language.statements": "Event Model When",
+        "language.symbols": "fresh_name",
+        "language.tokens": "NAME NUMBER read_number",
+        "language.tree": "Expression Formula",
+    }
 
     def __getattr__(name: str) -> Any:
         if name == "tree":
             return import_module("liepost.language.tree")
-        for home in _HOMES.split() if name in __all__ else ():
-            if name in vars(module := import_module(f"liepost.language.{home}")):
-                return getattr(module, name)
+        for home, names in _HOMES.items():
+            if name in names.split():
+                return getattr(import_module(f"liepost.{home}"), name)
         raise AttributeError(f"module 'liepost.plugin' has no attribute '{name}'")
 
 
 __all__ = [  # noqa: RUF022
     # What a plugin offers
-    "hookimpl", "BackendSpec", "Reader", "Writer",
+    "hookimpl", "BackendSpec", "Reader", "Writer", "Question", "Option",
+    # Answering a question
+    "ask", "Task", "Feature", "section",
     # Models
     "Model", "When", "Event", "tree", "Expression", "Formula", "Polynomial", "Monomial", "Scalar",
     # Text in and out. NAME and NUMBER are patterns, and no name may be one of the CONNECTIVES.
@@ -53,5 +70,5 @@ __all__ = [  # noqa: RUF022
     "CONNECTIVES", "fresh_name", "write", "write_formula",
     # Errors
     "InputError", "Place", "did_you_mean", "name_lines", "limits", "BackendError",
-    "UnsupportedError", "missing_extra",
+    "UnsupportedError", "missing_extra", "option",
 ]  # fmt: skip

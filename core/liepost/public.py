@@ -21,8 +21,8 @@ from liepost.framework.batch import batch
 from liepost.framework.hooks import BackendSpec, Reader, Writer, hookimpl
 from liepost.framework.load import examples, load, parse
 from liepost.framework.results.base import Result
-from liepost.framework.results.storage import load_result
 from liepost.framework.selection import get_backend
+from liepost.framework.storage import load_result
 from liepost.framework.sympy_bridge import from_sympy, to_sympy
 from liepost.questions.certificates.verb import verify
 from liepost.questions.check.verb import check, equivalent

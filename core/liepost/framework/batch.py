@@ -12,6 +12,7 @@ from contextlib import suppress
 from functools import partial
 from importlib import import_module
 from itertools import islice
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from liepost import tuning
@@ -20,37 +21,19 @@ from liepost.errors import (
     LiepostError,
     ResourceError,
     did_you_mean,
+    option,
     spelling_flags,
     spells_flags,
 )
 from liepost.framework.asking import Options, cut_short
+from liepost.framework.hooks import Option, Question
 from liepost.framework.load import entry_names, parse, read_source
+from liepost.framework.registry import imported, questions
 from liepost.framework.results.base import Result
-from liepost.framework.results.storage import kind_of
 from liepost.runtime import interrupts
 from liepost.runtime.files import PathLike
-from liepost.runtime.worker import (
-    CutShortError,
-    Supervision,
-    Worker,
-    WorkerDiedError,
-)
+from liepost.runtime.worker import CutShortError, Supervision, Worker, WorkerDiedError
 
-COMMANDS = (
-    "invariants",
-    "check",
-    "precondition",
-    "laws",
-    "integrals",
-    "eliminate",
-    "complete",
-    "series",
-    "minimize",
-    "lump",
-    "linearize",
-    "safety",
-    "convert",
-)
 Row = dict[str, Any]
 Tick = Callable[[], None]
 # The batches whose caller has left. An executor's threads get no Ctrl-C, and look here instead.
@@ -58,7 +41,7 @@ _abandoned: set[bytes] = set()
 
 
 class Job(NamedTuple):
-    """`key` changes with the model's content, the command, its options and the limits."""
+    """One model of a batch. `key` changes with its content, the question and the limits."""
 
     key: str
     file: str
@@ -68,36 +51,45 @@ class Job(NamedTuple):
     error: LiepostError | None = None
 
 
-def _function(command: str) -> Callable[..., Result]:
-    function: Callable[..., Result] = getattr(import_module("liepost"), command)
-    return function
+def is_batched(question: Question) -> bool:
+    """Tell whether a batch can ask the question. Its workers may share no files with the user."""
+    return not any(o.kind is Path and (o.required or o.positional) for o in question.options)
+
+
+def flag_name(declared: Option) -> str:
+    """Return an option's name on a batch's command line, where CLAIMS... become --claim."""
+    is_list = declared.positional and declared.repeats
+    return declared.name.removesuffix("s") if is_list else declared.name
 
 
 class Batch(NamedTuple):
+    """A question with its options, and the limits for each model."""
+
     command: str
     options: Mapping[str, Any]
     timeout: float | None
     memory: float | None
 
+    @property
+    def question(self) -> Question:
+        known = {name: question for name, question in questions().items() if is_batched(question)}
+        if self.command not in known:
+            cause = f"batch cannot run '{self.command}'"
+            raise InputError(cause, hint=did_you_mean(self.command, known))
+        return known[self.command]
+
     def validate(self) -> None:
-        if self.command not in COMMANDS:
-            raise InputError(
-                f"batch cannot run '{self.command}'", hint=did_you_mean(self.command, COMMANDS)
-            )
-        parameters = inspect.signature(_function(self.command)).parameters
-        allowed = (parameters.keys() | Options.__annotations__.keys()) - {
-            "output",
-            "plot",
-            "certificate",
-            "progress",
-        }
+        """Raise an `InputError` for an option that the question does not take, or lacks."""
+        question = self.question
+        keywords = inspect.signature(imported(question, question.function)).parameters.keys()
+        allowed = {*keywords, *Options.__annotations__, *(o.name for o in question.options)}
+        allowed -= {"progress", *(o.name for o in question.options if o.kind is Path)}
         for key in sorted(self.options.keys() - allowed):
-            raise InputError(f"'{self.command}' takes no --{key.replace('_', '-')} in a batch")
-        for key in {"lump": ["keep"], "check": ["claims"], "precondition": ["claims"]}.get(
-            self.command, ()
-        ):
-            if key not in self.options:
-                raise InputError(f"'{self.command}' needs --{key.removesuffix('s')}")
+            raise InputError(f"'{self.command}' takes no {option(key)} in a batch")
+        for o in question.options:
+            if (o.required or o.positional) and o.name not in self.options:
+                name = flag_name(o) if spells_flags() else o.name
+                raise InputError(f"'{self.command}' needs {option(name)}")
 
     def jobs(self, files: Iterable[PathLike]) -> Iterator[Job]:
         """Yield a job for each file, or for each problem of an archive."""
@@ -116,27 +108,18 @@ class Batch(NamedTuple):
                 ).hexdigest()[:20]
                 yield Job(key, str(path), None if name is None else number, name, data, error)
 
-    def _answer(self, job: Job) -> Result:
-        options = dict(self.options)
+    def _answer(self, job: Job) -> tuple[Result, list[str]]:
+        """Return the job's result, and the modules that it had to import."""
+        before, options, question = set(sys.modules), dict(self.options), self.question
         reading = {key: options.pop(key) for key in ("set", "symbolic") if key in options}
-        if self.command == "safety":
-            from liepost.questions.safety.verb import search_seconds
-
-            options.setdefault("budget", search_seconds(self.timeout))
-        return _function(self.command)(
-            parse(job.data, source=job.file, entry=job.entry, **reading), **options
-        )
-
-    def _answer_and_imports(self, job: Job) -> tuple[Result, list[str]]:
-        before = set(sys.modules)
-        return self._answer(job), [name for name in sys.modules if name not in before]
+        system = parse(job.data, source=job.file, entry=job.entry, **reading)
+        result = imported(question, question.function)(system, **options)
+        return result, [name for name in sys.modules if name not in before]
 
     def _start(self, job: Job) -> Worker:
         if job.error:
             raise job.error
-        return Worker(
-            partial(self._answer_and_imports, job), Supervision(self.timeout, self.memory)
-        )
+        return Worker(partial(self._answer, job), Supervision(self.timeout, self.memory))
 
     def _row(self, job: Job, worker: Worker, patience: float) -> Row | None:
         """Return the job's row, or None while its worker is still running."""
@@ -146,7 +129,8 @@ class Batch(NamedTuple):
                     return None
                 result = worker.result[0]
             except CutShortError as error:
-                result = cut_short(kind_of(self.command) or Result, error.partial, str(error))
+                kind = imported(self.question, self.question.result)
+                result = cut_short(kind, error.partial, str(error))
             row: Row = _label(job) | result.to_json() | {"exit_code": result.exit_code}
         except Exception as error:
             row = self.failed(job, error) | (
@@ -155,7 +139,9 @@ class Batch(NamedTuple):
         worker.stop()
         return row | {"seconds": round(time.monotonic() - worker.started, 4)}
 
-    def run(self, job: Job, batch_id: bytes, as_flags: bool = False) -> Row:
+    def run(self, job: Job, batch_id: bytes, as_flags: bool) -> Row:
+        """Answer one job in a worker of an executor."""
+
         def watch() -> None:
             if batch_id in _abandoned:
                 raise CancelledError
@@ -194,6 +180,7 @@ class Batch(NamedTuple):
                     worker.stop()
 
     def failed(self, job: Job, error: BaseException) -> Row:
+        """Return the row of a job that ended in an error."""
         known = isinstance(error, LiepostError)
         text = str(error) if known else f"{type(error).__name__}: {error}"
         status = "unproved" if isinstance(error, ResourceError) else "error"
@@ -203,6 +190,7 @@ class Batch(NamedTuple):
     def rows(
         self, jobs: Iterable[Job], executor: Executor, on_tick: Tick = lambda: None
     ) -> Iterator[Row]:
+        """Yield each job's row as the executor finishes it."""
         waiting, running = iter(jobs), dict[Future[Row], Job]()
         batch_id = os.urandom(16)
         try:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import pluggy
@@ -53,37 +53,81 @@ class Writer(NamedTuple):
     write: Callable[[Model], str]
 
 
+class Option(NamedTuple):
+    """A keyword argument of a question's function, as the command line offers it.
+
+    `kind` is `str`, `bool` for a flag, `int` for a whole number from `least` on, `float` for a
+    positive number, `Path` for a file's name, or a tuple of choices. The function gets a tuple for
+    an option that `repeats`. A `positional` one follows the model, and is required. A file that
+    `needs_proof` is written only if the answer is proved.
+    """
+
+    name: str
+    help: str = ""
+    kind: type | tuple[str, ...] = str
+    metavar: str | None = None
+    least: int = 0
+    repeats: bool = False
+    required: bool = False
+    positional: bool = False
+    needs_proof: bool = False
+
+
+class Question(NamedTuple):
+    """A question, which becomes a command, a function of `liepost` and a job for `batch`.
+
+    `function` takes a `System` and the options, and returns a `result`. Give each as text,
+    "module:name", so that it is imported only when it is needed. `example` holds the arguments of
+    the command that `--help` shows. If the user names no entry of an archive, `for_archives` stands
+    in for `function`; in place of the system, it gets a function from an entry to its system.
+    """
+
+    name: str
+    summary: str
+    example: str
+    function: str | Callable[..., Any]
+    result: str | type
+    options: Sequence[Option] = ()
+    for_archives: str | Callable[..., Any] | None = None
+
+
+@hookspec
+def liepost_questions() -> Iterable[Question]:
+    """Return the questions that this plugin answers."""
+    return ()
+
+
 @hookspec
 def liepost_backends() -> Iterable[BackendSpec]:
-    """The backends of this plugin."""
+    """Return the backends of this plugin."""
     return ()
 
 
 @hookspec
 def liepost_readers() -> Iterable[Reader]:
-    """The file formats that this plugin reads."""
+    """Return the file formats that this plugin reads."""
     return ()
 
 
 @hookspec
 def liepost_writers() -> Iterable[Writer]:
-    """The file formats that this plugin writes."""
+    """Return the file formats that this plugin writes."""
     return ()
 
 
 @hookspec
 def liepost_sdp_solvers() -> Iterable[tuple[int, Callable[[], SemidefiniteSolver]]]:
-    """Priorities with loaders of semidefinite solvers. A loader raises if it cannot run here."""
+    """Return priorities with loaders of semidefinite solvers. A loader raises if it cannot run."""
     return ()
 
 
 @hookspec
 def liepost_plots() -> Iterable[tuple[str, Callable[[], Callable[[Any, Any, str], bytes]]]]:
-    """Commands with loaders of their plots. A plot takes a system, a result and an image format."""
+    """Return commands with loaders of plots, which take a system, a result and an image format."""
     return ()
 
 
 @hookspec
 def liepost_commands() -> Iterable[Any]:
-    """Click commands for the command line."""
+    """Return click commands for the command line."""
     return ()

@@ -1,6 +1,7 @@
 """Loads the plugins. A broken one is recorded, and never stops the others."""
 
 from functools import cache
+from importlib import import_module
 from importlib.metadata import entry_points
 from typing import Any
 
@@ -8,18 +9,21 @@ import pluggy
 
 from liepost.framework import hooks
 
+# The plugin of the built-in questions. It needs no entry point, so they are always there.
+BUILT_IN = "liepost.questions"
+
 
 class Plugins:
+    """The installed plugins. `failures` says what is wrong with each broken one."""
+
     def __init__(self) -> None:
         self.manager = pluggy.PluginManager("liepost")
         self.manager.add_hookspecs(hooks)
+        self.manager.register(import_module(BUILT_IN), BUILT_IN)
         self.failures: dict[str, str] = {}
         for entry in entry_points(group="liepost"):
-            name = (
-                entry.name
-                if not self.manager.has_plugin(entry.name)
-                else f"{entry.name} ({entry.value})"
-            )
+            is_taken = self.manager.has_plugin(entry.name)
+            name = f"{entry.name} ({entry.value})" if is_taken else entry.name
             try:
                 if not self.manager.is_registered(plugin := entry.load()):
                     self.manager.register(plugin, name)
@@ -32,7 +36,7 @@ class Plugins:
         self.failures[name] = f"the plugin '{name}' is broken: {type(error).__name__}: {error}"
 
     def offers(self, hook: str, kind: type = object) -> list[tuple[str, Any]]:
-        """Each offer to this hook, with its plugin's name, in the order of those names."""
+        """Return each offer to this hook, with its plugin's name, in the order of those names."""
         found, wrappers = [], []
         implementations = getattr(self.manager.hook, hook).get_hookimpls()
         for offer in sorted(implementations, key=lambda o: o.plugin_name):
@@ -41,14 +45,14 @@ class Plugins:
                 continue
             try:
                 found += [(offer.plugin_name, x) for x in _checked(offer.function(), hook, kind)]
-            except Exception as error:
+            except (Exception, SystemExit) as error:
                 self.fail(offer.plugin_name, error)
         return _distinct(self._wrapped(hook, kind, found, wrappers) if wrappers else found)
 
     def _wrapped(
         self, hook: str, kind: type, plain: list[tuple[str, Any]], wrappers: list[str]
     ) -> list[tuple[str, Any]]:
-        """The offers as pluggy's wrappers leave them. Broken plugins take no part."""
+        """Return the offers as pluggy's wrappers leave them. Broken plugins take no part."""
         broken = filter(None, map(self.manager.get_plugin, self.failures))
         try:
             answers = self.manager.subset_hook_caller(hook, list(broken))()
@@ -68,7 +72,7 @@ def _checked(answer: Any, hook: str, kind: type) -> list[Any]:
 
 
 def _distinct(offers: list[tuple[str, Any]]) -> list[tuple[str, Any]]:
-    """A plugin that is installed under two names offers the same things twice."""
+    """Drop repeated offers, which come from a plugin that is installed under two names."""
     items = [item for _, item in offers]
     return [offer for i, offer in enumerate(offers) if offer[1] not in items[:i]]
 

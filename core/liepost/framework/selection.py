@@ -27,7 +27,7 @@ Answer = TypeVar("Answer")
 
 
 def specs() -> dict[str, list[tuple[str, BackendSpec]]]:
-    """For each name, the plugins that claim it. The highest priority comes first."""
+    """Return the plugins that claim each backend's name, with the highest priority first."""
     found: dict[str, list[tuple[str, BackendSpec]]] = {}
     offers = plugins().offers("liepost_backends", BackendSpec)
     for plugin, spec in sorted(offers, key=lambda offer: (-offer[1].priority, offer[1].name)):
@@ -77,7 +77,7 @@ def _working(wanted: Callable[[BackendSpec], bool]) -> Iterator[tuple[str, Mappi
 
 
 class EscalatingEngine(GroebnerEngine):
-    """Tries the default engine briefly, and then one that is meant for hard ideals."""
+    """An engine that tries the default briefly, and then one that is meant for hard ideals."""
 
     def __init__(self, first: GroebnerEngine) -> None:
         self.first = first
@@ -128,7 +128,7 @@ class EscalatingEngine(GroebnerEngine):
 
 
 def assemble(choice: str | BackendSpec) -> tuple[Backend, dict[str, str]]:
-    """The backend, and who supplies each of its parts."""
+    """Return the backend, and who supplies each of its parts."""
     own = None if choice == "auto" else _spec(choice) if isinstance(choice, str) else choice
     name = own.name if own else "auto"
     parts = dict(_load(own)) if own else {}
@@ -151,7 +151,7 @@ def default_name() -> str:
 
 
 def get_backend(choice: str | BackendSpec | Backend | None = None) -> Backend:
-    """The backend of `choice`, with its missing parts borrowed from the default.
+    """Return the backend of `choice`, with its missing parts borrowed from the default.
 
     `choice` is a name, a `BackendSpec` or a `Backend`. Without one, it is that of
     LIEPOST_BACKEND, or else 'auto'. One that cannot run here raises `BackendError`.
@@ -167,27 +167,18 @@ def get_backend(choice: str | BackendSpec | Backend | None = None) -> Backend:
     return assemble(choice or default_name())[0]
 
 
-def describe_backends() -> list[dict[str, Any]]:
-    rows = []
-    for name in ("auto", *specs()):
-        row = {"name": name, "available": False, "version": None, "reason": None, "supplies": {}}
-        try:
-            suppliers = assemble(name)[1]
-            if name == "auto":
-                for helper, _ in _working(lambda spec: spec.for_hard_ideals):
-                    suppliers["groebner"] += f", then {helper}"
-            version = "" if name == "auto" else _spec(name).version()
-            rows.append(row | {"available": True, "version": version, "supplies": suppliers})
-        except Exception as error:
-            rows.append(row | {"reason": str(error)})
-    broken = plugins().failures.items()
-    return rows + [
-        {"name": n, "available": False, "version": None, "reason": r, "supplies": {}}
-        for n, r in broken
-    ]
+def describe(name: str) -> tuple[str, dict[str, str]]:
+    """Return a backend's version, and who supplies each of its parts."""
+    suppliers = assemble(name)[1]
+    if name != "auto":
+        return _spec(name).version(), suppliers
+    for helper, _ in _working(lambda spec: spec.for_hard_ideals):
+        suppliers["groebner"] += f", then {helper}"
+    return "", suppliers
 
 
 def get_sdp_solver() -> SemidefiniteSolver:
+    """Return the semidefinite solver of the highest priority that can run here."""
     offers = [offer for _, offer in plugins().offers("liepost_sdp_solvers", tuple)]
     for _, load in sorted(offers, key=lambda offer: -offer[0]):
         with suppress(Exception):

@@ -7,8 +7,11 @@ from typing import Any, NamedTuple
 
 
 class Observer(NamedTuple):
+    """Whoever waits for the work, and for how many seconds at most."""
+
     on_progress: Callable[[str], None] | None = None
     on_partial: Callable[[Any], None] | None = None
+    seconds: float | None = None
 
 
 _observer: ContextVar[Observer | None] = ContextVar("observer", default=None)
@@ -29,8 +32,13 @@ def report(message: str) -> None:
 
 
 def may_be_cut_short() -> bool:
-    """Return whether a time limit or Ctrl-C may stop the work, so partial results are wanted."""
+    """Tell whether a time limit or Ctrl-C may stop the work, so partial results are wanted."""
     return bool((observer := _observer.get()) and observer.on_partial)
+
+
+def time_limit() -> float | None:
+    """Return the seconds after which the work is stopped, if there is such a limit."""
+    return observer.seconds if (observer := _observer.get()) else None
 
 
 def checkpoint(result: Any) -> None:

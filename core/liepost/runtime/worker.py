@@ -28,7 +28,7 @@ class WorkerDiedError(BackendError):
 
 
 class Supervision(NamedTuple):
-    """With `wants_partial`, checkpoints are kept although no time limit is running."""
+    """The limits of a call. With `wants_partial`, checkpoints are kept even without a limit."""
 
     seconds: float | None = None
     megabytes: float | None = None
@@ -37,11 +37,16 @@ class Supervision(NamedTuple):
 
 
 def _answer(
-    call: Callable[[], Any], wants_partial: bool, as_flags: bool, send: processes.Send
+    call: Callable[[], Any],
+    seconds: float | None,
+    wants_partial: bool,
+    as_flags: bool,
+    send: processes.Send,
 ) -> None:
+    """Run the call in the child, and send its reports and then its result or error."""
     on_partial = (lambda result: send(("partial", result))) if wants_partial else None
+    observer = Observer(lambda text: send(("progress", text)), on_partial, seconds)
     try:
-        observer = Observer(lambda text: send(("progress", text)), on_partial)
         with observed_by(observer), spelling_flags(as_flags):
             send(("result", call()))
     except MemoryError:
@@ -74,7 +79,7 @@ class Worker:
         self.partial: Any = None
         self.result: Any = None
         wants_partial = supervision.wants_partial or supervision.seconds is not None
-        main = partial(_answer, call, wants_partial, spells_flags())
+        main = partial(_answer, call, supervision.seconds, wants_partial, spells_flags())
         self._child = processes.start(main, prefer_fork)
         self._measured = self.started
 

@@ -3,21 +3,24 @@
 import json
 import sys
 import time
+from collections.abc import Callable
 from contextlib import ExitStack, nullcontext
 from dataclasses import replace
 from typing import Any, TextIO
 
 import click
 
-import liepost
 from liepost import tuning
 from liepost.errors import InputError
 from liepost.framework.asking import cut_short
+from liepost.framework.hooks import Question
 from liepost.framework.load import entry_names, parse, read_source
+from liepost.framework.registry import imported
 from liepost.framework.results.base import Result
 from liepost.framework.selection import default_name
 from liepost.runtime import interrupts
 from liepost.runtime.worker import CutShortError, Supervision, Worker, working
+from liepost.translate.system import System
 
 
 def print_whole(text: str, stream: TextIO | None = None) -> None:
@@ -28,6 +31,7 @@ def print_whole(text: str, stream: TextIO | None = None) -> None:
 
 
 def show(result: Result, as_json: bool, as_latex: bool, digits: int | None = None) -> int:
+    """Print a result, and return its exit code."""
     if as_json:
         print_whole(json.dumps(result.to_json(), indent=2, ensure_ascii=False))
     else:
@@ -38,7 +42,7 @@ def show(result: Result, as_json: bool, as_latex: bool, digits: int | None = Non
 
 
 class _Spinner(ExitStack):
-    """Shows the latest report on a terminal, once the work has taken a while."""
+    """The latest report, shown on a terminal once the work has taken a while."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -59,71 +63,63 @@ class _Spinner(ExitStack):
             self.status.update(Text(f"{self.message} ({elapsed:.0f} s)"))
 
 
-def _verify_in_archive(
-    data: bytes, source: str, reading: dict[str, Any], options: dict[str, Any]
-) -> Result:
-    """Run `verify` on the entry that the certificate names."""
-    from liepost.framework.results.storage import load_json
+def _work(question: Question, options: dict[str, Any]) -> Callable[[], Result]:
+    """Read the model's file, and return the call that parses it and asks the question."""
+    reading = {key: options.pop(key) for key in ("set", "symbolic") if key in options}
+    entry = options.pop("entry", None)
+    data, source = read_source(options.pop("model"))
+    function = imported(question, question.function)
 
-    stored = load_json(options.pop("certificate"))
-    entry = stored.get("entry") if isinstance(stored, dict) else None
-    result = liepost.verify(parse(data, source=source, entry=entry, **reading), stored, **options)
-    return replace(result, options=f"--entry {entry} {result.options or ''}".strip())
+    def system_of(chosen: str | None) -> System:
+        return parse(data, source=source, entry=chosen, **reading)
+
+    def work() -> Any:
+        if question.for_archives and entry is None and len(entry_names(data, source)) > 1:
+            return imported(question, question.for_archives)(system_of, **options)
+        return function(system_of(entry), **options)
+
+    return work
 
 
-def answer(command: str, options: dict[str, Any]) -> int:
-    as_json, as_latex, timeout = (
-        options.pop("json", False),
-        options.pop("latex", False),
-        options.pop("timeout", None),
-    )
+def _await(worker: Worker, spinner: _Spinner) -> tuple[str, float] | None:
+    """Wait for the result. If the work is stopped first, return why, and after how long."""
+    try:
+        while not worker.is_done():
+            if interrupts.is_pending():
+                return "the work was interrupted", round(time.monotonic() - worker.started, 4)
+            spinner.tick()
+    except CutShortError as error:
+        return str(error), worker.supervision.seconds or 0
+    return None
+
+
+def answer(question: Question, options: dict[str, Any]) -> int:
+    """Ask the question with the options of its command, and return the exit code."""
+    as_json, as_latex = options.pop("json", False), options.pop("latex", False)
+    timeout, digits = options.pop("timeout", None), options.pop("digits", None)
     if as_json and as_latex:
         raise InputError("give only one of --json and --latex")
-    reading: dict[str, Any] = {
-        key: options.pop(key) for key in ("entry", "set", "symbolic") if key in options
-    }
-    data, source = read_source(options.pop("model"))
-    function = getattr(liepost, command)
-    if command == "safety":
-        from liepost.questions.safety.verb import search_seconds
-
-        options["budget"] = search_seconds(timeout)
-
-    def work() -> Result:
-        if command == "verify" and "entry" not in reading and len(entry_names(data, source)) > 1:
-            return _verify_in_archive(data, source, reading, options)
-        result: Result = function(parse(data, source=source, **reading), **options)
-        return result
-
-    def unfinished(worker: Worker, reason: str, seconds: float) -> Result:
-        from liepost.framework.results.storage import kind_of
-
-        result = cut_short(kind_of(command) or Result, worker.partial, reason)
-        return replace(result, backend=options.get("backend") or default_name(), seconds=seconds)
+    work = _work(question, options)
 
     def finish(result: Result) -> int:
-        writes_proof = "certificate" in options and command not in ("verify", "invariants")
-        if writes_proof and result.status != "proved":
-            click.echo("note: nothing was proved, so no certificate was written", err=True)
+        for o in question.options:
+            if o.needs_proof and o.name in options and result.status != "proved":
+                click.echo(f"note: nothing was proved, so no {o.name} was written", err=True)
         return show(result, as_json, as_latex, digits)
 
-    digits, result = options.pop("digits", None), None
     # A signal takes effect at the end of this block, once the partial result is printed.
     with interrupts.held():
         with (
             _Spinner() as spinner,
             working(work, Supervision(timeout, None, spinner.report, True), True) as worker,
         ):
-            try:
-                while not worker.is_done() and not interrupts.is_pending():
-                    spinner.tick()
-                result = worker.result
-            except CutShortError as error:
-                result = unfinished(worker, str(error), timeout)
-        if result is None and worker.partial is not None:
-            seconds = round(time.monotonic() - worker.started, 4)
-            result = unfinished(worker, "the work was interrupted", seconds)
-        if result is None or interrupts.is_pending():
+            stopped = _await(worker, spinner)
+        result = worker.result
+        if stopped and (worker.partial is not None or not interrupts.is_pending()):
+            result = cut_short(imported(question, question.result), worker.partial, stopped[0])
+            backend = options.get("backend") or default_name()
+            result = replace(result, backend=backend, seconds=stopped[1])
+        if interrupts.is_pending():
             if result is not None:
                 finish(result)
             return 130

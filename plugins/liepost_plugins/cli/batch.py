@@ -1,54 +1,70 @@
-"""The options of the `batch` command."""
+"""The `batch` command, which takes the options of every question."""
 
+from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 import click
 
-from liepost_plugins.cli import options as o
+from liepost.framework.hooks import Option
+from liepost.framework.options import COMMON
+from liepost.framework.registry import questions
+from liepost_plugins.cli.options import given_only, parameter
+
+_HELP = """Run one command on many models, and stream one line of JSON for each.
+
+With --output, a run that was interrupted resumes where it stopped.
+
+\b
+Example:
+  liepost batch laws example:kdv example:wave example:sir --degree 2 --jobs 2
+"""
+_OWN = (
+    Option("command", positional=True),
+    Option("files", positional=True, repeats=True),
+    Option("jobs", "The number of local processes. Default: 1.", int, least=1),
+    Option("scheduler", "Use this running Dask cluster.", metavar="ADDRESS"),
+    Option("output", "Append the rows here as JSON Lines, and skip the models that it has.", Path),
+    Option("timeout", "The limit for each model. Default: 60.", float, "SECONDS"),
+    Option("memory", "The limit for each model. Default: 4000.", float, "MEGABYTES"),
+    *(o for o in COMMON if o.name in ("set", "symbolic", "backend", "seed", "json")),
+)
+
+
+def _of_questions(arguments: list[str]) -> Iterator[click.Parameter]:
+    """Yield each option of any question once, as the question among the arguments declares it."""
+    from liepost.framework.batch import flag_name, is_batched
+
+    known = questions()
+    asked = next((word for word in arguments if word in known), None)
+    declared: dict[str, dict[str, Option]] = {}
+    for question in filter(is_batched, known.values()):
+        for option in question.options:
+            if option.kind is not Path and all(option.name != own.name for own in _OWN):
+                declared.setdefault(option.name, {})[question.name] = option
+    for takers in declared.values():
+        option, *others = takers.values()
+        if asked in takers:
+            option = takers[asked]
+        elif isinstance(option.kind, tuple) and any(o.kind != option.kind for o in others):
+            option = option._replace(kind=str, metavar="NAME")
+        is_alike = asked in takers or all(o.help == option.help for o in others)
+        text = f"{option.help if is_alike else ''} For {', '.join(takers)}.".strip()
+        as_flag = option._replace(help=text, positional=False, required=False)
+        yield parameter(as_flag, flag_name(option))
+
+
+class _Batch(click.Command):
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        self.params = [*map(parameter, _OWN), *_of_questions(args)]
+        return super().parse_args(ctx, args)
 
 
 def _run(**values: Any) -> int:
     from liepost_plugins.cli.screening import screen
 
-    return screen(o.given_only(values))
+    return screen({"timeout": 60.0, "memory": 4000.0} | given_only(values))
 
 
-batch = click.Command(
-    "batch",
-    callback=_run,
-    short_help="Run one command on many models.",
-    help="""Run one command on many models, and stream one line of JSON for each.
-
-    With --output, a run that was interrupted resumes where it stopped.
-
-    \b
-    Example:
-      liepost batch laws example:kdv example:wave example:sir --degree 2 --jobs 2
-    """,
-    params=[
-        click.Argument(["command"]),
-        click.Argument(["files"], nargs=-1, required=True),
-        o.whole("--jobs", "The number of local processes. Default: 1.", least=1),
-        click.Option(["--scheduler"], metavar="ADDRESS", help="Use this running Dask cluster."),
-        click.Option(
-            ["--output"],
-            metavar="FILE",
-            help="Append the rows here as JSON Lines, and skip the models that it has.",
-        ),
-        o.positive("--timeout", "SECONDS", "The limit for each model. Default: 60.", default=60),
-        o.positive(
-            "--memory", "MEGABYTES", "The limit for each model. Default: 4000.", default=4000
-        ),
-        click.Option(
-            ["--claim", "claims"],
-            metavar='"LHS = RHS"',
-            multiple=True,
-            help="For check and precondition.",
-        ),
-        o.whole("--order", "For laws, series and linearize."),
-        *(o.DEGREE, o.OVER, o.TEMPLATE, o.GENERIC, o.BASIS, o.IDEAL, o.RADICAL, o.GIVEN),
-        click.Option(["--method"], metavar="NAME", help="For invariants and laws."),
-        *(o.WEIGHT, o.CASES),
-        *(o.KEEP_TRIVIAL, o.KEEP, o.ORTHONORMAL, o.SET, o.SYMBOLIC, o.BACKEND, o.SEED, o.JSON),
-    ],
-)
+def batch_command() -> click.Command:
+    return _Batch("batch", callback=_run, help=_HELP, short_help="Run one command on many models.")

@@ -4,6 +4,7 @@ import logging
 import time
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from typing import Any
 
 import click
 
@@ -12,7 +13,7 @@ from liepost.errors import BackendError, missing_extra
 from liepost.framework.batch import Batch, Job, Row, Tick
 
 
-def cluster_rows(plan: Batch, jobs: Iterable[Job], address: str, on_tick: Tick) -> Iterator[Row]:
+def _connect(address: str) -> Any:
     try:
         from distributed import Client
     except ImportError:
@@ -21,10 +22,14 @@ def cluster_rows(plan: Batch, jobs: Iterable[Job], address: str, on_tick: Tick) 
     for name in ("distributed", "distributed.client", "tornado", "asyncio"):
         logging.getLogger(name).setLevel(logging.CRITICAL + 1)
     try:
-        client = Client(address, timeout=tuning.SCHEDULER_SECONDS)
+        return Client(address, timeout=tuning.SCHEDULER_SECONDS)
     except Exception as error:
         raise BackendError(f"cannot reach the Dask scheduler at {address}: {error}") from None
-    had_workers, asked = True, 0.0
+
+
+def cluster_rows(plan: Batch, jobs: Iterable[Job], address: str, on_tick: Tick) -> Iterator[Row]:
+    """Yield each job's row from the cluster whose scheduler has this address."""
+    client, had_workers, asked = _connect(address), True, 0.0
 
     def watch(at_once: bool = False) -> None:
         nonlocal had_workers, asked

@@ -1,32 +1,46 @@
-"""The commands, as a table. Each calls the library function of its name."""
+"""The built-in commands: one for each question, and those that take no model."""
 
 import re
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 import click
 
-from liepost_plugins.cli import options as o
+from liepost.framework.hooks import Option, Question, hookimpl
+from liepost.framework.options import COMMON
+from liepost.framework.plugins import plugins
+from liepost.framework.registry import questions
+from liepost_plugins.cli.batch import batch_command
+from liepost_plugins.cli.options import given_only, parameter
 
 
-def _answer(command: str, /, **values: Any) -> int:
+def _formulas(question: Question) -> list[Option]:
+    """Return the arguments that may start with a minus sign."""
+    return [o for o in question.options if o.positional and o.kind is str]
+
+
+def _answer(question: Question, /, **values: Any) -> int:
     from liepost_plugins.cli.answering import answer
 
-    for text in (*values.get("claims", ()), values.get("polynomial", "")):
-        if re.match(r"--[a-z]", text):
-            raise click.NoSuchOption(text.partition("=")[0])
-    return answer(command, o.given_only(values))
+    for o in _formulas(question):
+        for text in values[o.name] if o.repeats else [values[o.name]]:
+            if re.match(r"--[a-z]", text):
+                raise click.NoSuchOption(text.partition("=")[0])
+    return answer(question, given_only(values))
 
 
-def _command(name: str, summary: str, example: str, *parameters: click.Parameter) -> click.Command:
+def _help(name: str, summary: str, example: str) -> str:
+    return f"{summary}\n\n\b\nExample:\n  liepost {name} {example}"
+
+
+def _command(question: Question) -> click.Command:
     return click.Command(
-        name,
-        callback=partial(_answer, name),
-        params=[o.MODEL, *parameters, *o.COMMON],
-        short_help=summary,
-        help=f"{summary}\n\n\b\nExample:\n  liepost {name} {example}",
-        # A formula may start with a minus sign.
-        context_settings={"ignore_unknown_options": name in ("check", "precondition", "automaton")},
+        question.name,
+        callback=partial(_answer, question),
+        params=[click.Argument(["model"]), *map(parameter, [*question.options, *COMMON])],
+        short_help=question.summary,
+        help=_help(question.name, question.summary, question.example),
+        context_settings={"ignore_unknown_options": bool(_formulas(question))},
     )
 
 
@@ -49,132 +63,30 @@ def _examples(name: str | None) -> int:
     return 0
 
 
-COMMANDS = [
-    _command(
-        "invariants",
-        "Find the equations that hold along every solution.",
-        "example:kepler --degree 4 --over GM,a,e,r,u,dA",
-        o.DEGREE,
-        o.OVER,
-        o.TEMPLATE,
-        o.GENERIC,
-        o.BASIS,
-        o.IDEAL,
-        o.RADICAL,
-        o.METHOD,
-        o.CERTIFICATE,
-    ),
-    _command(
-        "check",
-        "Prove or refute that equations hold along every solution.",
-        'example:kepler "r*(1 + e*c) = a*(1 - e^2)"',
-        o.CLAIMS,
-        o.GENERIC,
-        o.RADICAL,
-        o.CERTIFICATE,
-    ),
-    _command(
-        "precondition",
-        "Find the initial values from which equations hold.",
-        'example:running "x^2 = x*y"',
-        o.CLAIMS,
-        o.GIVEN,
-        o.RADICAL,
-    ),
-    _command(
-        "laws",
-        "Find conservation laws, or an ODE's first integrals.",
-        "example:kdv --degree 4",
-        o.DEGREE,
-        o.OVER,
-        o.whole("--order", "The highest derivative in the default of --over."),
-        o.KEEP_TRIVIAL,
-        o.LAWS_METHOD,
-        o.WEIGHT,
-        o.CASES,
-    ),
-    _command(
-        "integrals",
-        "Find rational, logarithmic and exponential first integrals.",
-        "example:lotka_volterra --degree 1",
-        o.DEGREE,
-        o.CASES,
-    ),
-    _command(
-        "complete",
-        "Add integrability conditions, and list the free data.",
-        "example:overdetermined",
-    ),
-    _command(
-        "series",
-        "Expand the solution at the origin.",
-        "example:burgers --order 3",
-        o.whole("--order", "The highest total degree. Default: 5."),
-        o.RADICAL,
-    ),
-    _command(
-        "minimize",
-        "Find the smallest equivalent initial value problem.",
-        "example:twins",
-        o.ORTHONORMAL,
-        o.OUTPUT,
-    ),
-    _command(
-        "lump",
-        "Find the smallest model that keeps some observables.",
-        'example:sir --keep "S + I"',
-        o.MUST_KEEP,
-        o.OUTPUT,
-    ),
-    _command(
-        "eliminate",
-        "Remove one variable for each conserved total.",
-        "example:sir --keep S,I",
-        o.KEEP,
-        o.OUTPUT,
-    ),
-    _command(
-        "linearize",
-        "Approximate a model by a small linear one.",
-        "example:twins --order 3 --keep x",
-        o.whole("--order", "The error is O(t^N). Default: 3.", least=1),
-        o.KEEP,
-        o.ORTHONORMAL,
-        o.OUTPUT,
-        o.PLOT,
-    ),
-    _command(
-        "automaton",
-        "Print a polynomial's weighted automaton as DOT text.",
-        "example:twins x --depth 2",
-        click.Argument(["polynomial"]),
-        o.whole("--depth", "How many derivatives to unfold. Default: 3."),
-    ),
-    _command(
-        "safety",
-        "Prove or refute that no unsafe state can be reached.",
-        "example:spring_mass --certificate proof.json",
-        o.CERTIFICATE,
-        o.PLOT,
-    ),
-    _command(
-        "verify",
-        "Check a certificate against a model.",
-        "example:spring_mass proof.json",
-        click.Argument(["certificate"], metavar="FILE"),
-        o.GENERIC,
-    ),
-    _command("convert", "Print a model as .lie text.", "example:sir --set gamma=0.1", o.OUTPUT),
-    click.Command(
+@cache
+def _commands() -> list[click.Command]:
+    commands = []
+    for question in questions().values():
+        try:
+            commands.append(_command(question))
+        except Exception as error:
+            plugins().fail(question.name, error)
+    for_backends = ("set", "backend", "timeout", "json", "latex")
+    backends = click.Command(
         "backends",
         callback=_backends,
-        params=[o.SET, o.BACKEND, o.TIMEOUT, o.JSON, o.LATEX],
-        help="List the backends and their parts.\n\n\b\nExample:\n  liepost backends --json",
-    ),
-    click.Command(
+        params=[parameter(option) for option in COMMON if option.name in for_backends],
+        help=_help("backends", "List the backends and their parts.", "--json"),
+    )
+    examples = click.Command(
         "examples",
         callback=_examples,
         params=[click.Argument(["name"], required=False)],
-        help="List the example models, or print one.\n\n\b\nExample:\n  liepost examples kepler",
-    ),
-]
+        help=_help("examples", "List the example models, or print one.", "kepler"),
+    )
+    return [*commands, backends, examples, batch_command()]
+
+
+@hookimpl
+def liepost_commands() -> list[click.Command]:
+    return _commands()

@@ -12,6 +12,7 @@ from liepost import limits
 from liepost.errors import LiepostError, spelling_flags
 from liepost.framework.plugins import plugins
 from liepost.runtime.memory import rare_collections
+from liepost_plugins.cli import commands
 from liepost_plugins.cli.main import exit_interrupted
 
 _HELP = """Exact reasoning about ODEs and PDEs. A model is a .lie, SBML, COMBINE, ERODE,
@@ -41,9 +42,18 @@ class _Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(self.commands)
 
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in self.commands:
+            for failure in plugins().failures.values():
+                click.echo(f"note: {failure}", err=True)
+        return super().get_command(ctx, cmd_name)
+
 
 def build() -> click.Group:
-    own: set[str | None] = set()
+    """Return the group of all commands. No plugin's command replaces a built-in one."""
+    if not plugins().manager.is_registered(commands):
+        plugins().manager.register(commands)
+    own = {command.name for command in commands.liepost_commands()}
 
     @click.pass_context
     def prepare(context: click.Context) -> None:
@@ -52,8 +62,7 @@ def build() -> click.Group:
 
     group = _Commands("liepost", callback=prepare, help=_HELP)
     offers = plugins().offers("liepost_commands", click.Command)
-    own.update(command.name for plugin, command in offers if plugin == "cli")
-    for _, command in sorted(offers, key=lambda offer: offer[0] != "cli"):
+    for _, command in sorted(offers, key=lambda offer: offer[0] != commands.__name__):
         if command.name not in group.commands:
             group.add_command(command)
     return click.version_option(liepost.__version__, prog_name="liepost")(group)
@@ -63,6 +72,7 @@ def build() -> click.Group:
 @rare_collections()
 @spelling_flags()
 def dispatch(arguments: list[str] | None) -> int:
+    """Run a command, print any error, and return the exit code."""
     try:
         return int(build().main(arguments, "liepost", standalone_mode=False) or 0)
     except click.ClickException as error:

@@ -21,6 +21,7 @@ from liepost_plugins.cli.journal import resume
 
 
 def screen(options: dict[str, Any]) -> int:
+    """Run a batch with the options of its command, and return the exit code."""
     command, files = options.pop("command"), options.pop("files")
     jobs, scheduler, output = (options.pop(key, None) for key in ("jobs", "scheduler", "output"))
     if jobs and scheduler:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, fields
-from typing import Any, ClassVar, Literal, NamedTuple, dataclass_transform
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, NamedTuple, dataclass_transform
 
 from liepost import limits
 from liepost.framework.results.rounding import rounded
@@ -121,7 +121,7 @@ class Result(_Fields):
         }
         return {"schema": self.schema, "command": self.command, **present}
 
-    def _lines(self) -> Iterator[Line]:
+    def lines(self) -> Iterator[Line]:
         raise NotImplementedError
 
     @property
@@ -133,7 +133,7 @@ class Result(_Fields):
 
     def _shown(self, digits: int | None) -> list[Line]:
         """Return the lines of the answer, and then what it assumes. Other notes stand apart."""
-        lines: list[Line] = ["Unproved."] if self._is_blank else list(self._lines())
+        lines: list[Line] = ["Unproved."] if self._is_blank else list(self.lines())
         if digits is not None:
             lines = [x if isinstance(x, str) else x.rounded(digits) for x in lines]
             if any(isinstance(line, Math) for line in lines):
@@ -171,3 +171,10 @@ class Result(_Fields):
 
     def _repr_latex_(self) -> str:
         return f"$${self.to_latex()}$$"
+
+
+class ModelResult(Result):
+    """An answer that holds a model as `.lie` text, which the option `output` can write."""
+
+    if TYPE_CHECKING:  # Each subclass declares the field, at its own place among the JSON keys.
+        model: str = ""

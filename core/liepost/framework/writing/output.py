@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
 
 from liepost import limits
 from liepost.algebra.interfaces import Backend
@@ -12,15 +12,12 @@ from liepost.framework.arguments import named_values
 from liepost.framework.asking import Options, Task, ask, check_outputs, inputs_of
 from liepost.framework.hooks import Writer
 from liepost.framework.plugins import plugins
+from liepost.framework.results.base import ModelResult
 from liepost.framework.selection import get_backend
 from liepost.runtime.files import PathLike, write_atomically
 from liepost.translate.system import System, with_values
 
-if TYPE_CHECKING:
-    from liepost.questions.conversion.result import Converted
-    from liepost.questions.reduction.result import ReducedModel
-
-WithModel = TypeVar("WithModel", bound="ReducedModel | Converted")
+WithModel = TypeVar("WithModel", bound=ModelResult)
 _LOST_STARTS = (
     "the written model lacks the condition on initial states marked 'unsafe at once', "
     "so ask 'safety' of the source"

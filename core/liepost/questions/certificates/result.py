@@ -16,7 +16,7 @@ class Verified(Result):
     reason: str | None = None
     options: str | None = None
 
-    def _lines(self) -> Iterator[Line]:
+    def lines(self) -> Iterator[Line]:
         changed = f" with {self.options}" if self.options else ""
         if self.reason:
             yield f"Rejected{changed}: {self.reason}."

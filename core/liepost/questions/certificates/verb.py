@@ -1,6 +1,6 @@
 """`verify`: whether a certificate proves its claim."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -15,7 +15,7 @@ from liepost.errors import InputError
 from liepost.framework import arguments
 from liepost.framework.asking import Options, Task, ask
 from liepost.framework.results.base import Result
-from liepost.framework.results.storage import load_json, read_json
+from liepost.framework.storage import load_json, read_json
 from liepost.language import tree
 from liepost.questions.certificates.claims import emptiness, with_generic
 from liepost.questions.certificates.result import Verified
@@ -116,3 +116,13 @@ def verify(
         return _with_its_options(task, proof) or results[0]
 
     return ask(Verified, work, system, options)
+
+
+def verify_named_entry(
+    system_of: Callable[[str | None], System], certificate: Any, **options: Any
+) -> Verified:
+    """Verify a certificate against the entry of an archive that it names."""
+    stored = load_json(certificate)
+    entry = stored.get("entry") if isinstance(stored, dict) else None
+    result = verify(system_of(entry), stored, **options)
+    return replace(result, options=f"--entry {entry} {result.options or ''}".strip())

@@ -22,7 +22,7 @@ class Check(Result):
     def __bool__(self) -> bool:
         return self.status == "proved"
 
-    def _lines(self) -> Iterator[Line]:
+    def lines(self) -> Iterator[Line]:
         if witness := self.witness:
             yield from ("Refuted: this fails along some solution.", "", Math(witness["claim"]), "")
             if "run" in witness:

@@ -22,7 +22,7 @@ class Completed(Result):
     free: Sequence[str] = ()
     witness: str | None = None
 
-    def _lines(self) -> Iterator[Line]:
+    def lines(self) -> Iterator[Line]:
         if self.witness:
             yield "Inconsistent: the system has no solution."
         elif self.consistent:

@@ -2,13 +2,15 @@
 
 from collections.abc import Iterator
 
-from liepost.framework.results.base import Line, Result
+from liepost.framework.results.base import Line, ModelResult
 
 
-class Converted(Result):
+class Converted(ModelResult):
+    """The model as `.lie` text."""
+
     command = "convert"
 
     model: str = ""
 
-    def _lines(self) -> Iterator[Line]:
+    def lines(self) -> Iterator[Line]:
         yield from self.model.splitlines()

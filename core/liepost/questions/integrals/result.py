@@ -54,7 +54,7 @@ class Integrals(Result):
     cases: Sequence[Any] | None = None
     complete: bool = False
 
-    def _lines(self) -> Iterator[Line]:
+    def lines(self) -> Iterator[Line]:
         if self.integrals:
             noun = "independent first integral" if self.dimension > 1 else "first integral"
             yield from (f"{counted(self.dimension, noun)}:", "", *_listed(self))

@@ -25,7 +25,7 @@ class Invariants(Result):
     basis: Formulas | None = None
     ideal: Formulas | None = None
 
-    def _lines(self) -> Iterator[Line]:
+    def lines(self) -> Iterator[Line]:
         scope = (
             "in the given template"
             if self.degree is None

@@ -54,7 +54,7 @@ class Laws(Result):
         prefix = "with multipliers " if self.method == "multipliers" else ""
         return f"{prefix}of degree at most {self.degree}"
 
-    def _lines(self) -> Iterator[Line]:
+    def lines(self) -> Iterator[Line]:
         count = counted(self.dimension, self._noun) if self.dimension else f"No {self._noun}"
         among = f" in {listing(self.over)}"
         if self.weights is not None:

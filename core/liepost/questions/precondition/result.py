@@ -18,7 +18,7 @@ class Precondition(Result):
     ideal: Formulas = ()
     conditions: Sequence[str] = ()
 
-    def _lines(self) -> Iterator[Line]:
+    def lines(self) -> Iterator[Line]:
         yield from map(Math, self.claims)
         among = f"Given {' and '.join(self.given)}, this" if self.given else "This"
         if list(self.ideal) == [1]:

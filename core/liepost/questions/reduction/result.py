@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from liepost import limits
 from liepost.algebra.polynomial import Polynomial
 from liepost.errors import InputError
-from liepost.framework.results.base import Line, Math, Result, counted, section
+from liepost.framework.results.base import Line, Math, ModelResult, counted, section
 from liepost.framework.results.values import Formula, Record
 from liepost.language.lie.statements import KEYWORDS, read_lie, rows_of, write_lie
 from liepost.language.printer import compared
@@ -54,7 +54,9 @@ def _matrix(forms: Forms, columns: Sequence[str]) -> "Floats":
     return matrix
 
 
-class ReducedModel(Result):
+class ReducedModel(ModelResult):
+    """A new model with `dimension` variables."""
+
     dimension: int | None = None
     model: str = ""
 
@@ -94,7 +96,7 @@ class Minimized(ReducedModel):
         """B in x = B y: its rows follow `reconstruction`, and its columns `variables`."""
         return _matrix(self.reconstruction, list(self.variables))
 
-    def _lines(self) -> Iterator[Line]:
+    def lines(self) -> Iterator[Line]:
         before = counted(len(self.reconstruction), "variable")
         is_smaller = self.dimension != len(self.reconstruction)
         if is_smaller:
@@ -126,7 +128,7 @@ class Lumped(ReducedModel):
         names = (name for form in self.variables.values() for (name,) in form.terms)
         return _matrix(self.variables, self.original or list(dict.fromkeys(names)))
 
-    def _lines(self) -> Iterator[Line]:
+    def lines(self) -> Iterator[Line]:
         size = counted(self.dimension, "variable")
         if self.dimension and self.states is not None and self.states < self.dimension:
             size += f", {self.dimension - self.states:,} of them constant"
@@ -153,7 +155,7 @@ class Eliminated(ReducedModel):
         """A row for each key of `totals`, and a column for each of `reconstruction`."""
         return _matrix(self.totals, list(self.reconstruction))
 
-    def _lines(self) -> Iterator[Line]:
+    def lines(self) -> Iterator[Line]:
         before = counted(len(self.reconstruction), "variable")
         if self.totals:
             yield f"Reduced from {before} to {self.dimension}, by conserved totals:"
@@ -185,7 +187,7 @@ class Linearized(ReducedModel):
         """A row for each key of `outputs`, and a column for each of `system.functions`."""
         return _matrix(self.outputs, self.system.functions)
 
-    def _lines(self) -> Iterator[Line]:
+    def lines(self) -> Iterator[Line]:
         yield f"A linear system in {counted(self.dimension, 'variable')}:"
         yield from self._model_lines()
         yield from definitions("Its outputs:", self.outputs)

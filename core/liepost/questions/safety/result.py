@@ -57,7 +57,7 @@ class Safety(Result):
     def _is_blank(self) -> bool:
         return False
 
-    def _lines(self) -> Iterator[Line]:
+    def lines(self) -> Iterator[Line]:
         if self.witness:
             yield from ("Refuted: an unsafe state is reached from", *story(self.witness))
         elif self.status == "proved":

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from functools import cache
-from math import inf
 from numbers import Real
 from typing import TYPE_CHECKING, Any
 
@@ -23,7 +22,7 @@ from liepost.questions.safety.before_events import before_events
 from liepost.questions.safety.result import Safety
 from liepost.runtime.budget import Budget
 from liepost.runtime.files import PathLike, write_atomically
-from liepost.runtime.progress import checkpoint
+from liepost.runtime.progress import checkpoint, time_limit
 from liepost.translate.freezing import freeze
 from liepost.translate.system import System
 
@@ -38,14 +37,12 @@ _METHODS = {
 }
 
 
-def search_seconds(timeout: float | None) -> float:
+def _clock(budget: float | None) -> Budget:
     """Return the search's budget. It ends before a hard limit, to leave time for the checker."""
-    return max(0.9 * timeout - 0.5, timeout / 2) if timeout else tuning.SAFETY_SECONDS
-
-
-def _clock(budget: float | None, timeout: float | None) -> Budget:
-    seconds = search_seconds(timeout)
-    return Budget.of_processor(budget or seconds, seconds if timeout else inf)
+    if (limit := time_limit()) is None:
+        return Budget.of_processor(budget or tuning.SAFETY_SECONDS)
+    seconds = max(0.9 * limit - 0.5, limit / 2)
+    return Budget.of_processor(budget or seconds, seconds)
 
 
 def _proved(flow: Flow, certificate: Certificate, notes: list[str]) -> Safety:
@@ -178,10 +175,10 @@ def safety(
     if budget is not None and not (isinstance(budget, Real) and budget > 0):
         raise InputError(f"budget must be a positive number of seconds, not {budget!r}")
     check_outputs(system, certificate, plot)
-    draw, timeout = plotter("safety", plot), options.get("timeout")
+    draw = plotter("safety", plot)
 
     def work(task: Task) -> Safety:
-        result = _answer(task, _clock(budget, timeout))
+        result = _answer(task, _clock(budget))
         if certificate is not None and result.certificate:
             write_atomically(certificate, result.certificate, inputs_of(system))
         draw(task.system, result)

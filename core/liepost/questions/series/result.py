@@ -28,7 +28,7 @@ class Series(Result):
     symbols: Mapping[str, str] = Record()
     remainder: str | None = None
 
-    def _lines(self) -> Iterator[Line]:
+    def lines(self) -> Iterator[Line]:
         yield from (f"Taylor expansion at the origin, through total degree {self.order}:", "")
         for name, p in self.series.items():
             total = p.text

@@ -36,5 +36,5 @@ class Automaton(Result):
         ]
         return "\n".join([*lines, "}"])
 
-    def _lines(self) -> Iterator[Line]:
+    def lines(self) -> Iterator[Line]:
         yield from self.to_dot().splitlines()

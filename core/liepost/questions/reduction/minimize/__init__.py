@@ -1,1 +1,13 @@
 """`minimize`: the smallest equivalent initial value problem."""
+
+from liepost.framework.hooks import Question
+from liepost.framework.options import ORTHONORMAL, OUTPUT
+
+QUESTION = Question(
+    "minimize",
+    "Find the smallest equivalent initial value problem.",
+    example="example:twins",
+    function=f"{__name__}.verb:minimize",
+    result="liepost.questions.reduction.result:Minimized",
+    options=[ORTHONORMAL, OUTPUT],
+)

@@ -2,24 +2,22 @@
 
 import json
 from dataclasses import fields
-from importlib import import_module
 from typing import Any
 
-import liepost
 from liepost import limits
 from liepost.errors import InputError, Place
+from liepost.framework.backends import Backends
+from liepost.framework.registry import imported, questions
 from liepost.framework.results.base import Result
 from liepost.language.decoding import decode
 from liepost.runtime.files import PathLike, read_bytes
 
 
-def kind_of(command: object) -> type[Result] | None:
-    """Return the class of a command's results."""
-    verb = getattr(liepost, str(command)) if command in dir(liepost) else None
-    module = getattr(verb, "__module__", __name__)
-    members = vars(import_module(module)).values()
-    kinds = (m for m in members if isinstance(m, type) and issubclass(m, Result))
-    return next((kind for kind in kinds if vars(kind).get("command") == command), None)
+def _result_class(command: object) -> type[Result] | None:
+    if question := questions().get(str(command)):
+        kind: type[Result] = imported(question, question.result)
+        return kind
+    return Backends if command == Backends.command else None
 
 
 @limits.room()
@@ -39,7 +37,7 @@ def load_json(path: PathLike) -> Any:
 
 
 def load_result(path: PathLike) -> Result:
-    """The result that `--json` or `to_json` stored in the file at `path`. Nothing is proved again.
+    """Open the result that `--json` or `to_json` stored at `path`. Nothing is proved again.
 
     >>> import json, pathlib, liepost as lp
     >>> stored = json.dumps(lp.laws(lp.load("example:sir"), 1).to_json())
@@ -49,8 +47,8 @@ def load_result(path: PathLike) -> Result:
     """
     source = str(path)
     data = load_json(path)
-    if not isinstance(data, dict) or not (kind := kind_of(data.get("command"))):
-        raise InputError("this is no result of liepost", Place(source))
+    if not isinstance(data, dict) or not (kind := _result_class(data.get("command"))):
+        raise InputError("this is no result of liepost, or of an installed plugin", Place(source))
     if data.get("schema") != Result.schema:
         raise InputError(
             f"its schema is {data.get('schema')!r}, and this liepost reads {Result.schema}",
