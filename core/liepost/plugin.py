@@ -29,11 +29,12 @@ if TYPE_CHECKING:
     from liepost.framework.asking import Task, ask
     from liepost.framework.results.base import section
     from liepost.language import tree
+    from liepost.language.infix import InfixParser
     from liepost.language.parser import CONNECTIVES, parse_expression
     from liepost.language.printer import write, write_formula
     from liepost.language.statements import Event, Model, When
     from liepost.language.symbols import fresh_name
-    from liepost.language.tokens import NAME, NUMBER, read_number
+    from liepost.language.tokens import NAME, NUMBER, Token, read_number
     from liepost.language.tree import Expression, Formula
 else:
     # Every command loads the plugins, so these are imported on first use.
@@ -67,7 +68,7 @@ __all__ = [  # noqa: RUF022
     "Model", "When", "Event", "tree", "Expression", "Formula", "Polynomial", "Monomial", "Scalar",
     # Text in and out. NAME and NUMBER are patterns, and no name may be one of the CONNECTIVES.
     "read_bytes", "decode", "split_lines", "parse_expression", "read_number", "NAME", "NUMBER",
-    "CONNECTIVES", "fresh_name", "write", "write_formula",
+    "CONNECTIVES", "fresh_name", "write", "write_formula", "InfixParser", "Token",
     # Errors
     "InputError", "Place", "did_you_mean", "name_lines", "limits", "BackendError",
     "UnsupportedError", "missing_extra", "option",

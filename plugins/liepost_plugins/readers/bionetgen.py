@@ -7,7 +7,7 @@ import re
 from contextlib import suppress
 from fractions import Fraction
 from functools import partial
-from typing import Literal
+from typing import ClassVar, Literal
 
 from liepost.plugin import (
     NAME,
@@ -18,6 +18,7 @@ from liepost.plugin import (
     Place,
     Polynomial,
     Scalar,
+    Token,
     did_you_mean,
     fresh_name,
     limits,
@@ -26,7 +27,6 @@ from liepost.plugin import (
 )
 from liepost_plugins.readers.bionetgen_factors import Estimates, simple_fraction
 from liepost_plugins.readers.bionetgen_rates import RateLaw
-from liepost_plugins.readers.infix import PRODUCT, SUM, Level
 from liepost_plugins.readers.network import Term
 from liepost_plugins.readers.scanner import Scanner
 
@@ -56,11 +56,11 @@ _ZERO, _ONE, _TWO = map(tree.Number, range(3))
 _HALF = tree.Number(Fraction(1, 2))
 
 
-def _compared(sides: list[tree.Expression], signs: list[tuple[str, Place]]) -> tree.Expression:
+def _compared(sides: list[tree.Expression], signs: list[Token]) -> tree.Expression:
     """Return 1 where the comparison holds, and 0 elsewhere. a < b < c is (a < b) < c."""
-    limits.NESTING.check(len(signs), signs[0][1])
+    limits.NESTING.check(len(signs), signs[0].place)
     node = sides[0]
-    for side, (sign, place) in zip(sides[1:], signs, strict=True):
+    for side, (sign, _, place) in zip(sides[1:], signs, strict=True):
         node = tree.If(tree.Comparison(node, _RELATIONS[sign], side, place), _ONE, _ZERO, place)
     return node
 
@@ -71,13 +71,12 @@ def _joined(operator: Literal["and", "or"], parts: list[tree.Expression], _: obj
 
 class _Reader(Scanner):
     ending = "the end of the line"
-    levels = (
-        Level(("||",), partial(_joined, "or")),
-        Level(("&&",), partial(_joined, "and")),
-        Level(_RELATIONS, _compared),
-        SUM,
-        PRODUCT,
-    )
+    operators: ClassVar = {
+        "||": (1, partial(_joined, "or")),
+        "&&": (2, partial(_joined, "and")),
+        **dict.fromkeys(_RELATIONS, (3, _compared)),
+        **Scanner.operators,
+    }
 
     def __init__(self, text: str, source: str) -> None:
         super().__init__(text, source)
@@ -136,24 +135,21 @@ class _Reader(Scanner):
     def _heading(self, line: int) -> tuple[str, Place]:
         """Read the name of an entry, after its optional number."""
         self._open(line)
-        if self.kind == "number":
+        if self.next.kind == "number":
             self.take()
-        place = self.place()
+        place = self.next.place
         return self.name().text, place
 
     def _is_local(self, line: int) -> bool:
         """Tell whether a function has arguments. If not, move past its empty brackets."""
         self._heading(line)
-        if self.token == "(" and self.text[self.start - 1].strip():
+        if self.next.text == "(" and self.text[self.start - 1].strip():
             self.take()
             return not self.accept(")")
         return False
 
     def _rest(self) -> tree.Expression:
-        value = self.expression()
-        if self.kind != "end":
-            raise self.unexpected(self.ending)
-        return value
+        return self.whole(self.expression)
 
     def file(self) -> Model:
         network = self.network
@@ -203,7 +199,7 @@ class _Reader(Scanner):
     def _group(self, line: int) -> tree.Expression:
         members = self.entries[line][self.start - self.offsets[line] :].strip()
         weights: dict[Monomial, Scalar] = {}
-        place = self.place()
+        place = self.next.place
         for member in map(str.strip, members.split(",") if members else ()):
             if not (match := _MEMBER.fullmatch(member)):
                 raise InputError("expected a list such as 1,2*7", self._at(line, member))
@@ -244,14 +240,14 @@ class _Reader(Scanner):
         self._open(line, self.entries[line].rindex(rate))
         if law := _RATE_LAW.match(rate):
             if law[1]:
-                factors.append(self.power())
+                factors.append(self.factor())
                 self.expect("*")
             name, constants = self.name().text, []
-            while self.kind != "end":
-                constants.append(self.power())
+            while self.next.kind != "end":
+                constants.append(self.factor())
             return RateLaw(name, factors, constants)
-        if self.kind == "number" and self.token == rate:
-            return Term(read_number(rate, self.place()), [])
+        if self.next.kind == "number" and self.next.text == rate:
+            return Term(read_number(rate, self.next.place), [])
         if rate in self.own and not (rate in self.local or rate in self.network.model.definitions):
             return Term(weight, [rate], scale)
         return tree.Product((*factors, self._rest())) if factors else self._rest()
@@ -281,7 +277,7 @@ class _Reader(Scanner):
             with suppress(InputError):
                 self._open(line, self.lines[line].rindex(text))
                 self.network.scales[text] = self._rest()
-            self.text, self._depth = uncommented, 0
+            self.text, self.depth = uncommented, 0
         return self.network.scales.get(text)
 
     def reference(self, name: tree.Name) -> tree.Expression:

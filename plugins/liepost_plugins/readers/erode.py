@@ -54,34 +54,34 @@ class _Reader(Scanner):
         if self.accept("precision"):
             self.expect("=")
             self.expression()
-        if self.token == "unique":
-            raise InputError("the setting 'unique reagents' is not supported", self.place())
+        if self.next.text == "unique":
+            raise InputError("the setting 'unique reagents' is not supported", self.next.place)
         if not (self.accept("begin") and self.accept("model")):
             raise self.unexpected("'begin model'", "a file starts with 'begin model NAME'")
-        if self.token != "begin":
+        if self.next.text != "begin":
             self._model_name()
         while self._goes_on("model"):
             if self.accept("begin"):
                 self._section()
             else:
                 self._command()
-        if self.kind != "end":
+        if self.next.kind != "end":
             raise self.unexpected(self.ending, "a file holds one model")
         return self._finish()
 
     def _model_name(self) -> None:
         """Skip the model's name. It may be any word, as exported models are named after files."""
         end = self.start
-        while self.kind != "end" and self.start == end and self.token != "[":
+        while self.next.kind != "end" and self.start == end and self.next.text != "[":
             end = self.end
             self.take()
-        if self.token == "[":
+        if self.next.text == "[":
             self._skip_brackets()
 
     def _goes_on(self, section: str) -> bool:
         """Tell whether the section has more entries. If not, take its end."""
-        if self.kind == "end":
-            raise InputError(f"the file ends before 'end {section}'", self.place())
+        if self.next.kind == "end":
+            raise InputError(f"the file ends before 'end {section}'", self.next.place)
         if not self.accept("end"):
             return True
         if not all(map(self.accept, section.split())):
@@ -89,14 +89,14 @@ class _Reader(Scanner):
         return False
 
     def _section(self) -> None:
-        place, section = self.place(), self.take()
+        _, section, place = self.take()
         if section == "symbolic" and self.accept("parameters"):
             section += " parameters"
         if section not in _SECTIONS:
             hint = f"one model with: {', '.join(_SECTIONS)}"
             raise InputError(f"the section '{section[:40]}' is not supported", place, hint)
         while self._goes_on(section):
-            if self.token == "begin":
+            if self.next.text == "begin":
                 raise self.unexpected(f"'end {section}'")
             self._entries(section)
 
@@ -107,7 +107,7 @@ class _Reader(Scanner):
                 self._reaction()
         elif section == "ODE":
             self._equation()
-        elif section == "partition" and self.token == "{":
+        elif section == "partition" and self.next.text == "{":
             self._skip_brackets()
         elif section == "partition":
             self.expect(",")
@@ -119,27 +119,27 @@ class _Reader(Scanner):
             return
         if self.accept("this"):
             self.expect("=")
-        place, command = self.place(), self.name().text
+        command, _, place = self.name()
         if command.startswith("import") or command == "load":
             raise InputError(f"'{command}' is refused: a model cannot import another file", place)
-        if self.token != "(":
+        if self.next.text != "(":
             raise InputError("expected a section, or a command of ERODE", place)
         if command in ("setParam", "setIC"):
             self.notes[f"'{command}' is not applied: the model has its declared values"] = None
         self._skip_brackets()
 
     def _skip_brackets(self) -> None:
-        closers = [_CLOSERS[self.take()]]
+        closers = [_CLOSERS[self.take().text]]
         while closers:
-            if self.token in _CLOSERS:
-                closers.append(_CLOSERS[self.take()])
-            elif self.kind == "end" or self.token in ("begin", "end", *_CLOSERS.values()):
+            if self.next.text in _CLOSERS:
+                closers.append(_CLOSERS[self.take().text])
+            elif self.next.kind == "end" or self.next.text in ("begin", "end", *_CLOSERS.values()):
                 self.expect(closers.pop())
             else:
                 self.take()
 
     def _declaration(self, section: str) -> None:
-        place, name, network = self.place(), self.name().text, self.network
+        place, name, network = self.next.place, self.name().text, self.network
         if section == "symbolic parameters":
             network.add_constant(name, None, place)
         elif section == "init":
@@ -201,8 +201,8 @@ class _Reader(Scanner):
         return bool(constants)
 
     def _reaction(self) -> None:
-        place, reagents = self.place(), self._complex()
-        arrow = self.take()
+        place, reagents = self.next.place, self._complex()
+        arrow = self.take().text
         products = self._complex() if arrow in ("->", "<->") else None
         if products is None or not self.accept(","):
             raise InputError("expected REAGENTS -> PRODUCTS , RATE", place)
@@ -210,27 +210,28 @@ class _Reader(Scanner):
         if arrow == "<->":
             self.expect(",")
             self._rate(products, reagents)
-        if self.token == "[":
+        if self.next.text == "[":
             self._skip_brackets()
 
     def _complex(self) -> list[str]:
         members: list[str] = []
-        while self.accept("+") if members else self.kind in ("name", "number"):
-            count, place = 1, self.place()
-            if self.kind == "number":
-                if not (self.token.isdecimal() and len(self.token) < 10 and int(self.token)):
+        while self.accept("+") if members else self.next.kind in ("name", "number"):
+            count, place = 1, self.next.place
+            if self.next.kind == "number":
+                digits = self.next.text
+                if not (digits.isdecimal() and len(digits) < 10 and int(digits)):
                     raise self.unexpected("a species, or how many of it")
-                count = int(self.take())
+                count = int(self.take().text)
                 self.accept("*")
             limits.EXPONENT.check(len(members) + count, place)
-            self.reacting.setdefault(self.token, self.start)
+            self.reacting.setdefault(self.next.text, self.start)
             members += [self.name().text] * count
         return members
 
     def _rate(self, reagents: list[str], products: list[str]) -> None:
-        if self.token == "Hill":
+        if self.next.text == "Hill":
             hint = "write the whole rate after 'arbitrary'"
-            raise InputError("a 'Hill' rate is not supported", self.place(), hint)
+            raise InputError("a 'Hill' rate is not supported", self.next.place, hint)
         if self.accept("arbitrary"):
             self.network.react(reagents, products, self.expression())
         else:
@@ -239,7 +240,7 @@ class _Reader(Scanner):
     def reference(self, name: tree.Name) -> tree.Expression:
         if name.text in ("begin", "end"):
             raise InputError(f"expected a number or a name, found '{name.text}'", name.place)
-        if self.token != "(" or _ORIGINAL_NAME.match(self.text, self.start):
+        if self.next.text != "(" or _ORIGINAL_NAME.match(self.text, self.start):
             return super().reference(name)
         if name.text not in _FUNCTIONS:
             raise InputError(f"the function '{name.text}' is not supported", name.place)

@@ -5,6 +5,7 @@ numerator, or a denominator that is longer than dt.
 """
 
 from collections.abc import Callable
+from typing import Any
 
 from liepost import limits
 from liepost.errors import InputError
@@ -26,27 +27,25 @@ class LeibnizParser(Parser):
         super().__init__(tokens)
         self.is_own = is_own
 
-    def factor(self) -> Node:
-        """A bare name, by far the commonest factor, takes a short cut."""
+    def factor(self, is_exponent: bool = False) -> Any:
+        """Take a short cut for a bare name, which is by far the commonest factor."""
         kind, text, place = self.next
         if kind == "name" and text not in CONNECTIVES:
             after = self.tokens[self.position + 1]
             if after.kind in _ENDS_A_FACTOR:
                 self.position, self.next = self.position + 1, after
                 return Name(text, 0, place)
-        return super().factor()
+        return super().factor(is_exponent)
 
     def primary(self) -> Node:
         token = self.next
-        if token.kind == "|":
-            self.take()
-            with self.nested():
-                inner = self.expression()
+        if self.accept("|"):
+            inner = self.nested(self.expression)
             self.expect("|")
             return tree.call("abs", inner, token.place)
         if self.accept("√"):
-            with self.nested():
-                return tree.call("sqrt", self.as_expression(self.primary(), token), token.place)
+            radicand = self.as_expression(self.nested(self.primary), token)
+            return tree.call("sqrt", radicand, token.place)
         if token.text[:1] in (*_D, "∂"):
             position = self.position
             if self._has_denominator() and (derivative := self._derivative()) is not None:
@@ -133,8 +132,7 @@ class LeibnizParser(Parser):
     def _operand_of_operator(self) -> Node:
         start = self.next
         is_bracketed = self.accept("(")
-        with self.nested():
-            operand = self.node() if is_bracketed else self.primary()
+        operand: Node = self.nested(self.node if is_bracketed else self.primary)
         if is_bracketed:
             self.expect(")")
         if self.next.kind in (("^",) if is_bracketed else ("^", "*", "/")):

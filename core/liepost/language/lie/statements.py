@@ -5,6 +5,7 @@ gives way to the model's own names.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
 from itertools import chain
 
 from liepost import limits, tuning
@@ -183,10 +184,9 @@ def _read_lines(
         tokens, is_reaction = _unwrapped(tokenize(line, source, number), numbered, source)
         parser = LeibnizParser(tokens, is_own)
         if is_reaction:
-            reactions += read_reactions(parser)
+            reactions += parser.whole(partial(read_reactions, parser))
         elif parser.next.kind != "end":
-            _read_statement(parser, model)
-        parser.finish()
+            parser.whole(partial(_read_statement, parser, model))
     return model, reactions
 
 
@@ -205,14 +205,8 @@ def _keyword(parser: Parser) -> str | None:
 
 def _read_statement(parser: Parser, model: Model) -> None:
     match _keyword(parser):
-        case "independent":
-            model.independent += parser.several(parser.name)
-        case "functions":
-            model.functions += parser.several(parser.name)
-        case "inputs":
-            model.inputs += parser.several(parser.name)
-        case "complex":
-            model.complex += parser.several(parser.name)
+        case "independent" | "functions" | "inputs" | "complex" as keyword:
+            getattr(model, keyword).extend(parser.several(parser.name))
         case "ranking":
             model.ranking += parser.several(parser.name, ">")
         case "arbitrary":

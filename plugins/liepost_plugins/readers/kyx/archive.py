@@ -2,12 +2,19 @@
 
 import re
 from bisect import bisect_right
-from collections.abc import Callable, Iterator
-from typing import NamedTuple, TypeVar
+from collections.abc import Iterator
+from typing import NamedTuple
 
-from liepost.plugin import NAME, NUMBER, InputError, Place, did_you_mean, split_lines
-
-Item = TypeVar("Item")
+from liepost.plugin import (
+    NAME,
+    NUMBER,
+    InfixParser,
+    InputError,
+    Place,
+    Token,
+    did_you_mean,
+    split_lines,
+)
 
 _NOISE = re.compile(r'"(?:[^"\\]|\\.)*"|/\*.*?(?:\*/|\Z)|//[^\n]*', re.DOTALL)
 _HEADER = re.compile(r'\b(?:ArchiveEntry|Theorem|Lemma|Exercise)\s+(?:\w+\s*:\s*)?"(#*)"')
@@ -31,59 +38,19 @@ _REFUSED = {
     "∩": "a game",
     "×": "a game",
 }
-
-
-class Token(NamedTuple):
-    """`kind` is 'name', 'number', 'end', or the sign itself."""
-
-    kind: str
-    text: str
-    place: Place
-
-
 Block = tuple[str, list[Token]]
 
 
-class Cursor:
-    """A position in a list of tokens whose last is the end."""
+class Cursor(InfixParser):
+    """A position in a block. Its errors name the constructs that are not supported."""
 
-    def __init__(self, tokens: list[Token]) -> None:
-        self.tokens, self.position = tokens, 0
+    ending, an_operand = "the end", "a term"
 
-    def peek(self, ahead: int = 0) -> Token:
-        return self.tokens[min(self.position + ahead, len(self.tokens) - 1)]
-
-    def take(self) -> Token:
-        token = self.peek()
-        self.position += token.kind != "end"
-        return token
-
-    def accept(self, text: str) -> bool:
-        found = self.peek().text == text
-        self.position += found
-        return found
-
-    def expect(self, text: str) -> None:
-        if not self.accept(text):
-            raise self.unexpected(f"'{text}'")
-
-    def name(self) -> Token:
-        if self.peek().kind != "name":
-            raise self.unexpected("a name")
-        return self.take()
-
-    def several(self, item: Callable[[], Item], separator: str = ",") -> list[Item]:
-        items = [item()]
-        while self.accept(separator):
-            items.append(item())
-        return items
-
-    def unexpected(self, wanted: str) -> InputError:
-        kind, text, place = self.peek()
+    def unexpected(self, wanted: str, hint: str | None = None) -> InputError:
+        _, text, place = self.next
         if text in _REFUSED:
             return InputError(f'{_REFUSED[text]} ("{text}") is not supported', place)
-        found = "the end" if kind == "end" else f"'{text[:40]}'"
-        return InputError(f"expected {wanted}, found {found}", place)
+        return super().unexpected(wanted, hint)
 
 
 class Entry(NamedTuple):

@@ -3,15 +3,15 @@
 from itertools import pairwise
 from typing import NamedTuple
 
-from liepost.plugin import InputError, Place, name_lines
-from liepost_plugins.readers.kyx.archive import Block, Cursor, Token
+from liepost.plugin import InputError, Place, Token, name_lines
+from liepost_plugins.readers.kyx.archive import Block, Cursor
 
 
 class Symbol(NamedTuple):
     """`sort` is 'Real', 'Bool', 'HP' or 'implicit'. Only a program variable may change."""
 
     sort: str
-    place: Place
+    place: Place | None
     is_variable: bool = False
     parameters: tuple[str, ...] = ()
     body: list[Token] | None = None
@@ -31,7 +31,7 @@ class Declarations:
         self.infers_variables = all(title != "ProgramVariables" for title, _ in blocks)
         for title, tokens in blocks:
             cursor = Cursor(tokens)
-            while cursor.peek().kind != "end":
+            while cursor.next.kind != "end":
                 self._statement(cursor, title == "ProgramVariables")
         for token, after in pairwise(problem):
             if token.kind == "name" and after.kind in ("'", ":=") and not self.imports(token.text):
@@ -48,7 +48,7 @@ class Declarations:
             self.imported |= {token.text for token in path[4:]}
             return
         is_implicit = cursor.accept("implicit")
-        if cursor.peek().text not in ("Real", "Bool", "HP"):
+        if cursor.next.text not in ("Real", "Bool", "HP"):
             raise cursor.unexpected("'Real', 'Bool' or 'HP'")
         sort = cursor.take().text
         heads = cursor.several(lambda: (cursor.name(), _parameters(cursor)))
@@ -73,13 +73,13 @@ class Declarations:
 def _parameters(cursor: Cursor) -> tuple[str, ...]:
     def parameter() -> str:
         cursor.expect("Real")
-        return cursor.take().text if cursor.peek().kind == "name" else ""
+        return cursor.take().text if cursor.next.kind == "name" else ""
 
     if not cursor.accept("(") or cursor.accept(")"):
         return ()
     names = cursor.several(parameter)
     if len(named := [name for name in names if name]) > len(set(named)):
-        raise InputError("two parameters have the same name", cursor.peek().place)
+        raise InputError("two parameters have the same name", cursor.next.place)
     cursor.expect(")")
     return tuple(names)
 
@@ -89,9 +89,9 @@ def _rest_of_statement(cursor: Cursor, is_program: bool = False) -> list[Token]:
     tokens: list[Token] = []
     depth = 0
     while depth or not cursor.accept(";"):
-        if is_program and not depth and cursor.peek().text in ("Real", "Bool", "HP", ""):
+        if is_program and not depth and cursor.next.text in ("Real", "Bool", "HP", ""):
             break
-        if cursor.peek().kind == "end":
+        if cursor.next.kind == "end":
             raise cursor.unexpected("a closing bracket" if depth > 0 else "';'")
         tokens.append(token := cursor.take())
         depth += (token.kind in ("(", "[", "{")) - (token.kind in (")", "]", "}"))

@@ -5,22 +5,12 @@ minus, products, powers. An opening bracket may start a term or a formula, so on
 both, and each operator checks the sort of its operands.
 """
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import Any, TypeVar
 
-from liepost.plugin import (
-    Expression,
-    Formula,
-    InputError,
-    Place,
-    limits,
-    read_number,
-    tree,
-)
-from liepost_plugins.readers.infix import PRODUCT, SUM, Level, infix
-from liepost_plugins.readers.kyx.archive import Cursor, Token
+from liepost.plugin import Expression, Formula, InputError, Token, limits, tree
+from liepost_plugins.readers.kyx.archive import Cursor
 from liepost_plugins.readers.kyx.programs import (
     Assignment,
     Box,
@@ -32,16 +22,9 @@ from liepost_plugins.readers.kyx.programs import (
     length,
 )
 from liepost_plugins.readers.kyx.scope import Scope
-from liepost_plugins.readers.trees import (
-    FALSE,
-    TRUE,
-    both,
-    check_size,
-    either,
-    negated,
-    nodes,
-)
+from liepost_plugins.readers.trees import FALSE, TRUE, both, check_size, either, negated, nodes
 
+Item = TypeVar("Item")
 _RELATIONS = ("=", "!=", "<", "<=", ">", ">=")
 
 
@@ -54,184 +37,166 @@ def _implication(parts: list[Formula], _: object = None) -> Formula:
     return either([*map(negated, parts[:-1]), parts[-1]])
 
 
-def _equivalence(parts: list[Formula], signs: list[tuple[str, Place]]) -> Formula:
+def _equivalence(parts: list[Formula], signs: list[Token]) -> Formula:
     if len(parts) > 2:
-        raise InputError("a chain of '<->' needs brackets", signs[1][1])
+        raise InputError("a chain of '<->' needs brackets", signs[1].place)
     return both((_implication(parts), _implication(parts[::-1])))
 
 
-_CONNECTIVES = (
-    Level(("<->",), _equivalence),
-    Level(("<-",), lambda parts, _: _implication([*parts[1:], parts[0]])),
-    Level(("->",), _implication),
-    Level(("|",), lambda parts, _: either(parts)),
-    Level(("&",), lambda parts, _: both(parts)),
-)
+_CONNECTIVES: dict[str, tuple[int, Any]] = {
+    "<->": (1, _equivalence),
+    "<-": (2, lambda parts, _: _implication([*parts[1:], parts[0]])),
+    "->": (3, _implication),
+    "|": (4, lambda parts, _: either(parts)),
+    "&": (5, lambda parts, _: both(parts)),
+}
 
 
 def parse(tokens: list[Token], scope: Scope, sort: str, parameters: tuple[str, ...] = ()) -> Any:
     """Parse a term, a formula or a program, for the sort 'Real', 'Bool' or 'HP'."""
     parser = _Parser(tokens, scope, parameters)
-    result = {"Real": parser.term, "Bool": parser.formula, "HP": parser.program}[sort]()
-    if parser.peek().kind != "end":
-        raise parser.unexpected("the end")
+    rules = {"Real": parser.expression, "Bool": parser.formula, "HP": parser.program}
+    result: Any = parser.whole(rules[sort])
     if sort != "HP":
         check_size([result], tokens[0].place)
     return result
 
 
 class _Parser(Cursor):
+    prefixes = ()  # A minus binds more weakly here than a product does.
+
     def __init__(self, tokens: list[Token], scope: Scope, parameters: tuple[str, ...]) -> None:
         super().__init__(tokens)
         self.scope, self.parameters = scope, parameters
 
-    @property
-    def token(self) -> str:
-        return self.peek().kind
-
-    def place(self) -> Place:
-        return self.peek().place
-
-    @contextmanager
-    def _nested(self) -> Iterator[None]:
+    def nested(self, rule: Callable[[], Item]) -> Item:
+        """Count the depth in the scope, so that it goes on inside a definition that is used."""
         self.scope.depth += 1
-        limits.NESTING.check(self.scope.depth, self.peek().place)
-        yield
+        limits.NESTING.check(self.scope.depth, self.next.place)
+        found = rule()
         self.scope.depth -= 1
+        return found
 
-    def _checked(self, node: Any, as_formula: bool = False) -> Any:
-        if _is_formula(node) == as_formula:
-            return node
-        if as_formula:
+    def as_expression(self, node: Any, start: Token) -> Any:
+        if _is_formula(node):
+            raise InputError("expected a term, found a formula", start.place)
+        return node
+
+    def _as_formula(self, node: Any, _: Token | None = None) -> Any:
+        if not _is_formula(node):
             raise self.unexpected("a comparison")
-        raise InputError("expected a term, found a formula", self.peek(-1).place)
-
-    def term(self) -> Any:
-        return self._checked(self._sum())
+        return node
 
     def formula(self) -> Any:
-        return self._checked(self._term_or_formula(), True)
+        return self._as_formula(self.node())
 
     def condition(self) -> Any:
-        place, formula = self.peek().place, self.formula()
+        place, formula = self.next.place, self.formula()
         if any(isinstance(node, Box) for node in nodes([formula])):
             raise InputError("a box modality inside a program is not supported", place)
         check_size([formula], place)
         return formula
 
-    def _term_or_formula(self) -> Any:
-        return infix(self, _CONNECTIVES, self._unary, partial(self._checked, as_formula=True))
+    def node(self) -> Any:
+        return self.climb(_CONNECTIVES, self._unary, self._as_formula)
 
     def _unary(self) -> Any:
-        kind, _, place = self.peek()
-        if kind == "<":
-            raise InputError("a diamond modality is not supported", place)
-        if kind not in ("!", "["):
-            return self._comparison()
-        with self._nested():
-            if self.take().kind == "!":
-                return negated(self._checked(self._unary(), True))
-            if self.parameters:
-                raise InputError("a box modality that has parameters is not supported", place)
-            program = self.program()
-            self.expect("]")
-            return Box(program, self._checked(self._unary(), True), place)
+        if self.next.kind == "<":
+            raise InputError("a diamond modality is not supported", self.next.place)
+        return self.nested(self._prefixed) if self.next.kind in ("!", "[") else self._comparison()
+
+    def _prefixed(self) -> Any:
+        """Read !P or [program] P."""
+        kind, _, place = self.take()
+        if kind == "!":
+            return negated(self._as_formula(self._unary()))
+        if self.parameters:
+            raise InputError("a box modality that has parameters is not supported", place)
+        program = self.program()
+        self.expect("]")
+        return Box(program, self._as_formula(self._unary()), place)
 
     def _comparison(self) -> Any:
-        place, left = self.peek().place, self._sum()
-        if self.peek().kind == "<-" and not _is_formula(left):  # as in x<-1
-            self.tokens[self.position] = Token("-", "-", self.peek().place)
-            self.tokens.insert(self.position, Token("<", "<", self.peek().place))
-        if self.peek().kind not in _RELATIONS:
+        start, left = self.next, self.arithmetic()
+        if self.next.kind == "<-" and not _is_formula(left):  # as in x<-1
+            self.next, minus = (Token(sign, sign, self.next.place) for sign in "<-")
+            self.tokens[self.position : self.position + 1] = self.next, minus
+        if self.next.kind not in _RELATIONS:
             return left
-        return tree.Comparison(self._checked(left), self.take().kind, self.term(), place)
+        left = self.as_expression(left, start)
+        return tree.Comparison(left, self.take().kind, self.expression(), start.place)
 
-    def _sum(self) -> Any:
-        return infix(self, [SUM], partial(self._signed, self._product), self._checked)
+    def arithmetic(self) -> Any:
+        return self.climb(self.operators, partial(self._signed, self._product), self.as_expression)
 
     def _signed(self, operand: Callable[[], Any], is_tight: bool = False) -> Any:
         """Read a signed operand. After / and ^, refuse a minus whose reach is unclear."""
-        place = self.peek().place
+        sign, start = self.next, self.peek()
         if not self.accept("-"):
             return operand()
-        with self._nested():
-            node = tree.Negation(self._checked(self._signed(operand)))
-        if is_tight and self.peek().kind in ("*", "/"):
+        node = self.as_expression(self.nested(partial(self._signed, operand)), start)
+        if is_tight and self.next.kind in ("*", "/"):
             hint = "add brackets: KeYmaera X reads a/-b/c as a/(-(b/c))"
-            raise InputError("it is unclear how far this minus reaches", place, hint)
-        return node
+            raise InputError("it is unclear how far this minus reaches", sign.place, hint)
+        return tree.Negation(node)
 
     def _product(self) -> Any:
         def factor() -> Any:
-            return self._signed(self._power, is_tight=self.peek(-1).kind == "/")
+            return self._signed(self.factor, is_tight=self.peek(-1).kind == "/")
 
-        return infix(self, [PRODUCT], factor, self._checked)
+        return self.climb(self.operators, factor, self.as_expression, self.operators["+"][0])
 
-    def _power(self) -> Any:
-        base = self._primary()
-        if self.peek().kind != "^":
-            return base
-        self._checked(base)
-        place = self.take().place
-        with self._nested():
-            exponent = self._checked(self._signed(self._power, is_tight=True))
-        return tree.Power(base, exponent, place)
+    def exponent(self) -> Any:
+        return self.nested(partial(self._signed, self.factor, is_tight=True))
 
-    def _primary(self) -> Any:
-        if self.peek().kind not in ("number", "name", "("):
-            raise self.unexpected("a term")
-        kind, text, place = token = self.take()
-        if kind == "number":
-            return tree.Number(read_number(text, place))
-        if text in ("true", "false"):
-            return TRUE if text == "true" else FALSE
-        with self._nested():
-            if kind == "(":
-                inner = self._term_or_formula()
-                self.expect(")")
-                return inner
-            if self.accept("("):
-                arguments = [] if self.peek().kind == ")" else self.several(self.term)
-                self.expect(")")
-                return self.scope.apply(token, arguments)
-            if text in self.parameters:
-                return tree.Name(f"#{self.parameters.index(text)}")
-            return self.scope.apply(token, None)
+    def reference(self, name: tree.Name) -> Any:
+        if name.text in ("true", "false"):
+            return TRUE if name.text == "true" else FALSE
+        return self.nested(partial(self._applied, name))
+
+    def _applied(self, name: tree.Name) -> Any:
+        if self.accept("("):
+            arguments = [] if self.next.kind == ")" else self.several(self.expression)
+            self.expect(")")
+            return self.scope.apply(name, arguments)
+        if name.text in self.parameters:
+            return tree.Name(f"#{self.parameters.index(name.text)}")
+        return self.scope.apply(name, None)
 
     def program(self) -> Program:
-        with self._nested():
-            options = self.several(self._sequence, "++")
+        options = self.nested(lambda: self.several(self._sequence, "++"))
         return options[0] if len(options) == 1 else (Choice(tuple(options)),)
 
     def _sequence(self) -> Program:
         steps = [*self._statement()]
-        while self.peek().kind in ("name", "?", "{"):
+        while self.next.kind in ("name", "?", "{"):
             steps += self._statement()
         return tuple(steps)
 
     def _statement(self) -> Program:
-        token, steps = self.peek(), Program()
+        token, steps = self.next, Program()
         if self.accept("?"):
             steps = (Test(self.condition()),)
         elif token.kind == "{":
             steps = self._block()
-        elif token.text == "if" and self.peek(1).kind == "(":
-            self.position += 2
+        elif token.text == "if" and self.peek().kind == "(":
+            self.take()
+            self.take()
             condition = self.condition()
             self.expect(")")
             then, otherwise = self._block(), self._block() if self.accept("else") else ()
             steps = (Choice(((Test(condition), *then), (Test(negated(condition)), *otherwise))),)
-        elif self.peek(1).kind == "'":
+        elif self.peek().kind == "'":
             rates = self.several(self._rate)
             steps = (
                 Flow(tuple(rates), self.condition() if self.accept("&") else None, token.place),
             )
-        elif self.peek(1).kind == ":=":
+        elif self.peek().kind == ":=":
             name = self._variable()
             self.take()
-            steps = (Assignment(name, None if self.accept("*") else self.term()),)
+            steps = (Assignment(name, None if self.accept("*") else self.expression()),)
         elif token.text in self.scope.symbols and self.scope.symbols[token.text].sort == "HP":
-            steps = self.scope.body(self.take())
+            steps = self.scope.body(self.name())
             self.scope.steps += length(steps)
             limits.CASES.check(self.scope.steps, token.place, "the program is too long")
         else:
@@ -243,7 +208,7 @@ class _Parser(Cursor):
         self.expect("{")
         body = self.program()
         self.expect("}")
-        place = self.peek().place
+        place = self.next.place
         return (Loop(body, place),) if self.accept("*") else body
 
     def _variable(self) -> tree.Name:
@@ -257,10 +222,8 @@ class _Parser(Cursor):
     def _rate(self) -> tuple[tree.Name, Expression]:
         name = self._variable()
         self.expect("'")
-        if self.peek().kind in ("'", ":="):
-            what = (
-                "a second derivative" if self.peek().kind == "'" else "assigning to a differential"
-            )
+        if self.next.kind in ("'", ":="):
+            what = "a second derivative" if self.next.kind == "'" else "assigning to a differential"
             raise InputError(f"{what} is not supported", name.place)
         self.expect("=")
-        return name, self.term()
+        return name, self.expression()

@@ -10,7 +10,6 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 from liepost.plugin import Expression, Formula, InputError, Model, Place, When, tree, write_formula
-from liepost_plugins.readers.kyx.archive import Token
 from liepost_plugins.readers.kyx.programs import SHAPE, Box, Flow, Loop, Path, Program, Test, paths
 from liepost_plugins.readers.kyx.scope import Scope
 from liepost_plugins.readers.kyx.unspecified import Signs
@@ -207,7 +206,7 @@ class Problem:
         model, scope = self.result, self.scope
         for text, symbol in list(scope.symbols.items()):
             if symbol.sort == "Real" and not symbol.parameters:
-                scope.apply(Token("name", text, symbol.place), None)
+                scope.apply(tree.Name(text, 0, symbol.place), None)
                 name = scope.name(text, symbol.place)
                 if name.text not in rates and (symbol.body is None or name.text in scope.values):
                     model.constants.append((name, scope.values.get(name.text)))

@@ -8,24 +8,17 @@ from liepost.plugin import (
     Expression,
     InputError,
     Place,
+    Token,
     did_you_mean,
     fresh_name,
     tree,
 )
-from liepost_plugins.readers.kyx.archive import Token
 from liepost_plugins.readers.kyx.declarations import Declarations, Symbol
 from liepost_plugins.readers.kyx.unspecified import Signs
-from liepost_plugins.readers.trees import (
-    PI,
-    names_in,
-    substituted,
-)
+from liepost_plugins.readers.trees import PI, names_in, substituted
 
 Parse = Callable[[list[Token], "Scope", str, tuple[str, ...]], Any]
-_NUMBERS = {
-    "pi": PI,
-    "e": tree.call("exp", tree.Number(1)),
-}
+_NUMBERS = {"pi": PI, "e": tree.call("exp", tree.Number(1))}
 _FUNCTIONS = {
     **{name: name for name in ("abs", "min", "max", "sqrt", "exp", "log", "sin", "cos", "tan")},
     **{name: name for name in ("sinh", "cosh", "tanh", "atan")},
@@ -49,32 +42,32 @@ class Scope:
         self.taken.add(name := fresh_name(wanted, self.taken))
         return name
 
-    def name(self, text: str, place: Place) -> tree.Name:
+    def name(self, text: str, place: Place | None) -> tree.Name:
         return tree.Name(self._renamed.get(text, text), 0, place)
 
-    def body(self, token: Token) -> Any:
+    def body(self, written: tree.Name) -> Any:
         """A definition's term, formula or program. Its parameters are '#0', '#1' and so on."""
-        sort, _, _, parameters, tokens = self.symbols[token.text]
+        sort, _, _, parameters, tokens = self.symbols[written.text]
         if tokens is None:
             kind = {"Real": "function", "Bool": "predicate", "HP": "program"}.get(sort)
             what = f"the uninterpreted {kind}" if kind else "the implicit definition of"
             hint = "define it, or import it from kyx.math"
-            raise InputError(f"{what} '{token.text}' is not supported", token.place, hint)
-        if token.text not in self._bodies:
-            self._bodies[token.text] = None
-            self._bodies[token.text] = self._parse(tokens, self, sort, parameters)
-        if self._bodies[token.text] is None:
-            raise InputError(f"circular definition of '{token.text}'", token.place)
-        return self._bodies[token.text]
+            raise InputError(f"{what} '{written.text}' is not supported", written.place, hint)
+        if written.text not in self._bodies:
+            self._bodies[written.text] = None
+            self._bodies[written.text] = self._parse(tokens, self, sort, parameters)
+        if self._bodies[written.text] is None:
+            raise InputError(f"circular definition of '{written.text}'", written.place)
+        return self._bodies[written.text]
 
-    def apply(self, token: Token, arguments: list[Expression] | None) -> Any:
+    def apply(self, written: tree.Name, arguments: list[Expression] | None) -> Any:
         """A name with its arguments, which are None if it has no brackets."""
-        _, text, place = token
+        text, _, place = written
         if text not in self.symbols:
             if text in _NUMBERS and not arguments and self.declarations.imports(text):
                 return _NUMBERS[text]
             if text in _FUNCTIONS and arguments:
-                _check_count(token, arguments, 2 if text in ("min", "max") else 1)
+                _check_count(written, arguments, 2 if text in ("min", "max") else 1)
                 return tree.Call(tree.Name(_FUNCTIONS[text], 0, place), tuple(arguments))
             if arguments or not self.declarations.infers_variables:
                 raise InputError(
@@ -84,10 +77,10 @@ class Scope:
         symbol = self.symbols[text]
         if symbol.sort == "HP" or (symbol.is_variable and arguments is not None):
             raise InputError(f"'{text}' is no function", place)
-        _check_count(token, arguments or [], len(symbol.parameters))
+        _check_count(written, arguments or [], len(symbol.parameters))
         if symbol.sort == "Real" and not arguments and symbol.body is None:
             return self.name(text, place)
-        body = self.body(token)
+        body = self.body(written)
         if symbol.sort == "Real" and not arguments and self._is_value(body):
             self.values[(name := self.name(text, place)).text] = body
             return name
@@ -100,6 +93,6 @@ class Scope:
         return not (any(s.is_variable for s in symbols) or Signs(self.values).doubts(body))
 
 
-def _check_count(token: Token, arguments: list[Expression], count: int) -> None:
+def _check_count(name: tree.Name, arguments: list[Expression], count: int) -> None:
     if len(arguments) != count:
-        raise InputError(f"'{token.text}' takes {count} argument{'s' * (count != 1)}", token.place)
+        raise InputError(f"'{name.text}' takes {count} argument{'s' * (count != 1)}", name.place)
