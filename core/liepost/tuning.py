@@ -252,12 +252,19 @@ INTEGRALS_INTERIOR_TRIALS = 40
 INTEGRALS_ASSUMED_CASES = 8
 # Special values of the constants that are searched in full, at up to a second each.
 INTEGRALS_MOST_CASES = 60
+# The equations of a special case are sought among this many monomials in the constants.
+INTEGRALS_LARGEST_PROJECTION = 250
+# Up to so many variables, a Newton polytope is bounded by all small weights, or by those on pairs.
+POLYTOPE_ALL_WEIGHTS_UP_TO = 3
+POLYTOPE_PAIRS_UP_TO = 8
 # The quick search, which serves safety: some hundredths of a second, and quadrics in space at most.
 INTEGRALS_QUICK_WORK = 30_000
 INTEGRALS_QUICK_TEMPLATE = 10
 
 # Conservation laws, and linear algebra with unknown constants
 
+# From this many linear generators on, an ideal substitutes them before it computes a basis.
+IDEAL_MANY_LINEAR = 8
 # Products of terms that one elimination over polynomials may take: some ten seconds.
 PARAMETRIC_WORK = 8_000_000
 # Independent constants can each give a case, and every set of them another.
@@ -331,6 +338,8 @@ LAWS_DEFAULT_SECONDS = 7.0
 SAFETY_SECONDS = 20.0
 # Processor seconds for the sums of squares behind a certificate of equations.
 SAFETY_CERTIFY_SECONDS = 20.0
+# The search for the cofactors of an identity gives up after this many S-polynomials.
+COFACTORS_MOST_PAIRS = 400
 # The distance that a proof keeps from the zero of a root: small, yet well above the solver's noise.
 SAFETY_MARGIN = Fraction(1, 1024)
 

@@ -56,9 +56,8 @@ class _Buchberger:
         self.divisors = fmpz_mpoly_vec([], context)
 
     def remainder(self, element: Any) -> Any:
-        return (
-            element.reduction_primitive_part(self.divisors) if self.active and element else element
-        )
+        is_reducible = self.active and element
+        return element.reduction_primitive_part(self.divisors) if is_reducible else element
 
     def _insert(self, element: Any) -> None:
         """a divides b exactly when b - a borrows from no spare bit."""
@@ -91,10 +90,8 @@ class _Buchberger:
 
     def steps(self, generators: list[Any]) -> Iterator[bool]:
         """One reduction a step, lowest first. True whenever the basis has grown."""
-        waiting = sorted(
-            ((self.packing.key(self.packing.leading(g)), i) for i, g in enumerate(generators)),
-            reverse=True,
-        )
+        keys = (self.packing.key(self.packing.leading(g)) for g in generators)
+        waiting = sorted(((key, i) for i, key in enumerate(keys)), reverse=True)
         while waiting or self.pairs:
             if waiting and (not self.pairs or waiting[-1][0] <= self.pairs[-1].key):
                 element = generators[waiting.pop()[1]]
@@ -108,11 +105,8 @@ class _Buchberger:
     def reduced(self) -> list[Any]:
         done: list[Any] = []
         for element in (self.elements[i] for i in self.active):
-            done.append(
-                element.reduction_primitive_part(fmpz_mpoly_vec(done, self.context))
-                if done
-                else element
-            )
+            lower = fmpz_mpoly_vec(done, self.context)
+            done.append(element.reduction_primitive_part(lower) if done else element)
         return done
 
 
@@ -184,11 +178,8 @@ class FlintGroebner(GroebnerEngine):
         remainders = []
         for p in polynomials:
             content = p.content
-            terms = dict(
-                ring.to_plain(
-                    (ring.to_flint(p / content) + marker).reduction_primitive_part(vector)
-                ).terms
-            )
+            marked = (ring.to_flint(p / content) + marker).reduction_primitive_part(vector)
+            terms = dict(ring.to_plain(marked).terms)
             scale = ratio(terms.pop(("#marker",)), content)
             remainders.append(Polynomial(terms) / scale)
         return remainders

@@ -30,7 +30,8 @@ class FlintRing(PolynomialRing):
     def derive(
         self, polynomials: Sequence[Polynomial], field: Mapping[str, Polynomial]
     ) -> list[Polynomial]:
-        ring = _converter(polynomials, field)
+        # A monomial's derivative has a term for nearly each product, so FLINT would save nothing.
+        ring = _converter(polynomials, field) if any(len(p) > 1 for p in polynomials) else None
         if ring is None:
             return [p.derive(field.get) for p in polynomials]
         images = {v: ring.to_flint(field[v]) for v in variables_of(polynomials) if v in field}
@@ -69,10 +70,8 @@ class FlintRing(PolynomialRing):
         if len(names) > _WIDEST:
             return super().dot(sums)
         ring = Converter(sorted(names))
-        known, zero = (
-            {key: ring.to_flint(p) for key, p in factors.items()},
-            ring.context.constant(0),
-        )
+        known = {key: ring.to_flint(p) for key, p in factors.items()}
+        zero = ring.context.constant(0)
         return [
             ring.to_plain(sum((known[id(a)] * known[id(b)] for a, b in pairs), zero))
             for pairs in sums

@@ -98,10 +98,8 @@ def solve(
         for layer in layers
     ]
     rows, count = np.array([row[m] for m in moving]), len(names)
-    series, now = (
-        np.zeros((length, count, points), np.int64),
-        np.zeros((len(row), points), np.int64),
-    )
+    series = np.zeros((length, count, points), np.int64)
+    now = np.zeros((len(row), points), np.int64)
     series[0] = [start[name] for name in names]
     for k in range(length - 1):
         now[:count], now[count] = series[k], k == 0

@@ -27,19 +27,13 @@ def _sum(terms: list[str]) -> str:
 def _write(p: Polynomial, names: Mapping[str, str]) -> str:
     if p.degree > _HIGHEST_EXPONENT:
         raise BackendError(f"Singular cannot hold a degree above {_HIGHEST_EXPONENT}")
-    # Each number goes through `number`, since Singular's machine integers overflow silently.
-    return _sum(
-        [
-            "*".join(
-                [
-                    f"number({c.numerator})"
-                    + (f"/number({c.denominator})" if c.denominator != 1 else ""),
-                    *(f"{names[v]}^{k}" if k > 1 else names[v] for v, k in powers(m)),
-                ]
-            )
-            for m, c in p.terms.items()
-        ]
-    )
+    terms = []
+    for m, c in p.terms.items():
+        # Each number goes through `number`, since Singular's machine integers overflow silently.
+        below = f"/number({c.denominator})" if c.denominator != 1 else ""
+        factors = (f"{names[v]}^{k}" if k > 1 else names[v] for v, k in powers(m))
+        terms.append("*".join([f"number({c.numerator}){below}", *factors]))
+    return _sum(terms)
 
 
 def _read(text: str, variables: Sequence[str]) -> Polynomial:
@@ -100,9 +94,5 @@ class SingularGroebner(GroebnerEngine):
         self, generators: Sequence[Polynomial], variables: Sequence[str], kind: Radical
     ) -> list[Polynomial]:
         library, procedure = _RADICALS[kind]
-        return list(
-            filter(
-                None,
-                _ask(f"ideal answer = {procedure}(given);", variables, library, given=generators),
-            )
-        )
+        script = f"ideal answer = {procedure}(given);"
+        return list(filter(None, _ask(script, variables, library, given=generators)))

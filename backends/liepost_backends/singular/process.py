@@ -16,6 +16,7 @@ from liepost.runtime import interrupts
 from liepost.runtime.processes import parent_death_hook
 
 _END = b"#liepost-end\n"
+_FLAGS = ("-q", "--no-rc", "--no-tty", "--no-shell", "--cntrlc=c")
 _START_SECONDS = 10.0
 _CALL_SECONDS = 900.0
 _local = threading.local()
@@ -66,14 +67,7 @@ class SingularProcess:
         try:
             with interrupts.held():
                 self.process = subprocess.Popen(
-                    [
-                        os.path.abspath(executable),
-                        "-q",
-                        "--no-rc",
-                        "--no-tty",
-                        "--no-shell",
-                        "--cntrlc=c",
-                    ],
+                    [os.path.abspath(executable), *_FLAGS],
                     stdin=subprocess.PIPE,
                     stdout=subprocess.PIPE,
                     stderr=subprocess.STDOUT,

@@ -34,16 +34,11 @@ class _Ring:
         )
 
     def plain(self, element: Any) -> Polynomial:
-        return Polynomial(
-            {
-                tuple(
-                    sorted(
-                        v for v, k in zip(self.variables, exponents, strict=True) for _ in range(k)
-                    )
-                ): _scalar(c)
-                for exponents, c in element.items()
-            }
-        )
+        terms = {}
+        for exponents, c in element.items():
+            factors = (v for v, k in zip(self.variables, exponents, strict=True) for _ in range(k))
+            terms[tuple(sorted(factors))] = _scalar(c)
+        return Polynomial(terms)
 
 
 def _with_images(

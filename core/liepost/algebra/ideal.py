@@ -4,12 +4,11 @@ from collections.abc import Iterable, Sequence
 from functools import cached_property
 from itertools import combinations, compress
 
+from liepost import tuning
 from liepost.algebra.interfaces import Backend
 from liepost.algebra.order import Grevlex
 from liepost.algebra.polynomial import ONE, ZERO, Polynomial
 from liepost.algebra.span import reduced_basis
-
-_MANY = 8
 
 
 class Ideal:
@@ -47,7 +46,7 @@ class Ideal:
     def _parts(self) -> "tuple[Ideal, Ideal] | None":
         """Many linear generators, and the others in the variables that those leave."""
         linear = Ideal((g for g in self.generators if g.degree <= 1), self.order, self.backend)
-        if len(linear.generators) < _MANY:
+        if len(linear.generators) < tuning.IDEAL_MANY_LINEAR:
             return None
         others = linear.remainders([g for g in self.generators if g.degree > 1])
         return linear, Ideal(others, self.order, self.backend)

@@ -39,13 +39,9 @@ def _has_bare_caret(name: str) -> bool:
 def write_term(monomial: Monomial, coefficient: Scalar, position: Callable[[str], Any]) -> str:
     """Write one term. A variable named '1/x' divides, so that y*(1/x)^2 reads y/x^2."""
     if len(monomial) == 1 and not monomial[0].startswith("1/"):
-        return (
-            ""
-            if coefficient == 1
-            else "-"
-            if coefficient == -1
-            else write_number(coefficient) + "*"
-        ) + monomial[0]
+        if coefficient in (1, -1):
+            return monomial[0] if coefficient == 1 else f"-{monomial[0]}"
+        return f"{write_number(coefficient)}*{monomial[0]}"
     factors = sorted(powers(monomial), key=lambda pair: position(pair[0]))
     above = [_raised(name, k) for name, k in factors if not name.startswith("1/")]
     below = [_raised(name[2:], k) for name, k in factors if name.startswith("1/")]

@@ -64,23 +64,15 @@ def _batches() -> Iterator[tuple[list[Polynomial], dict[str, Polynomial]]]:
 def derivation(backend: Backend) -> None:
     for polynomials, field in _batches():
         expected = [p.derive(field.get) for p in polynomials]
-        _expect(
-            backend.ring.derive(polynomials, field) == expected,
-            "wrong derivative",
-            polynomials,
-            field,
-        )
+        found = backend.ring.derive(polynomials, field)
+        _expect(found == expected, "wrong derivative", polynomials, field)
 
 
 def substitution(backend: Backend) -> None:
     for polynomials, values in _batches():
         expected = [p.substitute(values) for p in polynomials]
-        _expect(
-            backend.ring.substitute(polynomials, values) == expected,
-            "wrong value",
-            polynomials,
-            values,
-        )
+        found = backend.ring.substitute(polynomials, values)
+        _expect(found == expected, "wrong value", polynomials, values)
 
 
 def products(backend: Backend) -> None:
@@ -170,10 +162,8 @@ def groebner_bases(backend: Backend) -> None:
 def normal_forms(backend: Backend) -> None:
     random = Random(3)
     for generators in _ideals():
-        basis, polynomials = (
-            _textbook_basis(generators),
-            [ZERO, *(_polynomial(random, 4, 3) for _ in range(3)), ZERO],
-        )
+        basis = _textbook_basis(generators)
+        polynomials = [ZERO, *(_polynomial(random, 4, 3) for _ in range(3)), ZERO]
         expected = [_remainder(p, basis) for p in polynomials]
         found = backend.groebner.reduce(polynomials, [ZERO, *basis], _NAMES)
         _expect(found == expected, "wrong remainder; it must not be scaled", polynomials, basis)
@@ -185,12 +175,8 @@ def membership(backend: Backend) -> None:
         for candidates in ([g * _X for g in basis], [*basis, _W + 1], [_W + 1, *basis]):
             found = backend.groebner.basis_unless_members(generators, candidates, _NAMES)
             if found is None:
-                _expect(
-                    not any(_remainder(p, basis) for p in candidates),
-                    "a false member",
-                    candidates,
-                    generators,
-                )
+                are_members = not any(_remainder(p, basis) for p in candidates)
+                _expect(are_members, "a false member", candidates, generators)
             else:
                 _expect(_ORDER.distinct(found) == basis, "not the reduced basis", generators)
 
@@ -226,11 +212,8 @@ def echelon_forms(backend: Backend) -> None:
         pivots = [min(row) for row in found]
         _expect(rows == before, "the input was changed", before)
         _expect(len(found) == len(span) == backend.linear.rank(rows), "wrong rank", rows)
-        _expect(
-            all(span.coordinates(row) is not None for row in found),
-            "a row is outside the row space",
-            rows,
-        )
+        is_inside = all(span.coordinates(row) is not None for row in found)
+        _expect(is_inside, "a row is outside the row space", rows)
         is_reduced = all(
             row.get(j) == (1 if j == min(row) else None) for row in found for j in pivots
         )
@@ -275,51 +258,32 @@ def modular_arithmetic(backend: Backend) -> None:
     # x' = x^2 from x = a has the coefficients a^(k + 1).
     starts, name = [3, _PRIME - 2], _NAMES[0]
     series = modular.solve({name: _X**2}, {name: np.array(starts)}, 40, _PRIME)
-    _expect(
-        series[name].tolist() == [[pow(a, k + 1, _PRIME) for k in range(40)] for a in starts],
-        "wrong series",
-        starts,
-    )
+    expected = [[pow(a, k + 1, _PRIME) for k in range(40)] for a in starts]
+    _expect(series[name].tolist() == expected, "wrong series", starts)
     doubled = [[2 * (k + 1) * pow(a, k + 2, _PRIME) % _PRIME for k in range(40)] for a in starts]
-    _expect(
-        modular.evaluate([_X**2 * 2], series, _PRIME).tolist() == [doubled],
-        "wrong product of series",
-        starts,
-    )
+    found = modular.evaluate([_X**2 * 2], series, _PRIME)
+    _expect(found.tolist() == [doubled], "wrong product of series", starts)
     for length in (97, 128, 129, 700):
         powers = np.array([[pow(a, k, _PRIME) for k in range(length)] for a in starts])
         squares = powers * np.arange(1, length + 1) % _PRIME
         found = modular.evaluate([_X**2], {name: powers}, _PRIME)
         _expect(np.array_equal(found, [squares]), "wrong product of long series", length)
-    _expect(
-        sorted(modular.roots([0, 0, _PRIME - 4, 0, 1], _PRIME)) == [2, _PRIME - 2],
-        "wrong simple roots",
-        "x^4 - 4x^2",
-    )
+    roots = modular.roots([0, 0, _PRIME - 4, 0, 1], _PRIME)
+    _expect(sorted(roots) == [2, _PRIME - 2], "wrong simple roots", "x^4 - 4x^2")
     random = np.random.default_rng(5)
     for height, rank, width in ((5, 3, 7), (300, 150, 156)):
-        left, right = (
-            random.integers(0, _PRIME, (height, rank)),
-            random.integers(0, _PRIME, (rank, width)),
-        )
+        left = random.integers(0, _PRIME, (height, rank))
+        right = random.integers(0, _PRIME, (rank, width))
         matrix = modular.multiply(left, right, _PRIME)
-        _expect(
-            (matrix[:5] == left[:5].astype(object) @ right.astype(object) % _PRIME).all(),
-            "wrong product",
-            height,
-            width,
-        )
+        top = left[:5].astype(object) @ right.astype(object) % _PRIME
+        _expect((matrix[:5] == top).all(), "wrong product", height, width)
         kernel, span = modular.kernel(matrix, _PRIME), ModularSpan(_PRIME)
         is_basis = all(
             span.add({j: c for j, c in enumerate(column) if c}) for column in kernel.T.tolist()
         )
         is_null = not (matrix.astype(object) @ kernel.astype(object) % _PRIME).any()
-        _expect(
-            is_basis and is_null and np.array_equal(kernel[rank:], np.eye(width - rank)),
-            "wrong kernel",
-            height,
-            width,
-        )
+        is_reduced = np.array_equal(kernel[rank:], np.eye(width - rank))
+        _expect(is_basis and is_null and is_reduced, "wrong kernel", height, width)
 
 
 CHECKS: dict[str, Callable[[Backend], None]] = {

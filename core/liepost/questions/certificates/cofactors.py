@@ -1,16 +1,26 @@
-"""Writes members of an ideal in terms of its generators, by Buchberger's algorithm with records."""
+"""Members of an ideal in terms of its generators, by the extended Buchberger algorithm.
+
+A backend's engine cannot serve here. It returns no cofactors, and tag variables would need an
+elimination order, where it has only grevlex. It also cannot stop after a given number of pairs,
+and most callers allow only a few. The checker verifies whatever is found.
+"""
 
 from collections import Counter
 from collections.abc import Iterable
 from heapq import heappop, heappush
 from typing import NamedTuple
 
+from liepost import tuning
 from liepost.algebra.elimination import solvable_for, solved
 from liepost.algebra.order import Grevlex
 from liepost.algebra.polynomial import ONE, ZERO, Monomial, Polynomial, monomial_quotient, ratio
 from liepost.checker.proofs import Multiple
 
 Record = dict[Polynomial, Polynomial]
+
+
+def _lcm(a: Monomial, b: Monomial) -> Monomial:
+    return tuple(sorted((Counter(a) | Counter(b)).elements()))
 
 
 class Tracked(NamedTuple):
@@ -30,20 +40,12 @@ class Lifter:
     def __init__(self, generators: Iterable[Polynomial], order: Grevlex, degree: int = 1) -> None:
         self.order = order
         self.solved: dict[str, Tracked] = {}
-        pending = [
-            Tracked(g, {g: ONE}) for g in sorted(dict.fromkeys(filter(None, generators)), key=len)
-        ]
+        shortest_first = sorted(dict.fromkeys(filter(None, generators)), key=len)
+        pending = [Tracked(g, {g: ONE}) for g in shortest_first]
         while True:
             pending = [item for item in map(self._eliminated, pending) if item.value]
-            found = next(
-                (
-                    item
-                    for item in pending
-                    if item.value.degree <= degree and solvable_for(item.value)
-                ),
-                None,
-            )
-            if found is None:
+            solvable = (e for e in pending if e.value.degree <= degree and solvable_for(e.value))
+            if (found := next(solvable, None)) is None:
                 break
             self.solved[max(solvable_for(found.value), key=order.rank)] = found
         self.remaining = pending
@@ -87,9 +89,7 @@ class Lifter:
         lead = self.order.leading(item.value)
         for i, (other, _) in enumerate(self._basis):
             if set(lead) & set(other):
-                heappush(
-                    self._pairs, ((Counter(lead) | Counter(other)).total(), i, len(self._basis))
-                )
+                heappush(self._pairs, (len(_lcm(lead, other)), i, len(self._basis)))
         self._basis.append((lead, item))
 
     def _reduced(self, item: Tracked) -> Tracked:
@@ -98,12 +98,8 @@ class Lifter:
             top = self.order.leading(item.value)
             for lead, divisor in self._basis:
                 if (factor := monomial_quotient(top, lead)) is not None:
-                    item = item.minus(
-                        Polynomial(
-                            {factor: ratio(item.value.terms[top], divisor.value.terms[lead])}
-                        ),
-                        divisor,
-                    )
+                    weight = ratio(item.value.terms[top], divisor.value.terms[lead])
+                    item = item.minus(Polynomial({factor: weight}), divisor)
                     break
             else:
                 break
@@ -111,15 +107,16 @@ class Lifter:
 
     def _grow(self) -> None:
         _, i, j = heappop(self._pairs)
-        common = tuple(sorted((Counter(self._basis[i][0]) | Counter(self._basis[j][0])).elements()))
-        item = Tracked(ZERO, {})
+        common, item = _lcm(self._basis[i][0], self._basis[j][0]), Tracked(ZERO, {})
         for sign, (lead, element) in ((1, self._basis[i]), (-1, self._basis[j])):
             factor = monomial_quotient(common, lead) or ()
             item = item.minus(Polynomial({factor: ratio(sign, element.value.terms[lead])}), element)
         if (item := self._reduced(item)).value:
             self._insert(item)
 
-    def lift(self, target: Polynomial, most_pairs: int = 400) -> tuple[Multiple, ...] | None:
+    def lift(
+        self, target: Polynomial, most_pairs: int = tuning.COFACTORS_MOST_PAIRS
+    ) -> tuple[Multiple, ...] | None:
         """Multiples of the generators that add up to the target; None if none were found."""
         item = self._reduced(self._eliminated(Tracked(target, {})))
         while item.value and self._pairs and (most_pairs := most_pairs - 1) >= 0:

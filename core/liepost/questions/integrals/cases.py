@@ -20,7 +20,7 @@ from liepost.algebra.template import monomials
 from liepost.errors import UndefinedError
 from liepost.questions.integrals.darboux import undetermined
 from liepost.questions.integrals.field import Field, as_polynomials
-from liepost.questions.integrals.flow import Flow
+from liepost.questions.integrals.flow import ClearedFlow
 from liepost.questions.integrals.interior import is_possible
 from liepost.questions.integrals.polytope import cofactor_support
 from liepost.questions.integrals.search import Search
@@ -40,7 +40,7 @@ def _projected(field: Field, locus: Locus, unknowns: set[str]) -> list[Polynomia
         return kept
     names = field.order.descending(variables_of(locus.conditions) - unknowns)
     degree = 2 * max(p.degree for p in locus.conditions)
-    while comb(len(names) + degree, degree) > tuning.INTEGRALS_LARGEST_TEMPLATE // 4:
+    while comb(len(names) + degree, degree) > tuning.INTEGRALS_LARGEST_PROJECTION:
         degree -= 1
     basis = as_polynomials(monomials(names, degree))
     relations = field.backend.linear.relations([p.terms for p in locus.reduce(basis)])
@@ -51,18 +51,12 @@ def _matrices(search: Search) -> Iterator[tuple[list[Polynomial], list[str]]]:
     """Yield the columns of each matrix, and the unknowns in it."""
     field = search.field
     degree = field.affordable(search.degree)
-
-    def shifted(cofactor: Polynomial, highest: int) -> list[Polynomial]:
-        template = field.template(highest)
-        pairs = zip(field.images(template), as_polynomials(template), strict=True)
-        return [image - cofactor * m for image, m in pairs]
-
     unknowns, value = undetermined("c", [()])
-    yield shifted(value * field.clock, degree), unknowns
+    yield field.shifted(value * field.clock, field.template(degree)), unknowns
     yield [part.rate for part in search.parts(degree)], []
     if (support := cofactor_support(field)) and support != [()]:
         unknowns, cofactor = undetermined("k", support)
-        yield shifted(cofactor, 1), unknowns
+        yield field.shifted(cofactor, field.template(1)), unknowns
 
 
 class Cases:
@@ -104,7 +98,7 @@ class Cases:
             if unsolved:
                 self.skipped.append(locus)
                 return None
-            flow, work = Flow(self.dynamics, values), tuning.INTEGRALS_WORK_PER_SYSTEM
+            flow, work = ClearedFlow(self.dynamics, values), tuning.INTEGRALS_WORK_PER_SYSTEM
             return Case(locus, Search(flow, self.generic.search.degree, work).run())
         except UndefinedError:
             return None

@@ -10,7 +10,7 @@ from liepost.algebra.polynomial import ONE, ZERO, Polynomial, magnitude, ratio
 from liepost.algebra.surds import split_root
 from liepost.questions.integrals.darboux import compared, undetermined
 from liepost.questions.integrals.field import Field
-from liepost.questions.integrals.flow import Flow
+from liepost.questions.integrals.flow import ClearedFlow
 from liepost.questions.integrals.parts import Angle, Part, Quotient
 from liepost.questions.integrals.polytope import half_support, most_conjugates
 from liepost.questions.integrals.undetermined import Solver
@@ -35,11 +35,12 @@ def _tidied(field: Field, a: Polynomial, b: Polynomial, square: Polynomial, p: P
     return Angle(a, b, inside * (rest if number > 0 else -rest), p)
 
 
-def _part(flow: Flow, angle: Angle) -> Part | None:
+def _part(flow: ClearedFlow, angle: Angle) -> Part | None:
     """None unless the angle's factors multiply to its norm. If they coincide, it tends to b/a."""
     field, (a, b, square, p) = flow.field, angle
     da, db = field.derive([a, b])
-    scale, rate = field.ring.divide([a * a - square * b * b, a * db - b * da], p)
+    norm_and_rate = field.ring.dot([[(a, a), (-square * b, b)], [(a, db), (-b, da)]])
+    scale, rate = field.ring.divide(norm_and_rate, p)
     if not scale or rate is None:
         return None
     if (reduced := flow.reduced(square)).variables <= field.constants:
@@ -47,7 +48,7 @@ def _part(flow: Flow, angle: Angle) -> Part | None:
     return Part(angle._replace(square=square) if square else Quotient(b, a), rate, scale)
 
 
-def split(flow: Flow, p: Polynomial) -> tuple[Part | None, bool]:
+def split(flow: ClearedFlow, p: Polynomial) -> tuple[Part | None, bool]:
     """The angle of an irreducible Darboux polynomial, and whether it has no further factors."""
     field = flow.field
     most = most_conjugates(field, p)

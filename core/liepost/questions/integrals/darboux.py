@@ -14,6 +14,7 @@ from liepost import tuning
 from liepost.algebra.parametric import TooHardError, by_constants
 from liepost.algebra.polynomial import Monomial, Polynomial, Scalar, ratio
 from liepost.algebra.span import Span
+from liepost.framework.selection import get_backend
 from liepost.questions.integrals.eigen import eigenspaces
 from liepost.questions.integrals.field import Field
 from liepost.questions.integrals.lifting import lifted_cofactor
@@ -143,15 +144,13 @@ class Darboux:
         for p, k in self._novel(guesses, in_family):
             budget = Budget(tuning.INTEGRALS_WORK_PER_SYSTEM)
             if not self._search(self.sample.support(p), self.sample.support(k), budget):
-                self._lift_linearly([(p, k)], in_family)
+                self._lift_linearly(p, k, in_family)
 
-    def _lift_linearly(
-        self, guesses: Iterable[tuple[Polynomial, Polynomial]], in_family: bool
-    ) -> None:
-        for p, k in guesses:
-            if (cofactor := lifted_cofactor(self.field, p, k)) is not None:
-                with suppress(TooHardError):
-                    self.add(self.field.with_cofactor(cofactor, self.sample.support(p)), in_family)
+    def _lift_linearly(self, p: Polynomial, k: Polynomial, in_family: bool) -> None:
+        """Guess the cofactor over K from p and k at the sample, and solve for its polynomials."""
+        if (cofactor := lifted_cofactor(self.field, p, k)) is not None:
+            with suppress(TooHardError):
+                self.add(self.field.with_cofactor(cofactor, self.sample.support(p)), in_family)
 
     def try_factors(self) -> None:
         """The variables, and the factors of the rates and of their denominator."""
@@ -165,8 +164,12 @@ class Darboux:
 
     def try_series(self, degree: int) -> None:
         """In the plane, the curves in an integral or an integrating factor up to this degree."""
-        sample, modular = self.sample, self.field.backend.modular
-        if modular and self._support and len(sample.rates) == 2 and all(sample.rates.values()):
+        sample = self.sample
+        if not self._support or len(sample.rates) != 2 or not all(sample.rates.values()):
+            return
+        # No exact method reaches these degrees. So that every backend finds as much, one without
+        # residues borrows them for this guess.
+        if modular := sample.backend.modular or get_backend("auto").modular:
             for k, highest in PlaneSeries(sample, self._support, modular).cofactors(degree):
                 basis = sample.with_cofactor(k, sample.template(highest))
                 self._lift(basis, in_family=len(basis) > 1)
@@ -189,7 +192,8 @@ class Darboux:
             elif novel := list(self._novel(guesses, solution.is_family)):
                 budget = Budget(tuning.INTEGRALS_WORK_PER_SYSTEM)
                 if not self._search(self.sample.support(solution.value), support, budget):
-                    self._lift_linearly(novel, solution.is_family)
+                    for p, k in novel:
+                        self._lift_linearly(p, k, solution.is_family)
         return is_exhaustive
 
     def try_coefficients(self, degree: int) -> None:

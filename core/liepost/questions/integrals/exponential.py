@@ -9,9 +9,9 @@ from collections.abc import Mapping, Sequence
 from liepost import tuning
 from liepost.algebra.ideal import Ideal
 from liepost.algebra.parametric import TooHardError
-from liepost.algebra.polynomial import ONE, ZERO, Monomial, Polynomial, monomial_quotient
+from liepost.algebra.polynomial import ZERO, Monomial, Polynomial, monomial_quotient
 from liepost.algebra.span import Span, combine
-from liepost.questions.integrals.field import Field, as_polynomials, weighted
+from liepost.questions.integrals.field import Field, as_polynomials
 from liepost.questions.integrals.parts import Part, Quotient
 from liepost.questions.integrals.polytope import choices_of
 
@@ -20,12 +20,9 @@ def _numerators(
     field: Field, h: Polynomial, k: Polynomial, template: Sequence[Monomial], rate: Polynomial
 ) -> list[Polynomial]:
     """The g in these monomials, over K, for which X(g/h) has the monomials of `rate`."""
-    basis = as_polynomials(template)
-    columns = [h * m for m in as_polynomials(field.support(rate))]
-    skipped = len(columns)
-    columns += [image - k * m for image, m in zip(field.images(template), basis, strict=True)]
-    found = field.relations(columns, range(len(columns)))
-    return [weighted(weights, [ZERO] * skipped + basis) for weights in found]
+    multiples = [h * m for m in as_polynomials(field.support(rate))]
+    relations = field.relations(multiples + field.shifted(k, template))
+    return field.weighted(relations, [ZERO] * len(multiples) + as_polynomials(template))
 
 
 class ExponentialFactors:
@@ -55,8 +52,7 @@ class ExponentialFactors:
         lead = field.support(h)[-1]
         template = [m for m in field.template(degree) if monomial_quotient(m, lead) is None]
         basis, ideal = as_polynomials(template), Ideal([h0], field.order, field.backend)
-        products = field.ring.multiply([(k0, m) for m in basis])
-        columns = [a - b for a, b in zip(sample.images(template), products, strict=True)]
+        columns = sample.shifted(k0, template)
         guesses = sample.guess_relations(ideal.remainders(columns))
         # With the rate 0, g is a Darboux polynomial itself, and the quotient adds nothing.
         useful = [(v, image) for v in guesses if (image := combine(v, columns))]
@@ -91,7 +87,7 @@ class ExponentialFactors:
         size = sum(map(len, self.sample.images(template)))
         is_exhaustive = True
         for choice in choices:
-            h = Polynomial.product([ONE, *(bases[i] for i in choice)])
+            h = Polynomial.product(bases[i] for i in choice)
             if (h, degree) not in self._settled:
                 k = Polynomial.sum(cofactors[bases[i]] for i in choice)
                 terms = len(self.field.support(h)) + len(self.field.support(k))

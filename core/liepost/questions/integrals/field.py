@@ -46,6 +46,11 @@ class Field:
         self._images.update(zip(fresh, self.derive(as_polynomials(fresh)), strict=True))
         return [self._images[m] for m in template]
 
+    def shifted(self, cofactor: Polynomial, template: Sequence[Monomial]) -> list[Polynomial]:
+        """Return X(m) - cofactor*m for each monomial m."""
+        pairs = zip(self.images(template), as_polynomials(template), strict=True)
+        return [image - cofactor * m for image, m in pairs]
+
     def cofactor(self, p: Polynomial) -> Polynomial | None:
         """The polynomial k with X(p) = k p, if there is one."""
         # By Gauss's lemma k is whole where the field is, which most p fail at a single point.
@@ -123,23 +128,26 @@ class Field:
         """The linear relations at the sample. There are at least as many as over K."""
         return self.backend.linear.relations([p.terms for p in self.sampled(columns)])
 
-    def relations(self, columns: Sequence[Polynomial], among: Iterable[int]) -> list[Weights]:
-        """A basis of the linear relations over K among some of the columns."""
-        chosen = sorted(among)
+    def relations(
+        self, columns: Sequence[Polynomial], among: Iterable[int] | None = None
+    ) -> list[Weights]:
+        """Return a basis of the linear relations over K among these columns, by default all."""
+        chosen = range(len(columns)) if among is None else sorted(among)
         matrix = [self.coefficients(columns[j]) for j in chosen]
         found = kernel(matrix, Locus([], self.order, self.backend))
         return [{chosen[j]: weight for j, weight in weights.items()} for weights in found]
 
+    def weighted(
+        self, relations: Iterable[Weights], polynomials: Sequence[Polynomial]
+    ) -> list[Polynomial]:
+        """Return the combination of the polynomials with each set of weights."""
+        return self.ring.dot([[(c, polynomials[j]) for j, c in w.items()] for w in relations])
+
     def with_cofactor(self, cofactor: Polynomial, template: Sequence[Monomial]) -> list[Polynomial]:
-        """A basis of the polynomials in these monomials that have this cofactor."""
-        basis = as_polynomials(template)
-        columns = [a - cofactor * p for a, p in zip(self.images(template), basis, strict=True)]
-        return [weighted(weights, basis) for weights in self.relations(columns, range(len(basis)))]
+        """Return a basis of the polynomials in these monomials that have this cofactor."""
+        relations = self.relations(self.shifted(cofactor, template))
+        return self.weighted(relations, as_polynomials(template))
 
 
 def as_polynomials(template: Iterable[Monomial]) -> list[Polynomial]:
     return [Polynomial({m: 1}) for m in template]
-
-
-def weighted(weights: Weights, polynomials: Sequence[Polynomial]) -> Polynomial:
-    return Polynomial.dot((weight, polynomials[j]) for j, weight in weights.items())

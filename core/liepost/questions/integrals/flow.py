@@ -7,7 +7,9 @@ the functions that they stand for; but they are not independent, so a search may
 
 from collections.abc import Mapping
 from functools import cached_property
+from itertools import accumulate
 from math import lcm
+from operator import mul
 
 from liepost import tuning
 from liepost.algebra.conditions import TRUE, Condition, Constraint, all_of, cases, equations_in
@@ -20,7 +22,7 @@ from liepost.questions.integrals.field import Field
 from liepost.questions.integrals.interior import Point, assumptions, domain, inner_point
 
 
-class Flow:
+class ClearedFlow:
     """An explicit ODE, with `values` in place of some constants, and its polynomial `field`."""
 
     def __init__(self, dynamics: Dynamics, values: Mapping[str, Polynomial]) -> None:
@@ -37,12 +39,13 @@ class Flow:
     def fraction(self, p: Polynomial) -> tuple[Polynomial, Polynomial]:
         """A numerator and a denominator without reciprocals, in lowest terms."""
         pair = [p, ONE]
-        for name in reversed(self.atoms.within(p.variables)):
-            if self.atoms[name].kind == "inverse" and name in variables_of(pair):
+        denominators = self.atoms.denominators(self.atoms.within(p.variables))
+        for name, denominator in reversed(denominators.items()):
+            if name in variables_of(pair):
                 layers = [q.coefficients_in(name) for q in pair]
                 powers = [ONE]
                 while len(powers) < max(map(len, layers)):
-                    powers += self.ring.multiply([(powers[-1], self.atoms[name].argument)])
+                    powers += self.ring.multiply([(powers[-1], denominator)])
                 pair = self.ring.dot([list(zip(q, powers[::-1], strict=False)) for q in layers])
         return self.cancelled(*pair)
 
@@ -53,13 +56,9 @@ class Flow:
 
     def _may_clear(self, p: Polynomial) -> bool:
         """Whether the product of its denominators is short. Clearing them costs far more."""
-        product = ONE
-        for name in self.atoms.within(p.variables):
-            if self.atoms[name].kind == "inverse":
-                product *= self.atoms[name].argument
-                if len(product) > tuning.INTEGRALS_MOST_DENOMINATOR_TERMS:
-                    return False
-        return True
+        denominators = self.atoms.denominators(self.atoms.within(p.variables))
+        products = accumulate(denominators.values(), mul)
+        return all(len(q) <= tuning.INTEGRALS_MOST_DENOMINATOR_TERMS for q in products)
 
     def _field(self, clears: bool) -> Field | None:
         """None if the common denominator is too large."""
@@ -80,10 +79,8 @@ class Flow:
             used = variables_of(fractions[name])
             used |= self.atoms.leaves(used)
             pending += sorted(v for v in used if not dynamics.notation.is_constant(v))
-        rates = {
-            name: top * (self.ring.divide([clock], bottom)[0] or ZERO)
-            for name, (top, bottom) in fractions.items()
-        }
+        pairs = [(a, self.ring.divide([clock], b)[0] or ZERO) for a, b in fractions.values()]
+        rates = dict(zip(fractions, self.ring.multiply(pairs), strict=True))
         scale = lcm(*(p.content.denominator for p in rates.values()))
         whole = {name: rates[name] * scale for name in dynamics.notation.listed(rates)}
         return Field(whole, dynamics.order, dynamics.backend, clock * scale)
@@ -148,10 +145,9 @@ class Flow:
     @property
     def hidden_switch(self) -> str | None:
         """An even root such as sqrt(x^2), which is another function on each side of a zero."""
-        for name in self.field_atoms:
-            atom = self.atoms[name]
-            if atom.kind == "root" and atom.exponent.constant_term.denominator % 2 == 0:
-                found = self.field.factors(self.fraction(atom.argument)[0])
+        for name, (radicand, index) in self.atoms.radicals(self.field_atoms).items():
+            if index % 2 == 0:
+                found = self.field.factors(self.fraction(radicand)[0])
                 if any(k > 1 and not self.dynamics.system.is_nonzero(f) for f, k in found.items()):
                     return name
         return None
@@ -166,3 +162,6 @@ class Flow:
         rates = {v: rate for v, rate in self.field.rates.items() if v not in self.atoms}
         partials = (self.atoms.gradient(rate).get(v, ZERO) for v, rate in rates.items())
         return self.fraction(Polynomial.sum(partials))
+
+
+Flow = ClearedFlow

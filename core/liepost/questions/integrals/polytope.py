@@ -18,7 +18,7 @@ Weight = Mapping[str, int]
 
 
 def _weights(variables: Sequence[str]) -> Iterator[Weight]:
-    if len(variables) <= 3:
+    if len(variables) <= tuning.POLYTOPE_ALL_WEIGHTS_UP_TO:
         for values in product(range(-2, 3), repeat=len(variables)):
             if gcd(*values) == 1:
                 yield dict(zip(variables, values, strict=True))
@@ -26,7 +26,7 @@ def _weights(variables: Sequence[str]) -> Iterator[Weight]:
     for sign in (1, -1):
         yield dict.fromkeys(variables, sign)
         yield from ({v: sign} for v in variables)
-    if len(variables) <= 8:
+    if len(variables) <= tuning.POLYTOPE_PAIRS_UP_TO:
         yield from ({v: 1, w: -1} for v, w in permutations(variables, 2))
 
 

@@ -10,11 +10,12 @@ from collections.abc import Sequence
 from itertools import permutations
 from typing import NamedTuple
 
+from liepost.algebra.interfaces import Vector
 from liepost.algebra.parametric import TooHardError, Weights
 from liepost.algebra.polynomial import ONE, ZERO, Polynomial, ratio
 from liepost.algebra.span import Span
 from liepost.questions.integrals.field import Field
-from liepost.questions.integrals.flow import Flow
+from liepost.questions.integrals.flow import ClearedFlow
 from liepost.questions.integrals.independence import Slopes, true_gradient, truly_independent
 from liepost.questions.integrals.parts import Angle, Combination, Logarithm, Part, Time, has_time
 
@@ -33,20 +34,20 @@ class Factor(NamedTuple):
     weight: Polynomial
 
 
-def _holds(field: Field, weights: Weights, rates: Sequence[Polynomial]) -> bool:
-    return not field.ring.dot([[(weight, rates[j]) for j, weight in weights.items()]])[0]
-
-
 def _combination(weights: Weights, parts: Sequence[Part]) -> Combination:
     return [(weights[j] * parts[j].scale, parts[j].function) for j in sorted(weights)]
 
 
+def _sampled(field: Field, weights: Weights) -> Vector:
+    return {j: p.evaluate(field.point) for j, p in weights.items()}
+
+
 def _shortened(field: Field, relations: list[Weights]) -> list[Weights]:
     """A basis of the same span, in which no relation gets shorter by the help of one other."""
+    values = [_sampled(field, u) for u in relations]
     is_changed = True
     while is_changed:
         is_changed = False
-        values = [{j: p.evaluate(field.point) for j, p in u.items()} for u in relations]
         for i, k in permutations(range(len(relations)), 2):
             u, v = relations[i], relations[k]
             if 2 * len(shared := sorted(u.keys() & v.keys())) <= len(v):
@@ -55,18 +56,17 @@ def _shortened(field: Field, relations: list[Weights]) -> list[Weights]:
             ratios = {j: ratio(values[i][j], values[k][j] or 1) for j in shared}
             counts = Counter(ratios.values())
             j = max(shared, key=lambda j: counts[ratios[j]])
-            if counts[ratios[j]] > len(v) - len(shared):
-                mixed = {n: u.get(n, ZERO) * v[j] - v.get(n, ZERO) * u[j] for n in u | v}
-                if len(mixed := {n: p for n, p in mixed.items() if p}) < len(u):
-                    entries = list(mixed.values())
-                    primitive = field.ring.divide(entries, field.ring.gcd(entries))
-                    relations[i] = {n: p for n, p in zip(mixed, primitive, strict=True) if p}
-                    values[i] = {n: p.evaluate(field.point) for n, p in relations[i].items()}
-                    is_changed = True
+            if counts[ratios[j]] <= len(v) - len(shared):
+                continue
+            pairs = [[(u.get(n, ZERO), v[j]), (-v.get(n, ZERO), u[j])] for n in u | v]
+            if sum(map(bool, mixed := field.ring.dot(pairs))) < len(u):
+                primitive = field.ring.divide(mixed, field.ring.gcd(mixed))
+                relations[i] = {n: p for n, p in zip(u | v, primitive, strict=True) if p}
+                values[i], is_changed = _sampled(field, relations[i]), True
     return relations
 
 
-def first_integrals(flow: Flow, parts: Sequence[Part]) -> Relations:
+def first_integrals(flow: ClearedFlow, parts: Sequence[Part]) -> Relations:
     """Functionally independent first integrals. They prefer the earlier parts."""
     field, slopes, rates = flow.field, Slopes(flow), [part.rate for part in parts]
     guesses = field.guess_relations(rates)
@@ -82,11 +82,11 @@ def first_integrals(flow: Flow, parts: Sequence[Part]) -> Relations:
             found += [w for w in lifted if span.add(slopes.of(_combination(w, parts)))]
     kept = truly_independent(flow, [_combination(w, parts) for w in found])
     found = _shortened(field, [w for w in found if _combination(w, parts) in kept])
-    integrals = [_combination(w, parts) for w in found if _holds(field, w, rates)]
+    integrals = [_combination(w, parts) for w in found if not field.weighted([w], rates)[0]]
     return Relations(integrals, len(integrals) == len(guesses))
 
 
-def integrating_factor(flow: Flow, parts: Sequence[Part]) -> Factor | None:
+def integrating_factor(flow: ClearedFlow, parts: Sequence[Part]) -> Factor | None:
     """One from the parts, with rational exponents and without exponentials if that is possible."""
     field, (top, bottom) = flow.field, flow.divergence()
     parts = [part for part in parts if not isinstance(part.function, Time)]
@@ -104,14 +104,14 @@ def integrating_factor(flow: Flow, parts: Sequence[Part]) -> Factor | None:
         except TooHardError:
             return None
     for weights in found:
-        if last in weights and _holds(field, weights, rates):
+        if last in weights and not field.weighted([weights], rates)[0]:
             weight = weights.pop(last)
             if flow.is_nonzero(weight):
                 return Factor(_combination(weights, parts), weight)
     return None
 
 
-def factor_from_integrals(flow: Flow, integrals: Sequence[Combination]) -> Factor | None:
+def factor_from_integrals(flow: ClearedFlow, integrals: Sequence[Combination]) -> Factor | None:
     """In the plane (x, y) with the field (A, B), an integral H gives the factor H_y/A or H_x/B."""
     field, (x, y) = flow.field, (flow.time, *flow.state)[-2:]
     rates = {flow.time: field.clock} | field.rates

@@ -13,7 +13,7 @@ from liepost.questions.integrals.conjugates import split
 from liepost.questions.integrals.darboux import Darboux
 from liepost.questions.integrals.exponential import ExponentialFactors
 from liepost.questions.integrals.field import as_polynomials
-from liepost.questions.integrals.flow import Flow
+from liepost.questions.integrals.flow import ClearedFlow
 from liepost.questions.integrals.parts import Combination, Logarithm, Part, Quotient, Time, has_time
 from liepost.questions.integrals.relations import (
     Factor,
@@ -27,7 +27,7 @@ from liepost.runtime.progress import report
 class Search:
     """At any time, `integrals`, `factor` and `cofactors` hold what is proved so far."""
 
-    def __init__(self, flow: Flow, degree: int, work: int = tuning.INTEGRALS_WORK) -> None:
+    def __init__(self, flow: ClearedFlow, degree: int, work: int = tuning.INTEGRALS_WORK) -> None:
         self.flow, self.field, self.degree = flow, flow.field, degree
         self.darboux, self.exponentials = Darboux(self.field, work), ExponentialFactors(self.field)
         self.integrals: list[Combination] = []

@@ -1,13 +1,10 @@
 """Special values of the unknown constants: where atoms merge, and how to put such values in."""
 
-from collections.abc import Iterator, Sequence
-from itertools import combinations
+from collections.abc import Sequence
 
-from liepost import tuning
 from liepost.algebra.loci import Locus
 from liepost.algebra.parametric import by_constants
 from liepost.algebra.polynomial import ZERO, Polynomial
-from liepost.atoms.relations import CIRCULAR, EXPONENTIAL
 from liepost.dynamics.solved import Dynamics
 from liepost.errors import UndefinedError
 
@@ -15,23 +12,8 @@ from liepost.errors import UndefinedError
 def holding_constants(dynamics: Dynamics, names: Sequence[str]) -> list[str]:
     """Return the atoms among these, other than reciprocals, that depend on an unknown constant."""
     atoms, constants = dynamics.atoms, set(dynamics.symbols.constants)
-    return [a for a in names if atoms[a].kind != "inverse" and constants & atoms.leaves([a])]
-
-
-def _differences(dynamics: Dynamics, names: Sequence[str]) -> Iterator[Polynomial]:
-    """Yield polynomials at whose zeros an atom simplifies, or two atoms obey an identity."""
-    atoms = [dynamics.atoms[a] for a in names]
-    for atom in atoms:
-        yield from atom.arguments
-        if atom.kind == "power":
-            yield from (atom.exponent - k for k in tuning.SPECIAL_EXPONENTS)
-    for a, b in combinations(atoms, 2):
-        if a.kind == b.kind == "power" and a.argument == b.argument:
-            yield from (a.exponent - b.exponent - k for k in (0, 1, -1))
-        elif any({a.kind, b.kind} <= set(kinds) for kinds in (CIRCULAR, EXPONENTIAL)):
-            yield from (a.argument - b.argument, a.argument + b.argument)
-        elif (a.kind, a.function) == (b.kind, b.function):
-            yield a.argument - b.argument
+    reciprocals = atoms.denominators(names)
+    return [a for a in names if a not in reciprocals and constants & atoms.leaves([a])]
 
 
 def merging(dynamics: Dynamics, names: Sequence[str]) -> list[tuple[Polynomial, ...]]:
@@ -40,7 +22,7 @@ def merging(dynamics: Dynamics, names: Sequence[str]) -> list[tuple[Polynomial, 
     A matrix in which each atom is a variable of its own does not show these values.
     """
     found = []
-    for p in _differences(dynamics, names) if holding_constants(dynamics, names) else ():
+    for p in dynamics.atoms.coincidences(names) if holding_constants(dynamics, names) else ():
         parts = by_constants(p, set(filter(dynamics.notation.is_constant, p.variables)))
         found += [tuple(q for m, q in parts.items() if m), tuple(parts.values())]
         found.append((parts.get((), ZERO),))

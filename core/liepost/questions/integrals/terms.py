@@ -7,7 +7,7 @@ from liepost.algebra.factoring import cancelled
 from liepost.algebra.polynomial import ONE, Polynomial
 from liepost.language import tree
 from liepost.language.printer import POWER, PRIMARY, PRODUCT, SUM, Written, added
-from liepost.questions.integrals.flow import Flow
+from liepost.questions.integrals.flow import ClearedFlow
 
 
 class Term(NamedTuple):
@@ -32,7 +32,7 @@ def _quotient(
 
 
 class Terms:
-    def __init__(self, flow: Flow) -> None:
+    def __init__(self, flow: ClearedFlow) -> None:
         self.flow, self.atoms, self.notation = flow, flow.atoms, flow.dynamics.notation
 
     def plain(self, p: Polynomial) -> Term:
@@ -43,12 +43,14 @@ class Terms:
         text = self.notation.in_order({m: p.terms[m] for m in ordered})
         if len(p) > 1 or any(c < 0 for c in p.terms.values()):
             return Term(p, text, SUM)
-        atom = self.atoms.get(name := p.as_variable() or "")
-        is_single = name or (p.is_constant and p.constant_term.denominator == 1)
-        is_operator = (
-            atom and atom.kind in ("inverse", "root", "power") and atom.exponent * 2 != ONE
-        )
-        return Term(p, text, PRIMARY if is_single and not is_operator else PRODUCT)
+        is_single = p.as_variable() or (p.is_constant and p.constant_term.denominator == 1)
+        return Term(p, text, PRIMARY if is_single and not self._has_operator(p) else PRODUCT)
+
+    def _has_operator(self, p: Polynomial) -> bool:
+        """Tell whether p holds an atom that is written with / or ^, which sqrt(x) is not."""
+        atoms, names = self.atoms, p.variables
+        has_root = any(index != 2 for _, index in atoms.radicals(names).values())
+        return has_root or bool(atoms.denominators(names) or atoms.powers(names))
 
     def call(self, function: str, argument: Term) -> Term:
         value = self.atoms.apply(function, argument.value)

@@ -12,13 +12,12 @@ from liepost.algebra.conditions import Constraint
 from liepost.algebra.factoring import factors
 from liepost.algebra.parametric import by_constants
 from liepost.algebra.polynomial import ONE, ZERO, Polynomial, ratio, variables_of
-from liepost.questions.integrals.flow import Flow
+from liepost.questions.integrals.flow import ClearedFlow
 from liepost.questions.integrals.parts import Angle, Combination, Logarithm, Quotient, Time
 from liepost.questions.integrals.regions import Reference
 from liepost.questions.integrals.relations import Factor
 from liepost.questions.integrals.terms import Term, Terms
 
-Fraction = tuple[Polynomial, Polynomial]
 _HALF = Polynomial.constant(ratio(1, 2))
 
 
@@ -34,13 +33,17 @@ class _RealSum(NamedTuple):
     """
 
     logarithms: dict[Polynomial, Polynomial]
-    arctangents: dict[Fraction, Polynomial]
+    arctangents: dict[tuple[Polynomial, Polynomial], Polynomial]
     quotients: dict[Polynomial, Polynomial]
     scale: Polynomial
 
 
+def _add(table: dict[Polynomial, Polynomial], key: Polynomial, value: Polynomial) -> None:
+    table[key] = table.get(key, ZERO) + value
+
+
 class Writer:
-    def __init__(self, flow: Flow) -> None:
+    def __init__(self, flow: ClearedFlow) -> None:
         self.flow, self.field, self.system = flow, flow.field, flow.dynamics.system
         self.terms, self.reference = Terms(flow), Reference(flow)
         self._domain: dict[Polynomial, Constraint] = {}
@@ -51,9 +54,9 @@ class Writer:
 
     def _need_nonzero(self, p: Polynomial) -> None:
         for f in factors(p, self.field.order, self.flow.ring):
-            atom = self.flow.atoms.get(f.as_variable() or "")
-            if atom and atom.kind == "root":
-                self._need_nonzero(atom.argument)
+            name = f.as_variable() or ""
+            if root := self.flow.atoms.radicals([name]).get(name):
+                self._need_nonzero(root.radicand)
             elif not self.system.is_nonzero(f):
                 self._domain.setdefault(f, Constraint(f, "!="))
 
@@ -68,29 +71,22 @@ class Writer:
             self._need_positive(size := self.reference.positive(square))
             roots[size] = self.flow.atoms.power(size, _HALF)
         real = _RealSum({}, {}, {}, Polynomial.product(roots.values()))
-
-        def add(table: dict[Polynomial, Polynomial], key: Polynomial, value: Polynomial) -> None:
-            table[key] = table.get(key, ZERO) + value
-
+        time = Polynomial.variable(self.flow.time)
         for weight, function in combination:
             match function:
                 case Time():
-                    add(
-                        real.quotients,
-                        ONE,
-                        weight * real.scale * Polynomial.variable(self.flow.time),
-                    )
+                    _add(real.quotients, ONE, weight * real.scale * time)
                 case Quotient(top, bottom):
-                    add(real.quotients, bottom, weight * real.scale * top)
+                    _add(real.quotients, bottom, weight * real.scale * top)
                 case Logarithm(p):
-                    add(real.logarithms, p, weight * real.scale)
+                    _add(real.logarithms, p, weight * real.scale)
                 case Angle(a, b, square, norm):
                     size = self.reference.positive(square)
                     weight *= Polynomial.product(s for key, s in roots.items() if key != size)
                     if size == square:
                         shared = real.logarithms.pop(norm, ZERO)
-                        add(real.logarithms, a + roots[size] * b, shared + weight / 2)
-                        add(real.logarithms, a - roots[size] * b, shared - weight / 2)
+                        _add(real.logarithms, a + roots[size] * b, shared + weight / 2)
+                        _add(real.logarithms, a - roots[size] * b, shared - weight / 2)
                     elif self.field.degree(b):
                         real.arctangents[roots[size] * b, a] = weight
                     else:
@@ -98,7 +94,7 @@ class Writer:
         # With a root in the model, an angle's factor may be a Darboux polynomial up to its sign.
         positive: dict[Polynomial, Polynomial] = {}
         for p, weight in real.logarithms.items():
-            add(positive, self.reference.positive(p), weight)
+            _add(positive, self.reference.positive(p), weight)
         return real._replace(logarithms={p: c for p, c in positive.items() if c})
 
     def _fraction(self, top: Polynomial, bottom: Polynomial) -> Term:

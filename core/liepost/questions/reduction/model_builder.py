@@ -16,7 +16,7 @@ from liepost.algebra.conditions import (
 )
 from liepost.algebra.polynomial import Polynomial
 from liepost.dynamics.system import Jump
-from liepost.errors import InputError
+from liepost.errors import InputError, option
 from liepost.framework.asking import Task
 from liepost.language import tree
 from liepost.language.expressions import UnwritableError
@@ -59,11 +59,8 @@ class ModelBuilder:
     def __init__(
         self, projection: Projection, task: Task, defined: Mapping[str, Expression] | None = None
     ) -> None:
-        self.projection, self.system, self.old = (
-            projection,
-            projection.system,
-            projection.system.model,
-        )
+        self.projection, self.system = projection, projection.system
+        self.old = self.system.model
         self.rewriting, self.expressions = projection.rewriting, projection.expressions
         self.keeps_all_names, self.defined = defined is not None, defined or {}
         self.model = new_model(self.old, task.name, self.system.independent[0])
@@ -271,4 +268,5 @@ class ModelBuilder:
         if not projection.is_reversible and (formulas := self._exact("domain", narrower)):
             yield "assuming " + ", ".join(map(write_formula, formulas))
         if self._depends_on_values():
-            yield "proved for the values that the model gives its constants; --symbolic covers all"
+            symbolic = option("symbolic", True)
+            yield f"proved for the values that the model gives its constants; {symbolic} covers all"

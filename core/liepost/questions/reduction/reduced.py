@@ -70,9 +70,8 @@ def lost_sliding(dynamics: Dynamics, section: Forms) -> list[str]:
     """A note if the replaced variables put the state on a switch, or make two switches one."""
     atoms, is_constant = dynamics.atoms, dynamics.notation.is_constant
     used = dynamics.system.atoms_in(rule.value for rule in dynamics.rules) if section else ()
-    steps = (atoms[a] for a in used if atoms[a].kind == "step" and not is_constant(a))
     images = []
-    for p in {atoms.oriented(step.argument) for step in steps}:
+    for p in {atoms.oriented(q) for a, q in atoms.steps(used).items() if not is_constant(a)}:
         with suppress(LimitError, UndefinedError):
             images.append(atoms.substitute(p, section))
     crossing = [atoms.oriented(p) for p in images if not p.is_constant]

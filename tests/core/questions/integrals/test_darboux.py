@@ -4,14 +4,14 @@ import pytest
 
 import liepost as lp
 from liepost.questions.integrals.darboux import Darboux
-from liepost.questions.integrals.flow import Flow
+from liepost.questions.integrals.flow import ClearedFlow
 from liepost.translate.freezing import freeze
 from support import model, need_backend
 
 
 def found_by(source, text, degree):
     dynamics = freeze(model(text).fork(), lp.get_backend("auto"))
-    darboux = Darboux(Flow(dynamics, {}).field)
+    darboux = Darboux(ClearedFlow(dynamics, {}).field)
     getattr(darboux, source)(degree)
     return set(map(dynamics.notation.write, darboux.cofactors))
 

@@ -61,7 +61,7 @@ def test_a_reduction_that_uses_a_named_value_says_so(text):
     system = model(f"k = 1; {text}")
     result, general = lp.lump(system, "a"), lp.lump(system, "a", symbolic=True)
     assert result.dimension < general.states
-    assert "--symbolic" in str(result) and "--symbolic" not in str(general)
+    assert "symbolic=True" in str(result) and "symbolic" not in str(general)
     assert ("k" in result.model.split()) == result.model.startswith("# Reduced for these values")
 
 

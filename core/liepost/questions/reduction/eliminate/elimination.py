@@ -13,6 +13,7 @@ from liepost import tuning
 from liepost.algebra.polynomial import Polynomial, variables_of
 from liepost.algebra.span import independent
 from liepost.dynamics.solved import Dynamics
+from liepost.errors import option
 from liepost.framework.asking import Task
 from liepost.language.expressions import Expressions, UnwritableError
 from liepost.language.symbols import fresh_name
@@ -142,5 +143,5 @@ def eliminate(
         known = {label: start[0] for label, name in labels.items() if (start := starts[name])}
         notes += lost_sliding(dynamics, {v: p.substitute(known) for v, p in values.items()})
     if left := len(totals) - len(values):
-        notes.append(f"the variables in --keep still have conserved totals: {left}")
+        notes.append(f"the variables in {option('keep')} still have conserved totals: {left}")
     return Reduced(model, notation, named, outputs, notes)

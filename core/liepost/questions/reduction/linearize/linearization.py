@@ -8,12 +8,12 @@ right first m Taylor coefficients. Only products with the sparse L are formed.
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from liepost.algebra.polynomial import Polynomial, Scalar, ratio
-from liepost.errors import InputError
+from liepost.algebra.polynomial import Monomial, Polynomial, Scalar, ratio
+from liepost.errors import InputError, spells_flags
 from liepost.initial_set.problem import Problem
 from liepost.language.expressions import Expressions
 from liepost.language.tree import Name
-from liepost.questions.reduction.automaton.weighted_automaton import unfold
+from liepost.questions.reduction.automaton.weighted_automaton import derivatives, unfold
 from liepost.questions.reduction.model_builder import initial_value, new_model
 from liepost.questions.reduction.reduced import (
     Reduced,
@@ -31,57 +31,52 @@ class Linear(NamedTuple):
 
 
 def _numeric_start(problem: Problem, names: set[str]) -> dict[str, Scalar]:
-    values = {}
-    for name in problem.system.notation.listed(names):
+    system, values = problem.system, {}
+    for name in system.notation.listed(names):
         first, *others = (branch.value(name) for branch in problem.branches)
         if not first.is_constant or any(value != first for value in others):
-            constant = problem.system.notation.is_constant(name)
-            hint = f"pass --set {name}=VALUE" if constant else f"add a line {name}(0) = VALUE"
+            hint = f"add a line {name}(0) = VALUE"
+            if system.notation.is_constant(name):
+                setting = f"--set {name}=VALUE" if spells_flags() else f"set={{{name!r}: VALUE}}"
+                hint = f"pass {setting}"
             cause = f"linearize needs a rational initial value for '{name}'"
-            raise InputError(
-                cause,
-                problem.system.place,
-                None if name in problem.system.atoms else hint,
-            )
+            raise InputError(cause, system.place, None if name in system.atoms else hint)
         values[name] = first.constant_term
     return values
+
+
+def _arnoldi(
+    images: Mapping[Monomial, Polynomial], start: Polynomial, order: int
+) -> tuple[list[Polynomial], list[Polynomial], bool]:
+    """Return an orthogonal basis of the Krylov space, its images, and whether it is invariant."""
+    basis: list[Polynomial] = []
+    norms: list[Scalar] = []
+    products: list[Polynomial] = []
+    following = start
+    while following and len(basis) < order:
+        report(f"Krylov step {len(basis) + 1}")
+        basis.append(vector := following / following.content)
+        norms.append(inner_product(vector, vector))
+        product = Polynomial.tidied({m: inner_product(p, vector) for m, p in images.items()})
+        products.append(product)
+        weights = (ratio(inner_product(product, b), n) for b, n in zip(basis, norms, strict=True))
+        following = product - Polynomial.combination(zip(weights, basis, strict=True))
+    return basis, products, not following
 
 
 def linearize(
     problem: Problem, keep: Mapping[str, Polynomial], order: int, orthonormal: bool
 ) -> Linear:
     dynamics = problem.dynamics
-
     outputs = {label: dynamics.jets.normal(p) for label, p in keep.items()}
     states, inner = unfold(dynamics, outputs.values(), order - 1)
-    images = {
-        m: inner[m] if m in inner else dynamics.jets.derive(Polynomial({m: 1}), 0) for m in states
-    }
+    images = inner | derivatives(dynamics, [m for m in states if m not in inner])
     point = _numeric_start(problem, set().union(*states))
     phi = Polynomial.tidied({m: Polynomial({m: 1}).evaluate(point) for m in states})
-
-    basis: list[Polynomial] = []
-    norms: list[Scalar] = []
-    products: list[Polynomial] = []
-    following = phi
-    while following and len(basis) < order:
-        report(f"Krylov step {len(basis) + 1}")
-        basis.append(following / following.content)
-        norms.append(inner_product(basis[-1], basis[-1]))
-        products.append(
-            Polynomial.tidied({m: inner_product(image, basis[-1]) for m, image in images.items()})
-        )
-        following = Polynomial.combination(
-            [
-                (1, products[-1]),
-                *(
-                    (-ratio(inner_product(products[-1], b), n), b)
-                    for b, n in zip(basis, norms, strict=True)
-                ),
-            ]
-        )
+    basis, products, is_invariant = _arnoldi(images, phi, order)
+    norms = [inner_product(b, b) for b in basis]
     # Corollary 7.4: the monomials are closed under L, and the Krylov space is invariant.
-    is_exact = not following and all(m in images for image in images.values() for m in image.terms)
+    is_exact = is_invariant and all(m in images for image in images.values() for m in image.terms)
 
     squares = norms if orthonormal else [1] * len(norms)
 
