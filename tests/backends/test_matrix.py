@@ -1,5 +1,6 @@
 """Every command gives the same output on every backend."""
 
+import inspect
 from functools import cache
 
 import pytest
@@ -19,6 +20,7 @@ QUESTIONS = [
     ("check", "kepler", {"claims": "vr = 0"}),
     ("check", "nagumo_front", {"claims": "u_t = (2*a - 1)*u_x"}),
     ("check", "flat_burgers", {"claims": "u_x = 0"}),
+    ("equivalent", "twins", {"p": "x", "q": "y"}),
     ("precondition", "running", {"claims": "x^2 = x*y"}),
     ("precondition", "trig", {"claims": "f = i*h - j*k"}),
     ("precondition", "burgers", {"claims": "u_x = 0"}),
@@ -27,12 +29,19 @@ QUESTIONS = [
     ("laws", "independent x, y; u_x^2 + u_y^2 = 1", {"degree": 3, "over": "u,u_x,u_y"}),
     ("laws", "kovalevskaya", {}),
     ("laws", "constants m, k; m*x'' = -k*x", {}),
+    ("integrals", "constants a, b, c, d; x' = x*(a - b*y); y' = y*(d*x - c)", {"degree": 1}),
+    ("integrals", "x' = y; y' = -x - y", {}),
+    ("integrals", "x' = sqrt(x); y' = sqrt(y)", {}),
+    ("integrals", "constants a, b; x' = a*x + y; y' = b*y + x^2", {"degree": 1, "cases": True}),
+    # Kamke 1.319: only the power series modulo a prime finds its integral, of degree 8.
+    ("integrals", "independent x; y' = y*(5 - y^3)/(7*x*y^3 - 5*x + y)", {"degree": 4}),
     ("complete", "overdetermined", {}),
     ("complete", "inconsistent", {}),
     ("complete", "euler", {}),
     ("series", "wave_ivp", {"order": 3}),
     ("minimize", "twins", {"orthonormal": True}),
     ("lump", "sir", {"keep": "S + I"}),
+    ("eliminate", "sir", {}),
     ("linearize", "twins", {"order": 4}),
     ("automaton", "twins", {"polynomial": "x"}),
     ("safety", "lotka_volterra", {}),
@@ -40,6 +49,17 @@ QUESTIONS = [
     ("verify", "spring_mass", {"certificate": ROOT / "tests/stored/safety-1.json"}),
     ("convert", "kepler", {}),
 ]
+
+
+def test_every_question_is_in_the_matrix():
+    functions = [f for name in lp.__all__ if inspect.isfunction(f := getattr(lp, name))]
+    asked = {
+        f.__name__
+        for f in functions
+        if f.__module__.startswith("liepost.questions")
+        and "options" in inspect.signature(f).parameters
+    }
+    assert asked == {command for command, _, _ in QUESTIONS}
 
 
 @cache
