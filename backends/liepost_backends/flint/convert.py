@@ -20,7 +20,7 @@ def to_scalar(value: Any) -> Scalar:
 
 
 class Converter:
-    """For the ring in these variables, the greatest first, over the rationals or the integers."""
+    """FLINT's ring in these variables, the greatest first, over the rationals or the integers."""
 
     def __init__(self, variables: Sequence[str], integral: bool = False) -> None:
         self.variables = list(variables) or ["#"]

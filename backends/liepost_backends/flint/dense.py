@@ -15,7 +15,7 @@ _CACHED_ENTRIES = 1 << 18
 
 
 def reduced(values: Residues, prime: int) -> Residues:
-    """NumPy divides by a scalar far faster than it takes a remainder."""
+    """Reduce in place, by a division, which NumPy does far faster than a remainder."""
     quotients = values // prime
     quotients *= prime
     values -= quotients
@@ -23,7 +23,7 @@ def reduced(values: Residues, prime: int) -> Residues:
 
 
 def matrix_product(left: Residues, right: Residues, prime: int) -> Residues:
-    """Splits the right factor into limbs so short that floating-point sums are exact."""
+    """Multiply in floating point, with limbs of the right factor so short that it is exact."""
     bits = 53 - 31 - (left.shape[-1] - 1).bit_length()
     floats = left.astype(np.float64)
     total: Residues | None = None
@@ -57,7 +57,7 @@ def _small_kernel(matrix: Residues, prime: int) -> Residues:
 
 
 def _centre(values: Floats, prime: int) -> Floats:
-    """Reduces whole numbers below 2^53, in place, to at most about half the prime in size."""
+    """Reduce whole numbers below 2^53, in place, to at most about half the prime in size."""
     quotients = values * (1 / prime)
     np.rint(quotients, out=quotients)
     quotients *= prime
@@ -70,7 +70,7 @@ def _residues(values: Floats, prime: int) -> Residues:
 
 
 def _add_product(target: Floats, left: Floats, right: Floats, prime: int) -> None:
-    """With left = 2^16*high + low, this is one exact product of twice the inner size."""
+    """Add left @ right to the target, exactly, by splitting left into 2^16*high + low."""
     high = np.rint(left / 65536)
     limbs = np.hstack([high, left - high * 65536])
     shifted = np.vstack([_centre(right * 65536, prime), right])
@@ -90,7 +90,7 @@ def _minus_inverse(square: Floats, prime: int) -> Floats | None:
 
 
 def _solve_panel(matrix: Floats, size: int, prime: int) -> Floats | None:
-    """The first unknowns in terms of the others, from the first rows; None if that fails."""
+    """Solve the first rows for the first unknowns; return None if they are singular."""
     top, rest = matrix[:size], matrix[size:]
     if (inverse := _minus_inverse(top[:, :size], prime)) is None:
         # Random multiples of the other rows make these generic, and keep the row space.
@@ -104,7 +104,7 @@ def _solve_panel(matrix: Floats, size: int, prime: int) -> Floats | None:
 
 
 def kernel(matrix: Residues, prime: int) -> Residues:
-    """Eliminates a panel of unknowns at a time by Schur complements, and leaves the rest to FLINT.
+    """Return the null space, eliminating panels by Schur complements, and the rest in FLINT.
 
     Copying an entry into FLINT costs more than eliminating it with BLAS.
     """
@@ -139,7 +139,7 @@ def _with_solved(solution: Residues, prime: int, basis: Residues) -> Residues:
 
 
 def _with_free(relations: Residues, free: list[int], basis: Residues) -> Residues:
-    """The kernel with the columns back that these relations among the first ones made free."""
+    """Return the kernel with the columns put back that these relations made free."""
     full = np.zeros((len(basis) + len(free), len(free) + basis.shape[1]), np.int64)
     full[: len(relations), : len(free)] = relations
     full[np.delete(np.arange(len(full)), free), len(free) :] = basis

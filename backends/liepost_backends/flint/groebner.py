@@ -30,7 +30,7 @@ class _Packing:
         return sum(map(lshift, map(int, element.monomial(0)), self.shifts))
 
     def key(self, monomial: int) -> tuple[int, int]:
-        """Ascending in grevlex. A multiplication adds up the exponents."""
+        """Return a sort key for grevlex. The multiplication adds up the exponents."""
         return (monomial * self.ones >> self.top) & ((1 << _BITS) - 1), -monomial
 
     def lcm(self, a: int, b: int) -> int:
@@ -60,7 +60,10 @@ class _Buchberger:
         return element.reduction_primitive_part(self.divisors) if is_reducible else element
 
     def _insert(self, element: Any) -> None:
-        """a divides b exactly when b - a borrows from no spare bit."""
+        """Add an element and update the pairs.
+
+        A packed monomial a divides b exactly when b - a borrows from no spare bit.
+        """
         packing, spare, leads = self.packing, self.packing.spare, self.leads
         new, lead = len(leads), packing.leading(element)
         self.elements.append(element)
@@ -89,7 +92,7 @@ class _Buchberger:
         self.divisors = fmpz_mpoly_vec([self.elements[i] for i in self.active], self.context)
 
     def steps(self, generators: list[Any]) -> Iterator[bool]:
-        """One reduction a step, lowest first. True whenever the basis has grown."""
+        """Reduce one generator or S-polynomial a step, and yield whether the basis grew."""
         keys = (self.packing.key(self.packing.leading(g)) for g in generators)
         waiting = sorted(((key, i) for i, key in enumerate(keys)), reverse=True)
         while waiting or self.pairs:

@@ -48,7 +48,7 @@ def _echelon(rows: Sequence[Row]) -> list[Row]:
 
 
 def _without_singletons(rows: Sequence[Vector]) -> tuple[list[Row], set[int]]:
-    """A row with one entry forces that unknown to be 0. Most unknowns go this way."""
+    """Return the rows less the unknowns that a row of one entry sets to 0, and those."""
     zero: set[int] = set()
     supports = [(row, row.keys() - zero) for row in rows]
     while new := {j for _, support in supports if len(support) == 1 for j in support}:

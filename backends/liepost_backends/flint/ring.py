@@ -18,6 +18,7 @@ _PRODUCTS_PER_TERM = 4
 def _converter(
     polynomials: Sequence[Polynomial], images: Mapping[str, Polynomial]
 ) -> Converter | None:
+    """Return a ring for these polynomials and images; None if plain arithmetic is faster."""
     names = variables_of(polynomials)
     used = [images[name] for name in names if name in images]
     names |= variables_of(used)

@@ -27,7 +27,7 @@ def _circuit(
     wanted: Iterable[Monomial],
     split: Callable[[Monomial], tuple[Monomial, Monomial]],
 ) -> tuple[dict[Monomial, int], list[list[Monomial]]]:
-    """A row for each monomial, and the products in layers that need only earlier layers."""
+    """Return a row for each monomial, and the products in layers that need only earlier ones."""
     depth: dict[Monomial, int] = {(name,): 0 for name in names} | {(): 0}
     layers: dict[int, list[Monomial]] = {0: list(depth)}
     pending = list(wanted)
@@ -46,7 +46,7 @@ def _circuit(
 def _terms(
     polynomials: Iterable[Polynomial], prime: int
 ) -> tuple[list[Monomial], Residues, Residues]:
-    """All monomials, their coefficients, and where each polynomial starts. Zero has one term."""
+    """Return all monomials, their coefficients, and each polynomial's offset. Zero has one term."""
     terms = [p.terms or {(): 0} for p in polynomials]
     weights = np.array([residue(c, prime) for t in terms for c in t.values()], np.int64)
     return [m for t in terms for m in t], weights, np.cumsum([0, *map(len, terms[:-1])])
@@ -79,7 +79,7 @@ class _CauchyProducts:
 def solve(
     field: Mapping[str, Polynomial], start: Mapping[str, Residues], length: int, prime: int
 ) -> dict[str, Residues]:
-    """By the recurrence (k + 1) x[k + 1] = f(x)[k]. Constant factors go into the weights."""
+    """Solve x' = f(x) by the recurrence (k + 1) x[k + 1] = f(x)[k]."""
     names, points = list(start), len(next(iter(start.values())))
     monomials, coefficients, offsets = _terms((field.get(name) or ZERO for name in names), prime)
     moving = [tuple([v for v in m if field.get(v)]) for m in monomials]
@@ -111,21 +111,21 @@ def solve(
 
 
 def _times_short(many: Residues, one: Residues, prime: int) -> Residues:
-    """Multiplying many series by one is a product with its triangular Toeplitz matrix."""
+    """Multiply many series by one, as a product with its triangular Toeplitz matrix."""
     lags = np.arange(one.shape[1]) - np.arange(one.shape[1])[:, None]
     toeplitz = one[:, lags] * (lags >= 0)
     return matrix_product(many.transpose(1, 0, 2), toeplitz, prime).transpose(1, 0, 2)
 
 
 def _spectra(series: Residues, prime: int, size: int) -> list[Any]:
-    """The Fourier transforms of two signed limbs, of at most 2^15 each, the low one first."""
+    """Return the Fourier transforms of two signed limbs of at most 2^15, the low one first."""
     signed = series - prime * (series > prime // 2)
     high = (signed + (1 << 15)) >> 16
     return [np.fft.rfft(limb, size) for limb in (signed - (high << 16), high)]
 
 
 def _times_long(many: Residues, one: Residues, prime: int) -> Residues:
-    """By Fourier transforms. The limbs are so short that rounding gives the exact sums."""
+    """Multiply many series by one, by Fourier transforms of limbs so short that it is exact."""
     length = one.shape[1]
     size = min(k << ((2 * length - 2) // k).bit_length() for k in (1, 3, 5))
     (a, b), (c, d) = _spectra(many, prime, size), _spectra(one, prime, size)
@@ -140,7 +140,7 @@ def _times_long(many: Residues, one: Residues, prime: int) -> Residues:
 def evaluate(
     polynomials: Sequence[Polynomial], series: Mapping[str, Residues], prime: int
 ) -> Residues:
-    """Builds each monomial from a shorter one, all those with the same last factor at once."""
+    """Evaluate polynomials on series, building each monomial from a shorter one."""
     names = list(series)
     monomials, weights, offsets = _terms(polynomials, prime)
     row, layers = _circuit(names, monomials, _last_factor)

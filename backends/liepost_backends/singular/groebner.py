@@ -18,7 +18,7 @@ _RADICALS = {"complex": ("primdec.lib", "radical"), "real": ("realrad.lib", "rea
 
 
 def _sum(terms: list[str]) -> str:
-    """Brackets keep Singular's parser from taking quadratic time on a long sum."""
+    """Join the terms in nested brackets, since Singular parses a flat sum in quadratic time."""
     if len(terms) <= 32:
         return "+".join(terms) or "0"
     return f"({_sum(terms[: len(terms) // 2])})+\n({_sum(terms[len(terms) // 2 :])})"
@@ -56,7 +56,7 @@ def _ask(
     library: str | None = None,
     **ideals: Sequence[Polynomial],
 ) -> list[Polynomial]:
-    """Runs a script that sets the ideal `answer`, and returns its entries."""
+    """Run a script that sets the ideal `answer`, and return its entries."""
     process = current_process()
     if library and library not in process.libraries:
         process.run(f'LIB "{library}";')

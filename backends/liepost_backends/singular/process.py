@@ -23,6 +23,7 @@ _local = threading.local()
 
 
 def find_executable() -> str:
+    """Return the Singular of LIEPOST_SINGULAR, of the PATH, or else of the extra."""
     if chosen := os.environ.get("LIEPOST_SINGULAR"):
         if found := shutil.which(chosen):
             return found
@@ -91,7 +92,7 @@ class SingularProcess:
         return self.owner == os.getpid() and self.stop.alive and self.process.poll() is None
 
     def run(self, script: str, seconds: float | None = None) -> list[str]:
-        """The lines that the script prints, without Singular's comments."""
+        """Return the lines that the script prints, without Singular's comments."""
         try:
             output = self._exchange(
                 script.encode() + b'\nprint("' + _END[:-1] + b'");\n', seconds or _call_seconds()
@@ -134,7 +135,7 @@ class SingularProcess:
 
 
 def current_process() -> SingularProcess:
-    """This thread's own process. A fork starts its own, and leaves the parent's alone."""
+    """Return this thread's process. A fork starts its own, and leaves the parent's alone."""
     executable = find_executable()
     process: SingularProcess | None = getattr(_local, "process", None)
     if process is None or not process.is_usable or process.executable != executable:

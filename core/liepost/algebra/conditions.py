@@ -17,7 +17,7 @@ _SIGNS = {"=": (0,), "!=": (-1, 1), ">": (1,), ">=": (0, 1)}
 
 
 class Constraint(NamedTuple):
-    """`polynomial` stands in this relation to zero."""
+    """The statement that `polynomial` stands in this relation to zero."""
 
     polynomial: Polynomial
     relation: Relation
@@ -69,7 +69,7 @@ def equations_in(constraints: Iterable[Constraint]) -> list[Polynomial]:
 
 
 def conjuncts(condition: Condition) -> Iterator[Condition]:
-    """The parts that the outermost `and`s join."""
+    """Yield the parts that the outermost `and`s join."""
     if isinstance(condition, Constraint) or condition.operator == "or":
         yield condition
     else:
@@ -78,7 +78,7 @@ def conjuncts(condition: Condition) -> Iterator[Condition]:
 
 
 def cases(condition: Condition) -> list[Case]:
-    """The disjunctive normal form: conjunctions whose union is the condition."""
+    """Return the disjunctive normal form: conjunctions whose union is the condition."""
     if isinstance(condition, Constraint):
         return [(condition,)]
     parts = [cases(part) for part in condition.parts]
@@ -96,14 +96,14 @@ def negation(condition: Condition) -> Condition:
 
 
 def mapped(condition: Condition, change: Callable[[Polynomial], Polynomial]) -> Condition:
-    """The condition with each polynomial changed."""
+    """Return the condition with each polynomial changed."""
     if isinstance(condition, Constraint):
         return condition.mapped(change)
     return condition._replace(parts=tuple(mapped(part, change) for part in condition.parts))
 
 
 def holds(condition: Condition, test: Callable[[Constraint], bool]) -> bool:
-    """The condition's truth, where `test` gives that of each constraint."""
+    """Tell whether the condition holds, where `test` decides each constraint."""
     if isinstance(condition, Constraint):
         return test(condition)
     join = all if condition.operator == "and" else any
@@ -111,7 +111,7 @@ def holds(condition: Condition, test: Callable[[Constraint], bool]) -> bool:
 
 
 def joined(operator: Literal["and", "or"], parts: Iterable[Condition]) -> Condition:
-    """The junction, less the parts that are plainly true or false."""
+    """Return the junction, less the parts that are plainly true or false."""
     neutral, absorbing = (TRUE, FALSE) if operator == "and" else (FALSE, TRUE)
     kept = []
     for part in parts:

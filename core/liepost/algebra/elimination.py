@@ -9,19 +9,20 @@ Choice = Callable[[list[str], Polynomial], str | None]
 
 
 def solvable_for(equation: Polynomial) -> list[str]:
-    """The variables that occur in one term only, and alone there."""
+    """Return the variables that occur in one term only, and alone there."""
     occurrences = Counter(name for monomial in equation.terms for name in monomial)
     return [m[0] for m in equation.terms if len(m) == 1 and occurrences[m[0]] == 1]
 
 
 def solved(equation: Polynomial, name: str) -> Polynomial:
+    """Return the value that the equation gives to one of the variables that it is solvable for."""
     return Polynomial.variable(name) - equation / equation.terms[(name,)]
 
 
 def eliminate(
     equations: Iterable[Polynomial], choose: Choice
 ) -> tuple[dict[str, Polynomial], list[Polynomial]]:
-    """Values for some variables in terms of the others, and the equations that remain.
+    """Return values for some variables in terms of the others, and the equations that remain.
 
     `choose` picks which of its solvable variables an equation gives, or None to keep it.
     """

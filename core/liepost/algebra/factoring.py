@@ -9,7 +9,7 @@ from liepost.algebra.polynomial import Polynomial, powers, ratio
 
 
 def factors(polynomial: Polynomial, order: Grevlex, ring: PolynomialRing) -> dict[Polynomial, int]:
-    """The primitive irreducible factors, ascending, with their multiplicities."""
+    """Return the primitive irreducible factors, ascending, with their multiplicities."""
     if polynomial.is_constant:
         return {}
     if solvable_for(polynomial):
@@ -24,7 +24,7 @@ def factors(polynomial: Polynomial, order: Grevlex, ring: PolynomialRing) -> dic
 def cancelled(
     top: Polynomial, bottom: Polynomial, order: Grevlex, backend: Backend
 ) -> tuple[Polynomial, dict[Polynomial, int]]:
-    """top/bottom in lowest terms: a numerator, and the denominator's factors as in `factors`."""
+    """Return top/bottom in lowest terms: the numerator, and the `factors` of the denominator."""
     if not top:
         return top, {}
     below = factors(bottom, order, backend.ring)

@@ -12,6 +12,14 @@ from liepost.algebra.span import reduced_basis
 
 
 class Ideal:
+    """An ideal of polynomials over the rationals, given by generators.
+
+    >>> import liepost as lp
+    >>> x, y = map(Polynomial.variable, "xy")
+    >>> Ideal([x * y - 1, y * y - 1], Grevlex.of("xy"), lp.get_backend()).contains([x - y])
+    True
+    """
+
     def __init__(self, generators: Iterable[Polynomial], order: Grevlex, backend: Backend) -> None:
         self.generators = list(dict.fromkeys(filter(None, generators)))
         self.order, self.backend = order, backend
@@ -44,7 +52,7 @@ class Ideal:
 
     @cached_property
     def _parts(self) -> "tuple[Ideal, Ideal] | None":
-        """Many linear generators, and the others in the variables that those leave."""
+        """The linear generators, if they are many, and the others reduced by them."""
         linear = Ideal((g for g in self.generators if g.degree <= 1), self.order, self.backend)
         if len(linear.generators) < tuning.IDEAL_MANY_LINEAR:
             return None
@@ -52,7 +60,7 @@ class Ideal:
         return linear, Ideal(others, self.order, self.backend)
 
     def remainders(self, polynomials: Sequence[Polynomial]) -> list[Polynomial]:
-        """The normal forms. They are all zero exactly when the ideal holds the polynomials."""
+        """Return the normal forms, which are zero exactly for the members of the ideal."""
         if not self.generators or not any(polynomials):
             return list(polynomials)
         if self._is_linear:
@@ -84,7 +92,7 @@ class Ideal:
         return list(compress(polynomials, self.remainders(polynomials)))
 
     def codimension_exceeds(self, bound: int) -> bool:
-        """Whether no `bound` variables meet all the leading monomials of the basis."""
+        """Tell whether no `bound` variables meet all the leading monomials of the basis."""
         supports = [set(self.order.leading(g)) for g in self.basis]
         names = sorted(set().union(*supports))
         covers = combinations(names, min(bound, len(names)))

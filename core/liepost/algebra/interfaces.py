@@ -25,7 +25,11 @@ Radical = Literal["complex", "real"]
 
 
 class PolynomialRing(ABC):
-    """Arithmetic on polynomials with rational coefficients."""
+    """Arithmetic on polynomials with rational coefficients.
+
+    An implementation decides for each call whether a conversion repays itself, so a caller only
+    has to hand over whole batches.
+    """
 
     @abstractmethod
     def derive(
@@ -41,24 +45,24 @@ class PolynomialRing(ABC):
 
     @abstractmethod
     def factor(self, polynomial: Polynomial) -> list[tuple[Polynomial, int]]:
-        """The non-constant irreducible factors and their multiplicities, in any order and scale."""
+        """Return the varying irreducible factors with multiplicities, in any order and scale."""
 
     def dot(self, sums: Sequence[Sequence[tuple[Polynomial, Polynomial]]]) -> list[Polynomial]:
-        """For each list of pairs, the sum of their products. Optional."""
+        """Return, for each list of pairs, the sum of their products. Optional."""
         return [Polynomial.dot(pairs) for pairs in sums]
 
     def multiply(self, pairs: Sequence[tuple[Polynomial, Polynomial]]) -> list[Polynomial]:
-        """The product of each pair. Optional."""
+        """Return the product of each pair. Optional."""
         return self.dot([[pair] for pair in pairs])
 
     def divide(
         self, polynomials: Sequence[Polynomial], divisor: Polynomial
     ) -> list[Polynomial | None]:
-        """The exact quotients by a non-zero divisor; None where it does not divide. Optional."""
+        """Return each quotient by a non-zero divisor, or None where it is not exact. Optional."""
         return [p.exact_quotient(divisor) for p in polynomials]
 
     def gcd(self, polynomials: Sequence[Polynomial]) -> Polynomial:
-        """The greatest common divisor, in any scale; zero if all are zero. Optional."""
+        """Return the greatest common divisor in any scale; zero if all are zero. Optional."""
         rest = sorted(filter(None, polynomials), key=len)
         common = ONE if rest else ZERO
         for factor, power in self.factor(rest[0]) if rest and not rest[0].is_constant else ():
@@ -75,7 +79,7 @@ class GroebnerEngine(ABC):
 
     @abstractmethod
     def basis(self, generators: Sequence[Polynomial], variables: Sequence[str]) -> list[Polynomial]:
-        """The reduced Gröbner basis, in any order and scale."""
+        """Return the reduced Gröbner basis, in any order and scale."""
 
     @abstractmethod
     def reduce(
@@ -84,7 +88,7 @@ class GroebnerEngine(ABC):
         divisors: Sequence[Polynomial],
         variables: Sequence[str],
     ) -> list[Polynomial]:
-        """The remainders of division: exact, never scaled. The divisors need not be a basis."""
+        """Return the exact, unscaled remainders. The divisors need not be a basis."""
 
     def basis_unless_members(
         self,
@@ -92,19 +96,19 @@ class GroebnerEngine(ABC):
         candidates: Sequence[Polynomial],
         variables: Sequence[str],
     ) -> list[Polynomial] | None:
-        """Like `basis`, but may stop with None once all candidates are seen to be in the ideal."""
+        """Return the `basis`, or perhaps None if all candidates lie in the ideal."""
         if not any(self.reduce(candidates, generators, variables)):
             return None
         return self.basis(generators, variables)
 
     def impatient(self) -> GroebnerEngine:
-        """A variant that raises `UnsupportedError` once an ideal proves hard. Optional."""
+        """Return an engine that raises `UnsupportedError` on a hard ideal. Optional."""
         return self
 
     def radical(
         self, generators: Sequence[Polynomial], variables: Sequence[str], kind: Radical
     ) -> list[Polynomial]:
-        """Generators of the complex or the real radical. Optional."""
+        """Return generators of the complex or the real radical. Optional."""
         raise UnsupportedError("this Gröbner engine computes no radicals; Singular does")
 
 
@@ -113,13 +117,13 @@ class LinearSolver(ABC):
 
     @abstractmethod
     def echelon(self, rows: Sequence[Vector]) -> list[Vector]:
-        """The non-zero rows of the reduced row echelon form, by ascending pivot."""
+        """Return the non-zero rows of the reduced row echelon form, by ascending pivot."""
 
     def rank(self, rows: Sequence[Vector]) -> int:
         return len(self.echelon(rows))
 
     def kernel(self, rows: Sequence[Vector], width: int) -> list[Vector]:
-        """The basis of the null space in which each vector ends in a 1, where the others have 0.
+        """Return the null space's basis in which each vector ends in a 1 where others have 0.
 
         The vectors ascend by that last index.
         """
@@ -132,7 +136,7 @@ class LinearSolver(ABC):
         return list(basis.values())
 
     def relations(self, columns: Sequence[Mapping[Any, Scalar]]) -> list[Vector]:
-        """The kernel of a matrix that is given by columns, with any labels for its rows."""
+        """Return the kernel of a matrix that is given by columns, with any row labels."""
         rows: dict[Hashable, Vector] = {}
         for j, column in enumerate(columns):
             for label, entry in column.items():
@@ -162,25 +166,25 @@ class ModularArithmetic(ABC):
         length: int,
         prime: int,
     ) -> dict[str, Residues]:
-        """The series of each variable of `start` under v' = field[v], from each starting point."""
+        """Return the series that solve v' = field[v] from each point of `start`."""
 
     @abstractmethod
     def evaluate(
         self, polynomials: Sequence[Polynomial], series: Mapping[str, Residues], prime: int
     ) -> Residues:
-        """The polynomials on these series, indexed by polynomial, point and order."""
+        """Return the polynomials on these series, indexed by polynomial, point and order."""
 
     @abstractmethod
     def multiply(self, left: Residues, right: Residues, prime: int) -> Residues:
-        """The matrix product."""
+        """Return the matrix product."""
 
     @abstractmethod
     def kernel(self, matrix: Residues, prime: int) -> Residues:
-        """The null space as columns, in the normal form of `LinearSolver.kernel`."""
+        """Return the null space as columns, in the normal form of `LinearSolver.kernel`."""
 
     @abstractmethod
     def roots(self, coefficients: Sequence[int], prime: int) -> list[int]:
-        """The simple roots of a polynomial whose coefficients ascend by degree."""
+        """Return the simple roots of a polynomial whose coefficients ascend by degree."""
 
 
 class Backend(NamedTuple):

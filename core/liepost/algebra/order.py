@@ -24,7 +24,7 @@ class Grevlex:
 
     @staticmethod
     def of(variables: Iterable[str]) -> "Grevlex":
-        """The order in which the first of these variables is the greatest."""
+        """Return the order in which the first of these variables is the greatest."""
         return Grevlex({name: -i for i, name in enumerate(variables)}.__getitem__)
 
     def key(self, monomial: Monomial) -> tuple[int, list[Any]]:
@@ -37,21 +37,21 @@ class Grevlex:
         return self.descending(variables_of(polynomials))
 
     def monomials(self, polynomial: Polynomial) -> list[Monomial]:
-        """The greatest first."""
+        """Return the polynomial's monomials, the greatest first."""
         return sorted(polynomial.terms, key=self.key, reverse=True)
 
     def leading(self, polynomial: Polynomial) -> Monomial:
         return max(polynomial.terms, key=self.key)
 
     def primitive(self, polynomial: Polynomial) -> Polynomial:
-        """The multiple with coprime integer coefficients and a positive leading one."""
+        """Return the multiple with coprime integer coefficients and a positive leading one."""
         if not polynomial:
             return polynomial
         positive = polynomial.terms[self.leading(polynomial)] > 0
         return polynomial / (polynomial.content if positive else -polynomial.content)
 
     def ascending(self, polynomials: Iterable[Polynomial]) -> list[Polynomial]:
-        """The non-zero polynomials by leading monomial; the later terms break ties."""
+        """Sort the non-zero polynomials by leading monomial; the later terms break ties."""
 
         def key(p: Polynomial) -> list[Any]:
             return sorted(((self.key(m), c) for m, c in p.terms.items()), reverse=True)
@@ -59,5 +59,5 @@ class Grevlex:
         return sorted(filter(None, polynomials), key=key)
 
     def distinct(self, polynomials: Iterable[Polynomial]) -> list[Polynomial]:
-        """One primitive polynomial for each line that these span, in ascending order."""
+        """Return one primitive polynomial for each line that these span, ascending."""
         return self.ascending({self.primitive(p) for p in polynomials})

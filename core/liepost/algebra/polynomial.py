@@ -16,7 +16,7 @@ Monomial = tuple[str, ...]
 
 
 def ratio(numerator: Scalar, denominator: Scalar) -> Scalar:
-    """The exact quotient, as an int where it is one: ints are much the faster."""
+    """Return the exact quotient, as an int where it is whole, since ints are much faster."""
     if denominator == 1:
         return numerator
     if denominator == -1:
@@ -34,6 +34,7 @@ def powers(monomial: Monomial) -> list[tuple[str, int]]:
 
 
 def monomial_quotient(dividend: Monomial, divisor: Monomial) -> Monomial | None:
+    """Return the quotient of two monomials, or None if it is no monomial."""
     rest = list(dividend)
     for name in divisor:
         if name not in rest:
@@ -60,7 +61,7 @@ class Polynomial:
 
     @staticmethod
     def tidied(terms: Mapping[Monomial, Scalar]) -> Polynomial:
-        """From terms whose coefficients may be zero, or whole fractions."""
+        """Return the polynomial with these terms, whose coefficients may be zero or whole."""
         return Polynomial(
             {m: c.numerator if c.denominator == 1 else c for m, c in terms.items() if c}
         )
@@ -88,7 +89,7 @@ class Polynomial:
 
     @staticmethod
     def dot(pairs: Iterable[tuple[Polynomial, Polynomial]]) -> Polynomial:
-        """The sum of the products of the pairs."""
+        """Return the sum of the products of the pairs."""
         total: dict[Monomial, Scalar] = {}
         for left, right in pairs:
             right_terms = right.terms.items()
@@ -149,7 +150,7 @@ class Polynomial:
         return Polynomial.dot(pairs)
 
     def exact_quotient(self, divisor: Polynomial) -> Polynomial | None:
-        """The quotient by a non-zero divisor; None if there is a remainder."""
+        """Return the quotient by a non-zero divisor; None if there is a remainder."""
 
         def key(monomial: Monomial) -> tuple[int, Monomial]:
             return len(monomial), monomial
@@ -181,7 +182,7 @@ class Polynomial:
         return self.terms.get((), 0)
 
     def as_variable(self) -> str | None:
-        """The variable's name, if this is one variable and nothing more."""
+        """Return the variable's name, if this is one variable and nothing more."""
         if len(self.terms) == 1:
             ((m, c),) = self.terms.items()
             if len(m) == 1 and c == 1:
@@ -201,14 +202,14 @@ class Polynomial:
         return max(map(magnitude, self.terms.values()), default=0)
 
     def coefficients_in(self, name: str) -> list[Polynomial]:
-        """The coefficients of 1, name, name^2, and so on."""
+        """Return the coefficients of 1, name, name^2, and so on."""
         layers: dict[int, dict[Monomial, Scalar]] = {0: {}}
         for m, c in self.terms.items():
             layers.setdefault(m.count(name), {})[tuple(v for v in m if v != name)] = c
         return [Polynomial(layers.get(k, {})) for k in range(max(layers) + 1)]
 
     def gradient(self) -> dict[str, Polynomial]:
-        """The non-zero partial derivatives."""
+        """Return the non-zero partial derivatives."""
         partials: dict[str, dict[Monomial, Scalar]] = {}
         for m, c in self.terms.items():
             previous = None
@@ -257,7 +258,7 @@ class Polynomial:
         )
 
     def evaluate(self, point: Mapping[str, Any], number: Callable[[Scalar], Any] = Fraction) -> Any:
-        """The value at a point in any ring; `number` takes a coefficient into that ring."""
+        """Return the value at a point in any ring; `number` takes a coefficient into it."""
         total = number(0)
         for m, c in self.terms.items():
             term = number(c)

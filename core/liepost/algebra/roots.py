@@ -51,7 +51,7 @@ class RealRoot:
             self.high = middle
 
     def bounds(self, g: Univariate, bits: int = 0) -> tuple[Fraction, Fraction]:
-        """An interval around g(root), after the root is known to `bits` binary places."""
+        """Return an interval around g(root), once the root is known to `bits` binary places."""
         while bits and (self.high - self.low) * 2**bits > 1:
             self._halve()
         low = high = Fraction(0)
@@ -74,14 +74,19 @@ class RealRoot:
             self._halve()
 
     def sign_beside(self, g: Univariate, side: int) -> int:
-        """The sign of g just left of the root (-1), at it (0), or just right of it (1)."""
+        """Return the sign of g just left of the root (-1), at it (0), or just right of it (1)."""
         if (here := self.sign_of(g)) or not side or not g:
             return here
         return side * self.sign_beside([k * c for k, c in enumerate(g)][1:], side)
 
 
 def real_roots(f: Univariate) -> list[RealRoot]:
-    """The real roots of an irreducible polynomial, ascending."""
+    """Return the real roots of an irreducible polynomial, ascending.
+
+    >>> x = Polynomial.variable("x")
+    >>> [root.sign_of(univariate(x - 1)) for root in real_roots(univariate(x * x - 2))]
+    [-1, 1]
+    """
     if len(f) == 2:
         return [RealRoot(f, -f[0] / f[1], -f[0] / f[1])]
     chain = [f, [k * c for k, c in enumerate(f)][1:]]

@@ -9,6 +9,7 @@ from liepost.errors import Place
 
 
 def digits(p: Polynomial) -> float:
+    """Return the decimal length of the sum of the numerators, or of a longer denominator."""
     top = sum(abs(c.numerator) for c in p.terms.values())
     return log10(max([top, *(c.denominator for c in p.terms.values()), 1]))
 
@@ -31,6 +32,7 @@ class Size(NamedTuple):
 
 
 def checked(terms: int, size: Size, place: Place | None) -> Size:
+    """Return the size with this bound on its terms, or raise if it passes a limit."""
     _, degree, length, variables = size
     if degree > limits.EXPONENT.most:
         limits.EXPONENT.check(degree / max(len(variables), 1), place)

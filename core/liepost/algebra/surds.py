@@ -15,7 +15,7 @@ def _integer_root(n: int, index: int) -> int:
 
 
 def split_root(value: Scalar, index: int) -> tuple[Scalar, int]:
-    """(a, n) with value^(1/index) = a * n^(1/index), for a positive value and a small n."""
+    """Return (a, n) with value^(1/index) = a * n^(1/index), for a positive value and a small n."""
     n, outside = value.numerator * value.denominator ** (index - 1), 1
     for divisor in range(2, 200):
         while n % divisor**index == 0:

@@ -16,7 +16,7 @@ __all__ = ["CHECKS", "ConformanceError", "check_backend"]
 
 
 def check_backend(backend: str | Backend | BackendSpec) -> list[str]:
-    """Runs every check, and returns their names. Raises `ConformanceError` with all that failed."""
+    """Run every check and return their names, or raise `ConformanceError` with all failures."""
     assembled, failures = get_backend(backend), []
     for name, check in CHECKS.items():
         try:

@@ -130,6 +130,7 @@ def _s_polynomial(f: Polynomial, g: Polynomial) -> Polynomial:
 
 
 def _textbook_basis(generators: Sequence[Polynomial]) -> list[Polynomial]:
+    """Return the reduced basis by Buchberger's algorithm, independently of every backend."""
     basis = list(filter(None, generators))
     pairs = list(combinations(basis, 2))
     while pairs:

@@ -24,7 +24,7 @@ def _lcm(a: Monomial, b: Monomial) -> Monomial:
 
 
 class Tracked(NamedTuple):
-    """`value` is some fixed polynomial plus the sum of cofactor * generator over the record."""
+    """A `value` that is some fixed polynomial plus cofactor * generator for each in `record`."""
 
     value: Polynomial
     record: Record
@@ -35,7 +35,15 @@ class Tracked(NamedTuple):
 
 
 class Lifter:
-    """Equations that are linear in a variable, up to `degree` in the others, eliminate it first."""
+    """An ideal whose Gröbner basis grows on demand, each element with its cofactors.
+
+    A generator of at most this `degree` that can be solved for a variable eliminates it first.
+
+    >>> x, y = map(Polynomial.variable, "xy")
+    >>> multiples = Lifter([x * y - 1, y * y - 1], Grevlex.of("xy")).lift(x - y)
+    >>> Polynomial.dot(multiples) == x - y
+    True
+    """
 
     def __init__(self, generators: Iterable[Polynomial], order: Grevlex, degree: int = 1) -> None:
         self.order = order
@@ -55,7 +63,7 @@ class Lifter:
             self._insert(item)
 
     def _eliminated(self, item: Tracked) -> Tracked:
-        """Synthetic division by each solved equation in turn."""
+        """Return the remainder of synthetic division by each solved equation in turn."""
         for name, equation in self.solved.items():
             if name in item.value.variables:
                 value, layers = solved(equation.value, name), item.value.coefficients_in(name)
@@ -67,12 +75,13 @@ class Lifter:
         return item
 
     def eliminate(self, polynomial: Polynomial) -> Polynomial:
+        """Return the polynomial with each solved variable replaced by its value."""
         for name, equation in self.solved.items():
             polynomial = polynomial.substitute({name: solved(equation.value, name)})
         return polynomial
 
     def cancelled(self, polynomial: Polynomial) -> Polynomial:
-        """After `eliminate`, and with each product that equals a number, such as k * 1/k, gone."""
+        """Return `eliminate` of it, less each product that equals a number, such as k * 1/k."""
         polynomial = self.eliminate(polynomial)
         for p in (item.value for item in self.remaining):
             if len(p) == 2 and p.constant_term:
@@ -93,7 +102,7 @@ class Lifter:
         self._basis.append((lead, item))
 
     def _reduced(self, item: Tracked) -> Tracked:
-        """Cancels leading terms for as long as possible."""
+        """Cancel leading terms by the basis for as long as possible."""
         while item.value:
             top = self.order.leading(item.value)
             for lead, divisor in self._basis:
@@ -106,6 +115,7 @@ class Lifter:
         return item
 
     def _grow(self) -> None:
+        """Add the remainder of the lowest S-polynomial to the basis."""
         _, i, j = heappop(self._pairs)
         common, item = _lcm(self._basis[i][0], self._basis[j][0]), Tracked(ZERO, {})
         for sign, (lead, element) in ((1, self._basis[i]), (-1, self._basis[j])):
@@ -117,7 +127,7 @@ class Lifter:
     def lift(
         self, target: Polynomial, most_pairs: int = tuning.COFACTORS_MOST_PAIRS
     ) -> tuple[Multiple, ...] | None:
-        """Multiples of the generators that add up to the target; None if none were found."""
+        """Return multiples of the generators that add up to the target; None if none are found."""
         item = self._reduced(self._eliminated(Tracked(target, {})))
         while item.value and self._pairs and (most_pairs := most_pairs - 1) >= 0:
             self._grow()

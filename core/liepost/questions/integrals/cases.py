@@ -29,6 +29,8 @@ from liepost.runtime.progress import report
 
 
 class Case(NamedTuple):
+    """A locus of the constants, with the search for integrals on it."""
+
     locus: Locus
     search: Search
 
@@ -60,7 +62,7 @@ def _matrices(search: Search) -> Iterator[tuple[list[Polynomial], list[str]]]:
 
 
 class Cases:
-    """`found` holds those with more integrals than any around them. `skipped` were not searched."""
+    """The tree of special cases below a generic one. The loci in `skipped` were not searched."""
 
     def __init__(self, generic: Case) -> None:
         self.generic, self.dynamics = generic, generic.search.flow.dynamics
@@ -70,6 +72,7 @@ class Cases:
 
     @property
     def found(self) -> list[Case]:
+        """The cases that have more integrals than any case around them."""
         cases = sorted(self._searched, key=lambda case: len(case.locus.conditions))
         counts = [(case.locus, len(case.search.integrals)) for case in cases]
         kept = exceeding(
@@ -93,6 +96,7 @@ class Cases:
         yield from merging(self.dynamics, case.search.flow.field_atoms)
 
     def _search(self, locus: Locus) -> Case | None:
+        """Return the locus with its finished search; None if it cannot be put in the model."""
         try:
             values, unsolved = solved_on(self.dynamics, locus)
             if unsolved:

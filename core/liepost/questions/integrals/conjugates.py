@@ -20,7 +20,7 @@ _SQUARE, _LABEL = "#square", "#label"
 
 
 def _tidied(field: Field, a: Polynomial, b: Polynomial, square: Polynomial, p: Polynomial) -> Angle:
-    """With no square left under the root, and no factor common to a and b."""
+    """Return the angle with no square under its root, and no factor common to a and b."""
     square *= ratio(b.content, a.content) ** 2
     a, b = a / a.content, b / b.content
     found = factors(square, field.order, field.ring)
@@ -36,7 +36,10 @@ def _tidied(field: Field, a: Polynomial, b: Polynomial, square: Polynomial, p: P
 
 
 def _part(flow: ClearedFlow, angle: Angle) -> Part | None:
-    """None unless the angle's factors multiply to its norm. If they coincide, it tends to b/a."""
+    """Return the angle with its rate; None unless its factors multiply to its norm.
+
+    Where the two factors coincide, the angle's limit b/a takes its place.
+    """
     field, (a, b, square, p) = flow.field, angle
     da, db = field.derive([a, b])
     norm_and_rate = field.ring.dot([[(a, a), (-square * b, b)], [(a, db), (-b, da)]])
@@ -49,7 +52,7 @@ def _part(flow: ClearedFlow, angle: Angle) -> Part | None:
 
 
 def split(flow: ClearedFlow, p: Polynomial) -> tuple[Part | None, bool]:
-    """The angle of an irreducible Darboux polynomial, and whether it has no further factors."""
+    """Return the angle of an irreducible Darboux polynomial, and whether no split is missed."""
     field = flow.field
     most = most_conjugates(field, p)
     if most % 2 or not (template := half_support(field, p)):

@@ -25,14 +25,14 @@ from liepost.runtime.budget import Budget
 
 
 def undetermined(letter: str, template: Sequence[Monomial]) -> tuple[list[str], Polynomial]:
-    """One unknown for each monomial, and the sum of their products."""
+    """Return an unknown for each monomial, and the polynomial with these as coefficients."""
     names = [f"#{letter}{i}" for i in range(len(template))]
     terms = (tuple(sorted((name, *m))) for name, m in zip(names, template, strict=True))
     return names, Polynomial(dict.fromkeys(terms, 1))
 
 
 def compared(field: Field, identity: Polynomial) -> list[Polynomial]:
-    """The coefficient of each monomial in the variables, from the greatest."""
+    """Return the coefficient of each monomial in the variables, from the greatest."""
     parts = by_constants(identity, identity.variables - field.rates.keys())
     return [parts[m] for m in sorted(parts, key=field.order.key, reverse=True)]
 
@@ -44,7 +44,7 @@ def _solve(
     budget: Budget,
     top_form: Polynomial | None = None,
 ) -> tuple[list[Solution], bool]:
-    """The Darboux polynomials that lead with the last monomial, and whether these are all."""
+    """Return the Darboux polynomials that lead with the last monomial, and whether that is all."""
     head = top_form or Polynomial({template[-1]: 1})
     lower = [m for m in template[:-1] if not top_form or len(m) < len(template[-1])]
     images = field.images(lower)
@@ -64,7 +64,7 @@ def _solve(
 
 
 def _members(field: Field, solution: Solution, template: Sequence[Monomial]) -> list[Polynomial]:
-    """Polynomials over K whose factors include the solution, or span its family."""
+    """Return polynomials over K whose factors include the solution, or that span its family."""
     if solution.norm:
         return [solution.norm]
     if solution.is_family and solution.value and (k := field.cofactor(solution.value)) is not None:
@@ -77,6 +77,15 @@ class Darboux:
 
     Where a rational first integral makes whole families of them, a member is kept only if it
     brings a new cofactor or a new integral.
+
+    >>> import liepost as lp
+    >>> from liepost.algebra.order import Grevlex
+    >>> x, y = map(Polynomial.variable, "xy")
+    >>> field = Field({"x": x * y - x, "y": y}, Grevlex.of("xy"), lp.get_backend())
+    >>> search = Darboux(field)
+    >>> search.try_coefficients(1)
+    >>> [field.derive([p]) == [k * p] for p, k in search.cofactors.items()]
+    [True, True]
     """
 
     def __init__(self, field: Field, work: int = tuning.INTEGRALS_WORK) -> None:
@@ -93,7 +102,7 @@ class Darboux:
         return cofactor_support(self.field)
 
     def _signature(self, p: Polynomial, cofactor: Polynomial) -> dict[Hashable, Scalar]:
-        """The cofactor at the sample, and the gradient of log p at a point."""
+        """Return the cofactor's terms, and the gradient of log p at the field's point."""
         point = self.field.point
         value = p.evaluate(point) or 1
         slopes = {v: ratio(slope.evaluate(point), value) for v, slope in p.gradient().items()}
@@ -111,7 +120,7 @@ class Darboux:
     def _novel(
         self, guesses: Iterable[Polynomial], in_family: bool
     ) -> Iterator[tuple[Polynomial, Polynomial]]:
-        """The factors that would be kept, at the sample, with their cofactors."""
+        """Yield the factors that `add` would keep at the sample, with their cofactors."""
         for p in (f for whole in guesses for f in self.sample.factors(whole)):
             if p not in self._tried and (k := self.sample.cofactor(p)) is not None:
                 is_new = self._signatures.coordinates(self._signature(p, k)) is None
@@ -126,7 +135,7 @@ class Darboux:
         budget: Budget,
         top_form: Polynomial | None = None,
     ) -> bool:
-        """Undetermined coefficients over K. Whether they missed nothing."""
+        """Add what undetermined coefficients find over K. Tell whether none is missed."""
         solutions, is_exhaustive = _solve(self.field, template, support, budget, top_form)
         for solution in solutions:
             self.has_families |= solution.is_family
@@ -137,7 +146,7 @@ class Darboux:
         return is_exhaustive
 
     def _lift(self, guesses: Iterable[Polynomial], in_family: bool) -> None:
-        """From the sample to K, where a polynomial and its cofactor keep their monomials."""
+        """Add the polynomials over K that have the monomials of these at the sample."""
         if not self.field.constants:
             self.add(guesses, in_family)
             return
@@ -153,17 +162,18 @@ class Darboux:
                 self.add(self.field.with_cofactor(cofactor, self.sample.support(p)), in_family)
 
     def try_factors(self) -> None:
-        """The variables, and the factors of the rates and of their denominator."""
+        """Try the variables, and the factors of the rates and of their denominator."""
         rates, most = self.field.rates, tuning.INTEGRALS_MOST_FACTORED_VARIABLES
         self.add(Polynomial.variable(v) for v in rates if all(v in m for m in rates[v].terms))
         self.add(p for p in (*rates.values(), self.field.clock) if len(p.variables) <= most)
 
     def try_eigenvectors(self, degree: int) -> None:
+        """Try the polynomials up to this degree whose cofactor is a constant."""
         for value, basis in eigenspaces(self.sample, degree).items():
             self._lift(basis, in_family=len(basis) > 1 or not value)
 
     def try_series(self, degree: int) -> None:
-        """In the plane, the curves in an integral or an integrating factor up to this degree."""
+        """In the plane, try the curves of an integral or of an integrating factor."""
         sample = self.sample
         if not self._support or len(sample.rates) != 2 or not all(sample.rates.values()):
             return
@@ -175,12 +185,12 @@ class Darboux:
                 self._lift(basis, in_family=len(basis) > 1)
 
     def _templates(self, degree: int) -> Iterator[list[Monomial]]:
-        """For each leading monomial of this degree, the monomials up to it."""
+        """Yield, for each leading monomial of this degree, the monomials up to it."""
         template = self.field.template(degree)
         return (template[: i + 1] for i, m in enumerate(template) if len(m) == degree)
 
     def _try_leading(self, template: Sequence[Monomial], support: Sequence[Monomial]) -> bool:
-        """Undetermined coefficients at the sample. Whether they missed nothing there."""
+        """Solve for the coefficients at the sample. Tell whether none is missed there."""
         if not self.field.constants:
             self._is_exhaustive[template[-1]] = self._search(template, support, self.budget)
             return self._is_exhaustive[template[-1]]
@@ -197,7 +207,7 @@ class Darboux:
         return is_exhaustive
 
     def try_coefficients(self, degree: int) -> None:
-        """Undetermined coefficients, for the polynomials of exactly this degree."""
+        """Try undetermined coefficients for the polynomials of exactly this degree."""
         if (support := self._support) is None:
             return
         hard = {t[-1]: t for t in self._templates(degree) if not self._try_leading(t, support)}
@@ -209,7 +219,7 @@ class Darboux:
                 self._search(template, support, self._top_budget, form)
 
     def confirm(self, degree: int) -> bool:
-        """Whether every Darboux polynomial up to this degree is shown to have been found.
+        """Tell whether every Darboux polynomial up to this degree is shown to be found.
 
         The sample cannot show that, so with unknown constants the search is repeated over K.
         """

@@ -17,6 +17,7 @@ def _relations(field: Field, polynomials: list[Polynomial]) -> list[Vector]:
 
 
 def _invariant_space(field: Field, degree: int) -> list[Polynomial]:
+    """Return a basis of the largest subspace of the template that d/dt maps into itself."""
     basis = as_polynomials(field.template(degree))
     while True:
         size, scaled = len(basis), field.ring.multiply([(field.clock, p) for p in basis])
@@ -29,7 +30,7 @@ def _invariant_space(field: Field, degree: int) -> list[Polynomial]:
 
 
 def _eigenvalues(field: Field, basis: list[Polynomial]) -> list[Scalar]:
-    """The rational roots of the minimal polynomial of one vector that is mixed from the basis."""
+    """Return the rational roots of the minimal polynomial of one mixed vector (Krylov)."""
     krylov = [Polynomial.combination((1 + k * k, p) for k, p in enumerate(basis))]
     while not (relations := _relations(field, krylov)):
         for _ in range(min(len(krylov) + 3, len(basis) + 1 - len(krylov))):
@@ -43,9 +44,16 @@ def _eigenvalues(field: Field, basis: list[Polynomial]) -> list[Scalar]:
 
 
 def eigenspaces(field: Field, degree: int) -> dict[Scalar, list[Polynomial]]:
-    """For each rational c, a basis of the varying polynomials up to this degree with p' = c p.
+    """Return, for each rational c, a basis of the varying polynomials with p' = c p.
 
     Their coefficients are rational, even where the field has unknown constants.
+
+    >>> import liepost as lp
+    >>> x, y = map(Polynomial.variable, "xy")
+    >>> field = Field({"x": y, "y": x}, Grevlex.of("xy"), lp.get_backend())
+    >>> (p,) = eigenspaces(field, 1)[-1]
+    >>> field.derive([p]) == [-p]
+    True
     """
     basis = _invariant_space(field, degree)
     is_small = len(basis) <= tuning.INTEGRALS_LARGEST_EIGENSPACE

@@ -2,6 +2,9 @@
 
 With the cofactor k of h, that says that h divides X(g) - k g, which is linear in g. The degree of
 X(g/h) is not bounded. Polynomials g/1 always qualify, so g is taken modulo h.
+
+They stand for multiple invariant curves: see Christopher, Llibre and Pereira, "Multiplicity of
+invariant algebraic curves in polynomial vector fields".
 """
 
 from collections.abc import Mapping, Sequence
@@ -19,14 +22,14 @@ from liepost.questions.integrals.polytope import choices_of
 def _numerators(
     field: Field, h: Polynomial, k: Polynomial, template: Sequence[Monomial], rate: Polynomial
 ) -> list[Polynomial]:
-    """The g in these monomials, over K, for which X(g/h) has the monomials of `rate`."""
+    """Return the g in these monomials, over K, for which X(g/h) has the monomials of `rate`."""
     multiples = [h * m for m in as_polynomials(field.support(rate))]
     relations = field.relations(multiples + field.shifted(k, template))
     return field.weighted(relations, [ZERO] * len(multiples) + as_polynomials(template))
 
 
 class ExponentialFactors:
-    """Those found so far, as `parts`, apart from the exponentials of polynomials."""
+    """The exponential factors found so far, as `parts`, apart from those with h = 1."""
 
     def __init__(self, field: Field) -> None:
         self.field, self.sample = field, field.sample
@@ -36,7 +39,7 @@ class ExponentialFactors:
         self._settled: dict[tuple[Polynomial, int], bool] = {}
 
     def _inherited(self, ideal: Ideal, degree: int) -> Span[Monomial]:
-        """The numerators that the known factors have over this denominator, at the sample."""
+        """Return the numerators of the known factors over this denominator, at the sample."""
         (h,) = ideal.generators
         multiples = []
         for top, bottom in self._at_sample:
@@ -46,7 +49,7 @@ class ExponentialFactors:
         return Span(p.terms for p in ideal.remainders(multiples))
 
     def _try(self, h: Polynomial, k: Polynomial, degree: int) -> bool:
-        """Add the factors with this denominator. Whether the sample shows that these are all."""
+        """Add the factors with denominator h. Tell whether the sample shows that to be all."""
         field, sample = self.field, self.sample
         h0, k0 = field.sampled([h, k])
         lead = field.support(h)[-1]
@@ -79,7 +82,7 @@ class ExponentialFactors:
         self._at_sample.append((top, bottom))
 
     def search(self, cofactors: Mapping[Polynomial, Polynomial], degree: int) -> bool:
-        """Over these Darboux polynomials, with g and h up to the degree. Whether none is missed."""
+        """Try each product h of these Darboux polynomials. Tell whether none is missed."""
         bases = list(cofactors)
         degrees = list(map(self.field.degree, bases))
         choices = (c for total in range(1, degree + 1) for c in choices_of(degrees, total))

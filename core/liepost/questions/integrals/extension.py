@@ -9,13 +9,13 @@ ROOT = "#root"
 
 
 class Arithmetic:
-    """`spend` is told the cost of each step beforehand, and may raise to prevent it."""
+    """Division and norms. `spend` gets the cost of each step first, and may raise to stop it."""
 
     def __init__(self, ring: PolynomialRing, spend: Callable[[int], None]) -> None:
         self.ring, self.spend = ring, spend
 
     def remainder(self, p: Polynomial, name: str, divisor: Polynomial) -> Polynomial:
-        """The pseudo-remainder, as polynomials in `name`."""
+        """Return the pseudo-remainder of p by the divisor, as polynomials in `name`."""
         layers = p.coefficients_in(name)
         *lower, lead = divisor.coefficients_in(name)
         if len(layers) <= len(lower):
@@ -34,7 +34,7 @@ class Arithmetic:
         return rest
 
     def norm(self, p: Polynomial, minimal: Polynomial) -> tuple[Polynomial, Polynomial]:
-        """The norm of p up to sign, and its quotient by p, after Faddeev and LeVerrier."""
+        """Return the norm of p up to sign, and its quotient by p (Faddeev and LeVerrier)."""
         *lower, _ = minimal.coefficients_in(ROOT)
         size = len(lower)
         # The traces of the powers of the root, by Newton's identities.

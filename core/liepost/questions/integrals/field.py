@@ -41,7 +41,7 @@ class Field:
         return self.ring.derive(polynomials, self.rates)
 
     def images(self, template: Sequence[Monomial]) -> list[Polynomial]:
-        """The derivatives of these monomials."""
+        """Return the derivatives of these monomials, each computed only once."""
         fresh = [m for m in template if m not in self._images]
         self._images.update(zip(fresh, self.derive(as_polynomials(fresh)), strict=True))
         return [self._images[m] for m in template]
@@ -52,7 +52,7 @@ class Field:
         return [image - cofactor * m for image, m in pairs]
 
     def cofactor(self, p: Polynomial) -> Polynomial | None:
-        """The polynomial k with X(p) = k p, if there is one."""
+        """Return the polynomial k with X(p) = k p, or None if there is none."""
         # By Gauss's lemma k is whole where the field is, which most p fail at a single point.
         if value := p.evaluate(self.point):
             slopes = ((v, slope) for v, slope in p.gradient().items() if v in self.rates)
@@ -69,11 +69,11 @@ class Field:
         return {v: p.evaluate(self.point) * scale for v, p in self.rates.items()}
 
     def template(self, degree: int) -> list[Monomial]:
-        """The monomials in the variables up to this degree, ascending."""
+        """Return the monomials in the variables up to this degree, ascending."""
         return monomials(self.variables, degree)
 
     def affordable(self, degree: int) -> int:
-        """The highest degree, from 1 to this one, whose template is of a workable size."""
+        """Return the highest degree, up to this one, whose template has a workable size."""
         count, terms = len(self.rates), sum(map(len, self.rates.values()))
         reached, highest = 1, min(degree, tuning.INTEGRALS_HIGHEST_DEGREE)
         while (
@@ -85,11 +85,11 @@ class Field:
         return min(reached, degree)
 
     def coefficients(self, p: Polynomial) -> dict[Monomial, Polynomial]:
-        """The coefficient in K of each monomial in the variables."""
+        """Return the coefficient in K of each monomial in the variables."""
         return by_constants(p, self.constants)
 
     def support(self, p: Polynomial) -> list[Monomial]:
-        """The monomials in the variables, ascending."""
+        """Return the monomials of p in the variables alone, ascending."""
         found = {tuple([v for v in m if v in self.rates]) for m in p.terms}
         return sorted(found, key=self.order.key)
 
@@ -97,7 +97,7 @@ class Field:
         return max((sum(v in self.rates for v in m) for m in p.terms), default=0)
 
     def factors(self, p: Polynomial) -> dict[Polynomial, int]:
-        """The irreducible factors that vary, with their multiplicities."""
+        """Return the irreducible factors that hold a variable, with their multiplicities."""
         found = factors(p, self.order, self.ring)
         return {f: power for f, power in found.items() if self.degree(f)}
 
@@ -111,6 +111,7 @@ class Field:
         return values | {v: random.getrandbits(40) for v in self.variables}
 
     def sampled(self, polynomials: Sequence[Polynomial]) -> list[Polynomial]:
+        """Return the polynomials at the random values of the constants."""
         if not self.constants:
             return list(polynomials)
         values = {c: Polynomial.constant(self.point[c]) for c in self.constants}
@@ -125,7 +126,7 @@ class Field:
         return Field(dict(zip(self.rates, rates, strict=True)), self.order, self.backend, clock)
 
     def guess_relations(self, columns: Sequence[Polynomial]) -> list[Vector]:
-        """The linear relations at the sample. There are at least as many as over K."""
+        """Return the linear relations at the sample: at least as many as over K."""
         return self.backend.linear.relations([p.terms for p in self.sampled(columns)])
 
     def relations(

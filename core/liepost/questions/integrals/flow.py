@@ -23,7 +23,7 @@ from liepost.questions.integrals.interior import Point, assumptions, domain, inn
 
 
 class ClearedFlow:
-    """An explicit ODE, with `values` in place of some constants, and its polynomial `field`."""
+    """An explicit ODE with `values` for some constants, and its `field` without denominators."""
 
     def __init__(self, dynamics: Dynamics, values: Mapping[str, Polynomial]) -> None:
         self.dynamics, self.values = dynamics, values
@@ -37,7 +37,7 @@ class ClearedFlow:
         self.field_atoms = self.atoms.within([*self.field.rates, *self.field.constants])
 
     def fraction(self, p: Polynomial) -> tuple[Polynomial, Polynomial]:
-        """A numerator and a denominator without reciprocals, in lowest terms."""
+        """Return p as a numerator and a denominator without reciprocals, in lowest terms."""
         pair = [p, ONE]
         denominators = self.atoms.denominators(self.atoms.within(p.variables))
         for name, denominator in reversed(denominators.items()):
@@ -50,18 +50,21 @@ class ClearedFlow:
         return self.cancelled(*pair)
 
     def cancelled(self, top: Polynomial, bottom: Polynomial) -> tuple[Polynomial, Polynomial]:
-        """The same quotient in lowest terms, with a primitive denominator."""
+        """Return the same quotient in lowest terms, with a primitive denominator."""
         top, below = cancelled(top, bottom, self.dynamics.order, self.dynamics.backend)
         return top, Polynomial.product(f**power for f, power in below.items())
 
     def _may_clear(self, p: Polynomial) -> bool:
-        """Whether the product of its denominators is short. Clearing them costs far more."""
+        """Tell whether the denominators in p have a product short enough to clear."""
         denominators = self.atoms.denominators(self.atoms.within(p.variables))
         products = accumulate(denominators.values(), mul)
         return all(len(q) <= tuning.INTEGRALS_MOST_DENOMINATOR_TERMS for q in products)
 
     def _field(self, clears: bool) -> Field | None:
-        """None if the common denominator is too large."""
+        """Return the system's derivation, times the common denominator if it `clears` that.
+
+        The result is None if that denominator is too long.
+        """
         dynamics, clock = self.dynamics, ONE
         fractions: dict[str, tuple[Polynomial, Polynomial]] = {}
         pending = list(self.state)
@@ -118,13 +121,13 @@ class ClearedFlow:
         return inner_point(dynamics, [], TRUE)
 
     def is_nonzero(self, p: Polynomial) -> bool:
-        """Whether it is not 0 throughout, by an identity of its atoms or by the assumptions."""
+        """Tell whether neither the identities of atoms nor the assumptions make p zero."""
         if self.point:
             return self.point.sign(p) is not None
         return not self.dynamics.vanishes(p) and bool(self.reduced(self.atoms.numerator(p)))
 
     def varies(self, p: Polynomial) -> bool:
-        """False where the identities of its atoms make the polynomial a constant."""
+        """Tell whether p is no constant, even by the identities of its atoms."""
         if not self.is_nonzero(p):
             return False
         if not self.atoms.within(p.variables):
@@ -134,7 +137,7 @@ class ClearedFlow:
         return bool(forms[0]) and any(map(self.field.degree, forms))
 
     def reduced(self, constant: Polynomial) -> Polynomial:
-        """By the identities of its atoms; zero also if the assumed equations make it so."""
+        """Return the normal form by the identities of atoms, or 0 if it is assumed to be 0."""
         if not (self.field_atoms or self.dynamics.system.assumed):
             return constant
         dynamics, assumed = self.dynamics, equations_in(self.dynamics.system.assumed)
@@ -158,7 +161,7 @@ class ClearedFlow:
         return len(self.state) == 1 or (len(self.state) == 2 and self.is_autonomous)
 
     def divergence(self) -> tuple[Polynomial, Polynomial]:
-        """That of the polynomial field, as a fraction: an atom's derivative may be one."""
+        """Return the field's divergence as a fraction, since an atom's derivative may be one."""
         rates = {v: rate for v, rate in self.field.rates.items() if v not in self.atoms}
         partials = (self.atoms.gradient(rate).get(v, ZERO) for v, rate in rates.items())
         return self.fraction(Polynomial.sum(partials))

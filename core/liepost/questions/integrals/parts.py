@@ -10,13 +10,15 @@ from liepost.algebra.polynomial import ONE, ZERO, Polynomial
 
 
 class Quotient(NamedTuple):
-    """top/bottom, the logarithm of an exponential factor."""
+    """The function top/bottom, which is the logarithm of an exponential factor."""
 
     top: Polynomial
     bottom: Polynomial = ONE
 
 
 class Logarithm(NamedTuple):
+    """The logarithm of a Darboux polynomial."""
+
     argument: Polynomial
 
 
@@ -40,7 +42,7 @@ Function = Quotient | Logarithm | Angle | Time
 
 
 class Part(NamedTuple):
-    """X(scale * function) = rate, with a constant scale."""
+    """A function with its derivative: X(scale * function) = rate, for a constant scale."""
 
     function: Function
     rate: Polynomial
@@ -56,7 +58,7 @@ def has_time(combination: Combination) -> bool:
 
 
 def gradient(function: Function, time: str) -> tuple[dict[str, Polynomial], Polynomial]:
-    """The numerators of the partial derivatives, and their common denominator."""
+    """Return the numerators of the partial derivatives, and their common denominator."""
     match function:
         case Logarithm(p):
             return p.gradient(), p
@@ -69,6 +71,6 @@ def gradient(function: Function, time: str) -> tuple[dict[str, Polynomial], Poly
 
 
 def _wronskians(a: Polynomial, b: Polynomial) -> dict[str, Polynomial]:
-    """a db - b da."""
+    """Return a*db/dv - b*da/dv for each variable v."""
     da, db = a.gradient(), b.gradient()
     return {v: a * db.get(v, ZERO) - b * da.get(v, ZERO) for v in sorted(da.keys() | db.keys())}

@@ -35,7 +35,7 @@ def _weigh(weight: Weight, monomial: Monomial) -> int:
 
 
 def _within(variables: Sequence[str], bound: Callable[[Weight], int]) -> list[Monomial] | None:
-    """The monomials that no weight takes past its bound; None if there are too many to try."""
+    """Return the monomials that no weight takes past its bound; None if they are too many."""
     degree = bound(dict.fromkeys(variables, 1))
     used = [v for v in variables if bound({v: 1}) > 0]
     if degree > 0 and comb(len(used) + degree, degree) > tuning.INTEGRALS_LARGEST_COFACTOR:
@@ -48,7 +48,7 @@ def _within(variables: Sequence[str], bound: Callable[[Weight], int]) -> list[Mo
 
 
 def cofactor_support(field: Field) -> list[Monomial] | None:
-    """The monomials that a cofactor can have, ascending; None if they are too many."""
+    """Return the monomials that a cofactor can have, ascending; None if they are too many."""
     terms = [(v, m) for v, rate in field.rates.items() for m in field.support(rate)]
     if len(terms) * len(field.rates) > tuning.INTEGRALS_POLYTOPE_WORK:
         return None
@@ -59,13 +59,13 @@ def cofactor_support(field: Field) -> list[Monomial] | None:
 
 
 def half_support(field: Field, p: Polynomial) -> list[Monomial] | None:
-    """The monomials that each of two conjugate factors of p can have, ascending."""
+    """Return the monomials that each of two conjugate factors of p can have, ascending."""
     support = field.support(p)
     return _within(field.variables, lambda w: max(_weigh(w, m) for m in support) // 2)
 
 
 def most_conjugates(field: Field, p: Polynomial) -> int:
-    """A multiple of the number of factors that an irreducible p has over the algebraic numbers.
+    """Return a multiple of the number of absolute factors of an irreducible p.
 
     Conjugate factors have the same monomials, so their number divides each weighted degree.
     """
@@ -77,7 +77,7 @@ def most_conjugates(field: Field, p: Polynomial) -> int:
 
 
 def choices_of(degrees: Sequence[int], total: int, first: int = 0) -> Iterator[tuple[int, ...]]:
-    """The multisets of indices whose degrees add up to the total."""
+    """Yield the multisets of indices whose degrees add up to the total."""
     if not total:
         yield ()
     for i in range(first, len(degrees)):
@@ -86,7 +86,7 @@ def choices_of(degrees: Sequence[int], total: int, first: int = 0) -> Iterator[t
 
 
 def top_forms(field: Field, degree: int) -> Iterator[Polynomial]:
-    """In the plane, what the terms of the highest degree in a Darboux polynomial over K can be.
+    """In the plane, yield each form that the highest terms of a Darboux polynomial can be.
 
     They are a product of factors of x B - y A, for the highest terms (A, B) of the field.
     """

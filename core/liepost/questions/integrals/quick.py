@@ -14,7 +14,7 @@ from liepost.questions.integrals.field import Field
 def darboux_polynomials(
     dynamics: Dynamics, rates: Mapping[str, Polynomial], degree: int
 ) -> list[Polynomial]:
-    """Irreducible ones up to a low degree. Conjugate polynomials come as their product."""
+    """Return irreducible Darboux polynomials of low degree; conjugates come as their product."""
     found = Darboux(Field(rates, dynamics.order, dynamics.backend), tuning.INTEGRALS_QUICK_WORK)
     for d in range(1, degree + 1):
         if comb(len(rates) + d, d) <= tuning.INTEGRALS_QUICK_TEMPLATE:
@@ -25,7 +25,7 @@ def darboux_polynomials(
 def eigenpolynomials(
     dynamics: Dynamics, rates: Mapping[str, Polynomial], degree: int
 ) -> dict[Scalar, list[Polynomial]]:
-    """For each rational c, a basis of the varying polynomials up to this degree with p' = c p."""
+    """Return the `eigenspaces` of these rates, or nothing if the template is large."""
     if comb(len(rates) + degree, degree) > tuning.INTEGRALS_LARGEST_EIGENSPACE:
         return {}
     return eigenspaces(Field(rates, dynamics.order, dynamics.backend), degree)

@@ -21,7 +21,7 @@ from liepost.questions.integrals.parts import Angle, Combination, Logarithm, Par
 
 
 class Relations(NamedTuple):
-    """If `are_all`, every relation among the parts is a linear combination of the integrals."""
+    """First integrals. If `are_all`, they span every linear relation among the parts."""
 
     integrals: list[Combination]
     are_all: bool
@@ -43,7 +43,7 @@ def _sampled(field: Field, weights: Weights) -> Vector:
 
 
 def _shortened(field: Field, relations: list[Weights]) -> list[Weights]:
-    """A basis of the same span, in which no relation gets shorter by the help of one other."""
+    """Return a basis of the same span, in which no relation can shorten another."""
     values = [_sampled(field, u) for u in relations]
     is_changed = True
     while is_changed:
@@ -67,7 +67,7 @@ def _shortened(field: Field, relations: list[Weights]) -> list[Weights]:
 
 
 def first_integrals(flow: ClearedFlow, parts: Sequence[Part]) -> Relations:
-    """Functionally independent first integrals. They prefer the earlier parts."""
+    """Return functionally independent first integrals, made of the earliest parts possible."""
     field, slopes, rates = flow.field, Slopes(flow), [part.rate for part in parts]
     guesses = field.guess_relations(rates)
     span: Span[str] = Span()
@@ -87,7 +87,7 @@ def first_integrals(flow: ClearedFlow, parts: Sequence[Part]) -> Relations:
 
 
 def integrating_factor(flow: ClearedFlow, parts: Sequence[Part]) -> Factor | None:
-    """One from the parts, with rational exponents and without exponentials if that is possible."""
+    """Return an integrating factor, if possible a product of rational powers alone."""
     field, (top, bottom) = flow.field, flow.divergence()
     parts = [part for part in parts if not isinstance(part.function, Time)]
     parts.sort(key=lambda part: not isinstance(part.function, Logarithm | Angle))
@@ -112,7 +112,7 @@ def integrating_factor(flow: ClearedFlow, parts: Sequence[Part]) -> Factor | Non
 
 
 def factor_from_integrals(flow: ClearedFlow, integrals: Sequence[Combination]) -> Factor | None:
-    """In the plane (x, y) with the field (A, B), an integral H gives the factor H_y/A or H_x/B."""
+    """Return the factor H_y/A or H_x/B, for an integral H of the plane field (A, B)."""
     field, (x, y) = flow.field, (flow.time, *flow.state)[-2:]
     rates = {flow.time: field.clock} | field.rates
     choices = []

@@ -25,7 +25,7 @@ from liepost.runtime.progress import report
 
 
 class Search:
-    """At any time, `integrals`, `factor` and `cofactors` hold what is proved so far."""
+    """One search. At any time, `integrals`, `factor` and `cofactors` hold what is proved so far."""
 
     def __init__(self, flow: ClearedFlow, degree: int, work: int = tuning.INTEGRALS_WORK) -> None:
         self.flow, self.field, self.degree = flow, flow.field, degree
@@ -39,6 +39,7 @@ class Search:
 
     @property
     def is_full(self) -> bool:
+        """Whether there are as many integrals as there can be."""
         return len(self.integrals) == len(self.flow.state)
 
     @property
@@ -49,7 +50,7 @@ class Search:
         return {p: found[p] for p in sorted(listed, key=lambda p: (self.field.degree(p), len(p)))}
 
     def parts(self, degree: int) -> list[Part]:
-        """From the simplest: monomials up to this degree, logarithms, angles, quotients, time."""
+        """Return the monomials up to this degree, then logarithms, angles, quotients and time."""
         template, cofactors = self.field.template(degree)[1:], self.cofactors
         for p in cofactors.keys() - self._splits.keys():
             self._splits[p] = split(self.flow, p)
@@ -63,6 +64,7 @@ class Search:
         ]
 
     def _relate(self, degree: int, is_simpler: bool = False) -> None:
+        """Keep the integrals of the parts if they are more, or with `is_simpler` as many."""
         parts = self.parts(degree)
         integrals, self._has_all_relations = first_integrals(self.flow, parts)
         if len(integrals) + is_simpler > len(self.integrals):
@@ -71,7 +73,7 @@ class Search:
             self.factor = integrating_factor(self.flow, parts)
 
     def _combine(self, degree: int) -> None:
-        """Integrals from the Darboux polynomials so far, and exponential factors up to a degree."""
+        """Relate the parts so far, and then with the exponential factors up to this degree."""
         degree = self.field.affordable(degree)
         count, reached = self._combined
         if self.is_full or (count == len(self.darboux.cofactors) and reached >= degree):
@@ -85,7 +87,7 @@ class Search:
                 self._relate(degree)
 
     def _sources(self) -> Iterator[int]:
-        """Tries each source in turn, and yields the degree at which to combine after it."""
+        """Try each source in turn, and yield the degree at which to combine after it."""
         darboux, degree = self.darboux, self.field.affordable(self.degree)
         low = min(degree, 2)
         report("integrals: factors of the rates")
@@ -113,7 +115,7 @@ class Search:
             yield degree
 
     def run(self, on_progress: Callable[["Search"], None] = lambda _: None) -> "Search":
-        """`on_progress` is called whenever more is proved."""
+        """Search until the sources are spent, and call `on_progress` whenever more is proved."""
         known = None
         for degree in self._sources() if self.degree else ():
             self._combine(degree)
@@ -131,7 +133,7 @@ class Search:
         return self
 
     def doubt(self) -> str | None:
-        """Why an integral of this degree may be missing; None if it is proved that none is."""
+        """Return why an integral of this degree may be missing; None if none can be."""
         if name := self.flow.hidden_switch:
             return f"{name} hides a switch, on one side of which there may be more"
         if self.is_full or not self.degree:

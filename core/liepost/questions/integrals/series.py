@@ -29,7 +29,7 @@ _U, _V, _Z, _INVERSE, _FIRST, _SECOND = (f"#{name}" for name in ("u", "v", "z", 
 
 
 class PlaneSeries:
-    """For a field in two variables with integer coefficients, neither of whose rates is zero."""
+    """The series of a field in two variables, with integer coefficients and no zero rate."""
 
     def __init__(self, field: Field, support: Sequence[Monomial], modular: ModularArithmetic):
         self.field, self.support, self.modular = field, support, modular
@@ -43,7 +43,7 @@ class PlaneSeries:
         self.kinds = [[], [w], [w * inverse, z - u * self.divergence * inverse]]
 
     def _relation(self, blocks: list[Polynomial], degree: int, prime: int) -> Polynomial:
-        """S in the relation of least degree; zero if there is none."""
+        """Return S from the relation of least degree, or zero if there is none."""
         import numpy as np
 
         template, random = self.field.template(degree), random_source(f"integrals {prime}")
@@ -70,7 +70,7 @@ class PlaneSeries:
         return Polynomial.tidied(dict(zip(template, weights, strict=False)))
 
     def _cofactor(self, p: Polynomial, prime: int) -> list[int] | None:
-        """The residues of its cofactor, by long division."""
+        """Return the residues of p's cofactor by long division; None if it has none."""
         (rest,) = self.field.derive([p])
         lead = self.field.order.leading(p)
         scale, found = pow(int(p.terms[lead]), -1, prime), []
@@ -80,7 +80,7 @@ class PlaneSeries:
         return None if any(residue(c, prime) for c in rest.terms.values()) else found[::-1]
 
     def _lifted(self, blocks: list[Polynomial], degree: int) -> tuple[Polynomial, int] | None:
-        """The cofactor of S and the degree of S, by Chinese remaindering."""
+        """Return the cofactor of S, by Chinese remaindering, and the degree of S."""
         modulus, values = 1, [0] * len(self.support)
         for prime in islice(primes(), tuning.INTEGRALS_MOST_PRIMES):
             try:
@@ -103,7 +103,7 @@ class PlaneSeries:
         return None
 
     def cofactors(self, degree: int) -> Iterator[tuple[Polynomial, int]]:
-        """Likely cofactors, each with a degree, from the simplest kind of integral that shows."""
+        """Yield likely cofactors, each with a degree, from the simplest kind of integral."""
         for blocks in self.kinds:
             if found := self._lifted(blocks, degree):
                 yield found

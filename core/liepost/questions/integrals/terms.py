@@ -11,11 +11,14 @@ from liepost.questions.integrals.flow import ClearedFlow
 
 
 class Term(NamedTuple):
+    """A formula's value and text, with the precedence of its outermost operator."""
+
     value: Polynomial
     text: str
     precedence: int
 
     def within(self, context: int) -> str:
+        """Return the text, in brackets if it binds more loosely than its context."""
         return f"({self.text})" if self.precedence < context else self.text
 
 
@@ -32,11 +35,13 @@ def _quotient(
 
 
 class Terms:
+    """The operations that build a `Term` from others."""
+
     def __init__(self, flow: ClearedFlow) -> None:
         self.flow, self.atoms, self.notation = flow, flow.atoms, flow.dynamics.notation
 
     def plain(self, p: Polynomial) -> Term:
-        """With a positive term first, as in K - x."""
+        """Return the polynomial as a term with a positive summand first, as in K - x."""
         ordered = self.notation.order.monomials(p)
         if first := next(([m] for m in ordered if p.terms[m] > 0), None):
             ordered = first + [m for m in ordered if m not in first]
@@ -96,11 +101,11 @@ class Terms:
         return Term(value, added(t.text for t in terms), SUM)
 
     def is_negative(self, p: Polynomial) -> bool:
-        """Whether it reads better with a minus sign in front."""
+        """Tell whether every coefficient is negative, so that a minus sign goes in front."""
         return bool(p) and all(c < 0 for c in p.terms.values())
 
     def fraction(self, top: Polynomial, bottom: Polynomial) -> Term:
-        """In lowest terms, with whole coefficients and the denominator in factors."""
+        """Return top/bottom in lowest terms, with whole numbers and a factored denominator."""
         top, found = cancelled(top, bottom, self.notation.order, self.flow.dynamics.backend)
         if not found and (top.is_constant or top.content.denominator == 1):
             return self.plain(top)

@@ -41,7 +41,7 @@ class _Equation(NamedTuple):
 
 
 class _Branch(NamedTuple):
-    """Each step is an unknown, with the equation that was solved for it."""
+    """A case of the system. Each step is an unknown, with the equation that was solved for it."""
 
     equations: list[_Equation]
     nonzero: tuple[Polynomial, ...] = ()
@@ -51,7 +51,7 @@ class _Branch(NamedTuple):
 
 
 class Solver:
-    """For one system over the field's constants. Earlier unknowns are eliminated first."""
+    """Solves one system over the field's constants, and eliminates earlier unknowns first."""
 
     def __init__(self, field: Field, unknowns: Sequence[str], budget: Budget) -> None:
         self.field, self.budget = field, budget
@@ -72,7 +72,7 @@ class Solver:
         template: Polynomial,
         later: Sequence[Polynomial] = (),
     ) -> list[Solution]:
-        """Every solution, and perhaps some values that are none. Give the top equations first.
+        """Return every solution, and perhaps values that are none. Give the top equations first.
 
         The equations in `later` wait until the others are solved, so that they stay short.
         """
@@ -113,6 +113,7 @@ class Solver:
         )
 
     def _equation(self, p: Polynomial) -> _Equation:
+        """Return p without its factors from K, and charge the budget for its size."""
         # Long numbers cost more, and without a limit they could double in length at each step.
         words = p.height.numerator.bit_length() // 256
         self._spend(len(p) * (1 + words * words) + 5)
@@ -149,7 +150,7 @@ class Solver:
         return branch._replace(equations=equations, nonzero=nonzero, steps=steps)
 
     def _pivot(self, equation: _Equation) -> str | None:
-        """An unknown that occurs linearly, with a known coefficient: a number if possible."""
+        """Return an unknown that occurs linearly with a known coefficient, at best a number."""
         weights: dict[str, int] = {}
         barred: set[str] = set()
         for m in equation.polynomial.terms:
@@ -169,7 +170,7 @@ class Solver:
         return self._factors[p]
 
     def _advance(self, branch: _Branch) -> list[_Branch]:
-        """Simpler branches that have the same solutions."""
+        """Return simpler branches that together have the same solutions."""
         equations = branch.equations
         easy = [e for e in equations if e.degree == 1] or [
             e for e in equations if len(e.unknowns) == 1
@@ -188,7 +189,7 @@ class Solver:
     def _split(
         self, branch: _Branch, equation: _Equation, parts: list[Polynomial]
     ) -> list[_Branch]:
-        """Branch i has the i-th factor zero, and the earlier ones not."""
+        """Return a branch for each factor, in which it is zero and the earlier ones are not."""
         known = {f for p in branch.nonzero for f in self._factored(p)}
         parts = [f for f in parts if f not in known]
         return [
@@ -221,7 +222,7 @@ class Solver:
         return None
 
     def _by_leading_coefficient(self, branch: _Branch) -> list[_Branch]:
-        """For an equation a u + b: either a and b vanish, or u = -b/a."""
+        """Split on an equation a u + b: either a and b vanish, or u = -b/a."""
         choices = [
             (e, name, layers)
             for e in branch.equations
@@ -241,7 +242,7 @@ class Solver:
         ]
 
     def _solutions(self, branch: _Branch, template: Polynomial) -> Iterator[Solution]:
-        """The last is a general one. An algebraic family first shows its plainest members."""
+        """Yield a general solution, after the plainest members if the family is algebraic."""
         for name, divisor in branch.steps:
             template = self._reduced(template, name, divisor, branch.minimal)
         free = sorted(template.variables & self.position.keys())

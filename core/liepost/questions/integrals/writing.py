@@ -22,6 +22,8 @@ _HALF = Polynomial.constant(ratio(1, 2))
 
 
 class Written(NamedTuple):
+    """A formula, with the constraints under which it is defined."""
+
     term: Term
     domain: list[Constraint]
 
@@ -43,6 +45,8 @@ def _add(table: dict[Polynomial, Polynomial], key: Polynomial, value: Polynomial
 
 
 class Writer:
+    """Writes the integrals and the integrating factor of one flow as formulas."""
+
     def __init__(self, flow: ClearedFlow) -> None:
         self.flow, self.field, self.system = flow, flow.field, flow.dynamics.system
         self.terms, self.reference = Terms(flow), Reference(flow)
@@ -65,7 +69,7 @@ class Writer:
         return Written(term, domain)
 
     def _real(self, combination: Combination) -> _RealSum:
-        """Multiplied by each square root that an angle would divide by."""
+        """Return the combination in real terms, times each root that an angle would divide by."""
         roots = {}
         for square in (f.square for _, f in combination if isinstance(f, Angle)):
             self._need_positive(size := self.reference.positive(square))
@@ -109,7 +113,7 @@ class Writer:
         return terms.product([terms.plain(top), term], [terms.plain(bottom)])
 
     def _summands(self, real: _RealSum, divisor: Polynomial) -> list[Term]:
-        """All but the logarithms, over a constant divisor."""
+        """Return the quotients and arctangents, each over a constant divisor."""
         found = [self._fraction(top, bottom * divisor) for bottom, top in real.quotients.items()]
         for argument, weight in real.arctangents.items():
             angle = self.terms.call("atan", self._fraction(*argument))
@@ -117,7 +121,7 @@ class Writer:
         return found
 
     def _product(self, real: _RealSum, divisor: Polynomial) -> Term:
-        """exp(real/divisor), as a product of powers."""
+        """Return exp(real/divisor) as a product of powers."""
         terms, summands = self.terms, self._summands(real, divisor)
         above = [terms.call("exp", terms.sum(summands))] if summands else []
         below: list[Term] = []
@@ -134,14 +138,14 @@ class Writer:
         return terms.product(above, below)
 
     def _common(self, weights: Sequence[Polynomial]) -> tuple[Polynomial, list[Polynomial]]:
-        """Their greatest common divisor, and the quotients, whose coefficients are coprime."""
+        """Return the greatest common divisor, and the quotients with coprime coefficients."""
         divisor = self.flow.ring.gcd(weights)
         quotients = [p or ZERO for p in self.flow.ring.divide(weights, divisor)]
         content = Polynomial({(str(i),): p.content for i, p in enumerate(quotients)}).content
         return divisor * content, [p / content for p in quotients]
 
     def _unit(self, real: _RealSum) -> Polynomial | None:
-        """What to divide by for a product of small powers; None if a sum reads better."""
+        """Return the divisor that gives a product of small powers; None if a sum reads better."""
         inside = variables_of([*real.quotients, *real.quotients.values()])
         has_state = not self.flow.atoms.leaves(inside).isdisjoint(self.flow.state)
         if not real.logarithms or real.arctangents or has_state:
@@ -156,6 +160,7 @@ class Writer:
         return unit if (sum(sizes) or sizes[-1]) > 0 else -unit
 
     def integral(self, combination: Combination) -> Written:
+        """Return the integral as a product of powers or as a sum, whichever reads better."""
         (_, function), *others = combination
         if isinstance(function, Logarithm) and not others:
             p = function.argument
@@ -175,12 +180,12 @@ class Writer:
         return self._done(terms.sum(summands))
 
     def _constant_parts(self, p: Polynomial) -> list[Polynomial]:
-        """The coefficients of the varying monomials, from the greatest."""
+        """Return the coefficients of the varying monomials, from the greatest."""
         parts = by_constants(p, set(filter(self.terms.notation.is_constant, p.variables)))
         return [parts[m] for m in sorted(parts, key=self.field.order.key, reverse=True)]
 
     def integrating_factor(self, factor: Factor) -> Written:
-        """For the equations as written, which lack the factor `clock` of the polynomial field."""
+        """Return the factor for the equations as written, which lack the field's `clock`."""
         clock = self.field.factors(self.field.clock).items()
         logarithms = [(factor.weight * power, Logarithm(p)) for p, power in clock]
         real = self._real([*logarithms, *factor.logarithm])

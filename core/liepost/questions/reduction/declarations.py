@@ -14,7 +14,7 @@ def named_values(model: Model) -> dict[str, Expression]:
 def names_reached(
     roots: Iterable[Expression | Formula], values: Mapping[str, Expression]
 ) -> set[str]:
-    """The names in these trees, and in the values of those names."""
+    """Return the names in these trees, and in the values of those names."""
     found: set[str] = set()
     pending = list(roots)
     while pending:
@@ -31,6 +31,7 @@ def names_reached(
 
 
 def timing(events: Iterable[Event]) -> list[Expression | Formula]:
+    """Return the triggers, delays and priorities of these events."""
     return [part for e in events for part in (e.trigger, e.delay, e.priority) if part]
 
 

@@ -31,7 +31,7 @@ from liepost.questions.reduction.rewriting import state_name
 
 
 def new_model(old: Model, command: str, time: str) -> Model:
-    """An empty model with the same independent variable."""
+    """Return an empty model with the same independent variable."""
     return Model(
         f"<{command}>",
         independent=[] if time == "t" else [Name(time)],
@@ -54,7 +54,7 @@ def _conjuncts(formulas: Iterable[Formula]) -> Iterator[Formula]:
 
 
 class ModelBuilder:
-    """A new variable in `defined` gets that definition in place of an equation."""
+    """Builds a projection's model. A variable in `defined` gets a definition, and no equation."""
 
     def __init__(
         self, projection: Projection, task: Task, defined: Mapping[str, Expression] | None = None
@@ -69,7 +69,7 @@ class ModelBuilder:
         self._lost: dict[str, None] = {}
 
     def build(self, settled: Collection[str] = ()) -> tuple[Model, list[str]]:
-        """The model and its notes. The definitions imply the initial values of `settled`."""
+        """Return the model and its notes. Definitions imply the initial values of `settled`."""
         projection, model = self.projection, self.model
         names = [y for y in projection.functions if y not in self.defined]
         for name in names:
@@ -101,7 +101,7 @@ class ModelBuilder:
         return model, list(self._notes())
 
     def _depends_on_values(self) -> bool:
-        """Whether something was reduced in a model that has named values."""
+        """Tell whether something was reduced in a model that has named values."""
         is_changed = bool(self.projection.section or self.defined)
         return is_changed and any(value is not None for _, value in self.old.constants)
 
@@ -122,6 +122,7 @@ class ModelBuilder:
 
     @contextmanager
     def _optional(self, keyword: str) -> Iterator[None]:
+        """Leave out a statement that cannot be written, and record its keyword for a note."""
         try:
             yield
         except UnwritableError:
@@ -138,7 +139,7 @@ class ModelBuilder:
         return [Constraint(p, "=") for p in self.projection.dynamics.implicit]
 
     def _assumptions(self, start: Forms) -> Iterator[Condition]:
-        """The initial conditions that the initial values do not settle."""
+        """Yield the initial conditions that the initial values do not settle."""
         projection, atoms = self.projection, self.projection.atoms
         start = start | {self.system.independent[0]: self.system.origin[0]}
 
@@ -156,7 +157,7 @@ class ModelBuilder:
                 yield from conjuncts(projection.canonical(condition, at_start))
 
     def _formula(self, condition: Condition, written: Formula | None) -> Formula:
-        """The written formula in the new variables if it means the condition, or else that."""
+        """Return the condition in the new variables, as written if that means the same."""
         projection = self.projection
         if names := self.sliding.variables(c.polynomial for c in constraints_in(condition)):
             return self._with_sliding(condition, names)
@@ -198,6 +199,7 @@ class ModelBuilder:
         return kept
 
     def _jump(self, when: When, jump: Jump) -> When | None:
+        """Return the jump in the new variables; None if it never fires or moves none of them."""
         projection, translator = self.projection, self.translator
         with suppress(UnwritableError):
             if projection.is_reversible and self._image(jump.guard) == FALSE:

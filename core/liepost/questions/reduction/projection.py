@@ -36,7 +36,7 @@ Written = Callable[[str], Expression | None]
 
 
 class Projection:
-    """`aggregates` is C, and `section` is B, for the old variables that it changes.
+    """A change of variables: `aggregates` is C, and `section` is B for what it changes.
 
     If it `is_reversible`, x = B C x along every solution, and so every formula has an image.
     `needs` collects the side conditions of the rates that were asked for.
@@ -61,12 +61,13 @@ class Projection:
         self._known_needs: dict[str | int, tuple[Expression, list[Condition]]] = {}
 
     def image(self, p: Polynomial) -> Polynomial | None:
-        """The polynomial in the new variables; None if they do not determine it."""
+        """Return the polynomial in the new variables; None if they do not determine it."""
         return self.atoms.simplified(
             self.atoms.substitute(self.dynamics.jets.normal(p), self.section)
         )
 
     def required(self, p: Polynomial) -> Polynomial:
+        """Return the `image`, or raise `UnwritableError` if there is none."""
         with suppress(UndefinedError):
             if (image := self.image(p)) is not None:
                 return image
@@ -75,7 +76,7 @@ class Projection:
     def canonical(
         self, condition: Condition, change: Callable[[Polynomial], Polynomial]
     ) -> Condition:
-        """The changed condition without what has become true, scaled so that equal ones match."""
+        """Return the changed condition less its true parts, scaled so that equal ones match."""
         if not isinstance(condition, Constraint):
             parts = []
             for part in condition.parts:
@@ -126,7 +127,7 @@ class Projection:
         return rates.get, values.get
 
     def _combination(self, form: Polynomial, written: Written) -> tuple[Expression, bool]:
-        """The linear form with a formula for each variable. Its weights may hold constants."""
+        """Return the linear form, whose weights may hold constants, of the written formulas."""
         parts, is_constant = [], self.system.notation.is_constant
         for monomial, c in form.terms.items():
             name = monomial[0] if len(monomial) == 1 else min(monomial, key=is_constant)
@@ -137,7 +138,7 @@ class Projection:
         return self.rewriting.combination(parts)
 
     def expression(self, form: Polynomial, written: Written, exact: Polynomial) -> Expression:
-        """The linear form of the written formulas if that means `exact`, or else `exact`."""
+        """Return the linear form of the written formulas if it means `exact`, or else `exact`."""
         with suppress(InputError):
             node, _ = self._combination(form, written)
             if self._translated(node)[0] == exact:
@@ -148,7 +149,7 @@ class Projection:
         return self.dynamics.jets.derive(self.aggregates[name], 0)
 
     def _needs(self, node: Expression) -> Iterator[Condition]:
-        """Where the formula is defined. A rate law that many equations share is translated once."""
+        """Yield the conditions under which the formula is defined, translating each part once."""
         match node:
             case tree.Sum(parts) | tree.Product(parts):
                 yield from chain.from_iterable(map(self._needs, parts))
@@ -161,7 +162,7 @@ class Projection:
                 yield from self._known_needs[key][1]
 
     def _shorter(self, node: Expression) -> Expression:
-        """Rewriting can leave the like of exp(0). With no name to lose, the exact form may do."""
+        """Return the exact form if it is shorter, as 1 is for exp(0), and loses no name."""
         if self.rewriting.values.keys().isdisjoint(names_reached([node], {})):
             with suppress(UnwritableError):
                 exact = self.expressions.of(self._translated(node)[0])
@@ -169,6 +170,7 @@ class Projection:
         return node
 
     def rate(self, name: str) -> Expression:
+        """Return the formula for a new variable's derivative, as written where that is right."""
         with suppress(InputError):
             node, is_plain = self._combination(self.aggregates[name], self._written[0])
             is_free = not (self.system.side_conditions or self.system.assumed)
@@ -210,7 +212,7 @@ class Projection:
         return numbers
 
     def initial_value(self, form: Polynomial) -> tuple[Polynomial, Expression] | None:
-        """Of a linear form of the old variables, if they are all fixed: exact, and as written."""
+        """Return a linear form's initial value, exact and as written; None if it is not fixed."""
         free = form.variables.difference(self.fixed)
         if not all(v in self.atoms or v in self.constants for v in free):
             return None
@@ -220,7 +222,7 @@ class Projection:
         return image, self.expression(form, self._written[1], image)
 
     def changes(self, jump: Jump) -> Forms:
-        """By how much the jump moves each new variable that it moves, in the old variables."""
+        """Return by how much the jump moves each new variable, in terms of the old ones."""
         field = {x: value - Polynomial.variable(x) for x, value in jump.assignments.items()}
         touched = {
             y: f for y, f in self.aggregates.items() if not field.keys().isdisjoint(f.variables)

@@ -24,7 +24,7 @@ Rows = dict[int, dict[int, int]]
 
 
 class Reduced(NamedTuple):
-    """`aggregates` writes new quantities in the old variables, `outputs` old ones in the new."""
+    """A new model. `aggregates` gives new quantities by old variables, `outputs` the reverse."""
 
     model: Model
     notation: Notation
@@ -34,6 +34,7 @@ class Reduced(NamedTuple):
 
 
 def numbered_names(count: int, taken: Iterable[str]) -> list[str]:
+    """Return the names y1, y2, ..., with a longer stem if one of them is taken."""
     taken, stem = set(taken), "y"
     while any(f"{stem}{i + 1}" in taken for i in range(count)):
         stem += "y"
@@ -41,7 +42,7 @@ def numbered_names(count: int, taken: Iterable[str]) -> list[str]:
 
 
 def variable_name(symbols: Symbols, name: str) -> str:
-    """A state variable's name in a first-order real model: x' is dx, and re(u) is re_u."""
+    """Return a state variable's name in a first-order real model: x' is dx, re(u) is re_u."""
     if name.isidentifier():
         return name
     is_derivative = symbols.order_of(name) > 0
@@ -52,6 +53,7 @@ def variable_name(symbols: Symbols, name: str) -> str:
 
 
 def new_notation(dynamics: Dynamics, names: Sequence[str], constants: Sequence[str]) -> Notation:
+    """Return the notation of a model with these functions and constants, and the old inputs."""
     old = dynamics.symbols
     symbols = Symbols(old.independent, names, constants, old.inputs, old.arbitrary)
     symbols.originals = old.originals
@@ -59,7 +61,7 @@ def new_notation(dynamics: Dynamics, names: Sequence[str], constants: Sequence[s
 
 
 def rates_of(dynamics: Dynamics, variables: Sequence[str]) -> list[Polynomial]:
-    """The derivatives of the state and the constants. Most models state them in normal form."""
+    """Return the derivatives of these variables, as stated if those are in normal form."""
     stated = {r.leader.function: r.value for r in dynamics.rules if r.leader.orders == (1,)}
     if not variables_of(stated.values()) <= set(variables):
         stated = {}
@@ -67,7 +69,7 @@ def rates_of(dynamics: Dynamics, variables: Sequence[str]) -> list[Polynomial]:
 
 
 def lost_sliding(dynamics: Dynamics, section: Forms) -> list[str]:
-    """A note if the replaced variables put the state on a switch, or make two switches one."""
+    """Return a note if the section puts the state on a switch, or makes two switches one."""
     atoms, is_constant = dynamics.atoms, dynamics.notation.is_constant
     used = dynamics.system.atoms_in(rule.value for rule in dynamics.rules) if section else ()
     images = []

@@ -26,7 +26,7 @@ from liepost.questions.reduction.reduced import Forms, new_notation
 
 
 def state_name(symbols: Symbols, node: Name, lowered: int = 0) -> str:
-    """The variable of a function with primes, less so many of them."""
+    """Return the variable of a function with primes, after dropping `lowered` of them."""
     return symbols.name(Derivative(node.text, (node.primes - lowered,)))
 
 
@@ -52,7 +52,10 @@ class Rewriting:
         self._expansions: dict[int, tuple[Expression, Polynomial]] = {}
 
     def rewritten(self, root: Tree) -> Tree:
-        """The same object if nothing in it changes. Raises `UnwritableError`."""
+        """Return the tree in the new variables, as the same object if nothing changes.
+
+        Raise `UnwritableError` if the new model cannot express it.
+        """
         if self.dynamics.system.model.complex:
             raise UnwritableError
         if id(root) not in self._done:
@@ -133,7 +136,7 @@ class Rewriting:
     def combination(
         self, parts: list[tuple[Scalar, Monomial, Expression]]
     ) -> tuple[Expression, bool]:
-        """The sum of these products, rewritten, and whether no call or quotient changed."""
+        """Return the sum of these products, rewritten, and whether no call or quotient changed."""
         if (
             len(parts) == 1
             and parts[0][:2] == (1, ())
@@ -205,13 +208,13 @@ class Rewriting:
         return Polynomial.product(p**k for p, k in factors)
 
     def _factor(self, node: Expression) -> Polynomial:
-        """A variable for the node, which equal nodes share. No model has such a name."""
+        """Return a variable that stands for the node and its equals. No model has its name."""
         name = f"#{write(node)}"
         self._factors.setdefault(name, node)
         return Polynomial.variable(name)
 
     def _collected(self, p: Polynomial) -> Expression:
-        """Terms with the same calls and quotients stand in one bracket."""
+        """Return p as a tree, with one bracket for the terms that share calls and quotients."""
         p = self.dynamics.atoms.simplified(p)
         if self._factors.keys().isdisjoint(p.variables):
             return self.expressions.of(p)

@@ -16,7 +16,7 @@ def derivatives(dynamics: Dynamics, states: Sequence[Monomial]) -> dict[Monomial
 def unfold(
     dynamics: Dynamics, start: Iterable[Polynomial], depth: int
 ) -> tuple[list[Monomial], dict[Monomial, Polynomial]]:
-    """The states within `depth` steps, and the Lie derivative of each that is not on the rim."""
+    """Return the states within `depth` steps, and the Lie derivative of each but the last found."""
     states = {m: None for p in start for m in dynamics.order.monomials(p)}
     transitions: dict[Monomial, Polynomial] = {}
     for _ in range(depth):

@@ -33,7 +33,7 @@ from liepost.questions.reduction.reduced import (
 def _preference(
     dynamics: Dynamics, state: Sequence[str], totals: Sequence[Polynomial]
 ) -> Callable[[str], Any]:
-    """Best to replace is a variable of one total alone, and then one that the rates seldom use."""
+    """Return a sort key that prefers a variable of one total alone, and then one seldom used."""
     shares, lengths = Counter[str](), Counter[str]()
     for total in totals:
         shares.update(variables := total.variables)
@@ -44,7 +44,7 @@ def _preference(
 
 
 def _by_echelon_form(dynamics: Dynamics, totals: Forms, removable: Sequence[str]) -> Forms:
-    """The replaced variables in terms of the others and of the totals' labels."""
+    """Return the replaced variables in terms of the others and of the totals' labels."""
     members, solver = sorted(variables_of(totals.values())), dynamics.backend.linear
     if not (may_go := set(removable)).issuperset(members):
         # A total can replace a variable only if it is independent without the kept ones.
@@ -63,7 +63,10 @@ def _by_echelon_form(dynamics: Dynamics, totals: Forms, removable: Sequence[str]
 
 
 def _solved(dynamics: Dynamics, totals: Forms, removable: Sequence[str]) -> Forms:
-    """A total with constants in its weights is solved last, without a division if possible."""
+    """Solve each total for a variable.
+
+    One with constants in its weights comes last, and avoids a division if it can.
+    """
     rational = {label: total for label, total in totals.items() if total.degree == 1}
     values = _by_echelon_form(dynamics, rational, removable)
     atoms, rank = dynamics.atoms, {name: j for j, name in enumerate(removable)}
@@ -82,7 +85,7 @@ def _solved(dynamics: Dynamics, totals: Forms, removable: Sequence[str]) -> Form
 
 
 def _total_names(totals: Forms, names: dict[str, str], reserved: set[str]) -> dict[str, str]:
-    """A total is named after its first variable that has not given its name to another."""
+    """Name each total after its first variable that has not given its name to another."""
     position, taken, found = {v: i for i, v in enumerate(names)}, set[str](), {}
     for label, total in totals.items():
         members = sorted(position.keys() & total.variables, key=position.__getitem__)
@@ -93,7 +96,7 @@ def _total_names(totals: Forms, names: dict[str, str], reserved: set[str]) -> di
 
 
 def _algebraic_functions(projection: Projection, state: Collection[str]) -> dict[str, Expression]:
-    """The functions that an equation gives outright, which keep their names as definitions."""
+    """Return a definition for each function that an equation gives outright."""
     found = {}
     for name in projection.system.functions:
         slides = projection.dynamics.sliding.variables([Polynomial.variable(name)])
@@ -111,7 +114,7 @@ def eliminate(
     totals: Sequence[Polynomial],
     keep: Collection[str],
 ) -> Reduced:
-    """The reduced model, whose aggregates are the totals.
+    """Return the reduced model, whose aggregates are the totals.
 
     `totals` are independent linear first integrals. No variable in `keep` is replaced.
     """

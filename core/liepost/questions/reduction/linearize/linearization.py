@@ -26,11 +26,14 @@ from liepost.runtime.progress import report
 
 
 class Linear(NamedTuple):
+    """A linear model, and whether its outputs equal the old ones at every order."""
+
     reduced: Reduced
     is_exact: bool
 
 
 def _numeric_start(problem: Problem, names: set[str]) -> dict[str, Scalar]:
+    """Return the initial values of these variables; raise unless they are rational."""
     system, values = problem.system, {}
     for name in system.notation.listed(names):
         first, *others = (branch.value(name) for branch in problem.branches)
@@ -67,6 +70,7 @@ def _arnoldi(
 def linearize(
     problem: Problem, keep: Mapping[str, Polynomial], order: int, orthonormal: bool
 ) -> Linear:
+    """Return a linear ODE whose outputs have the first `order` Taylor coefficients of `keep`."""
     dynamics = problem.dynamics
     outputs = {label: dynamics.jets.normal(p) for label, p in keep.items()}
     states, inner = unfold(dynamics, outputs.values(), order - 1)

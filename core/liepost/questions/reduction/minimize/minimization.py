@@ -26,6 +26,8 @@ from liepost.questions.reduction.reduced import (
 
 
 class Minimal(NamedTuple):
+    """A reduced model, and the classes of old variables that are equal along its solutions."""
+
     reduced: Reduced
     classes: list[list[str]]
 
@@ -43,7 +45,7 @@ def is_small(dynamics: Dynamics) -> bool:
 
 
 def all_relations(dynamics: Dynamics, state: list[str]) -> Relations:
-    """The invariants of degree 1 that have no constant term."""
+    """Return the invariants of degree 1 without a constant term, solved for later variables."""
     solver, states = dynamics.backend.linear, states_of(dynamics)
     # Affine relations are sought too, since they often close the proof of the linear ones.
     template = Template.of_degree(1, list(map(Polynomial.variable, state)), dynamics.order, solver)
@@ -60,7 +62,7 @@ def all_relations(dynamics: Dynamics, state: list[str]) -> Relations:
 
 
 def _orthonormal(dynamics: Dynamics, old: Forms, kept: list[str]) -> tuple[Forms, Forms]:
-    """Gram-Schmidt on the columns of B. Then C is the transpose of B."""
+    """Return y = C x and x = B y, where Gram-Schmidt makes B orthonormal and C its transpose."""
     columns: list[tuple[Polynomial, int]] = []
     for name in kept:
         column = Polynomial(
@@ -85,7 +87,7 @@ def _orthonormal(dynamics: Dynamics, old: Forms, kept: list[str]) -> tuple[Forms
 def minimize(
     task: Task, dynamics: Dynamics, state: list[str], relations: Forms, orthonormal: bool
 ) -> Minimal:
-    """The model in the variables that the relations leave, or in orthonormal combinations."""
+    """Return the model in the variables that the relations leave, or in orthonormal ones."""
     kept = [v for v in state if v not in relations]
     old = {v: relations.get(v, Polynomial.variable(v)) for v in state}
     if orthonormal:
