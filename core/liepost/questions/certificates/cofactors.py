@@ -41,7 +41,7 @@ class Lifter:
 
     >>> x, y = map(Polynomial.variable, "xy")
     >>> multiples = Lifter([x * y - 1, y * y - 1], Grevlex.of("xy")).lift(x - y)
-    >>> Polynomial.dot(multiples) == x - y
+    >>> Polynomial.dot((m.cofactor, m.equation) for m in multiples) == x - y
     True
     """
 
