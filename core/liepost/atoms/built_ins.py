@@ -78,6 +78,8 @@ MEANT = {alias: name for name, names in WRITTEN.items() for alias in (name, *nam
 FUNCTIONS = frozenset(MEANT).difference(OF_COMPLEX)
 EULER = {kind: row.euler for kind, row in KINDS.items() if row.euler}
 NAMES = FUNCTIONS.union(OF_COMPLEX, ("diff", "integral"))
+# A model cannot define these by a line such as f(x) = ...
+RESERVED = NAMES.difference(alias for alias, name in MEANT.items() if WRITTEN[name].yields)
 # These take their arguments even where a model has a function of the same name.
 ALWAYS = ("exp", "sin", "cos", "tan", "sinh", "cosh", "tanh", "atan", "log", "sqrt", "diff")
 

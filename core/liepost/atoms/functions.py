@@ -117,11 +117,13 @@ class Names(NamedTuple):
     """How a function of the model language is written, where that differs from its own name.
 
     `latex` holds the signs around its argument. Without them, its name is set upright.
+    A new function `yields` its name to a model that defines it, so that no model breaks.
     """
 
     aliases: tuple[str, ...] = ()
     sympy: str | None = None
     latex: tuple[str, str] | None = None
+    yields: bool = False
 
 
 class Kind(NamedTuple):
