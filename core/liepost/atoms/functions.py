@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
-from math import ceil, floor, isfinite, prod
+from math import ceil, erf, floor, isfinite, prod
 from random import Random
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -298,6 +298,28 @@ def _root_interval(x: Interval, exponent: Interval) -> Interval:
     return intervals.root(x, exponent.low[1].denominator)
 
 
+def _erf_slope(atoms: Atoms, _: Polynomial, p: Polynomial) -> Polynomial:
+    return atoms.apply("exp", atoms.simplified(-p * p)) * atoms.power(atoms.pi(), -HALF) * 2
+
+
+def _erf_at(x: Scalar) -> Interval:
+    """Enclose erf(x) as 2*x/(sqrt(pi)*exp(x^2)) times the sum of (2*x^2)^k/(1*3*...*(2*k + 1))."""
+    if x < 0:
+        return -_erf_at(-x)
+    if x > 7:  # There 1 - erf(x) < exp(-x^2) < 2^-64.
+        return Interval.between(1 - Fraction(1, 2**64), 1)
+    unit, square, k = 2**80, Fraction(x * x), 0
+    low = high = least = most = unit
+    # Once each term is at most half the one before, the tail is at most the last term.
+    while high > 1 or 4 * square > 2 * k + 3:
+        k += 1
+        ratio = 2 * square / (2 * k + 1)
+        low, high = floor(low * ratio), ceil(high * ratio)
+        least, most = least + low, most + high
+    divisor = intervals.root(intervals.pi(), 2) * intervals.exp(Interval.point(square)) * unit
+    return (Interval.between(least, most + high) * divisor.inverse()).rounded() * (2 * x)
+
+
 _BIT = Interval.between(0, 1)
 
 KINDS: dict[str, Kind] = {
@@ -425,6 +447,13 @@ KINDS: dict[str, Kind] = {
         needs=lambda atoms, atom: [SideCondition.plain(_positive(ONE - atom.argument**2))],
         exact=_at_numbers(lambda atoms, p: atoms.apply("log", (p + 1) * atoms.inverse(-p + 1)) / 2),
         names=Names(("arctanh", "artanh")), crossing=0, parity=-1, at_zero=0, after={"tanh": _same},
+    ),
+    "erf": Kind(
+        _slope(_erf_slope),
+        lambda x: intervals.rising(_erf_at, x, intervals.UNIT),
+        floats=erf,
+        signs=lambda atom, w: [_positive(ONE - w), _positive(w + 1)],
+        names=Names(yields=True), crossing=0, bounded=True, parity=-1, at_zero=0,
     ),
     "pi": Kind(
         lambda atoms, atom, w: [],
