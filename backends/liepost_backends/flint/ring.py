@@ -1,6 +1,8 @@
 """Polynomial arithmetic on `fmpq_mpoly`."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import accumulate
+from math import prod
 
 from typing_extensions import override
 
@@ -16,14 +18,24 @@ _PRODUCTS_PER_TERM = 4
 
 
 def _converter(
-    polynomials: Sequence[Polynomial], images: Mapping[str, Polynomial]
+    polynomials: Sequence[Polynomial],
+    images: Mapping[str, Polynomial],
+    total: Callable[[Iterable[int]], int],
 ) -> Converter | None:
-    """Return a ring for these polynomials and images; None if plain arithmetic is faster."""
+    """Return a ring for these polynomials and images; None if plain arithmetic is faster.
+
+    `total` takes the lengths of the images of a term's factors to the products that it costs.
+    """
+    if (terms := sum(map(len, polynomials))) < _LEAST_TERMS:
+        return None
     names = variables_of(polynomials)
-    used = [images[name] for name in names if name in images]
-    names |= variables_of(used)
-    is_worth_it = max(map(len, used), default=0) > 1 and sum(map(len, polynomials)) >= _LEAST_TERMS
-    return Converter(sorted(names)) if is_worth_it and len(names) <= _WIDEST else None
+    lengths = {v: len(images[v]) for v in names if v in images}
+    names |= variables_of(images[v] for v in lengths)
+    if len(names) > _WIDEST or max(lengths.values(), default=0) <= 1:
+        return None
+    costs = (total(lengths[v] for v in m if v in lengths) for p in polynomials for m in p.terms)
+    repays = any(products >= _PRODUCTS_PER_TERM * terms for products in accumulate(costs))
+    return Converter(sorted(names)) if repays else None
 
 
 class FlintRing(PolynomialRing):
@@ -32,7 +44,7 @@ class FlintRing(PolynomialRing):
         self, polynomials: Sequence[Polynomial], field: Mapping[str, Polynomial]
     ) -> list[Polynomial]:
         # A monomial's derivative has a term for nearly each product, so FLINT would save nothing.
-        ring = _converter(polynomials, field) if any(len(p) > 1 for p in polynomials) else None
+        ring = _converter(polynomials, field, sum) if any(len(p) > 1 for p in polynomials) else None
         if ring is None:
             return [p.derive(field.get) for p in polynomials]
         images = {v: ring.to_flint(field[v]) for v in variables_of(polynomials) if v in field}
@@ -48,7 +60,7 @@ class FlintRing(PolynomialRing):
     def substitute(
         self, polynomials: Sequence[Polynomial], values: Mapping[str, Polynomial]
     ) -> list[Polynomial]:
-        ring = _converter(polynomials, values)
+        ring = _converter(polynomials, values, prod)
         if ring is None:
             return [p.substitute(values) for p in polynomials]
         replaced = variables_of(polynomials) & values.keys()
