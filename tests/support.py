@@ -15,6 +15,7 @@ from liepost.framework.results.values import Formula
 
 ROOT = Path(__file__).parent.parent
 EXAMPLES = ROOT / "docs" / "examples"
+QUESTION_PACKAGE = ROOT / "docs" / "plugin" / "question"
 DATA = ROOT.parent / "shared" / "data"
 EXPECTED = tomllib.loads((ROOT / "tests" / "expected.toml").read_text())
 COMMAND = [sys.executable, "-c", "from liepost_plugins.cli.main import main; main()"]
@@ -106,6 +107,17 @@ def run(*arguments, env=None, **options):
     )
     assert "Traceback" not in done.stderr, done.stderr
     return done
+
+
+def as_installed(package, folder):
+    """The environment in which a package's entry points are found, by metadata in the folder."""
+    project = tomllib.loads((package / "pyproject.toml").read_text())["project"]
+    ((name, module),) = project["entry-points"]["liepost"].items()
+    (info := folder / f"{module}-1.0.dist-info").mkdir()
+    (info / "METADATA").write_text(f"Metadata-Version: 2.1\nName: {module}\nVersion: 1.0\n")
+    (info / "entry_points.txt").write_text(f"[liepost]\n{name} = {module}\n")
+    paths = [str(folder), str(package), os.environ.get("PYTHONPATH")]
+    return {"PYTHONPATH": os.pathsep.join(filter(None, paths))}
 
 
 def run_json(*arguments, **options):

@@ -8,7 +8,7 @@ from typing import Any, Literal
 from liepost.algebra.conditions import Condition, Constraint
 from liepost.algebra.interfaces import Radical
 from liepost.algebra.polynomial import Polynomial
-from liepost.errors import InputError, Place
+from liepost.errors import InputError, Place, option
 from liepost.framework.results.values import Formula
 from liepost.language import tree
 from liepost.language.lie.leibniz import LeibnizParser
@@ -35,22 +35,12 @@ def _symbols(system: System | None) -> Symbols:
 
 
 def _nodes(system: System | None, given: Any, source: str, kind: str) -> Iterator[Node]:
-    symbols = _symbols(system)
     if isinstance(given, Node):
         yield given
     elif isinstance(given, Formula):
         yield given.tree
     elif isinstance(given, str):
-        parser = LeibnizParser(tokenize(given, source), own_words(symbols.reserved))
-        found = parser.whole(
-            lambda: parser.several(parser.node) if kind != "one" else [parser.node()]
-        )
-        if kind == "conditions":
-            _refuse_quantities_in_list(found, source)
-        if system:
-            own = symbols.reserved.union(system.model.macros)
-            found = list(map(Variants(own, symbols.independent).within, found))
-        yield from found
+        yield from _from_text(system, given, source, kind)
     elif isinstance(given, Polynomial):
         # A bare polynomial names each of its variables by a formula, such as q' or sin(q).
         yield tree.of_terms(given.terms.items(), lambda name: parse_expression(name, source))
@@ -62,16 +52,32 @@ def _nodes(system: System | None, given: Any, source: str, kind: str) -> Iterato
         for item in given:
             yield from _nodes(system, item, source, kind)
     else:
-        from liepost.language.sympy.formulas import Importer
-        from liepost.language.sympy.values import basic, scalars
+        yield from _from_sympy(system, given, source)
 
-        importer = Importer(symbols)
-        yield from map(importer.node, scalars(basic(given) if given is None else given))
-        for name, sign in importer.foreign_signs.items():
-            if system and not _is_assumed(system, sign):
-                cause = f"SymPy assumes {write_formula(sign)}, and the model does not"
-                hint = f"use the model's own symbol for {name}, or assume this in the model"
-                raise InputError(cause, Place(source), hint)
+
+def _from_text(system: System | None, given: str, source: str, kind: str) -> list[Node]:
+    symbols = _symbols(system)
+    parser = LeibnizParser(tokenize(given, source), own_words(symbols.reserved))
+    found = parser.whole(lambda: parser.several(parser.node) if kind != "one" else [parser.node()])
+    if kind == "conditions":
+        _refuse_quantities_in_list(found, source)
+    if system:
+        own = symbols.reserved.union(system.model.macros)
+        found = list(map(Variants(own, symbols.independent).within, found))
+    return found
+
+
+def _from_sympy(system: System | None, given: Any, source: str) -> Iterator[Node]:
+    from liepost.language.sympy.formulas import Importer
+    from liepost.language.sympy.values import basic, scalars
+
+    importer = Importer(_symbols(system))
+    yield from map(importer.node, scalars(basic(given) if given is None else given))
+    for name, sign in importer.foreign_signs.items():
+        if system and not _is_assumed(system, sign):
+            cause = f"SymPy assumes {write_formula(sign)}, and the model does not"
+            hint = f"use the model's own symbol for {name}, or assume this in the model"
+            raise InputError(cause, Place(source), hint)
 
 
 def _is_assumed(system: System, sign: tree.Formula) -> bool:
@@ -158,17 +164,14 @@ def named_values(
         return {_name(key, _symbols(system)): _value(value, system) for key, value in given.items()}
     values = {}
     for text in [given] if isinstance(given, str) else given or ():
-        for node in parse_list(text, "--set"):
+        for node in parse_list(text, option("set")):
             if not (
                 isinstance(node, tree.Comparison)
                 and node.relation == "="
                 and isinstance(node.left, tree.Name)
             ):
-                raise InputError(
-                    f"cannot read '{text}'",
-                    Place("--set"),
-                    "write NAME=VALUE, with a decimal point: k=1.5",
-                )
+                hint = "write NAME=VALUE, with a decimal point: k=1.5"
+                raise InputError(f"cannot read '{text}'", Place(option("set")), hint)
             values[write(node.left)] = node.right
     return values
 
@@ -182,19 +185,21 @@ def _name(key: Any, symbols: Symbols) -> str:
 
 
 def _value(given: Any, system: System | None) -> tree.Expression:
-    found = list(_nodes(system, given, "--set", "one"))
+    found = list(_nodes(system, given, option("set"), "one"))
     if len(found) != 1 or isinstance(found[0], tree.Comparison | tree.Connective):
-        raise InputError(f"expected one value, not {given!r:.80}", Place("--set"))
+        raise InputError(f"expected one value, not {given!r:.80}", Place(option("set")))
     return found[0]
 
 
 def natural_number(value: Any, name: str, least: int = 0) -> int:
+    """Return the value of the option `name`, which must be a whole number from `least` on."""
     if isinstance(value, bool) or not hasattr(value, "__index__") or value < least:
         raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}")
     return int(value)
 
 
 def radical_kind(value: Any) -> Radical | None:
+    """Return the value of the option `radical`, which must name a kind or be None."""
     if value not in (None, "complex", "real"):
         raise InputError(f"radical must be 'complex' or 'real', not {value!r}")
     return "real" if value == "real" else "complex" if value else None

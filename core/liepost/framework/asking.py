@@ -15,13 +15,14 @@ from liepost.algebra.interfaces import Backend
 from liepost.algebra.polynomial import Polynomial
 from liepost.dynamics.features import Feature
 from liepost.dynamics.solved import Dynamics
-from liepost.errors import InputError, missing_extra
-from liepost.framework.arguments import named_values, natural_number
+from liepost.errors import InputError, missing_extra, option
+from liepost.framework.arguments import named_values, natural_number, quantities
 from liepost.framework.hooks import BackendSpec
 from liepost.framework.plugins import plugins
 from liepost.framework.results.base import Result
 from liepost.framework.results.values import Formula
 from liepost.framework.selection import get_backend
+from liepost.language.tree import Expression
 from liepost.runtime.files import PathLike, check_writable, write_atomically
 from liepost.runtime.memory import rare_collections
 from liepost.runtime.progress import Observer, observed_by
@@ -54,11 +55,25 @@ class Task(NamedTuple):
         """Return the frozen system, or refuse by name a feature that is not among `takes`."""
         return freeze(self.system, self.backend, list(asked), takes, self.name)
 
+    def quantities(self, given: Any, name: str) -> dict[str, Polynomial]:
+        """Return the polynomials that the option `name` lists, each under its text."""
+        return quantities(self.system, given, option(name))
+
+    def formula(self, polynomial: Polynomial) -> Formula:
+        """Return the polynomial as a result holds it, in the model's notation."""
+        return Formula.of(polynomial, self.system.notation)
+
     def formulas(self, polynomials: Iterable[Polynomial]) -> list[Formula]:
-        return [Formula.of(p, self.system.notation) for p in polynomials]
+        return list(map(self.formula, polynomials))
+
+
+def changed(system: System, values: dict[str, Expression], symbolic: bool) -> System:
+    """Return the system as the options `set` and `symbolic` change it."""
+    return System(with_values(system.model, values, symbolic)) if values or symbolic else system
 
 
 def cut_short(kind: type[Answer], partial: Answer | None, reason: str) -> Answer:
+    """Return the partial result, or a blank one, as unproved for this reason."""
     result = partial or kind()
     return replace(result, status="unproved", notes=(*result.notes, reason))
 
@@ -67,6 +82,7 @@ def cut_short(kind: type[Answer], partial: Answer | None, reason: str) -> Answer
 def ask(
     kind: type[Answer], work: Callable[[Task], Answer], system: System, options: Options
 ) -> Answer:
+    """Run `work` on the system under the common options, and return its result of this kind."""
     if unknown := options.keys() - Options.__annotations__.keys():
         raise TypeError(f"{kind.command}() got an unexpected keyword argument '{min(unknown)}'")
     if not isinstance(system, System):
@@ -78,19 +94,12 @@ def ask(
     # Taken out, since `work` may refer to the options and be sent to another process.
     progress = options.pop("progress", None)
     values, symbolic = named_values(options.get("set"), system), options.get("symbolic", False)
-    backend, seed = (
-        get_backend(options.get("backend")),
-        natural_number(options.get("seed") or 0, "seed"),
-    )
+    backend = get_backend(options.get("backend"))
+    seed = natural_number(options.get("seed") or 0, "seed")
 
     def run() -> Answer:
         with rare_collections(), seeded(seed):
-            changed = (
-                System(with_values(system.model, values, symbolic))
-                if values or symbolic
-                else system
-            )
-            return work(Task(changed.fork(), backend, kind.command))
+            return work(Task(changed(system, values, symbolic).fork(), backend, kind.command))
 
     if timeout is None:
         with observed_by(Observer(progress)) if progress else nullcontext():
@@ -108,11 +117,13 @@ def ask(
 
 
 def inputs_of(system: System) -> list[str]:
+    """Return the files that no output may replace."""
     source = system.model.source if isinstance(system, System) else ""
     return ["/dev/stdin" if source == "<stdin>" else source]
 
 
 def check_outputs(system: System, *paths: PathLike | None) -> None:
+    """Raise an `InputError` for a path that cannot be written, before the work starts."""
     wanted = [path for path in paths if path is not None]
     for path in wanted:
         check_writable(path, inputs_of(system))
@@ -136,7 +147,7 @@ def plotter(command: str, path: PathLike | None) -> Callable[[System, Result], N
     try:
         draw = next(loaders)()
     except (ImportError, StopIteration):
-        raise missing_extra("--plot", "plot") from None
+        raise missing_extra(option("plot"), "plot") from None
     return lambda system, result: write_atomically(
         path, draw(system, result, image_format), inputs_of(system)
     )

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from liepost import limits
-from liepost.errors import InputError, Place, did_you_mean
+from liepost.errors import InputError, Place, did_you_mean, option
 from liepost.framework.arguments import named_values
 from liepost.framework.hooks import Reader
 from liepost.framework.plugins import plugins
@@ -29,7 +29,7 @@ _GZIP = b"\x1f\x8b"
 
 
 def examples() -> dict[str, str]:
-    """The texts of the models that ship with liepost, by name. `load("example:NAME")` opens one.
+    """Return the texts of the example models, by name. `load("example:NAME")` opens one.
 
     >>> import liepost as lp
     >>> "pendulum" in lp.examples()
@@ -45,7 +45,7 @@ def examples() -> dict[str, str]:
 
 
 def read_source(path: PathLike) -> tuple[bytes, str]:
-    """A model's bytes, and the name under which errors cite it."""
+    """Return a model's bytes, and the name under which errors cite it."""
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"expected a file name, not {type(path).__name__}")
     source = os.fspath(path)
@@ -62,7 +62,7 @@ def _readers() -> list[Reader]:
 
 
 def reader_for(text: str, source: str) -> Reader:
-    """By the file's suffix, or else by its content."""
+    """Choose a reader by the file's suffix, or else by its content."""
     readers = [reader for reader in _readers() if reader.signature is None]
     suffix = Path(source.lower().removesuffix(".gz")).suffix
     by_suffix = (reader for reader in readers if suffix in reader.suffixes)
@@ -84,7 +84,7 @@ def _unzipped(data: bytes, source: str) -> bytes:
 
 
 def _opened(content: str | bytes, source: str) -> tuple[Reader, str | bytes]:
-    """The reader of a file, and what that reader takes: the text, or a binary format's bytes."""
+    """Return a file's reader, and what it takes: the text, or a binary format's bytes."""
     limits.FILE_SIZE.check(len(content), Place(source))
     if isinstance(content, bytes):
         content = _unzipped(content, source) if content.startswith(_GZIP) else content
@@ -108,7 +108,7 @@ def _read(reader: Reader, content: str | bytes, source: str, entry: str | None) 
 
 
 def entry_names(data: bytes, source: str) -> list[str]:
-    """The names of the models of an archive. A file of one model has none."""
+    """Return the names of the models of an archive. A file of one model has none."""
     reader, content = _opened(data, source)
     return list(reader.entries(content, source)) if reader.entries else []
 
@@ -122,7 +122,7 @@ def parse(
     set: Values = None,
     symbolic: bool = False,
 ) -> System:
-    """The system of a model's `text`, or of a file's bytes, in any format that `load` reads.
+    """Read a system from a model's `text`, or a file's bytes, in any format of `load`.
 
     Errors cite the name `source`, whose suffix selects the format. Without one the content does.
     `entry`, `set` and `symbolic` are those of `load`.
@@ -135,7 +135,8 @@ def parse(
         raise InputError(f"expected the text of a model, not {type(text).__name__}")
     reader, content = _opened(text, source)
     if entry is not None and reader.entries is None:
-        raise InputError("--entry needs an archive of problems, such as a .kyx file", Place(source))
+        cause = f"{option('entry')} needs an archive of problems, such as a .kyx file"
+        raise InputError(cause, Place(source))
     with rare_collections():
         chosen = None if entry is None else str(entry)
         model = replace(_read(reader, content, source, chosen), entry=chosen)
@@ -146,7 +147,7 @@ def parse(
 def load(
     path: PathLike, *, entry: str | int | None = None, set: Values = None, symbolic: bool = False
 ) -> System:
-    """The system in a .lie, SBML, COMBINE, BioNetGen, ERODE or .kyx file, which may be gzipped.
+    """Read a system from a .lie, SBML, COMBINE, BioNetGen, ERODE or .kyx file, gzipped or not.
 
     `path` may be '-' for standard input, or 'example:NAME'. `entry` picks a model of an archive,
     by its name or its number from 1. `symbolic` makes every named value an unknown constant, and

@@ -20,7 +20,7 @@ def from_sympy(
     arbitrary: Any = None,
     complex: Any = None,
 ) -> System:
-    """The system of SymPy equations in functions such as x(t). Other symbols are unknown constants.
+    """Make a system of SymPy equations in functions such as x(t). Other symbols are constants.
 
     Each formula keeps its value, or is refused. Objects that SymPy tells apart stay apart, the
     signs that it assumes are assumed, and answers go back into the same objects.
@@ -46,7 +46,7 @@ def from_sympy(
 
 
 def to_sympy(value: Any) -> Any:
-    """`value`, a result's formula, as an expression; or a system as a list of equations.
+    """Convert `value`: a result's formula to an expression, or a system to a list of equations.
 
     The values are the same on both sides, so a real odd root comes with its sign. The list has
     the other arguments of `from_sympy` as attributes, and reads back as the same system.

@@ -48,7 +48,7 @@ def held() -> Iterator[None]:
 
 
 def is_pending() -> bool:
-    """Return whether a signal waits for the end of a `held` block."""
+    """Tell whether a signal waits for the end of a `held` block."""
     blocked = SIGNALS & signal.sigpending() if _CAN_BLOCK else ()
     return any(signal.getsignal(n) != signal.SIG_IGN for n in (*_postponed, *blocked))
 

@@ -9,6 +9,7 @@ from liepost.framework.results.rounding import rounded
 from liepost.framework.results.values import Formula, frozen, plain, tree_of
 from liepost.language.latex import escape, latex
 from liepost.language.lie.statements import Piece, write_row
+from liepost.language.notes import Assumption, read_note
 from liepost.language.tree import Name
 
 Status = Literal["proved", "refuted", "unproved"]
@@ -86,9 +87,9 @@ class Result(_Fields):
     @limits.room()
     def __post_init__(self) -> None:
         for field in fields(self):
-            object.__setattr__(
-                self, field.name, frozen(getattr(self, field.name), field.name in self.formula_keys)
-            )
+            value = frozen(getattr(self, field.name), field.name in self.formula_keys)
+            object.__setattr__(self, field.name, value)
+        object.__setattr__(self, "notes", tuple(map(read_note, self.notes)))
 
     def _answers(self) -> Any:
         if self.answers_key is None:
@@ -106,7 +107,7 @@ class Result(_Fields):
         return self._answers()[index]
 
     def __bool__(self) -> bool:
-        """An answer that lists nothing is still an answer."""
+        """Return True, since an answer that lists nothing is still an answer."""
         return True
 
     @property
@@ -122,6 +123,7 @@ class Result(_Fields):
         return {"schema": self.schema, "command": self.command, **present}
 
     def lines(self) -> Iterator[Line]:
+        """Yield the answer's lines: sentences as text, and formulas through `section`."""
         raise NotImplementedError
 
     @property
@@ -138,11 +140,12 @@ class Result(_Fields):
             lines = [x if isinstance(x, str) else x.rounded(digits) for x in lines]
             if any(isinstance(line, Math) for line in lines):
                 lines.append(f"Coefficients are rounded to {counted(digits, 'significant digit')}.")
-        return lines + [f"A{note[1:]}." for note in self.notes if note.startswith("assuming ")]
+        return lines + [note.sentence for note in self.notes if isinstance(note, Assumption)]
 
     @property
     def remarks(self) -> list[str]:
-        return [f"note: {note}" for note in self.notes if not note.startswith("assuming ")]
+        """The notes that are no assumptions, as the command prints them."""
+        return [f"note: {note}" for note in self.notes if not isinstance(note, Assumption)]
 
     @limits.room()
     def to_text(self, digits: int | None = None) -> str:

@@ -6,7 +6,7 @@ sin(125) or the shift in exp(t - 125) stay exact.
 
 from decimal import Context, Decimal
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 from liepost.algebra.polynomial import Scalar
 from liepost.atoms import built_ins
@@ -42,43 +42,49 @@ def _is_number(node: Node) -> bool:
     return all(name in built_ins.FUNCTIONS or name in ("pi", "π") for name in names)
 
 
-def rounded(root: Node, digits: int, in_brackets: bool = True) -> Node:
-    """Round each coefficient. Without `in_brackets`, a factor such as (t - 125) stays exact."""
+class _Rounding(NamedTuple):
+    digits: int
+    in_brackets: bool
 
-    def visit(node: Any) -> Any:
-        return tree.rewritten(node, replacement)
+    def visit(self, node: Any) -> Any:
+        return tree.rewritten(node, self.replacement)
 
-    def factor(node: Expression) -> Any:
-        return visit(node) if in_brackets or isinstance(node, Number) else node
+    def factor(self, node: Expression) -> Any:
+        return self.visit(node) if self.in_brackets or isinstance(node, Number) else node
 
-    def argument(node: Expression) -> Any:
+    def argument(self, node: Expression) -> Any:
         if isinstance(node, tree.Sum):
-            return tree.Sum(tuple(map(argument, node.terms)))
-        return node if _is_number(node) else factor(node)
+            return tree.Sum(tuple(map(self.argument, node.terms)))
+        return node if _is_number(node) else self.factor(node)
 
-    def replacement(node: Expression) -> Expression | None:
+    def replacement(self, node: Expression) -> Expression | None:
         match node:
             case Number(value):
-                return _decimal(value, digits)
+                return _decimal(value, self.digits)
             case tree.Expanded(polynomial):
-                return replacement(tree.of_terms(polynomial.terms.items(), tree.Name))
+                return self.replacement(tree.of_terms(polynomial.terms.items(), tree.Name))
             case tree.Sum(terms):
                 # A sum within a sum is a bracket.
-                parts = (factor(t) if isinstance(t, tree.Sum) else visit(t) for t in terms)
+                parts = (
+                    self.factor(t) if isinstance(t, tree.Sum) else self.visit(t) for t in terms
+                )
                 return tree.Sum(tuple(parts))
             case tree.Negation(tree.Sum() as bracket):
-                return tree.Negation(factor(bracket))
+                return tree.Negation(self.factor(bracket))
             case tree.Product(factors):
-                return tree.Product(tuple(map(factor, _with_fractions(factors))))
+                return tree.Product(tuple(map(self.factor, _with_fractions(factors))))
             case tree.Power(base, _, _):
-                return node if _is_number(base) else node._replace(base=factor(base))
+                return node if _is_number(base) else node._replace(base=self.factor(base))
             case tree.Call(function, arguments) if function.text in built_ins.FUNCTIONS:
-                return tree.Call(function, tuple(map(argument, arguments)))
+                return tree.Call(function, tuple(map(self.argument, arguments)))
             case tree.Call():
                 return node
             case tree.If(_, then, otherwise, _):
-                return node._replace(then=visit(then), otherwise=visit(otherwise))
+                return node._replace(then=self.visit(then), otherwise=self.visit(otherwise))
         return None
 
-    result: Node = visit(root)
+
+def rounded(root: Node, digits: int, in_brackets: bool = True) -> Node:
+    """Round each coefficient. Without `in_brackets`, a factor such as (t - 125) stays exact."""
+    result: Node = _Rounding(digits, in_brackets).visit(root)
     return result

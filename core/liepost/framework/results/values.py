@@ -41,7 +41,7 @@ def tree_of(text: str) -> Any:
 
 
 def _arithmetic(operation: Callable[[Any, Any], Any], reflected: bool = False) -> Any:
-    """Polynomial arithmetic gives a formula, and any other a SymPy expression."""
+    """Make an operator, which gives a formula where it can, and else a SymPy expression."""
 
     def method(self: "Formula", other: Any) -> Any:
         plain, right = Polynomial(self.terms), _as_rational(other)

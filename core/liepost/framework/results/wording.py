@@ -12,6 +12,7 @@ Formulas = Sequence[Formula]
 
 
 def listing(names: Sequence[Any], otherwise: str = "no variable") -> str:
+    """Return the names with commas, and a count in place of the end of a long list."""
     shown = [*map(str, names[:24])] + ([f"and {len(names) - 24:,} more"] if len(names) > 24 else [])
     return ", ".join(shown) or otherwise
 
@@ -21,9 +22,7 @@ def against_zero(formula: Formula, relation: str = "=") -> Written:
 
 
 def state_lines(state: dict[str, str]) -> Iterator[Line]:
+    """Yield a line for each value of a witness: an exact number, or 'about' a decimal."""
     for name, value in state.items():
-        yield (
-            Math(compared(name, "=", value))
-            if not value.startswith("about")
-            else f"  {name} is {value}"
-        )
+        is_decimal = value.startswith("about ")
+        yield f"  {name} is {value}" if is_decimal else Math(compared(name, "=", value))

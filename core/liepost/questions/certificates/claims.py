@@ -18,11 +18,10 @@ from liepost.translate.system import System
 
 
 def with_generic(task: Task, generic: bool) -> Task:
-    return (
-        task._replace(system=with_generic_values(task.system, task.backend).fork())
-        if generic
-        else task
-    )
+    """Return the task, with a name for each open initial value if `generic`."""
+    if not generic:
+        return task
+    return task._replace(system=with_generic_values(task.system, task.backend).fork())
 
 
 def store_certificate(
@@ -32,7 +31,7 @@ def store_certificate(
     closure: Sequence[Polynomial],
     texts: Sequence[str],
 ) -> None:
-    """The claims are read from their text again, exactly as `verify` will read them."""
+    """Write a proof of the claims, which are read from their text as `verify` will read them."""
     from liepost.checker.storage import to_text
     from liepost.framework.selection import get_sdp_solver
     from liepost.questions.certificates.certify import certify_equations
@@ -47,10 +46,12 @@ def store_certificate(
 
 
 def describe_state(point: RealPoint, names: Sequence[str]) -> dict[str, str]:
+    """Return the value of each name at the point, as a witness shows it."""
     return {name: point.describe(point.branch.value(name)) for name in names}
 
 
 def stated_claims(system: System, given: Any) -> dict[str, Polynomial]:
+    """Return LHS - RHS for each claim, under its text. There must be one at least."""
     found = arguments.equations(system, given, "claim")
     if not found:
         raise InputError("no equation was given", hint='pass one such as "x = y"')
@@ -58,7 +59,7 @@ def stated_claims(system: System, given: Any) -> dict[str, Polynomial]:
 
 
 def emptiness(dynamics: Dynamics) -> list[str]:
-    """A note if there is no initial state. Unless the format allows that, it is an error."""
+    """Return a note if there is no initial state, or raise unless the format allows that."""
     try:
         Problem(dynamics, regular=False)
     except SingularStateError:

@@ -6,7 +6,7 @@ from liepost.framework.results.base import Line, Result, section
 
 
 class Verified(Result):
-    """`options` are the `--entry`, `--set` and `--symbolic` that came from the certificate."""
+    """The verdict on a certificate. `options` are the flags that the certificate supplied."""
 
     command = "verify"
     optional_keys = ("reason", "options")

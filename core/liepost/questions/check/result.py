@@ -9,7 +9,7 @@ from liepost.questions.safety.result import story
 
 
 class Check(Result):
-    """`ideal` generates an invariant ideal that holds the claims and vanishes at the origin."""
+    """The verdict on claims, with an invariant `ideal` that proves them or a `witness`."""
 
     command = "check"
     formula_keys = ("ideal",)

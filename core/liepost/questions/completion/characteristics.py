@@ -47,11 +47,12 @@ class _Strip:
         return Polynomial.dot((self.partial(p, name), rate) for name, rate in field.items())
 
     def rise(self, field: Field) -> Polynomial:
-        """p dx + q dy."""
+        """Return p dx + q dy along the field."""
         rates = (field[x] for x in self.axes)
         return Polynomial.dot(zip(map(Polynomial.variable, self.slopes), rates, strict=True))
 
     def flow(self) -> Field:
+        """Return the equations of Lagrange and Charpit."""
         f, pairs = self.f, list(zip(self.axes, self.slopes, strict=True))
         flow = {x: self.partial(f, slope) for x, slope in pairs}
         flow[self.u] = self.rise(flow)
@@ -62,7 +63,7 @@ class _Strip:
     def edge(
         self, curve: Polynomial, height: Polynomial, point: list[Polynomial]
     ) -> tuple[Field, Field]:
-        """The field along the boundary, and the values at its first point."""
+        """Return the field along the boundary, and the values at its first point."""
         (x, y), atoms, notation = self.axes, self.atoms, self.system.notation
         edge = {x: -self.partial(curve, y), y: self.partial(curve, x)}
         edge[self.u] = self.along(height, edge)
@@ -89,6 +90,7 @@ class _Strip:
         return edge, values
 
     def model(self, flow: Field, edge: Field, values: Field) -> Model:
+        """Return the initial value problem along `flow`, with its data along `edge`."""
         system, atoms = self.system, self.atoms
         s, r, *new = (fresh_name(name, system.symbols.reserved) for name in "srpq")
         names = {v: v for v in flow} | dict(zip(self.slopes, new, strict=True))
@@ -119,7 +121,7 @@ class _Strip:
 def characteristics(
     system: System | str, boundary: Any, value: Any, start: Mapping[str, Any]
 ) -> System:
-    """The characteristic system of F(x, y, u, u_x, u_y) = 0, with u = `value` on `boundary`.
+    """Return the characteristic system of F(x, y, u, u_x, u_y) = 0, with u = `value` on `boundary`.
 
     `system` is the equation, and `boundary` the equation of a curve. The functions of the result
     are x, y, u and the slopes p, q; s runs along the characteristics, and r along the boundary.

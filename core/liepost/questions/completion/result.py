@@ -7,7 +7,7 @@ from liepost.framework.results.wording import listing
 
 
 class Completed(Result):
-    """`consistent` is None where implicit equations leave it open. `free` names the free data.
+    """A completed system with its `free` data. `consistent` is None where that stays open.
 
     In a consistent system, `implicit` holds the constraints that the free data must meet.
     """

@@ -1,126 +1,23 @@
 """`complete`: integrability conditions, and the data that stay free."""
 
-from collections.abc import Iterator
-from dataclasses import replace
-from itertools import product
-
 from typing_extensions import Unpack
 
-from liepost.algebra.conditions import TRUE, constraints_in
-from liepost.algebra.polynomial import variables_of
-from liepost.differential.completion import singular_escape
-from liepost.differential.strata import on_slice
-from liepost.dynamics.features import Feature, refuse_written
-from liepost.dynamics.jets import Jets
-from liepost.dynamics.solved import Dynamics
-from liepost.framework.asking import Options, Task, ask
-from liepost.language.symbols import Derivative
+from liepost.framework.asking import Options, ask
+from liepost.questions.completion.free_data import consistency
 from liepost.questions.completion.result import Completed
-from liepost.translate.freezing import freeze
 from liepost.translate.system import System
 
 
-def _free_data(origin: Jets) -> Iterator[str]:
-    """The parametric derivatives, grouped into the slices on which they are arbitrary functions."""
-    symbols = origin.symbols
-    leaders: dict[str, list[tuple[int, ...]]] = {f: [] for f in symbols.functions}
-    for rule in origin.rules:
-        leaders[rule.leader.function].append(
-            tuple(k + (i in rule.zeroed) for i, k in enumerate(rule.leader.orders))
-        )
-    for function, own in leaders.items():
-        # Past these orders, nothing changes in any direction.
-        bounds = [max((orders[i] for orders in own), default=0) for i in symbols.directions]
-        for orders in product(*(range(k + 1) for k in bounds)):
-            if origin.rule_for(derivative := Derivative(function, orders)) is None:
-                fixed = {i for i, k in enumerate(orders) if k < bounds[i]}
-                yield on_slice(origin.system, symbols.name(derivative), fixed)
-
-
-def _may_have_no_state(dynamics: Dynamics) -> bool:
-    """Whether constraints, side conditions or the equations themselves restrict the data."""
-    if dynamics.implicit or dynamics.corners or dynamics.side_conditions:
-        return True
-    given = variables_of(c.polynomial for c in constraints_in(dynamics.system.initial))
-    return any(dynamics.jets.origin.value(name) is not None for name in given)
-
-
-def _with_data(dynamics: Dynamics, proved: Completed, needed: list[str]) -> Completed:
-    """`proved`, unless no solution is known to start from the data. `needed` are constraints."""
-    from liepost.initial_set.problem import NoInitialStateError, Problem, SingularStateError
-    from liepost.initial_set.real_points import real_points
-    from liepost.questions.series.expansion import expand
-
-    system = dynamics.system
-    undecided = replace(proved, status="unproved", consistent=None, parametric=None, free=())
-    unknown = replace(undecided, notes=(*proved.notes, "no real initial state was found"))
-    try:
-        problem = Problem(dynamics, regular=True)
-    except SingularStateError as error:
-        notes = [*proved.notes, f"{error.cause}; the data are free only elsewhere"]
-        try:
-            if needed or system.slices or system.initial != TRUE:
-                notes += expand(dynamics, 0, None).notes
-        except SingularStateError as failure:
-            return replace(undecided, notes=(*proved.notes, failure.cause))
-        return replace(proved, notes=tuple(dict.fromkeys(notes)))
-    except NoInitialStateError as error:
-        if dynamics.divisors:
-            return unknown
-        some = "no real ones" if system.initial == TRUE else "no real ones that fit the data"
-        unmet = f"the values at the origin must satisfy {', '.join(needed)}; {some} do"
-        witness = unmet if needed else error.cause
-        return replace(undecided, status="refuted", consistent=False, witness=witness)
-    is_real = not needed or any(next(real_points(branch), None) for branch in problem.branches)
-    return proved if is_real else unknown
-
-
-def _completed(dynamics: Dynamics, added: list[str]) -> Completed:
-    notation, completion = dynamics.notation, dynamics.completion
-    notes = dynamics.notes(completion=False)
-    implicit = [notation.factored(p, dynamics.backend.ring) for p in completion.implicit]
-    corners = [notation.equation(c.polynomial) for c in dynamics.corners]
-    notes += (f"where the slices meet, the values at the origin satisfy {c}" for c in corners)
-    result = Completed(status="unproved", notes=tuple(notes), added=added, implicit=implicit)
-    if implicit and not (completion.closed and len(dynamics.symbols.independent) == 1):
-        return result
-    origin = dynamics.jets.origin
-    result = replace(
-        result,
-        status="proved",
-        consistent=True,
-        parametric=origin.parametric(),
-        free=list(_free_data(origin)),
-    )
-    if _may_have_no_state(dynamics):
-        return _with_data(dynamics, result, [*implicit, *corners])
-    return result
-
-
 def complete(system: System, **options: Unpack[Options]) -> Completed:
-    """Adds the integrability conditions of `system`, and tells which initial data remain free.
+    """Add the integrability conditions of `system`, and tell which initial data remain free.
 
     `proved` means that all cross derivatives agree, so that each choice of the free data has one
     formal solution, if it meets the constraints in `implicit` and what the notes state. `refuted`
-    means that no real solution has the model's data. `options` are backend, timeout, progress,
-    set, symbolic and seed, as in `help(liepost)`.
+    means that no real solution has the model's data. For `options`, see `help(liepost)`.
 
     >>> import liepost as lp
     >>> lp.complete(lp.parse("independent t, x\\nu_xx = 2*u_t\\nu_tx = u")).added
     ('u_tt = 1/2*u_x',)
     """
 
-    def work(task: Task) -> Completed:
-        forked, backend = task.system, task.backend
-        refuse_written(forked, Feature.SMOOTH, task.name)
-        completion = backend.completer.complete(forked, backend)
-        added = [c.written(forked.notation) for c in completion.added]
-        if completion.contradiction:
-            if escape := singular_escape(forked):
-                return Completed(status="unproved", notes=(escape,))
-            return Completed(
-                status="refuted", consistent=False, added=added, witness=completion.contradiction
-            )
-        return _completed(freeze(forked, backend, completion=completion), added)
-
-    return ask(Completed, work, system, options)
+    return ask(Completed, consistency, system, options)

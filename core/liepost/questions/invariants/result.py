@@ -7,7 +7,7 @@ from liepost.framework.results.wording import Formulas, listing
 
 
 class Invariants(Result):
-    """`equations` holds the generators as they are displayed."""
+    """The `generators` of the invariants, which `equations` holds as they are displayed."""
 
     command = "invariants"
     formula_keys = ("generators", "unproved", "basis", "ideal")

@@ -1,171 +1,22 @@
 """`invariants`: the polynomial equations that hold along every solution."""
 
-from contextlib import suppress
-from dataclasses import dataclass, replace
-from functools import cached_property
-from importlib import import_module
-from math import comb
-from time import process_time
+from dataclasses import replace
 from typing import Any, Literal
 
 from typing_extensions import Unpack
 
-from liepost import limits, tuning
+from liepost import tuning
 from liepost.algebra.interfaces import Radical
-from liepost.algebra.polynomial import Polynomial
-from liepost.algebra.template import Template, check_size
-from liepost.errors import InputError
+from liepost.algebra.template import check_size
+from liepost.errors import InputError, option
 from liepost.framework import arguments
 from liepost.framework.asking import Options, Task, ask, check_outputs
-from liepost.initial_set.problem import Problem
 from liepost.questions.certificates.claims import store_certificate, with_generic
-from liepost.questions.invariants.cost import kernel_seconds, quadratic_seconds
-from liepost.questions.invariants.entries import default_entries
-from liepost.questions.invariants.generators import shortened, without_redundant
-from liepost.questions.invariants.moves import assumptions_of, has_moves
-from liepost.questions.invariants.prove import UndecidedError, prove_vanishing
+from liepost.questions.invariants.degrees import DegreeSearch, invariant_ideal
 from liepost.questions.invariants.result import Invariants
-from liepost.questions.invariants.search import Found, find_by_plain_chain, find_from_all_states
-from liepost.questions.invariants.states import FEATURES, States, states_of
 from liepost.runtime import progress
-from liepost.runtime.budget import Budget
 from liepost.runtime.files import PathLike
 from liepost.translate.system import System
-
-_TRY_INTEGRALS = "for rational, logarithmic and exponential first integrals, try 'integrals'"
-_OUT_OF_TIME = "it takes longer than a search with no --degree may"
-
-
-def _invariant_ideal(problem: Problem, found: Found) -> list[Polynomial]:
-    """The basis of the least invariant ideal around the generators, where a chain finds it."""
-    members = found.closure
-    if problem.dynamics.completion.closed and not has_moves(problem):
-        with suppress(UndecidedError):
-            members = prove_vanishing(problem, found.generators, None)
-    return problem.identities.non_members(
-        (problem.identities + [*found.generators, *members]).basis
-    )
-
-
-def _present(task: Task, states: States, found: Found) -> Invariants:
-    problem, solver, notation = states.whole, task.backend.linear, task.system.notation
-    generators = without_redundant(found.generators, problem.identities.generators, solver)
-    generators = shortened(generators, problem.order, found.template.graded)
-    notes = [*problem.notes, *assumptions_of(problem, found.closure)]
-    if not generators and len(problem.system.independent) == 1 and not has_moves(problem):
-        notes.append(_TRY_INTEGRALS)
-    notes += [f"not complete: {states.doubt}"] if states.doubt else []
-    if found.unproved and states.singular:
-        notes.append(f"the unproved candidates hold from the regular states, but {states.singular}")
-    elif found.unproved:
-        notes.append(f"the unproved candidates were checked through order {found.order_checked}")
-    return Invariants(
-        status="unproved" if found.unproved else "proved",
-        notes=tuple(notes),
-        template=len(found.template.elements),
-        dimension=found.dimension,
-        generators=task.formulas(generators),
-        equations=[notation.equation(p) for p in generators],
-        complete=not (states.doubt or found.unproved),
-        unproved=task.formulas(map(problem.order.primitive, found.unproved)),
-    )
-
-
-@dataclass
-class _Search:
-    """One question, which can be answered for any degree. `given` are the user's own entries."""
-
-    task: Task
-    given: dict[str, Polynomial] | None
-    option: str
-    radical: Radical | None
-    is_plain: bool
-
-    @cached_property
-    def states(self) -> States:
-        dynamics = self.task.dynamics(FEATURES, (self.given or {}).values())
-        dynamics.check_template(self.given or {}, self.option)
-        return states_of(dynamics, self.radical)
-
-    @cached_property
-    def entries(self) -> dict[str, Polynomial]:
-        return default_entries(self.states) if self.given is None else self.given
-
-    def answer(self, degree: int | None) -> tuple[Invariants, Found]:
-        """Without a degree, the template is the span of the entries."""
-        problem, solver = self.states.whole, self.task.backend.linear
-        polynomials = list(self.entries.values())
-        if degree is None:
-            space = Template.spanned_by(polynomials, problem.order, solver)
-        else:
-            space = Template.of_degree(degree, polynomials, problem.order, solver)
-        space = problem.modulo_identities(space)
-        if self.is_plain:
-            found = find_by_plain_chain(problem, space)
-        else:
-            found = find_from_all_states(self.states, space)
-        result = _present(self.task, self.states, found)
-        return replace(result, degree=degree, over=list(self.entries)), found
-
-    def _size(self, degree: int) -> int:
-        return comb(len(self.entries) + degree, degree)
-
-    def checkpoint_below(self, top: int) -> None:
-        """Lower degrees give an interruption something proved, where they cost little beside it."""
-        if not progress.may_be_cut_short() or self._size(top) <= tuning.INVARIANTS_SMALL_TEMPLATE:
-            return
-        is_constant = self.task.system.notation.is_constant
-        varying = sum(not all(map(is_constant, p.variables)) for p in self.entries.values())
-        is_long = kernel_seconds([comb(varying + top, top)]) > tuning.INVARIANTS_LONG_SECONDS
-        for lower in range(1, top if is_long else min(top, 2)):
-            progress.checkpoint(replace(self.answer(lower)[0], complete=False))
-
-    def by_default(self) -> Invariants:
-        """Goes up to the default degree, as far as the time allows.
-
-        Unless the model is small, each step has a worker of its own, from the initial set on.
-        """
-        top = tuning.INVARIANTS_DEFAULT_DEGREE
-        budget = Budget.of_wall(tuning.INVARIANTS_DEFAULT_SECONDS)
-        polynomials = self.task.system.equation_polynomials()
-        terms = (
-            sum(len(m) + 1 for p in polynomials for m in p.terms) + len(self.task.system.atoms) ** 2
-        )
-        if (
-            terms <= tuning.INVARIANTS_SMALL_MODEL
-            and self._size(top) <= tuning.INVARIANTS_SMALL_TEMPLATE
-        ):
-            return self.answer(top)[0]
-        if self.task.backend.modular is not None:
-            import_module(
-                "liepost.questions.invariants.modular_guess"
-            )  # Once, and not in each worker.
-        first = budget.run(self._linear_step)
-        if first is None:
-            return Invariants(status="unproved", notes=(_stopped(1, _OUT_OF_TIME),))
-        result, seconds = first
-        progress.checkpoint(replace(result, complete=False))
-        size = comb(len(result.over) + top, top)
-        if size > limits.TEMPLATE.most:
-            reason = f"its {size:,} monomials are over the limit, so name fewer with --over"
-        elif seconds > tuning.INVARIANTS_HOPELESS * budget.left:
-            reason = f"its {size:,} monomials would take about {seconds:,.0f} s"
-        elif (second := budget.run(lambda: self.answer(top)[0])) is not None:
-            return second
-        else:
-            reason = _OUT_OF_TIME
-        return replace(result, notes=(*result.notes, _stopped(top, reason)))
-
-    def _linear_step(self) -> tuple[Invariants, float]:
-        """The answer for degree 1, and an estimate of the seconds that degree 2 takes."""
-        started = process_time()
-        result, found = self.answer(1)
-        more = quadratic_seconds(self.states.whole, list(self.entries.values()), found.generators)
-        return result, process_time() - started + more
-
-
-def _stopped(degree: int, reason: str) -> str:
-    return f"degree {degree} was not searched: {reason}; --degree {degree} goes further"
 
 
 def invariants(
@@ -182,7 +33,7 @@ def invariants(
     certificate: PathLike | None = None,
     **options: Unpack[Options],
 ) -> Invariants:
-    """The polynomial equations, in a template, that hold along every solution.
+    """Find the polynomial equations, in a template, that hold along every solution.
 
     Each generator is proved, for every branch, jump, input and arbitrary function, and for as
     long as the assumptions in the notes hold. If `complete`, the template holds no other invariant
@@ -200,14 +51,15 @@ def invariants(
         radical: "complex" or "real", to replace the precondition by its radical.
         method: "chain" runs the plain double chain, with no guessing.
         certificate: a file for a proof that `verify` accepts.
-        options: backend, timeout, progress, set, symbolic and seed, as in `help(liepost)`.
+        options: those of every question; see `help(liepost)`.
 
     >>> import liepost as lp
     >>> lp.invariants(lp.parse("x' = y\\ny' = -x"), generic=True).generators
     (x^2 + y^2 - x_0^2 - y_0^2,)
     """
     if template is not None and (degree is not None or over is not None):
-        raise InputError("--template replaces --degree and --over; give only one of the two kinds")
+        cause = f"{option('template')} replaces {option('degree')} and {option('over')}"
+        raise InputError(f"{cause}; give only one of the two kinds")
     if method not in ("auto", "chain"):
         raise InputError(f"method must be 'auto' or 'chain', not {method!r}")
     wanted = tuning.INVARIANTS_DEFAULT_DEGREE if degree is None else degree
@@ -220,9 +72,11 @@ def invariants(
     def work(task: Task) -> Invariants:
         task = with_generic(task, generic)
         forked = task.system
-        given, option = (over, "--over") if template is None else (template, "--template")
-        entries = None if given is None else arguments.quantities(forked, given, option)
-        search = _Search(task, entries, option, arguments.radical_kind(radical), method == "chain")
+        given, name = (over, "over") if template is None else (template, "template")
+        entries = None if given is None else task.quantities(given, name)
+        search = DegreeSearch(
+            task, entries, option(name), arguments.radical_kind(radical), method == "chain"
+        )
         if may_stop:
             return search.by_default()
         if template is None:
@@ -240,7 +94,7 @@ def invariants(
             polynomials = map(problem.order.primitive, found.basis(problem))
             result = replace(result, basis=task.formulas(polynomials))
         if ideal:
-            result = replace(result, ideal=task.formulas(_invariant_ideal(problem, found)))
+            result = replace(result, ideal=task.formulas(invariant_ideal(problem, found)))
         return result
 
     return ask(Invariants, work, system, options)

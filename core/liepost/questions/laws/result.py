@@ -10,7 +10,7 @@ from liepost.language.printer import multiplied
 
 
 class Laws(Result):
-    """Each law has `fluxes`, one for each independent variable, and a `characteristic` or None.
+    """Laws, each with `fluxes`, one for each independent variable, and a `characteristic` or None.
 
     `products` lists, for each first integral, the indices of those whose product it is, if any.
     Each of the `cases` has `conditions`, `dimension` and `laws`; `complete` covers that list too.

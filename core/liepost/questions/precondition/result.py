@@ -7,7 +7,7 @@ from liepost.framework.results.wording import Formulas
 
 
 class Precondition(Result):
-    """`conditions` describe the zeros of `ideal`, less what the givens imply."""
+    """The `conditions` that describe the zeros of `ideal`, less what the givens imply."""
 
     command = "precondition"
     formula_keys = ("ideal",)

@@ -10,6 +10,7 @@ from liepost.errors import InputError
 from liepost.framework.results.base import Line, Math, ModelResult, counted, section
 from liepost.framework.results.values import Formula, Record
 from liepost.language.lie.statements import KEYWORDS, read_lie, rows_of, write_lie
+from liepost.language.notation import Notation
 from liepost.language.printer import compared
 from liepost.language.statements import Model
 from liepost.translate.system import System
@@ -18,6 +19,11 @@ if TYPE_CHECKING:
     from liepost.dynamics.arrays import Floats
 
 Forms = Mapping[str, Formula]
+
+
+def written(forms: Mapping[str, Polynomial], notation: Notation) -> Forms:
+    """Return each polynomial as a formula in this notation."""
+    return {name: Formula.of(form, notation) for name, form in forms.items()}
 
 
 def definitions(title: str, forms: Forms) -> list[Line]:
@@ -85,6 +91,8 @@ class ReducedModel(ModelResult):
 
 
 class Minimized(ReducedModel):
+    """The smallest model. `reconstruction` gives the old variables in the new `variables`."""
+
     command = "minimize"
     formula_keys = ("reconstruction", "variables")
 
@@ -93,7 +101,7 @@ class Minimized(ReducedModel):
     classes: Sequence[Sequence[str]] = ()
 
     def matrix(self) -> "Floats":
-        """B in x = B y: its rows follow `reconstruction`, and its columns `variables`."""
+        """Return B in x = B y: its rows follow `reconstruction`, and its columns `variables`."""
         return _matrix(self.reconstruction, list(self.variables))
 
     def lines(self) -> Iterator[Line]:
@@ -113,7 +121,7 @@ class Minimized(ReducedModel):
 
 
 class Lumped(ReducedModel):
-    """`states` is the `dimension` without the constants. `original` lists the model's variables."""
+    """A lumping of the `original` variables. `states` is the `dimension` less the constants."""
 
     command = "lump"
     formula_keys = ("variables", "observables")
@@ -124,7 +132,7 @@ class Lumped(ReducedModel):
     original: Sequence[str] = ()
 
     def matrix(self) -> "Floats":
-        """C in y = C x: a row for each key of `variables`, and a column for each of `original`."""
+        """Return C in y = C x: its rows follow `variables`, and its columns `original`."""
         names = (name for form in self.variables.values() for (name,) in form.terms)
         return _matrix(self.variables, self.original or list(dict.fromkeys(names)))
 
@@ -143,7 +151,7 @@ class Lumped(ReducedModel):
 
 
 class Eliminated(ReducedModel):
-    """`totals` writes each new constant in the old variables."""
+    """A model with fewer variables. `totals` writes each new constant in the old variables."""
 
     command = "eliminate"
     formula_keys = ("reconstruction", "totals")
@@ -152,7 +160,7 @@ class Eliminated(ReducedModel):
     totals: Forms = Record()
 
     def matrix(self) -> "Floats":
-        """A row for each key of `totals`, and a column for each of `reconstruction`."""
+        """Return the weights of the `totals` as rows. The columns follow `reconstruction`."""
         return _matrix(self.totals, list(self.reconstruction))
 
     def lines(self) -> Iterator[Line]:
@@ -168,6 +176,8 @@ class Eliminated(ReducedModel):
 
 
 class Linearized(ReducedModel):
+    """A linear model whose `outputs` have an error of O(t^order), or none if `exact`."""
+
     command = "linearize"
     formula_keys = ("outputs",)
 
@@ -176,7 +186,7 @@ class Linearized(ReducedModel):
     exact: bool = False
 
     def matrix(self) -> "Floats":
-        """A in y' = A y, in the order of `system.functions`."""
+        """Return A in y' = A y, in the order of `system.functions`."""
         system = self.system
         rates = {
             rule.leader.function: Formula.of(rule.value, system.notation) for rule in system.solved
@@ -184,7 +194,7 @@ class Linearized(ReducedModel):
         return _matrix(rates, system.functions)
 
     def output_matrix(self) -> "Floats":
-        """A row for each key of `outputs`, and a column for each of `system.functions`."""
+        """Return the weights of the `outputs` as rows. The columns follow `system.functions`."""
         return _matrix(self.outputs, self.system.functions)
 
     def lines(self) -> Iterator[Line]:

@@ -1,4 +1,4 @@
-"""The results of `safety` and `verify`."""
+"""The result of `safety`."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
@@ -19,7 +19,7 @@ def _assigned(values: Mapping[str, str]) -> str:
 
 
 def story(witness: Mapping[str, Any]) -> Iterator[Line]:
-    """The start, each change of the inputs and each jump, and the end."""
+    """Yield the start, each change of the inputs and each jump, and the end."""
     yield from state_lines(witness["initial"])
     events = witness.get("events", ())
     for event in events[:_MOST_EVENTS]:
@@ -37,7 +37,7 @@ def story(witness: Mapping[str, Any]) -> Iterator[Line]:
 
 
 class Safety(Result):
-    """`invariants` are the facts that the proof establishes; x(0) is the initial value of x.
+    """The verdict on safety, with the `invariants` that were proved. x(0) is an initial value.
 
     `certificate` is the text of the proof. It is no part of the JSON form.
     """

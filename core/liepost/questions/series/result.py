@@ -13,7 +13,7 @@ def _extended(first: Expression, *more: Expression) -> Sum:
 
 
 class Series(Result):
-    """`symbols` says which free initial value each new symbol stands for.
+    """Taylor expansions. `symbols` says which free initial value each new symbol stands for.
 
     `series` holds polynomials, and `remainder` the O-term that each of them leaves out.
     """

@@ -129,7 +129,7 @@ def test_a_condition_or_a_jump_cannot_read_a_sliding_derivative(line):
 
 
 def test_a_proof_by_inequalities_writes_no_certificate(tmp_path):
-    with pytest.raises(lp.LiepostError, match="safety --certificate"):
+    with pytest.raises(lp.LiepostError, match="'safety' with certificate"):
         lp.check(model("x' = x; x(0) = 1"), "abs(x) = x", certificate=tmp_path / "proof.json")
 
 

@@ -10,7 +10,7 @@ from liepost.questions.reduction.result import Forms
 
 
 class Automaton(Result):
-    """`states` maps monomials to weights. A transition has `source`, `target` and `weight`."""
+    """An automaton of weighted monomials. A transition has `source`, `target` and `weight`."""
 
     command = "automaton"
     formula_keys = ("states", "start")

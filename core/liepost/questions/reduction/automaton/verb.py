@@ -7,10 +7,9 @@ from typing_extensions import Unpack
 from liepost import limits
 from liepost.algebra.polynomial import Polynomial
 from liepost.dynamics.features import Feature
-from liepost.errors import InputError
+from liepost.errors import InputError, option
 from liepost.framework import arguments
 from liepost.framework.asking import Options, Task, ask
-from liepost.framework.results.values import Formula
 from liepost.initial_set.problem import Problem
 from liepost.questions.reduction.automaton.result import Automaton
 from liepost.questions.reduction.automaton.weighted_automaton import unfold
@@ -20,9 +19,9 @@ from liepost.translate.system import System
 def automaton(
     system: System, polynomial: Any, depth: int = 3, **options: Unpack[Options]
 ) -> Automaton:
-    """The weighted automaton of `polynomial` under the smooth ODE `system`, to `depth` steps.
+    """Unfold the weighted automaton of `polynomial` for `depth` steps of the ODE `system`.
 
-    `options` are backend, timeout, progress, set, symbolic and seed, as in `help(liepost)`.
+    For `options`, see `help(liepost)`.
 
     Its states are monomials, weighted by their initial values. Summed over the runs of length n
     from `start`, the weights give the polynomial's n-th derivative at the origin, exactly.
@@ -32,21 +31,17 @@ def automaton(
     {'x': 3, 'x^2': 9, 'x^3': 27}
     """
     depth = arguments.natural_number(depth, "depth")
-    limits.EXPONENT.check(depth, hint="lower --depth")
+    limits.EXPONENT.check(depth, hint=f"lower {option('depth')}")
 
     def work(task: Task) -> Automaton:
         given = list(arguments.quantities(task.system, polynomial, "polynomial").values())
         if len(given) != 1:
             raise InputError("the automaton takes one polynomial")
         dynamics = task.dynamics(Feature.ARBITRARY_FUNCTIONS, given)
-        problem, notation, start = (
-            Problem(dynamics),
-            dynamics.notation,
-            dynamics.jets.normal(given[0]),
-        )
+        problem, start = Problem(dynamics), dynamics.jets.normal(given[0])
         states, images = unfold(dynamics, [start], depth)
         monomials = {m: Polynomial({m: 1}) for m in states}
-        names = {m: notation.write(p) for m, p in monomials.items()}
+        names = {m: dynamics.notation.write(p) for m, p in monomials.items()}
         value = (
             problem.branches[0].evaluate if len(problem.branches) == 1 else dynamics.jets.at_origin
         )
@@ -54,11 +49,11 @@ def automaton(
             notes=tuple(problem.notes),
             depth=depth,
             start={
-                names[m]: Formula.of(Polynomial.constant(start.terms[m]), notation)
+                names[m]: task.formula(Polynomial.constant(start.terms[m]))
                 for m in states
                 if m in start.terms
             },
-            states={names[m]: Formula.of(value(p), notation) for m, p in monomials.items()},
+            states={names[m]: task.formula(value(p)) for m, p in monomials.items()},
             transitions=[
                 {"source": names[m], "target": names[n], "weight": str(image.terms[n])}
                 for m, image in images.items()

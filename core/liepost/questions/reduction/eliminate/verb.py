@@ -5,25 +5,23 @@ from typing import Any
 from typing_extensions import Unpack
 
 from liepost.algebra.polynomial import variables_of
-from liepost.errors import InputError, Place
-from liepost.framework import arguments
+from liepost.errors import InputError, Place, option
 from liepost.framework.asking import Options, Task
 from liepost.framework.writing.output import ask_for_model
 from liepost.questions.laws.totals import conserved_totals
 from liepost.questions.reduction.eliminate import elimination
-from liepost.questions.reduction.forms import written
 from liepost.questions.reduction.reduced import FEATURES
-from liepost.questions.reduction.result import Eliminated, ModelText
+from liepost.questions.reduction.result import Eliminated, ModelText, written
 from liepost.runtime.files import PathLike
 from liepost.translate.system import System
 
 
-def _kept(system: System, keep: Any, state: list[str]) -> set[str]:
+def _kept(task: Task, keep: Any, state: list[str]) -> set[str]:
     names, known = set(), set(state)
-    for text, p in ({} if keep is None else arguments.quantities(system, keep, "--keep")).items():
+    for text, p in ({} if keep is None else task.quantities(keep, "keep")).items():
         if (name := p.as_variable()) is None or name not in known:
             hint = "to keep a sum or another observable, use 'lump'"
-            raise InputError(f"'{text[:60]}' is no state variable", Place("--keep"), hint)
+            raise InputError(f"'{text[:60]}' is no state variable", Place(option("keep")), hint)
         names.add(name)
     return names
 
@@ -31,12 +29,11 @@ def _kept(system: System, keep: Any, state: list[str]) -> set[str]:
 def eliminate(
     system: System, keep: Any = None, *, output: PathLike | None = None, **options: Unpack[Options]
 ) -> Eliminated:
-    """An ODE with one variable replaced for each conserved total. The totals become constants.
+    """Replace one variable of an ODE for each conserved total. The totals become constants.
 
-    `system` may have switches, jumps and inputs. `keep` names variables that must not be
-    replaced, as a list or as text with commas. `output` is a file for the reduced model: SBML if
-    it ends in .xml, and else .lie text. `options` are backend, timeout, progress, set, symbolic
-    and seed, as in `help(liepost)`.
+    `system` may have switches, jumps and inputs. `keep` names variables that must not be replaced,
+    as a list or as text with commas. `output` is a file for the reduced model: SBML if it ends in
+    .xml, and else .lie text. For `options`, see `help(liepost)`.
 
     Each total is proved constant in every branch and across every jump. So the reduced model has
     the same solutions, and `reconstruction` gives the replaced variables back.
@@ -50,7 +47,7 @@ def eliminate(
     def work(task: Task) -> Eliminated:
         dynamics = task.dynamics(FEATURES)
         state = dynamics.state
-        kept = _kept(task.system, keep, state)
+        kept = _kept(task, keep, state)
         reduced = elimination.eliminate(task, dynamics, state, conserved_totals(dynamics), kept)
         inverses = dynamics.atoms.within(variables_of(reduced.outputs.values()))
         return Eliminated(

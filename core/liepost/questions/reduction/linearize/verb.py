@@ -7,13 +7,13 @@ from typing_extensions import Unpack
 from liepost import limits
 from liepost.algebra.polynomial import Polynomial
 from liepost.dynamics.features import Feature
+from liepost.errors import option
 from liepost.framework import arguments
 from liepost.framework.asking import Options, Task, check_outputs, plotter
 from liepost.framework.writing.output import ask_for_model
 from liepost.initial_set.problem import Problem
-from liepost.questions.reduction.forms import written
 from liepost.questions.reduction.linearize import linearization
-from liepost.questions.reduction.result import Linearized, ModelText
+from liepost.questions.reduction.result import Linearized, ModelText, written
 from liepost.runtime.files import PathLike
 from liepost.translate.system import System
 
@@ -28,13 +28,12 @@ def linearize(
     plot: PathLike | None = None,
     **options: Unpack[Options],
 ) -> Linearized:
-    """A small linear system whose outputs have the same first Taylor coefficients.
+    """Find a small linear system whose outputs have the same first Taylor coefficients.
 
     `system` is a smooth ODE with rational initial values. The linear system has at most `order`
     variables. `keep` holds the outputs, by default the state. With `orthonormal` the basis is
     Arnoldi's, with square roots, and else it is rational. `output` is a file for the linear model,
-    and `plot` one for a picture of both. `options` are backend, timeout, progress, set, symbolic
-    and seed, as in `help(liepost)`.
+    and `plot` one for a picture of both. For `options`, see `help(liepost)`.
 
     The error of each output is O(t^order), and none at all if the result is `exact`.
 
@@ -44,12 +43,12 @@ def linearize(
     (2, True)
     """
     order = arguments.natural_number(order, "order", least=1)
-    limits.DERIVATIVE_ORDER.check(order, hint="lower --order")
+    limits.DERIVATIVE_ORDER.check(order, hint=f"lower {option('order')}")
     check_outputs(system, output, plot)
     draw = plotter("linearize", plot)
 
     def work(task: Task) -> Linearized:
-        outputs = {} if keep is None else arguments.quantities(task.system, keep, "--keep")
+        outputs = {} if keep is None else task.quantities(keep, "keep")
         dynamics = task.dynamics(Feature.ARBITRARY_FUNCTIONS, outputs.values())
         state = dynamics.state
         problem = Problem(dynamics)

@@ -4,13 +4,13 @@ from typing_extensions import Unpack
 
 from liepost import tuning
 from liepost.dynamics.solved import Dynamics
+from liepost.errors import option
 from liepost.framework.asking import Options, Task
 from liepost.framework.writing.output import ask_for_model
-from liepost.questions.reduction.forms import written
 from liepost.questions.reduction.minimize import minimization
 from liepost.questions.reduction.minimize.minimization import Relations
 from liepost.questions.reduction.reduced import FEATURES
-from liepost.questions.reduction.result import Minimized, ModelText
+from liepost.questions.reduction.result import Minimized, ModelText, written
 from liepost.runtime.budget import Budget
 from liepost.runtime.files import PathLike
 from liepost.translate.system import System
@@ -20,7 +20,7 @@ def _relations(dynamics: Dynamics, state: list[str], budget: Budget | None) -> R
     if budget is None or minimization.is_small(dynamics):
         return minimization.all_relations(dynamics, state)
     found = budget.run(lambda: minimization.all_relations(dynamics, state))
-    stopped = "the search stopped at its default time limit; --timeout SECONDS allows it more"
+    stopped = f"the search stopped at its default time limit; {option('timeout')} allows it more"
     return found or Relations({}, dynamics.notes(), stopped)
 
 
@@ -31,13 +31,12 @@ def minimize(
     output: PathLike | None = None,
     **options: Unpack[Options],
 ) -> Minimized:
-    """The smallest linear aggregation of an initial value problem.
+    """Find the smallest linear aggregation of an initial value problem.
 
     `system` is an ODE, which may have switches, jumps and inputs. With `orthonormal` the new
     variables are orthonormal combinations, and else some of the old ones. `output` is a file for
-    the reduced model: SBML if it ends in .xml, and else .lie text. `options` are backend, timeout,
-    progress, set, symbolic and seed, as in `help(liepost)`. Without a timeout, the search stops
-    after a few seconds.
+    the reduced model: SBML if it ends in .xml, and else .lie text. For `options`, see
+    `help(liepost)`. Without a timeout, the search stops after a few seconds.
 
     The reconstruction is proved along every solution. No aggregation with rational coefficients
     is smaller, unless a note doubts it.
