@@ -9,7 +9,8 @@ import nbclient
 import nbformat
 import pytest
 
-from support import COMMAND, ROOT
+from liepost.framework.plugins import plugins
+from support import COMMAND, QUESTION_PACKAGE, ROOT, as_installed
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(\w+) ?(\S*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
@@ -18,8 +19,20 @@ RUNNABLE = [
 ]
 
 
+@pytest.fixture
+def with_question(tmp_path, monkeypatch):
+    monkeypatch.setenv("PYTHONPATH", as_installed(QUESTION_PACKAGE, tmp_path)["PYTHONPATH"])
+    for folder in (tmp_path, QUESTION_PACKAGE):
+        monkeypatch.syspath_prepend(folder)
+    plugins.cache_clear()
+    yield
+    plugins.cache_clear()
+
+
 @pytest.mark.parametrize("page", RUNNABLE, ids=lambda page: page.name)
-def test_the_examples_run(page, tmp_path):
+def test_the_examples_run(page, tmp_path, request):
+    if page.name == "questions.md":
+        request.getfixturevalue("with_question")
     session = ""
     for kind, name, body in BLOCK.findall(page.read_text()):
         if kind in ("lie", "ode"):
