@@ -42,11 +42,12 @@ else:
         "dynamics.features": "Feature",
         "framework.asking": "Task ask",
         "framework.results.base": "section",
+        "language.infix": "InfixParser",
         "language.parser": "CONNECTIVES parse_expression",
         "language.printer": "write write_formula",
         "language.statements": "Event Model When",
         "language.symbols": "fresh_name",
-        "language.tokens": "NAME NUMBER read_number",
+        "language.tokens": "NAME NUMBER Token read_number",
         "language.tree": "Expression Formula",
     }
 
