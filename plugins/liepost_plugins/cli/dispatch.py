@@ -13,7 +13,7 @@ from liepost.errors import LiepostError, spelling_flags
 from liepost.framework.plugins import plugins
 from liepost.runtime.memory import rare_collections
 from liepost_plugins.cli import commands
-from liepost_plugins.cli.main import exit_interrupted
+from liepost_plugins.cli.signals import exit_interrupted
 
 _HELP = """Exact reasoning about ODEs and PDEs. A model is a .lie, SBML, COMBINE, ERODE,
 BioNetGen or KeYmaera X file.

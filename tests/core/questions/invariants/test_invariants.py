@@ -140,7 +140,7 @@ def test_the_default_stops_where_the_estimate_is_hopeless(monkeypatch):
     monkeypatch.setattr(tuning, "GUESS_SECONDS_PER_ENTRY", 1)
     found = lp.invariants(model(CHAIN))
     assert (found.status, found.degree, found.dimension, found.complete) == ("proved", 1, 1, True)
-    assert "degree 2 was not searched" in found.notes[-1] and "--degree 2" in found.notes[-1]
+    assert "degree 2 was not searched" in found.notes[-1] and "degree=2" in found.notes[-1]
     assert "no other polynomial of degree at most 1" in str(found)
     assert lp.invariants(model(CHAIN), 2).degree == 2
 

@@ -113,7 +113,7 @@ def test_the_default_stops_at_a_cost_and_a_given_degree_does_not(monkeypatch):
     monkeypatch.setattr(tuning, "LAWS_HOPELESS_TERMS", 0)
     found = lp.laws(model("sir"))
     assert (found.degree, integrals(found)) == (1, ["S + I + R"])
-    assert "--degree 2 goes further" in found.notes[-1]
+    assert "degree=2 goes further" in found.notes[-1]
     assert lp.laws(model("sir"), 2).dimension == 2
 
 

@@ -128,7 +128,7 @@ def test_variables_that_part_on_some_run_stay_apart(text):
 def test_a_search_that_runs_out_of_time_says_so(monkeypatch):
     monkeypatch.setattr("liepost.tuning.MINIMIZE_SECONDS", 0)
     system = model("x' = sin(y); y' = sin(x); x(0) = 1; y(0) = 1")
-    assert any("--timeout" in note for note in lp.minimize(system).notes)
+    assert any("timeout allows it more" in note for note in lp.minimize(system).notes)
     assert lp.minimize(system, timeout=60).dimension == 1
 
 
