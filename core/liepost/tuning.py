@@ -39,6 +39,10 @@ REAL_POINT_MOST_SOLUTIONS = 48
 REAL_POINT_ATTEMPTS = 40
 # The Newton sweeps that may move a guess onto the constraints.
 REAL_POINT_SWEEPS = 200
+# A projected point may miss a constraint by this much.
+PROJECTION_TOLERANCE = 1e-11
+# Newton steps towards the centre of a box for Krawczyk's test.
+REAL_POINT_NEWTON_STEPS = 40
 # The binary places to which an algebraic number is known before it enters a ball.
 REAL_POINT_BITS = 160
 # Transcendental equations that Krawczyk's test takes at once.
@@ -345,6 +349,8 @@ SAFETY_MARGIN = Fraction(1, 1024)
 
 # Simulated runs for each initial alternative: enough to see all sides of a set in the plane.
 SAFETY_RUNS = 48
+# Steps of gradient ascent towards the greatest value of a function on a set.
+SAFETY_ASCENT_STEPS = 24
 # Their steps, each of which changes the state by about 4%. Events and inputs use up more.
 SAFETY_RUN_STEPS = 500
 SAFETY_HYBRID_RUN_STEPS = 1200

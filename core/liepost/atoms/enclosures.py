@@ -1,12 +1,19 @@
 """Rigorous enclosures of atoms in ball arithmetic, also at switches and at the edge of a root."""
 
-from collections.abc import Callable
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
 from fractions import Fraction
 from math import floor, isfinite
+from typing import TYPE_CHECKING
 
 from liepost.algebra.balls import Ball, BallArithmetic
-from liepost.algebra.polynomial import Polynomial
+from liepost.algebra.polynomial import Polynomial, Scalar
+from liepost.atoms.evaluation import Point
 from liepost.atoms.functions import Atom
+
+if TYPE_CHECKING:
+    from liepost.atoms.table import Atoms
 
 
 def enclose(
@@ -15,7 +22,7 @@ def enclose(
     balls: BallArithmetic,
     where_defined: bool = False,
 ) -> Ball:
-    """A ball around the atom's value. It is finite only if the atom is certainly defined.
+    """Return a ball around the atom's value. It is finite only if the atom is certainly defined.
 
     With `where_defined`, the caller knows that it is, and a root's argument may straddle 0.
     """
@@ -39,3 +46,30 @@ def enclose(
             size = balls.apply("exp", exponent * balls.apply("log", bound))
             return balls.hull(-size, size)
     return atom.evaluate(value_of, balls.apply)
+
+
+class BallPoint(Point[Ball]):
+    """A box of balls, over which each value is enclosed. See `enclose` for `where_defined`."""
+
+    def __init__(
+        self,
+        atoms: Atoms,
+        balls: BallArithmetic,
+        values: Mapping[str, Ball] = {},
+        where_defined: bool = False,
+    ) -> None:
+        super().__init__(atoms, values)
+        self.balls, self.where_defined = balls, where_defined
+
+    def number(self, value: Scalar) -> Ball:
+        return self.balls.number(value)
+
+    def apply(self, function: str, x: Ball) -> Ball:
+        return self.balls.apply(function, x)
+
+    def of_atom(self, atom: Atom) -> Ball:
+        return enclose(atom, self.value, self.balls, self.where_defined)
+
+    def middle(self, polynomial: Polynomial) -> float:
+        """Return the midpoint of the polynomial's enclosure."""
+        return self.balls.approximate(self.value(polynomial))[0]

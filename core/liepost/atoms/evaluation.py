@@ -1,12 +1,17 @@
 """The one evaluation of polynomials and their atoms, generic in its kind of number."""
 
+from __future__ import annotations
+
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from liepost.algebra.polynomial import Polynomial, Scalar
 from liepost.atoms.functions import Atom
-from liepost.atoms.table import Atoms
+
+if TYPE_CHECKING:
+    from liepost.atoms.table import Atoms
 
 Number = TypeVar("Number")
 
@@ -27,6 +32,7 @@ class Point(dict[str, Number], ABC):
         """Compute an elementary function."""
 
     def of_atom(self, atom: Atom) -> Any:
+        """Compute an atom from its arguments, by its row in the table of functions."""
         return atom.evaluate(self.value, self.apply)
 
     def of_free(self, name: str) -> Number:
@@ -41,3 +47,27 @@ class Point(dict[str, Number], ABC):
     def value(self, polynomial: Polynomial) -> Number:
         value: Number = polynomial.evaluate(self, self.number)
         return value
+
+
+class FloatPoint(Point[Any]):
+    """A point in Python's floats. A function raises an error outside its domain.
+
+    >>> from liepost.atoms.table import Atoms
+    >>> atoms, x = Atoms(), Polynomial.variable("x")
+    >>> FloatPoint(atoms, {"x": 3.0}).value(x * atoms.inverse(x + 1))
+    0.75
+    """
+
+    def number(self, value: Scalar) -> Any:
+        return float(value)
+
+    def apply(self, function: str, x: Any) -> Any:
+        return getattr(math, function)(x)
+
+    def anywhere(self, test: Any) -> bool:
+        """Tell whether a comparison of values holds. For arrays, one entry is enough."""
+        return bool(test)
+
+    def where(self, test: Any, x: Any) -> Any:
+        """Return x where a comparison of values holds, and 0 elsewhere."""
+        return x if test else 0

@@ -1,15 +1,16 @@
-"""Random values of variables and atoms: modulo a prime, and real ones in ball arithmetic.
+"""Ranks at random real points, in ball arithmetic.
 
 A rank at one point is at most the generic rank, so a sample can prove independence.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 
 from liepost import tuning
-from liepost.algebra.balls import Ball, BallArithmetic, certain_sign
+from liepost.algebra.balls import BallArithmetic, certain_sign
 from liepost.algebra.polynomial import Polynomial, variables_of
 from liepost.algebra.span import Echelon, Field, Row
+from liepost.atoms.enclosures import BallPoint
 from liepost.atoms.table import Atoms
 from liepost.runtime.seeds import random_source
 
@@ -29,15 +30,6 @@ class CertainPivots(Field):
         target.update({j: target.get(j, 0) - weight * x for j, x in row.items() if j != pivot})
 
 
-def real_point(
-    atoms: Atoms, names: Iterable[str], values: Mapping[str, Ball], balls: BallArithmetic
-) -> dict[str, Ball]:
-    """The values of the ordinary variables, with enclosures of the atoms among `names`."""
-    point = dict(values)
-    atoms.enclose(names, point, balls)
-    return point
-
-
 def independent_gradients(
     atoms: Atoms, gradients: Sequence[Mapping[str, Polynomial]], balls: BallArithmetic
 ) -> list[bool]:
@@ -50,11 +42,8 @@ def independent_gradients(
             random, size = random_source(trial), (1, 5, Fraction(1, 5))[trial % 3]
             leaves = sorted(atoms.leaves(names))
             values = {v: balls.number(size * Fraction(random.random())) for v in leaves}
-            point, echelon = real_point(atoms, names, values, balls), Echelon(CertainPivots())
-            rows = (
-                {column[v]: p.evaluate(point, balls.number) for v, p in g.items()}
-                for g in gradients
-            )
+            point, echelon = BallPoint(atoms, balls, values), Echelon(CertainPivots())
+            rows = ({column[v]: point.value(p) for v, p in g.items()} for g in gradients)
             if all(best := max(best, list(map(echelon.add, rows)), key=sum)):
                 break
     return best

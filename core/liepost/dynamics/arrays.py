@@ -1,10 +1,7 @@
-"""An ODE for NumPy: its state, its right side and its initial values, in floating point.
+"""Evaluation with NumPy: at many points at once, and as the right side of an ODE."""
 
-Each monomial is evaluated once, for all equations together, so a large network costs a few array
-operations a call.
-"""
-
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
@@ -13,24 +10,102 @@ from numpy.typing import NDArray
 
 from liepost.algebra.conditions import Constraint, conjuncts
 from liepost.algebra.elimination import eliminate
-from liepost.algebra.polynomial import Monomial, Polynomial, variables_of
+from liepost.algebra.polynomial import Polynomial, Scalar, variables_of
+from liepost.atoms.evaluation import FloatPoint
 from liepost.atoms.table import Atoms
 from liepost.dynamics.system import PolynomialSystem
 from liepost.errors import InputError
 from liepost.language.symbols import Derivative
 
 Floats = NDArray[np.float64]
+Mask = NDArray[np.bool_]
+Cloud = dict[str, Floats]
+"""Many points: for each variable, an array of its values."""
 RightSide = Callable[[float, Any], Floats]
 
 
-def _apply(function: str, x: Any) -> Any:
-    return np.arctan(x) if function == "atan" else getattr(np, function)(x)
+def apply(function: str, x: Any) -> Any:
+    """Compute an elementary function on an array. It is NaN outside its domain."""
+    return getattr(np, "arctan" if function == "atan" else function)(x)
 
 
-def _evaluate_atoms(atoms: Atoms, names: Sequence[str], point: dict[str, Any]) -> None:
-    # A root of 0 goes through log(0).
-    with np.errstate(divide="ignore"):
-        atoms.evaluate(names, point, np.float64, _apply)
+class ArrayPoint(FloatPoint):
+    """Many points at once: each value is an array of floats."""
+
+    def number(self, value: Scalar) -> Any:
+        return np.float64(value)
+
+    def apply(self, function: str, x: Any) -> Any:
+        return apply(function, x)
+
+    def anywhere(self, test: Any) -> bool:
+        return bool(np.count_nonzero(test))
+
+    def where(self, test: Any, x: Any) -> Any:
+        return np.where(test, x, 0)
+
+
+class Compiled:
+    """Polynomials as one function of an array of a `Layout`. They share their monomials."""
+
+    def __init__(self, polynomials: Sequence[Polynomial], index: Mapping[str, int]) -> None:
+        monomials = sorted({m for p in polynomials for m in p.terms})
+        depth, column = max(map(len, monomials), default=0), {m: j for j, m in enumerate(monomials)}
+        padded = [[index[v] for v in m] + [-1] * (depth - len(m)) for m in monomials]
+        self._factors = np.array(padded, np.intp).reshape(len(monomials), depth).T.copy()
+        self._rows = np.array([i for i, p in enumerate(polynomials) for _ in p.terms], np.intp)
+        self._columns = np.array([column[m] for p in polynomials for m in p.terms], np.intp)
+        self._weights = np.array([float(c) for p in polynomials for c in p.terms.values()])
+        self._shape = len(polynomials), len(monomials)
+
+    @cached_property
+    def _matrix(self) -> Floats:
+        matrix = np.zeros(self._shape)
+        matrix[self._rows, self._columns] = self._weights
+        return matrix
+
+    def __call__(self, x: Floats) -> Floats:
+        products = x[self._factors].prod(axis=0)
+        if x.ndim > 1:
+            return np.asarray(self._matrix @ products)
+        # At a single point a dense matrix does not repay its size.
+        terms = self._weights * products[self._columns]
+        return np.bincount(self._rows, terms, self._shape[0]).astype(np.float64)
+
+
+class Layout:
+    """Points as an array: a row for each of the `leaves`, one for each atom, and a row of ones.
+
+    >>> atoms, x = Atoms(), Polynomial.variable("x")
+    >>> p = x * atoms.inverse(x + 1)
+    >>> layout = Layout(atoms, ["x"], [p])
+    >>> layout.compiled([p])(layout.array([[1, 3]])).tolist()
+    [[0.5, 0.75]]
+    """
+
+    def __init__(self, atoms: Atoms, leaves: list[str], polynomials: Iterable[Polynomial]) -> None:
+        self.atoms, self.leaves = atoms, leaves
+        self.computed = atoms.within(variables_of(polynomials))
+        self.index = {name: i for i, name in enumerate([*leaves, *self.computed])}
+
+    def compiled(self, polynomials: Sequence[Polynomial]) -> Compiled:
+        return Compiled(polynomials, self.index)
+
+    def array(self, values: Any) -> Floats:
+        """Return the array that has these rows for the leaves."""
+        x = np.ones((len(self.index) + 1, *np.shape(values[0])))
+        x[: len(self.leaves)] = values
+        return self.filled(x)
+
+    def filled(self, x: Floats, names: Sequence[str] | None = None) -> Floats:
+        """Bring the rows of these atoms, by default of all, up to date, and return x."""
+        if names := self.computed if names is None else names:
+            point = ArrayPoint(self.atoms, dict(zip(self.index, x, strict=False)))
+            for name in names:
+                # An atom that floats cannot compute counts as 0, since a NaN would end every run.
+                value = point.of_atom(self.atoms[name]) if self.atoms.is_computable(name) else 0.0
+                x[self.index[name]] = point[name] = value
+        return x
 
 
 def _resolved(
@@ -97,31 +172,15 @@ class ExplicitSystem:
             raise InputError("a right side cannot take jumps ('when')", system.jumps[0].place)
         following = (symbols.name(symbols.derivatives[v].shifted(0)) for v in self.state)
         rates = [self.values.get(v, Polynomial.variable(v)) for v in following]
-        plain, names = [*self.state, *symbols.independent], variables_of(rates)
-        atoms = system.atoms.within(names)
-        self._check_known(system.atoms.leaves(names) - set(plain))
-        if any(system.atoms[a].kind == "arbitrary" for a in atoms):
+        layout = Layout(system.atoms, [*self.state, *symbols.independent], rates)
+        self._check_known(system.atoms.leaves(variables_of(rates)) - set(layout.leaves))
+        if system.atoms.unspecified(layout.computed):
             raise InputError("a right side cannot take arbitrary functions", self.place)
-        index = {name: j for j, name in enumerate([*plain, *atoms])}
-        numbers: dict[Monomial, int] = {}
-        terms = [
-            (i, numbers.setdefault(m, len(numbers)), c)
-            for i, p in enumerate(rates)
-            for m, c in p.terms.items()
-        ]
-        rows, monomials = (np.array([term[k] for term in terms], np.intp) for k in (0, 1))
-        weights = np.array([float(term[2]) for term in terms])
-        # Each monomial starts with the last entry of the point, a 1, so that none is empty.
-        factors = np.array([j for m in numbers for j in (-1, *map(index.__getitem__, m))], np.intp)
-        starts = np.flatnonzero(factors < 0)
+        compiled = layout.compiled(rates)
 
+        @np.errstate(divide="ignore")  # A root of 0 goes through log(0).
         def right_side(t: float, y: Any) -> Floats:
-            known = np.append(np.asarray(y, np.float64), t)
-            point = dict(zip(plain, known, strict=True)) if atoms else {}
-            _evaluate_atoms(system.atoms, atoms, point)
-            known = np.append(known, [*(point[a] for a in atoms), 1.0])
-            products = np.multiply.reduceat(known[factors], starts)
-            return np.bincount(rows, weights * products[monomials], len(rates)).astype(np.float64)
+            return compiled(layout.array(np.append(y, t)))
 
         return right_side
 
@@ -144,6 +203,5 @@ class ExplicitSystem:
             pending = list(filter(None, (atoms.substitute(p, found) for p in pending)))
         start = [values.get(name, Polynomial.variable(name)) for name in self.state]
         self._check_known(atoms.leaves(variables_of(start)))
-        point: dict[str, Any] = {}
-        _evaluate_atoms(atoms, list(variables_of(start)), point)
-        return np.array([p.evaluate(point, float) for p in start], np.float64)
+        with np.errstate(divide="ignore"):
+            return np.array(list(map(ArrayPoint(atoms).value, start)), np.float64)

@@ -12,6 +12,7 @@ from liepost.algebra.conditions import Constraint
 from liepost.algebra.factoring import factors
 from liepost.algebra.polynomial import ONE, ZERO, Polynomial
 from liepost.algebra.roots import real_roots, univariate
+from liepost.atoms.enclosures import BallPoint
 from liepost.atoms.numbers import enclosed_signs
 from liepost.atoms.table import Atoms
 from liepost.dynamics.solved import Dynamics
@@ -112,9 +113,7 @@ def _bisected(dynamics: Dynamics, p: Polynomial, name: str) -> Iterator[Fraction
         return
 
     def value(x: float) -> float:
-        point = {name: balls.number(Fraction(x))}
-        dynamics.atoms.enclose(p.variables, point, balls)
-        return balls.approximate(p.evaluate(point, balls.number))[0]
+        return BallPoint(dynamics.atoms, balls, {name: balls.number(Fraction(x))}).middle(p)
 
     grid = sorted(side * 2.0**k for k in range(-30, 31) for side in (-1.1, 1.1))
     for low, high in pairwise(grid):

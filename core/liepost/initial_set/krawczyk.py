@@ -9,7 +9,7 @@ from liepost.algebra.balls import Ball, BallArithmetic
 from liepost.algebra.polynomial import Polynomial
 
 Box = dict[str, Ball]
-_RADIUS, _NEWTON_STEPS = Fraction(1, 2**tuning.REAL_POINT_BITS), 40
+_RADIUS = Fraction(1, 2**tuning.REAL_POINT_BITS)
 
 
 def _inverse(rows: Sequence[Mapping[str, float]]) -> dict[str, list[float]] | None:
@@ -44,7 +44,7 @@ def isolate(
     `value` encloses a polynomial over a box.
     """
     x: dict[str, Fraction] = {}
-    for _ in range(_NEWTON_STEPS):
+    for _ in range(tuning.REAL_POINT_NEWTON_STEPS):
         centre = {v: balls.number(c) for v, c in x.items()}
         slopes = [
             {v: balls.approximate(value(row[v], centre))[0] for v in x or row} for row in jacobian

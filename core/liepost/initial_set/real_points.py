@@ -23,7 +23,8 @@ from liepost.algebra.order import Grevlex
 from liepost.algebra.polynomial import ONE, ZERO, Polynomial, monomial_quotient, variables_of
 from liepost.algebra.roots import RealRoot, real_roots, univariate
 from liepost.algebra.span import Span
-from liepost.atoms.enclosures import enclose
+from liepost.atoms.enclosures import BallPoint, enclose
+from liepost.atoms.functions import Atom
 from liepost.atoms.solving import tower
 from liepost.initial_set.branches import Branch
 from liepost.initial_set.krawczyk import isolate
@@ -64,24 +65,24 @@ class RealPoint:
         seed: int,
         box: Mapping[str, Ball] = {},
     ) -> None:
-        self.branch, self.root, self._seed, self._box = branch, root, seed, box
+        self.branch, self.root, self._seed, self.box = branch, root, seed, box
         self._atoms, self._balls = branch.dynamics.atoms, branch.dynamics.backend.balls
         self.coordinates = {v: x for v, x in coordinates.items() if _is_coordinate(branch, v)}
 
-    def _in_root(self, polynomial: Polynomial) -> Polynomial:
-        unset = polynomial.variables - self.coordinates.keys() - self._box.keys()
+    def in_root(self, polynomial: Polynomial) -> Polynomial:
+        unset = polynomial.variables - self.coordinates.keys() - self.box.keys()
         for name in unset - self._atoms.keys():
             value = random_source(f"{self._seed} {name}").randint(1, 1 + self._seed)
             self.coordinates[name] = Polynomial.constant(value)
         return polynomial.substitute(self.coordinates)
 
-    def _rational(self, polynomial: Polynomial) -> Fraction | None:
-        reduced = self._in_root(polynomial)
+    def rational(self, polynomial: Polynomial) -> Fraction | None:
+        reduced = self.in_root(polynomial)
         return self.root.rational_value(univariate(reduced)) if reduced.variables <= {_Z} else None
 
     def sign(self, polynomial: Polynomial) -> int | None:
         """Return the sign of a polynomial in the branch's free symbols, or None if unsure."""
-        reduced = self._in_root(polynomial)
+        reduced = self.in_root(polynomial)
         if reduced.variables <= {_Z}:
             return self.root.sign_of(univariate(reduced))
         if self._balls is None:
@@ -90,32 +91,12 @@ class RealPoint:
             ball = self.enclose(polynomial, self._balls)
             if (sign := certain_sign(ball)) or not -1 < ball < 1:
                 return sign
-        is_zero = 0 <= ball <= 0 or (self._box and self.branch.ideal.contains([polynomial]))
+        is_zero = 0 <= ball <= 0 or (self.box and self.branch.ideal.contains([polynomial]))
         return 0 if is_zero else None
 
     def enclose(self, polynomial: Polynomial, balls: BallArithmetic) -> Ball:
-        reduced = self._in_root(polynomial)
-        point = {name: self._enclose_symbol(name, balls) for name in reduced.variables}
-        return reduced.evaluate(point, balls.number)
-
-    def _enclose_symbol(self, name: str, balls: BallArithmetic) -> Ball:
-        if name in self._box:
-            return self._box[name]
-        if name == _Z:
-            return balls.hull(
-                *map(
-                    balls.number,
-                    self.root.bounds([Fraction(0), Fraction(1)], tuning.REAL_POINT_BITS),
-                )
-            )
-        later = self.branch.later
-        atom = self._atoms[name]
-        return enclose(atom, lambda p: self._enclose_exactly(p.substitute(later), balls), balls)
-
-    def _enclose_exactly(self, polynomial: Polynomial, balls: BallArithmetic) -> Ball:
-        """Enclose a value, exactly if it is rational, as a switch or a root at 0 needs."""
-        value = self._rational(polynomial)
-        return self.enclose(polynomial, balls) if value is None else balls.number(value)
+        """Return a ball around the value of a polynomial in the branch's free symbols."""
+        return _Enclosure(self, balls).value(self.in_root(polynomial))
 
     def satisfies(self, condition: Condition, strictly: bool = False) -> bool:
         def is_met(constraint: Constraint) -> bool:
@@ -133,8 +114,8 @@ class RealPoint:
 
     def approximate(self, polynomial: Polynomial) -> Fraction:
         """Return the value if it is rational, else a close number, or 0 if there is none."""
-        reduced = self._in_root(polynomial)
-        if (exact := self._rational(polynomial)) is not None:
+        reduced = self.in_root(polynomial)
+        if (exact := self.rational(polynomial)) is not None:
             return exact
         if reduced.variables <= {_Z}:
             return self.root.bounds(univariate(reduced), tuning.REAL_POINT_BITS)[0]
@@ -147,11 +128,31 @@ class RealPoint:
     def describe(self, polynomial: Polynomial) -> str:
         """Write the value exactly if it is rational, and otherwise as 'about' a decimal."""
         value = self.approximate(polynomial)
-        if self._rational(polynomial) is not None:
+        if self.rational(polynomial) is not None:
             return str(value)
         if 1e-300 < abs(value) < 1e300:
             return f"about {float(value):.9g}"
         return f"about {Context(9).divide(value.numerator, value.denominator):g}"
+
+
+class _Enclosure(BallPoint):
+    """Balls around the root of a real point, and around the atoms that are no coordinates."""
+
+    def __init__(self, point: RealPoint, balls: BallArithmetic) -> None:
+        super().__init__(point.branch.dynamics.atoms, balls, point.box)
+        self.point = point
+
+    def of_free(self, name: str) -> Ball:
+        ends = self.point.root.bounds([Fraction(0), Fraction(1)], tuning.REAL_POINT_BITS)
+        return self.balls.hull(*map(self.number, ends))
+
+    def of_atom(self, atom: Atom) -> Ball:
+        return enclose(atom, self._argument, self.balls)
+
+    def _argument(self, p: Polynomial) -> Ball:
+        """Enclose a value, exactly if it is rational, as a switch or a root at 0 needs."""
+        exact = self.point.rational(p := p.substitute(self.point.branch.later))
+        return self.value(self.point.in_root(p)) if exact is None else self.number(exact)
 
 
 class Fibre(NamedTuple):
@@ -285,7 +286,7 @@ def _enclosed_points(branch: Branch, near: dict[str, float] | None) -> Iterator[
     if balls is None or len(branch.equations) > tuning.REAL_POINT_MOST_EQUATIONS:
         return
     inner = atoms.within(variables_of(branch.equations))
-    switches = [Polynomial.variable(a) for a in inner if atoms[a].kind in ("step", "floor")]
+    switches = [Polynomial.variable(a) for a in atoms.switches(inner)]
     names = sorted(_coordinates_in(branch, branch.equations))
     jacobian = [{v: _partial(branch, p, v) for v in names} for p in branch.equations]
     (zero,) = real_roots([Fraction(0), Fraction(1)])

@@ -4,10 +4,11 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from liepost.checker.flow import Flow
+from liepost.dynamics.arrays import Cloud
 from liepost.framework.arguments import quantities
 from liepost.framework.selection import get_backend
 from liepost.initial_set.problem import Problem
-from liepost.questions.certificates.sampling import Cloud, values_on
+from liepost.questions.certificates.sampling import values_on
 from liepost.questions.reduction.result import Linearized
 from liepost.translate.freezing import freeze
 from liepost.translate.system import System

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from scipy.integrate import solve_ivp
 
 from liepost.checker.flow import Flow
-from liepost.questions.certificates.sampling import Cloud
+from liepost.dynamics.arrays import Cloud
 
 
 def integrate(flow: Flow, start: Mapping[str, float], until: float) -> Cloud:

@@ -18,8 +18,9 @@ from scipy import ndimage
 from liepost.algebra.conditions import Case
 from liepost.checker.flow import Flow, ghost
 from liepost.checker.storage import from_json
+from liepost.dynamics.arrays import Cloud, Floats
 from liepost.framework.selection import get_backend
-from liepost.questions.certificates.sampling import Cloud, Floats, depth_in, sample, values_on
+from liepost.questions.certificates.sampling import depth_in, sample, values_on
 from liepost.questions.certificates.sos.identities import variables_in
 from liepost.questions.safety.falsify.falsifier import Falsifier
 from liepost.questions.safety.falsify.simulation import Field
@@ -58,7 +59,7 @@ def _replayed(flow: Flow, witness: dict[str, Any]) -> Cloud:
     """The counterexample in floating point, from each of its events to the next."""
     field, origin = Field(flow), float(flow.system.origin[0].constant_term)
     given = {v: Fraction(text.removeprefix("about ")) for v, text in witness["initial"].items()}
-    x = field.array({v: np.full(1, float(given.get(v, 0))) for v in field.leaves})
+    x = field.array([[float(given.get(v, 0))] for v in field.leaves])
     end, path = float(Fraction(witness["time"][1])), []
     x[field.index[flow.time]] = now = origin
     events: list[Any] = [*witness.get("events", ()), {"time": end, "inputs": {}, "state": {}}]

@@ -1,39 +1,30 @@
 """Floating-point points of a set. They suggest proofs and counterexamples, and decide nothing."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
-from functools import cached_property
-from math import prod
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from liepost import tuning
 from liepost.algebra.conditions import Case, Constraint, equations_in
 from liepost.algebra.order import Grevlex
 from liepost.algebra.polynomial import Polynomial, Scalar, variables_of
 from liepost.atoms.solving import solve_through_atoms
 from liepost.atoms.table import Atoms
 from liepost.checker.bounds import Ranges
+from liepost.dynamics.arrays import ArrayPoint, Cloud, Mask
+from liepost.dynamics.arrays import Floats as Floats
+from liepost.dynamics.arrays import apply as apply
 from liepost.errors import UndefinedError
-from liepost.initial_set.projection import Projector
+from liepost.initial_set.projection import Height, Projector, move
 from liepost.runtime.seeds import random_source
-
-Floats = NDArray[np.float64]
-Cloud = dict[str, Floats]
-
-
-def apply(function: str, argument: Any) -> Any:
-    return getattr(np, "arctan" if function == "atan" else function)(argument)
 
 
 def values_on(polynomial: Polynomial, cloud: Mapping[str, Floats], atoms: Atoms) -> Floats:
-    """Atoms that the cloud does not hold are computed from their arguments."""
-    point = dict(cloud)
+    """Evaluate at each point. Atoms that the cloud does not hold come from their arguments."""
     with np.errstate(all="ignore"):
-        atoms.evaluate(polynomial.variables - cloud.keys(), point, np.float64, apply)
-        return np.asarray(polynomial.evaluate(point, float) + 0 * next(iter(cloud.values())))
+        value = ArrayPoint(atoms, cloud).value(polynomial)
+        return np.asarray(value + 0 * next(iter(cloud.values())))
 
 
 def depth_in(case: Case, cloud: Mapping[str, Floats], atoms: Atoms) -> Floats:
@@ -107,59 +98,23 @@ def _points(case: Sequence[Constraint], names: Sequence[str], count: int) -> lis
         # Later starts scatter around the points found, so that all sides of the set are seen.
         centre = random.choice(points) if points else {}
         start = {v: centre.get(v, 0) + random.gauss(0, 2 ** random.uniform(-3, 2)) for v in names}
-        with suppress(OverflowError):
-            point = projector.project(start, 10 ** random.uniform(-4, -1), sweeps=80)
-            points += [] if point is None else [point]
+        if (point := projector.project(start, 10 ** random.uniform(-4, -1), sweeps=80)) is not None:
+            points.append(point)
     return points
 
 
-class Landscape:
-    """Moves many points at once onto a set, or uphill within it. Atoms follow their arguments."""
-
-    def __init__(self, case: Case, atoms: Atoms) -> None:
-        self.case, self.atoms = [c for c in case if c.relation != "!="], atoms
-
-    def _height(self, p: Polynomial) -> Callable[[Cloud], tuple[Floats, Cloud]]:
-        """The function that gives p and its gradient."""
-        parts = {"": p} | self.atoms.gradient(p)
-        terms = {v: [(float(c), m) for m, c in q.terms.items()] for v, q in parts.items()}
-        inner = self.atoms.within(variables_of(parts.values()))
-
-        def evaluate(cloud: Cloud) -> tuple[Floats, Cloud]:
-            point, zero = dict(cloud), 0 * next(iter(cloud.values()))
-            self.atoms.evaluate(inner, point, np.float64, apply)
-            found: dict[str, Any] = {
-                v: sum((prod(map(point.__getitem__, m), start=c) for c, m in part), zero)
-                for v, part in terms.items()
-            }
-            return found.pop(""), found
-
-        return evaluate
-
-    @cached_property
-    def _heights(self) -> list[Callable[[Cloud], tuple[Floats, Cloud]]]:
-        return [self._height(c.polynomial) for c in self.case]
+class Landscape(Projector):
+    """Moves many points at once onto a set, or uphill within it."""
 
     def projected(self, cloud: Cloud, sweeps: int = 30, room: float = 1e-7) -> Cloud:
-        """By Newton steps onto one constraint after another, which aim `room` inside."""
-        cloud = dict(cloud)
-        for _ in range(sweeps):
-            is_moving = False
-            for c, height in zip(self.case, self._heights, strict=True):
-                value, slopes = height(cloud)
-                norm = sum((s * s for s in slopes.values()), 1e-300)
-                is_off = np.abs(value) > 1e-12 if c.relation == "=" else value < 0
-                if is_off.any():
-                    aim = 0 if c.relation == "=" else room * np.sqrt(norm)
-                    step, is_moving = np.where(is_off, (aim - value) / norm, 0), True
-                    cloud |= {v: cloud[v] + step * s for v, s in slopes.items()}
-            if not is_moving:
-                break
-        return cloud
+        """Return the points after these sweeps of Newton steps, which aim `room` inside."""
+        self.settle(point := ArrayPoint(self.atoms, cloud), room, sweeps)
+        return {v: point[v] for v in cloud}
 
-    def holds(self, cloud: Cloud, least: float) -> NDArray[np.bool_]:
+    def holds(self, cloud: Cloud, least: float) -> Mask:
+        """Tell which points satisfy the equations, and have the inequalities above `least`."""
         inside = np.isfinite(next(iter(cloud.values())))
-        for p, relation, _ in self.case:
+        for p, relation, _ in self.constraints:
             values = values_on(p, cloud, self.atoms)
             inside &= np.abs(values) < 1e-10 if relation == "=" else values > least
         return inside
@@ -168,15 +123,16 @@ class Landscape:
     def highest(self, p: Polynomial, cloud: Cloud) -> float:
         """About the greatest value of p in the set, by ascent from these points of it."""
         cloud = {v: x for v, x in cloud.items() if v not in self.atoms}
-        height, length = self._height(p), max(map(np.ptp, cloud.values())) / 2
-        best = float(np.nanmax(height(cloud)[0]))
-        for _ in range(24):
-            slopes = height(cloud)[1]
-            norm = np.sqrt(sum((s * s for s in slopes.values()), 1e-300))
-            moved = cloud | {v: cloud[v] + length * s / norm for v, s in slopes.items()}
-            cloud, length = self.projected(moved, 8, 0), 0.85 * length
-            best = max(best, height(cloud)[0][self.holds(cloud, -1e-7)].max(initial=best))
-        return best
+        point, height = ArrayPoint(self.atoms, cloud), Height(p, self.atoms)
+        length = max(map(np.ptp, cloud.values())) / 2
+        best = float(np.nanmax(values_on(p, point, self.atoms)))
+        for _ in range(tuning.SAFETY_ASCENT_STEPS):
+            slopes, square = height.slopes(point)
+            move(point, length / np.sqrt(square), slopes)
+            self.settle(point, 0, 8)
+            best = values_on(p, point, self.atoms)[self.holds(point, -1e-7)].max(initial=best)
+            length *= 0.85
+        return float(best)
 
 
 @np.errstate(all="ignore")

@@ -66,9 +66,7 @@ def true_gradient(flow: Flow, combination: Combination) -> Gradient:
 
 def _has_exact_zero_test(flow: Flow, names: set[str]) -> bool:
     """Whether a polynomial in these atoms is zero only if their identities say so."""
-    roots = [
-        flow.atoms[a].argument for a in flow.atoms.within(names) if flow.atoms[a].kind == "root"
-    ]
+    roots = [root.radicand for root in flow.atoms.radicals(flow.atoms.within(names)).values()]
     radicands = (flow.ring.factor(p) for p in roots if not p.is_constant)
     return (
         len(roots) <= 1

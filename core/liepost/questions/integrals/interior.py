@@ -24,6 +24,7 @@ from liepost.algebra.conditions import (
 )
 from liepost.algebra.loci import Locus
 from liepost.algebra.polynomial import ZERO, Polynomial, variables_of
+from liepost.atoms.enclosures import BallPoint
 from liepost.differential.assumptions import conflict_in_one_variable, decided
 from liepost.dynamics.solved import Dynamics
 from liepost.errors import UndefinedError
@@ -110,7 +111,8 @@ class Point:
 
     def __init__(self, dynamics: Dynamics, values: Mapping[str, Ball], random: Random) -> None:
         self.atoms, self.balls = dynamics.atoms, dynamics.backend.balls
-        self.values, self.random = dict(values), random
+        self.values = BallPoint(self.atoms, self.balls, values) if self.balls else dict(values)
+        self.random = random
 
     def value(self, p: Polynomial) -> Ball | None:
         balls, number = self.balls, self.balls.number if self.balls else Fraction
@@ -119,8 +121,6 @@ class Point:
         with balls.precision() if balls else nullcontext():
             for name in sorted(self.atoms.leaves(p.variables).difference(self.values)):
                 self.values[name] = number(draw(self.random, 0))
-            if balls:
-                self.atoms.enclose(p.variables, self.values, balls)
             return p.evaluate(self.values, number)
 
     def sign(self, p: Polynomial) -> int | None:
@@ -200,6 +200,6 @@ def inner_point(
         condition = decided(condition, lambda p: dynamics.atoms.substitute(p, values))
         for point in _candidates(dynamics, rest, condition):
             if point.is_inside(condition):
-                point.values |= {v: point.value(p) for v, p in values.items()}
+                point.values.update({v: point.value(p) for v, p in values.items()})
                 return point if all(x is not None for x in point.values.values()) else None
     return None

@@ -12,6 +12,7 @@ from liepost.algebra.conditions import Constraint, all_of, conjuncts
 from liepost.algebra.elimination import eliminate
 from liepost.algebra.polynomial import Polynomial, variables_of
 from liepost.algebra.roots import sign
+from liepost.atoms.evaluation import FloatPoint
 from liepost.questions.integrals.flow import Flow
 from liepost.runtime.seeds import random_source
 
@@ -47,10 +48,8 @@ class Reference:
             self.point = usual
 
     def _sign_at(self, p: Polynomial) -> int:
-        point = dict(self.point)
         with suppress(ArithmeticError, ValueError, KeyError, AttributeError):
-            self.flow.atoms.evaluate(p.variables, point, float, lambda f, x: getattr(math, f)(x))
-            return sign(p.evaluate(point, float))
+            return sign(FloatPoint(self.flow.atoms, self.point).value(p))
         return 0
 
     def _sign_here(self, p: Polynomial) -> int:

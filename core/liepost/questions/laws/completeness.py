@@ -12,14 +12,15 @@ from math import isfinite
 from typing import NamedTuple
 
 from liepost import tuning
-from liepost.algebra.balls import Ball, BallArithmetic
+from liepost.algebra.balls import BallArithmetic
 from liepost.algebra.conditions import TRUE, Condition, Constraint, all_of, constraints_in, mapped
 from liepost.algebra.factoring import factors
 from liepost.algebra.parametric import Weights
 from liepost.algebra.polynomial import Polynomial, variables_of
 from liepost.algebra.span import Echelon
+from liepost.atoms.enclosures import BallPoint
 from liepost.atoms.identities import are_all_relations_known
-from liepost.atoms.real_samples import CertainPivots, real_point
+from liepost.atoms.real_samples import CertainPivots
 from liepost.differential.assumptions import decided
 from liepost.errors import UndefinedError
 from liepost.initial_set.constants import (
@@ -56,12 +57,12 @@ def structural_doubt(solutions: Solutions) -> str | None:
         return "the elementary functions may satisfy further relations"
     numbers, assumed = algebraic_numbers(dynamics), assumed_equations(dynamics)
     if any(solutions.locus.reduce([*assumed, *coefficient_identities(dynamics)])) or (
-        assumed and any(atoms[a].kind != "inverse" for a in names)
+        assumed and atoms.denominators(names).keys() != set(names)
     ):
         return "the constants may satisfy further relations"
     if not _leaves_room(solutions):
         return "the assumptions or the domain may force further equations"
-    roots = [a for a in names if atoms[a].kind == "root" and a not in numbers]
+    roots = [a for a in atoms.radicals(names) if a not in numbers]
     if roots and not _are_independent(solutions, roots):
         return "the roots may satisfy further relations"
     return None
@@ -115,7 +116,8 @@ class _Witness:
         system = dynamics.system
         free = {c: draw(self.random, attempt) for c in system.constants if c not in locus.values}
         self.constants = {c: balls.number(value) for c, value in free.items()}
-        self.constants |= self._values(locus.values, self.constants)
+        point = BallPoint(solutions.atoms, balls, self.constants)
+        self.constants |= {c: point.value(p) for c, p in locus.values.items()}
         needs = [_allowed(solutions), *(c.regular for c in dynamics.side_conditions)]
         if system.is_hybrid:
             needs.append(
@@ -123,30 +125,22 @@ class _Witness:
             )
         self.needs = all_of(needs)
 
-    def _values(
-        self, values: Mapping[str, Polynomial], known: Mapping[str, Ball]
-    ) -> dict[str, Ball]:
-        point = real_point(self.solutions.atoms, variables_of(values.values()), known, self.balls)
-        return {v: p.evaluate(point, self.balls.number) for v, p in values.items()}
-
     def add_rows(self, obligation: Obligation, echelon: Echelon, rank: int) -> None:
-        atoms, balls = self.solutions.atoms, self.balls
+        atoms, balls, polynomials = self.solutions.atoms, self.balls, obligation.polynomials
         needs = mapped(self.needs, lambda p: atoms.substitute(p, obligation.values))
         condition = all_of([obligation.condition, needs])
         tested = (c.polynomial for c in constraints_in(condition))
-        names = variables_of([*obligation.polynomials.values(), *tested])
+        names = variables_of([*polynomials.values(), *tested])
         leaves, inner = sorted(atoms.leaves(names) - self.constants.keys()), atoms.within(names)
         attempt, idle, number = 0, 0, cache(balls.number)
         while idle < tuning.LAWS_IDLE_POINTS and len(echelon.rows) < rank:
             # The kind of point changes only once it has stopped adding to the rank.
             attempt, idle = attempt + bool(idle), idle + 1
             values = {v: balls.number(draw(self.random, attempt)) for v in leaves}
-            point = real_point(atoms, inner, values | self.constants, balls)
-            is_finite = all(isfinite(sum(balls.approximate(point[a]))) for a in inner)
-            if is_finite and Point(self.solutions.dynamics, point, self.random).is_inside(
-                condition
-            ):
-                row = {j: p.evaluate(point, number) for j, p in obligation.polynomials.items()}
+            point = Point(self.solutions.dynamics, values | self.constants, self.random)
+            is_finite = all(isfinite(sum(balls.approximate(point.values[a]))) for a in inner)
+            if is_finite and point.is_inside(condition):
+                row = {j: p.evaluate(point.values, number) for j, p in polynomials.items()}
                 idle = 0 if echelon.add(row) else idle
 
 

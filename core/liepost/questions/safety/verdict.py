@@ -13,6 +13,7 @@ from liepost.checker import obligations
 from liepost.checker.facts import Facts, RejectedError
 from liepost.checker.flow import Flow
 from liepost.checker.proofs import Argument, Certificate, Sum
+from liepost.errors import option
 from liepost.questions.certificates.cases import Prover
 from liepost.questions.certificates.sos.programs import Solvers
 from liepost.questions.safety.falsify import counterexamples
@@ -120,7 +121,7 @@ def _search(
         if not is_thorough and (found := falsifier.by_shooting(clock.share(1 / 4))):
             return found
     is_late = clock.is_up and not proofs[0].obstacle
-    late = ["the search ran out of time; --timeout gives more"] if is_late else []
+    late = [f"the search ran out of time; {option('timeout')} gives more"] if is_late else []
     return proofs[0].unknown(*late, *falsifier.closest())
 
 

@@ -9,12 +9,11 @@ import numpy as np
 
 from liepost import tuning
 from liepost.algebra.conditions import Condition, Junction, all_of, cases
-from liepost.algebra.polynomial import Polynomial
 from liepost.checker.flow import Flow
+from liepost.dynamics.arrays import ArrayPoint
 from liepost.initial_set.branches import Branch
 from liepost.initial_set.problem import NoInitialStateError, Problem
 from liepost.initial_set.real_points import RealPoint, real_points
-from liepost.questions.certificates.sampling import values_on
 from liepost.questions.safety.falsify.enclosure import Counterexample, Run
 from liepost.questions.safety.falsify.suspects import Suspect
 from liepost.runtime.budget import Budget
@@ -50,9 +49,9 @@ def _near(flow: Flow, branch: Branch, suspect: Suspect) -> Iterator[RealPoint]:
     balls, closest = flow.dynamics.backend.balls, 2.0
     assert balls
     # The free coordinates of a branch may be atoms, such as 1/k in place of k.
-    cloud = {v: np.array([x]) for v, x in suspect.start.items()}
-    atoms = (a for a in branch.atoms if flow.atoms.leaves([a]) <= cloud.keys())
-    values = {a: float(values_on(Polynomial.variable(a), cloud, flow.atoms)[0]) for a in atoms}
+    start = ArrayPoint(flow.atoms, {v: np.float64(x) for v, x in suspect.start.items()})
+    atoms = (a for a in branch.atoms if flow.atoms.leaves([a]) <= suspect.start.keys())
+    values = {a: float(start[a]) for a in atoms}
     near = suspect.start | {a: x for a, x in values.items() if np.isfinite(x)}
     for point in islice(real_points(branch, near), 60):
         pairs = (

@@ -16,10 +16,11 @@ from liepost import tuning
 from liepost.algebra.balls import certain_sign
 from liepost.algebra.conditions import Condition, Constraint, Junction, all_of, constraints_in
 from liepost.algebra.polynomial import ONE, Polynomial
+from liepost.atoms.enclosures import BallPoint
 from liepost.checker.flow import Flow
 from liepost.errors import UndefinedError
 from liepost.initial_set.real_points import RealPoint
-from liepost.questions.safety.falsify.instants import Equations, Instant, enclose, instant_at
+from liepost.questions.safety.falsify.instants import Equations, Instant, instant_at
 from liepost.questions.safety.falsify.integrator import Arc, Integrator, State
 from liepost.questions.safety.falsify.phases import Phase, Watched, next_phase
 from liepost.questions.safety.falsify.suspects import Action, Suspect
@@ -58,7 +59,7 @@ class Run:
         self.taken: list[tuple[Action, dict[str, float]]] = []
 
     def _number(self, p: Polynomial, state: State) -> tuple[float, float]:
-        return self.balls.approximate(enclose(self.flow, p, state))
+        return self.balls.approximate(BallPoint(self.flow.atoms, self.balls, state).value(p))
 
     def _near(self, now: Instant) -> dict[str, float]:
         return {v: self.balls.approximate(now.state[v])[0] for v in self.flow.state}
@@ -66,7 +67,8 @@ class Run:
     def _sign(self, watched: Watched, order: int, state: State) -> int | None:
         # The constraints that keep a kept polynomial defined are kept too.
         is_defined = watched.is_kept and order == 0
-        return certain_sign(enclose(self.flow, watched.derivatives[order], state, is_defined))
+        point = BallPoint(self.flow.atoms, self.balls, state, is_defined)
+        return certain_sign(point.value(watched.derivatives[order]))
 
     def _course(self, watched: Watched, tube: State, end: State) -> str:
         """Whether the sign 'stays' on a piece, 'turns' exactly once, or is 'unclear'."""
@@ -113,8 +115,8 @@ class Run:
 
     def _through(self, phase: Phase, longest: float) -> Iterator[Instant]:
         """Instants of a phase. The last is the event that ends it."""
-        integrator, state = Integrator(phase.field, self.balls, self.order), dict(phase.now.state)
-        self.flow.atoms.enclose(phase.field, state, self.balls)
+        integrator = Integrator(phase.field, self.balls, self.order)
+        state = {v: phase.now.point[v] for v in (*phase.now.state, *phase.field)}
         while not self.clock.is_up and (arc := integrator.step(state, longest)):
             low, pending = Fraction(0), [arc.length * k / _PIECES for k in range(_PIECES, 0, -1)]
             while pending:
@@ -170,6 +172,15 @@ class Run:
         low, high = floor((middle - room) * grid), ceil((middle + room) * grid)
         return Fraction(low, grid), Fraction(high, grid)
 
+    def _watch_aims(self, phase: Phase, action: Action | None) -> None:
+        """Have the phase end at the edge of the unsafe set, and where the action falls due."""
+        aims = [self.unsafe]
+        if action:
+            aims.append(Constraint(self.elapsed - action.time, "="))
+            aims += [] if action.jump is None else [self.flow.jumps[action.jump].guard]
+        for p in dict.fromkeys(c.polynomial for c in constraints_in(all_of(aims))):
+            phase.watch(p, is_kept=False)
+
     def _instants(self, now: Instant, suspect: Suspect) -> Iterator[Instant]:
         actions, until = list(suspect.actions), 1.05 * suspect.until + 1e-6
         for _ in range(tuning.SAFETY_EVENTS):
@@ -185,12 +196,7 @@ class Run:
                 continue
             if phase is None:
                 return
-            aims = [self.unsafe]
-            for action in actions[:1]:
-                aims.append(Constraint(self.elapsed - action.time, "="))
-                aims += [] if action.jump is None else [self.flow.jumps[action.jump].guard]
-            for p in dict.fromkeys(c.polynomial for c in constraints_in(all_of(aims))):
-                phase.watch(p, is_kept=False)
+            self._watch_aims(phase, actions[0] if actions else None)
             for now in self._through(phase, until / 4):
                 if self._number(self.elapsed, now.state)[0] > until:
                     return
@@ -199,11 +205,7 @@ class Run:
 
     def follow(self, point: RealPoint, suspect: Suspect) -> Counterexample | None:
         flow = self.flow
-        edges = [
-            Constraint(flow.atoms[a].argument, "=")
-            for a in flow.flow_atoms
-            if flow.atoms[a].kind == "step"
-        ]
+        edges = [Constraint(p, "=") for p in flow.atoms.steps(flow.flow_atoms).values()]
         start = instant_at(
             flow, point, [self.allowed, self.unsafe, *edges, *(j.guard for j in flow.jumps)]
         )

@@ -10,7 +10,8 @@ import numpy as np
 from liepost import tuning
 from liepost.algebra.conditions import Case, Condition, Constraint
 from liepost.checker.flow import Flow
-from liepost.questions.certificates.sampling import Cloud, depth_in, sample, with_corners
+from liepost.dynamics.arrays import Cloud
+from liepost.questions.certificates.sampling import depth_in, sample, with_corners
 from liepost.questions.safety.falsify import counterexamples
 from liepost.questions.safety.falsify.enclosure import Counterexample
 from liepost.questions.safety.falsify.shooting import shoot

@@ -9,10 +9,11 @@ from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from fractions import Fraction
 
-from liepost.algebra.balls import Ball, certain_sign
+from liepost.algebra.balls import certain_sign
 from liepost.algebra.conditions import Condition, all_of, constraints_in, holds
 from liepost.algebra.polynomial import Polynomial
 from liepost.algebra.roots import sign
+from liepost.atoms.enclosures import BallPoint
 from liepost.atoms.solving import solve_through_atoms
 from liepost.checker.flow import Flow
 from liepost.errors import UndefinedError
@@ -34,24 +35,19 @@ class Equations:
         return q * 0 if self._rest and self.atoms.oriented(q) in self._rest else q
 
 
-def enclose(flow: Flow, p: Polynomial, state: State, where_defined: bool = False) -> Ball:
-    balls = flow.dynamics.backend.balls
-    assert balls
-    if not p.variables <= state.keys():
-        flow.atoms.enclose(p.variables, state := dict(state), balls, where_defined)
-    return p.evaluate(state, balls.number)
-
-
 class Instant:
     """`state` has a ball for each state variable, constant and input, and for the time."""
 
     def __init__(self, state: State, equations: Equations) -> None:
         self.flow = flow = equations.flow
         self.equations = equations
+        balls = flow.dynamics.backend.balls
+        assert balls
         self.state = {v: x for v, x in state.items() if v not in flow.atoms}
-        for name, value in self.equations.values.items():
+        for name, value in equations.values.items():
             if value.is_constant:
-                self.state[name] = enclose(flow, value, {})
+                self.state[name] = balls.number(value.constant_term)
+        self.point = BallPoint(flow.atoms, balls, self.state)
 
     def sign(self, p: Polynomial) -> int | None:
         """None if it is unclear, or undefined."""
@@ -59,11 +55,7 @@ class Instant:
             q = self.equations.reduced(p)
         except UndefinedError:
             return None
-        return (
-            sign(q.constant_term)
-            if q.is_constant
-            else certain_sign(enclose(self.flow, q, self.state))
-        )
+        return sign(q.constant_term) if q.is_constant else certain_sign(self.point.value(q))
 
     def satisfies(self, condition: Condition) -> bool:
         return holds(condition, lambda c: c.allows(self.sign(c.polynomial)))
@@ -80,7 +72,7 @@ class Instant:
             for v, p in new.items()
             if flow.atoms.leaves(p.variables).isdisjoint(values)
         )
-        state = self.state | {v: enclose(flow, p, self.state) for v, p in new.items()}
+        state = self.state | {v: self.point.value(p) for v, p in new.items()}
         return Instant(state, Equations(flow, filter(None, zeros)))
 
 

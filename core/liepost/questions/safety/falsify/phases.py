@@ -13,9 +13,10 @@ from dataclasses import dataclass
 from liepost import tuning
 from liepost.algebra.conditions import Case, Constraint
 from liepost.algebra.polynomial import ONE, Polynomial, variables_of
+from liepost.atoms.table import Switch
 from liepost.checker.flow import Flow
 from liepost.errors import UndefinedError
-from liepost.questions.safety.falsify.instants import Equations, Instant, enclose
+from liepost.questions.safety.falsify.instants import Equations, Instant
 
 Values = dict[str, Polynomial]
 
@@ -44,7 +45,7 @@ class Phase:
         while fresh := [
             a for a in self.atoms.within(variables_of(self.field.values())) if a not in self.field
         ]:
-            if any(self.atoms[a].kind == "arbitrary" for a in fresh):
+            if self.atoms.unspecified(fresh):
                 raise UndefinedError("an arbitrary function has no Taylor series")
             self.field |= {a: self.derivative(Polynomial.variable(a)) for a in fresh}
         self.watched: list[Watched] = []
@@ -112,28 +113,25 @@ class Phase:
 
 
 def _branches(
-    now: Instant, switches: Sequence[str], values: Values, sides: Mapping[Polynomial, int]
+    now: Instant, switches: Sequence[Switch], values: Values, sides: Mapping[Polynomial, int]
 ) -> Iterator[tuple[Values, Mapping[Polynomial, int], Case]]:
     """Values of the switches, the side taken of each edge that the state is on, and their needs."""
     if not switches:
         yield values, sides, ()
         return
-    atoms, (name, *rest) = now.flow.atoms, switches
-    p, whole = atoms.substitute(atoms[name].argument, values), 0
-    if is_floor := atoms[name].kind == "floor":
-        assert now.flow.dynamics.backend.balls
-        whole = round(
-            now.flow.dynamics.backend.balls.approximate(enclose(now.flow, p, now.state))[0]
-        )
+    atoms, (switch, *rest) = now.flow.atoms, switches
+    p, whole = atoms.substitute(switch.argument, values), 0
+    if is_floor := not switch.is_binary:
+        whole = round(now.point.middle(p))
     edge, sign = atoms.oriented(p := p - whole), now.sign(p)
     turn = 1 if not p or edge == p / p.content else -1
     choices = [sides[edge] * turn] if edge in sides else [0, 1, -1] if sign == 0 else [sign]
     for side in (s for s in choices if s is not None):
         needs = [Constraint(p * side, ">") if side else Constraint(p, "=")]
         needs += [Constraint(-p * side + 1, ">")] if is_floor and side else []
-        value = ONE * (whole - (side < 0) if is_floor else int(side > 0))
+        value = ONE * switch.beside(whole, side)
         chosen = {**sides, edge: side * turn} if sign == 0 else sides
-        for found, taken, later in _branches(now, rest, values | {name: value}, chosen):
+        for found, taken, later in _branches(now, rest, values | {switch.name: value}, chosen):
             yield found, taken, (*needs, *later)
 
 
@@ -161,7 +159,7 @@ def _candidates(now: Instant) -> Iterator[tuple[Phase, Case]]:
     flow, atoms = now.flow, now.flow.atoms
     written = [flow.field[v] for v in (*flow.state, flow.time)]
     names = variables_of([*written, *(c.regular.polynomial for c in flow.conditions)])
-    switches = [a for a in atoms.within(names) if atoms[a].kind in ("step", "floor")]
+    switches = list(atoms.switches(atoms.within(names)).values())
     inputs = {d: now.equations.reduced(Polynomial.variable(d)) for d in flow.inputs}
     across: dict[Polynomial, dict[int, tuple[Values, Case]]] = {}
     for values, sides, needs in _branches(now, switches, inputs, {}):

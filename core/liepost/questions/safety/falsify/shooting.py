@@ -11,8 +11,9 @@ import numpy as np
 from liepost import tuning
 from liepost.algebra.conditions import Case
 from liepost.checker.flow import Flow
-from liepost.questions.certificates.sampling import Floats, depth_in
-from liepost.questions.safety.falsify.simulation import Field, Mask, Trajectories
+from liepost.dynamics.arrays import Floats, Mask
+from liepost.questions.certificates.sampling import depth_in
+from liepost.questions.safety.falsify.simulation import Field, Trajectories
 from liepost.questions.safety.falsify.suspects import Suspect
 from liepost.runtime.budget import Budget
 
@@ -39,7 +40,7 @@ def shoot(
     ends = [*unsafe, *flow.domain.constraints]
     first, last = ([c for c in case if c.relation != "!="] for case in (initial, ends))
     field = Field(flow, [c.polynomial for c in (*first, *last)])
-    at_first, at_last = (field.table([c.polynomial for c in case]) for case in (first, last))
+    at_first, at_last = (field.compiled([c.polynomial for c in case]) for case in (first, last))
     is_equation = np.array([c.relation == "=" for c in (*first, *last)], bool)
     depth = np.nan_to_num(depth_in(unsafe, runs.states, flow.atoms), nan=-np.inf)[1:]
     chosen = np.argsort(-depth.max(axis=0))[: tuning.SAFETY_SHOOTING_RUNS]
@@ -52,7 +53,7 @@ def shoot(
     offsets = np.hstack([np.zeros((len(z), 1)), np.diag(scale * _DIFFERENCE)])
     for _ in range(tuning.SAFETY_SHOOTING_ROUNDS if z.size else 0):
         trials = (z[:, :, None] + offsets[:, None, :]).reshape(len(z), -1)
-        x = start = field.array(dict(zip(field.leaves, trials, strict=False)))
+        x = start = field.array(trials[:-1])
         for _ in range(tuning.SAFETY_SHOOTING_STEPS):
             x = field.step(x, np.exp(trials[-1]) / tuning.SAFETY_SHOOTING_STEPS)[0]
         table = np.vstack([at_first(start), at_last(x)]).reshape(len(is_equation), z.shape[1], -1)

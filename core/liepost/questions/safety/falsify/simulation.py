@@ -8,7 +8,7 @@ they choose their inputs: constant, at random, or to drive the state in some dir
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import islice, product
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,13 +16,12 @@ from numpy.typing import NDArray
 from liepost import tuning
 from liepost.algebra.conditions import Case, Constraint, all_of
 from liepost.algebra.factoring import factors
-from liepost.algebra.polynomial import Polynomial, variables_of
+from liepost.algebra.polynomial import ZERO, Polynomial, variables_of
 from liepost.checker.flow import Flow
-from liepost.questions.certificates.sampling import Cloud, Floats, apply, sample
+from liepost.dynamics.arrays import Cloud, Floats, Layout, Mask
+from liepost.questions.certificates.sampling import sample
 from liepost.questions.certificates.sos.identities import variables_in
 from liepost.runtime.seeds import random_source
-
-Mask = NDArray[np.bool_]
 
 
 class Trajectories(NamedTuple):
@@ -36,52 +35,21 @@ class Trajectories(NamedTuple):
         return not self.jumps.size
 
 
-class Field:
-    """The flow on arrays that have a row for each variable and atom, and a last row of ones."""
+class Field(Layout):
+    """The flow on arrays. These also have rows for the atoms of the polynomials `more`."""
 
     def __init__(self, flow: Flow, more: Sequence[Polynomial] = ()) -> None:
-        self.atoms, self.moving = flow.atoms, [*flow.state, flow.time]
-        rates = [flow.field[v] for v in self.moving]
-        self.computed = self.atoms.within(variables_of([*rates, *more]))
-        self.leaves = [*self.moving, *flow.system.constants, *flow.inputs]
-        self.index = {name: i for i, name in enumerate([*self.leaves, *self.computed])}
-        self._within_step = [
-            a
-            for a in self.atoms.within(variables_of(rates))
-            if self.atoms[a].kind not in ("step", "floor") and not flow.is_constant(a)
-        ]
-        self._rates = self.table([*rates, *[Polynomial({})] * (len(self.index) - len(rates) + 1)])
-
-    def table(self, polynomials: Sequence[Polynomial]) -> Any:
-        """Return a function that evaluates these polynomials."""
-        terms = {m: j for j, m in enumerate(sorted({m for p in polynomials for m in p.terms}))}
-        depth = max(map(len, terms), default=0)
-        rows = [[self.index[v] for v in m] + [-1] * (depth - len(m)) for m in terms]
-        factors = np.array(rows, int).reshape(len(terms), depth)
-        weights = np.zeros((len(polynomials), len(terms)))
-        for i, p in enumerate(polynomials):
-            for m, c in p.terms.items():
-                weights[i, terms[m]] = c
-        return lambda x: weights @ x[factors].prod(axis=1)
-
-    def filled(self, x: Floats, names: Sequence[str] | None = None) -> Floats:
-        """Bring the rows of the atoms in x up to date, and return x."""
-        point = dict(zip(self.index, x, strict=False)) if self.computed else {}
-        for name in self.computed if names is None else names:
-            atom = self.atoms[name]
-            # Floats cannot tell whether an exponent is an odd root, and a NaN would end every run.
-            point[name][:] = atom.kind != "is_odd_root" and atom.evaluate(
-                lambda p: p.evaluate(point, np.float64), apply
-            )
-        return x
-
-    def array(self, cloud: Cloud) -> Floats:
-        x = np.ones((len(self.index) + 1, len(cloud[self.moving[-1]])))
-        x[: len(self.leaves)] = [cloud[v] for v in self.leaves]
-        return self.filled(x)
+        atoms, moving = flow.atoms, [*flow.state, flow.time]
+        rates = [flow.field[v] for v in moving]
+        super().__init__(atoms, [*moving, *flow.system.constants, *flow.inputs], [*rates, *more])
+        self.switches = atoms.switches(self.computed)
+        used = atoms.within(variables_of(rates))
+        self._within_step = [a for a in used if not (a in self.switches or flow.is_constant(a))]
+        self._rates = self.compiled([*rates, *[ZERO] * (len(self.index) + 1 - len(rates))])
 
     def slope(self, x: Floats) -> Floats:
-        return np.asarray(self._rates(self.filled(x, self._within_step)))
+        """Return the rates at x, with the switches held."""
+        return self._rates(self.filled(x, self._within_step))
 
     def step(self, x: Floats, length: Floats) -> tuple[Floats, Floats]:
         """Take a Runge-Kutta step with the switches held. Return the state and its error."""
@@ -135,22 +103,20 @@ class _Runs:
         edges = list(dict.fromkeys(c.polynomial for case in stated for c in case))
         values = [p for jump in flow.jumps for p in jump.assignments.values()]
         self.field = field = Field(flow, [*edges, *values])
-        self.edge, self.edges = {p: i for i, p in enumerate(edges)}, field.table(edges)
+        self.edge, self.edges = {p: i for i, p in enumerate(edges)}, field.compiled(edges)
         self.scales = np.array([float(p.height or 1) for p in edges]).reshape(-1, 1)
         strict = (c.polynomial for case in self.domain for c in case if not c.allows(0))
         self.open_edges = {
             self.edge[p] for p in strict if not any(map(flow.atoms.is_switching, p.variables))
         }
-        self.switches = [
-            field.index[a] for a in field.computed if flow.atoms[a].kind in ("step", "floor")
-        ]
+        self.switches = [field.index[a] for a in field.switches]
         self.assignments = [
-            ([field.index[v] for v in j.assignments], field.table(list(j.assignments.values())))
+            ([field.index[v] for v in j.assignments], field.compiled(list(j.assignments.values())))
             for j in flow.jumps
         ]
         self.inputs = [field.index[d] for d in flow.inputs]
         self.choices = np.array(input_choices(flow) if flow.inputs else [], float)
-        self.x = field.array(start)
+        self.x = field.array([start[v] for v in field.leaves])
         count, states = self.x.shape[1], len(flow.state)
         self.random = np.random.default_rng(random_source("runs").getrandbits(64))
         self.kind = np.arange(count)

@@ -106,8 +106,8 @@ def lyapunov_functions(
     rows, size = [field.index[v] for v in states], len(states)
     if known.runs.is_empty or not 1 < size <= 12:
         return
-    ends = {v: np.nan_to_num(np.median(known.states[v][-1])) for v in field.leaves}
-    x = field.array({v: np.full(size + 1, 0.0 if v in flow.inputs else ends[v]) for v in ends})
+    ends = [0 if v in flow.inputs else np.median(known.states[v][-1]) for v in field.leaves]
+    x = field.array([np.full(size + 1, end) for end in np.nan_to_num(ends)])
     for _ in range(12):
         x[:] = x[:, :1]
         x[rows, np.arange(1, size + 1)] += 1e-6

@@ -17,15 +17,9 @@ from liepost.checker.facts import Facts
 from liepost.checker.flow import Flow, ghost
 from liepost.checker.proofs import Member, Square, Step, Sum
 from liepost.checker.rules import starting_facts
+from liepost.dynamics.arrays import Cloud, Floats
 from liepost.questions.certificates.cases import Prover
-from liepost.questions.certificates.sampling import (
-    Cloud,
-    Floats,
-    depth_in,
-    frame_around,
-    sample,
-    values_on,
-)
+from liepost.questions.certificates.sampling import depth_in, frame_around, sample, values_on
 from liepost.questions.certificates.sos.identities import Frame, Region, variables_in
 from liepost.questions.certificates.sos.refutation import refute_obvious
 from liepost.questions.safety.falsify.simulation import Trajectories

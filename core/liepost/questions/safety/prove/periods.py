@@ -53,10 +53,9 @@ def stated(known: Knowledge) -> list[Polynomial]:
     given = [c for c in known.case if all(c[:2] != guard[:2] for guard in guards)]
     found = [c.polynomial for c in chain(given, *known.goals) if c.relation != "="]
     # Where the guards say v^2/b <= d, that form serves better than v^2 <= b*d.
-    for name in flow.atoms.within(variables_of(c.polynomial for c in guards)):
-        if flow.atoms[name].kind == "inverse" and flow.atoms.sign_of(
-            w := Polynomial.variable(name)
-        ):
+    inner = flow.atoms.within(variables_of(c.polynomial for c in guards))
+    for name in flow.atoms.denominators(inner):
+        if flow.atoms.sign_of(w := Polynomial.variable(name)):
             divided = (flow.atoms.simplified(p * w) for p in found)
             found = [
                 q if sum(name in m for m in q.terms) == 1 < len(q) else p

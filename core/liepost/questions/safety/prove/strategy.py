@@ -133,6 +133,18 @@ def _members(known: Knowledge) -> set[Polynomial]:
     return {m.polynomial for step in known.steps for m in step.members}
 
 
+def _carry(known: Knowledge, carried: list[Polynomial], hopes: list[Polynomial]) -> bool:
+    """Prove carried conditions one by one, until all the hopes follow and close the goals."""
+    for p in carried:
+        if not known.knows(p) and _add_sign(known, p, True):
+            for q in hopes:
+                if q not in _members(known):
+                    _add_sign(known, q, True)
+            if _members(known).issuperset(hopes) and known.conclude():
+                return True
+    return False
+
+
 def _by_periods(known: Knowledge) -> bool:
     """Prove a controller's loop invariants together with what holds through its period."""
 
@@ -154,13 +166,8 @@ def _by_periods(known: Knowledge) -> bool:
     facts, steps = known.facts, list(known.steps)
     while not known.clock.is_up:
         known.hoped = [Constraint(p, ">=") for p in hopes]
-        for p in carried:
-            if not known.knows(p) and _add_sign(known, p, True):
-                for q in hopes:
-                    if q not in _members(known):
-                        _add_sign(known, q, True)
-                if _members(known).issuperset(hopes) and known.conclude():
-                    return True
+        if _carry(known, carried, hopes):
+            return True
         if (proved := _members(known)).issuperset(hopes):
             return known.steps != steps and _by_signs(known, 0, thoroughly=True)
         hopes = [p for p in hopes if p in proved]
@@ -174,7 +181,7 @@ def _by_energies(known: Knowledge) -> bool:
     found = [p for names in _relevant(known) for p in energies.energies(known, names)]
     if _add_equations(known, list(energies.hidden_levels(known, found))):
         # Such a level may be a separatrix, on which an angle only tends to 0 or pi.
-        for name in (a for a in known.flow.flow_atoms if known.atoms[a].kind == "cos"):
+        for name in (c for c, k in known.atoms.conics(known.flow.flow_atoms).values() if k == 1):
             for p in _both_signs([Polynomial.variable(name)]):
                 _add_sign(known, p + 1, thorough=True)
         if known.conclude() or _by_signs(known, 1):
