@@ -11,9 +11,11 @@ Ball = Any
 
 
 class BallArithmetic(ABC):
+    """Interval arithmetic in which each result contains all the exact values."""
+
     @abstractmethod
     def precision(self) -> AbstractContextManager[Any]:
-        """A context in which balls carry about 200 bits."""
+        """Return a context in which balls carry about 200 bits."""
 
     @abstractmethod
     def number(self, value: Scalar) -> Ball: ...
@@ -23,16 +25,17 @@ class BallArithmetic(ABC):
 
     @abstractmethod
     def apply(self, function: str, argument: Ball) -> Ball:
-        """exp, log, sin, cos, tan, sinh, cosh, tanh or atan."""
+        """Enclose exp, log, sin, cos, tan, sinh, cosh, tanh or atan of the argument."""
 
     @abstractmethod
     def encloses(self, outer: Ball, inner: Ball) -> bool:
-        """Whether `inner` lies in the interior of `outer`."""
+        """Tell whether `inner` lies in the interior of `outer`."""
 
     @abstractmethod
     def approximate(self, ball: Ball) -> tuple[float, float]:
-        """The midpoint and the radius, for display and for choosing steps."""
+        """Return the midpoint and the radius, for display and for choosing steps."""
 
 
 def certain_sign(ball: Ball) -> int | None:
+    """Return 1 or -1 if all members of the ball have that sign, and else None."""
     return 1 if ball > 0 else -1 if ball < 0 else None

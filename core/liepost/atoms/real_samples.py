@@ -33,7 +33,7 @@ class CertainPivots(Field):
 def independent_gradients(
     atoms: Atoms, gradients: Sequence[Mapping[str, Polynomial]], balls: BallArithmetic
 ) -> list[bool]:
-    """For each gradient, whether it is certainly independent of those before it that are."""
+    """Tell for each gradient whether it is certainly independent of the earlier ones that are."""
     names = variables_of(p for g in gradients for p in g.values())
     column = {v: j for j, v in enumerate(sorted(set().union(*gradients)))}
     best = [False] * len(gradients)

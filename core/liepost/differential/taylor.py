@@ -21,7 +21,7 @@ Value = TypeVar("Value")
 
 
 class Arithmetic(Protocol[Value]):
-    """Sums of at least one term. None stands for zero."""
+    """The ring of the coefficients. A sum has at least one term, and None stands for zero."""
 
     one: Value
 
@@ -31,6 +31,8 @@ class Arithmetic(Protocol[Value]):
 
 
 class ExactArithmetic:
+    """Polynomials as coefficients. Large products go through the backend's ring."""
+
     one = ONE
 
     def __init__(self, ring: PolynomialRing) -> None:
@@ -50,12 +52,12 @@ def factorials(orders: Orders) -> int:
 
 
 def _box(orders: Orders) -> list[Orders]:
-    """The multi-indices up to `orders`. Reversed, the list holds their complements."""
+    """List the multi-indices up to `orders`. Reversed, the list holds their complements."""
     return list(product(*(range(k + 1) for k in orders)))
 
 
 class Taylor(Generic[Value]):
-    """`initial` gives the value at the origin of any variable but a principal derivative.
+    """The series of a solution. `initial` gives the values at the origin that no rule gives.
 
     Coefficients are those of the powers of t - t0. Switches and inputs keep their first values.
     """
@@ -68,6 +70,7 @@ class Taylor(Generic[Value]):
         self._known: dict[Monomial, dict[Orders, Value | None]] = {}
 
     def coefficient(self, polynomial: Polynomial, orders: Orders) -> Value | None:
+        """Return the coefficient with these orders in the polynomial's series, or None for 0."""
         return self._sum([(c, self._monomial(m, orders)) for m, c in polynomial.terms.items()])
 
     def _sum(self, parts: Iterable[tuple[Scalar, Value | None]]) -> Value | None:
@@ -88,6 +91,7 @@ class Taylor(Generic[Value]):
         return known[orders]
 
     def _product(self, monomial: Monomial, orders: Orders) -> Value | None:
+        """Return a monomial's coefficient, as the Cauchy product of two of its factors."""
         left = tuple(filter(self.is_constant, monomial))
         if 0 < len(left) < len(monomial):
             right = tuple(v for v in monomial if not self.is_constant(v))
@@ -124,6 +128,7 @@ class Taylor(Generic[Value]):
         return self._atom(name, orders) if varies else None
 
     def _function(self, derivative: Derivative) -> Value | None:
+        """Return an unknown function's coefficient, from its rule or else its initial value."""
         rule, orders = self.jets.origin.rule_for(derivative), derivative.orders
         if rule is None:
             return self._sum(
@@ -138,7 +143,7 @@ class Taylor(Generic[Value]):
             return self._sum(parts)
 
     def _atom(self, name: str, orders: Orders) -> Value | None:
-        """From w' = slope * argument', in any one direction."""
+        """Return an atom's coefficient from w' = slope * argument', in any one direction."""
         i = next(i for i, k in enumerate(orders) if k)
         box, pairs = _box(shifted(orders, i, -1)), []
         for slope, argument in self.jets.atoms.differential(name):

@@ -111,7 +111,7 @@ class Layout:
 def _resolved(
     values: dict[str, Polynomial], system: PolynomialSystem, what: str
 ) -> dict[str, Polynomial]:
-    """The values with none of their own variables left in them."""
+    """Substitute the values into each other, until none holds a variable that has a value."""
     atoms, done = system.atoms, dict[str, Polynomial]()
     needs = {name: values.keys() & atoms.leaves(p.variables) for name, p in values.items()}
     try:
@@ -123,7 +123,7 @@ def _resolved(
 
 
 class ExplicitSystem:
-    """`state` lists each function with its derivatives below the one that its equation gives."""
+    """An ODE in first-order form. Its `state` holds the derivatives below each leader."""
 
     def __init__(self, system: PolynomialSystem) -> None:
         self.system = system
@@ -142,6 +142,7 @@ class ExplicitSystem:
         )
 
     def _solved(self, p: Polynomial, known: Mapping[str, Polynomial]) -> dict[str, Polynomial]:
+        """Solve p = 0 for its highest derivative of a function that has no equation yet."""
         system, symbols = self.system, self.system.symbols
         given = {symbols.derivatives[name].function for name in known}
         names = [
@@ -167,6 +168,7 @@ class ExplicitSystem:
             raise InputError(f"'{name}' has no numerical value", self.place, hint)
 
     def right_side(self) -> RightSide:
+        """Return the function f(t, y) of y' = f(t, y), as SciPy's solvers take it."""
         system, symbols = self.system, self.system.symbols
         if system.jumps:
             raise InputError("a right side cannot take jumps ('when')", system.jumps[0].place)
@@ -176,15 +178,20 @@ class ExplicitSystem:
         self._check_known(system.atoms.leaves(variables_of(rates)) - set(layout.leaves))
         if system.atoms.unspecified(layout.computed):
             raise InputError("a right side cannot take arbitrary functions", self.place)
-        compiled = layout.compiled(rates)
+        compiled, blank = layout.compiled(rates), np.ones(len(layout.index) + 1)
 
-        @np.errstate(divide="ignore")  # A root of 0 goes through log(0).
         def right_side(t: float, y: Any) -> Floats:
-            return compiled(layout.array(np.append(y, t)))
+            x = blank.copy()
+            x[: len(rates)], x[len(rates)] = np.reshape(y, len(rates)), t
+            if layout.computed:
+                with np.errstate(divide="ignore"):  # A root of 0 goes through log(0).
+                    layout.filled(x)
+            return compiled(x)
 
         return right_side
 
     def initial_values(self) -> Floats:
+        """Return the initial state, which the model's initial equations must determine."""
         system, atoms = self.system, self.system.atoms
         known = self.values | {system.independent[0]: system.origin[0]}
         pending = [

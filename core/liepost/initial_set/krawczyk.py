@@ -42,6 +42,14 @@ def isolate(
 
     The box has one unknown for each equation, and the other variables keep their guesses.
     `value` encloses a polynomial over a box.
+
+    >>> from liepost.framework.selection import get_backend
+    >>> balls, x = get_backend("flint").balls, Polynomial.variable("x")
+    >>> value = lambda p, box: p.evaluate({"x": balls.number(1)} | box, balls.number)
+    >>> with balls.precision():
+    ...     box = isolate([x * x - 2], [{"x": x * 2}], {"x": Fraction(1)}, value, balls)
+    >>> round(balls.approximate(box["x"])[0] ** 2, 12)
+    2.0
     """
     x: dict[str, Fraction] = {}
     for _ in range(tuning.REAL_POINT_NEWTON_STEPS):

@@ -35,7 +35,7 @@ _Z = "#z"
 
 
 def _is_coordinate(branch: Branch, name: str) -> bool:
-    """Say whether a symbol may get a value: an atom only if the branch's equations define it."""
+    """Tell whether a symbol may get a value: an atom only if the equations define it."""
     atoms = branch.dynamics.atoms
     return name not in atoms or (name in branch.atoms and not atoms.is_transcendental(name))
 
@@ -70,6 +70,7 @@ class RealPoint:
         self.coordinates = {v: x for v, x in coordinates.items() if _is_coordinate(branch, v)}
 
     def in_root(self, polynomial: Polynomial) -> Polynomial:
+        """Substitute the coordinates, and first choose those that are still unset."""
         unset = polynomial.variables - self.coordinates.keys() - self.box.keys()
         for name in unset - self._atoms.keys():
             value = random_source(f"{self._seed} {name}").randint(1, 1 + self._seed)
@@ -77,6 +78,7 @@ class RealPoint:
         return polynomial.substitute(self.coordinates)
 
     def rational(self, polynomial: Polynomial) -> Fraction | None:
+        """Return the polynomial's value if it is known to be rational, and else None."""
         reduced = self.in_root(polynomial)
         return self.root.rational_value(univariate(reduced)) if reduced.variables <= {_Z} else None
 
@@ -99,6 +101,8 @@ class RealPoint:
         return _Enclosure(self, balls).value(self.in_root(polynomial))
 
     def satisfies(self, condition: Condition, strictly: bool = False) -> bool:
+        """Tell whether the condition certainly holds, and with `strictly` off its boundary."""
+
         def is_met(constraint: Constraint) -> bool:
             sign = self.sign(constraint.polynomial)
             return constraint.allows(sign) and not (strictly and sign == 0)
@@ -106,7 +110,7 @@ class RealPoint:
         return holds(condition, is_met)
 
     def is_admissible(self, strictly: bool = False) -> bool:
-        """Say whether the branch's inequalities certainly hold, and its atoms are defined."""
+        """Tell whether the branch's inequalities certainly hold, and its atoms are defined."""
         branch = self.branch
         defined = (self.sign(Polynomial.variable(a) ** 2 + 1) == 1 for a in branch.atoms)
         conditions = (*branch.inequalities, *branch.provisos)
@@ -166,6 +170,7 @@ class Fibre(NamedTuple):
 
 
 def _solution_count(ideal: Ideal, unknowns: list[str]) -> int | None:
+    """Count the standard monomials, and so the complex solutions. None means too many."""
     leading = [ideal.order.leading(g) for g in ideal.basis]
     count, layer = 0, set[tuple[str, ...]]([()])
     while layer := {
@@ -180,6 +185,7 @@ def _solution_count(ideal: Ideal, unknowns: list[str]) -> int | None:
 def _fibre(
     branch: Branch, free: dict[str, Polynomial], unknowns: list[str], generic: int | None, seed: int
 ) -> Fibre | None:
+    """Solve the equations at these free values, by a primitive element (the shape lemma)."""
     dynamics, random = branch.dynamics, random_source(seed)
     ideal = Ideal((p.substitute(free) for p in branch.equations), dynamics.order, dynamics.backend)
     count = _solution_count(ideal, unknowns)

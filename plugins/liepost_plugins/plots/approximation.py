@@ -18,6 +18,7 @@ _MOST_CURVES = 8
 
 
 def _outputs(system: System, texts: list[str], until: float) -> tuple[Cloud, list[np.ndarray]]:
+    """Integrate the system, and return the run with the values of these formulas on it."""
     system = system.fork()
     wanted = [next(iter(quantities(system, text, "plot").values())) for text in texts]
     dynamics = freeze(system, get_backend(), wanted)
@@ -30,6 +31,7 @@ def _outputs(system: System, texts: list[str], until: float) -> tuple[Cloud, lis
 
 
 def draw(system: System, result: Linearized, image_format: str) -> bytes:
+    """Plot the outputs of the model and of its linearization, above their difference."""
     labels, time = list(result.outputs)[:_MOST_CURVES], system.independent[0]
     rates = [rule.value.height for rule in result.system.solved] if result.dimension else []
     matrix_scale = float(max(rates, default=1))

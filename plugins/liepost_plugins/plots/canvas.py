@@ -12,7 +12,7 @@ from liepost.dynamics.arrays import Cloud
 
 
 def integrate(flow: Flow, start: Mapping[str, float], until: float) -> Cloud:
-    """One accurate trajectory, which ends early where it blows up."""
+    """Compute one accurate trajectory, which ends early where it blows up."""
     names = list(flow.field)
 
     def slope(_: float, x: list[float]) -> list[float]:

@@ -48,7 +48,7 @@ class Shape(NamedTuple):
 
 
 def _axes(flow: Flow, unsafe: list[Case]) -> list[str]:
-    """Two state variables, those of the unsafe set first. A single one is drawn against time."""
+    """Choose two state variables, the unsafe set's first. A single one is drawn against time."""
     seen = flow.atoms.leaves(variables_in(c for case in unsafe for c in case))
     moving = [v for v in flow.state if flow.field[v] or v in seen]
     ranked = sorted(moving or flow.state, key=lambda v: v not in seen)[:2]
@@ -56,7 +56,7 @@ def _axes(flow: Flow, unsafe: list[Case]) -> list[str]:
 
 
 def _replayed(flow: Flow, witness: dict[str, Any]) -> Cloud:
-    """The counterexample in floating point, from each of its events to the next."""
+    """Simulate the counterexample in floating point, from each of its events to the next."""
     field, origin = Field(flow), float(flow.system.origin[0].constant_term)
     given = {v: Fraction(text.removeprefix("about ")) for v, text in witness["initial"].items()}
     x = field.array([[float(given.get(v, 0))] for v in field.leaves])
@@ -88,7 +88,7 @@ def _sections(flow: Flow, shape: Shape, grid: Cloud) -> Iterator[Cloud]:
 
 
 def _depth(flow: Flow, shape: Shape, grid: Cloud) -> Floats:
-    """Positive inside the shape's inequalities."""
+    """Return values on the grid that are positive inside the shape's inequalities."""
     depths = (depth_in(shape.case, section, flow.atoms) for section in _sections(flow, shape, grid))
     deepest = np.full(next(iter(grid.values())).shape, -1.0)
     for depth in depths:
@@ -111,7 +111,7 @@ def _around(points: Sequence[Floats], margin: float) -> tuple[float, float]:
 def _window(
     flow: Flow, shapes: list[Shape], names: list[str], runs: list[Cloud], path: Cloud
 ) -> Window:
-    """Holds the near side of each set, the runs between them, and each bounded set whole."""
+    """Choose ranges that hold the near side of each set, the runs, and each bounded set whole."""
     points: dict[str, list[Floats]] = {v: [path[v]] if path else [] for v in names}
     for label, case, states in shapes:
         seen = [v for v in names if v in flow.atoms.leaves(variables_in(case))]
@@ -187,6 +187,7 @@ def _shapes(flow: Flow, falsifier: Falsifier, result: Safety) -> list[Shape]:
 
 
 def draw(system: System, result: Safety, image_format: str) -> bytes:
+    """Plot the phase portrait of a safety result."""
     flow = Flow(freeze(system.fork(), get_backend()), "a plot")
     falsifier = Falsifier(flow, flow.system.unsafe)
     x, y = names = _axes(flow, falsifier.cases)

@@ -50,7 +50,7 @@ class Split:
 
 
 class Prover:
-    """What all obligations about one flow share."""
+    """Proves that facts about one flow contradict each other, and remembers the bounds it finds."""
 
     def __init__(self, flow: Flow, solvers: Solvers) -> None:
         self.flow, self.solvers, self.atoms = flow, solvers, flow.atoms
@@ -60,7 +60,7 @@ class Prover:
     def split(
         self, facts: Facts, about: Iterable[Polynomial], frame: Frame, degree: int = 2
     ) -> Split:
-        """The cases that matter to the polynomials `about`. Bounds go up to this degree."""
+        """Split the facts into the cases that matter to `about`, with bounds up to this degree."""
         if not (facts.alternatives or self.flow.jumps or self.atoms):
             return Split(facts.constraints)
         defining = set(self.flow.with_atoms((), variables_in(facts.constraints)))
@@ -71,7 +71,7 @@ class Prover:
         return self._split(facts, names, frame, degree, tuning.SAFETY_CASES, ())
 
     def _with_inner(self, names: set[str]) -> set[str]:
-        """These variables and those inside their atoms. A sine does not bring its cosine."""
+        """Add the variables inside the atoms. A sine does not bring its cosine."""
         for name in reversed(self.atoms.within(names)):
             names = names | self.atoms[name].inputs if name in names else names
         return names
@@ -97,6 +97,7 @@ class Prover:
         return refute_plainly(facts, goal, self.order, frame, self.solvers, extra) if goal else None
 
     def _options(self, facts: Facts, names: set[str], region: Region) -> Sequence[Case]:
+        """Return the next cases: open alternatives, or the linear factors of an equation."""
         known = set(facts.constraints)
         for alternatives in facts.alternatives:
             if alternatives and not any(known.issuperset(case) for case in alternatives):
@@ -110,6 +111,7 @@ class Prover:
         return []
 
     def _bounded(self, facts: Facts, names: list[str], degree: int) -> Split:
+        """Confine the arguments of these atoms, and add bounds on the atoms to the facts."""
         node = root = Split()
         arguments = (self.atoms[a].argument for a in names if self.bounds.is_elementary(a))
         for p in (argument * side for argument in dict.fromkeys(arguments) for side in (1, -1)):
@@ -123,7 +125,7 @@ class Prover:
         return root
 
     def _cut(self, facts: Facts, p: Polynomial) -> tuple[Constraint, Sum] | None:
-        """An upper bound on p that samples suggest, with the refutation of its negation."""
+        """Return an upper bound on p that samples suggest, with a refutation of its negation."""
         plain = [
             c for c in facts.constraints if self.atoms.keys().isdisjoint(c.polynomial.variables)
         ]
@@ -147,7 +149,7 @@ class Prover:
         return self._cuts[tied, p]
 
     def proof(self, split: Split, sums: Iterable[Sum | None]) -> Sum | None:
-        """The whole proof, from one sum for each open leaf. None if a sum or a bound fails."""
+        """Assemble the proof from one sum for each open leaf. None if a sum or a bound fails."""
         sums, cases = iter(sums), []
         for assumes, node in split.cases:
             if (inner := self.proof(node, sums)) is None:
@@ -161,7 +163,7 @@ class Prover:
         return replace(whole, bounds=bounds) if all(map(self.bounds.holds, bounds)) else None
 
     def seems_possible(self, facts: Facts, frame: Frame) -> bool:
-        """Whether floating point finds a state that satisfies the facts."""
+        """Tell whether floating point finds a state that satisfies the facts."""
         defining = set(self.flow.with_atoms((), variables_in(facts.constraints)))
         stated = [c for c in facts.constraints if c not in defining]
         cases = (tuple(chain(stated, *choice)) for choice in product(*facts.alternatives))
@@ -175,7 +177,7 @@ class Prover:
         extra_degrees: Sequence[int] = (0, 2),
         largest: int = tuning.SAFETY_LARGEST_BLOCK,
     ) -> Sum | None:
-        """A proof that no state satisfies the facts and the goal."""
+        """Prove that no state satisfies the facts and the goal, or return None."""
         about = [c.polynomial for c in goal]
         for extra in extra_degrees:
             if (extra or self.atoms) and self.seems_possible(facts + goal, frame):
@@ -197,7 +199,7 @@ class Prover:
         )
 
     def show(self, facts: Facts, claim: Constraint, frame: Frame) -> Sum | None:
-        """A proof of the claim. An equation is looked for in the ideal first."""
+        """Prove the claim, or return None. An equation is looked for in the ideal first."""
         p = claim.polynomial
         for degree in (3, 1) if claim.relation == "=" else ():
             lifter = Lifter(equations_in(facts.constraints), self.order, degree)
@@ -206,7 +208,7 @@ class Prover:
         return self.refute(facts, [claim.negated()], frame)
 
     def at_the_start(self, initial: Case) -> list[Sum]:
-        """Proofs of the flow's needs in an initial case. Raises `RejectedError` if one fails."""
+        """Prove the flow's needs in an initial case, or raise `RejectedError`."""
         proofs = []
         for need, broken in obligations.at_the_start(self.flow, initial, tuning.SAFETY_MARGIN):
             if not (proof := self.refute(broken, [need.negated()], {})):
@@ -218,7 +220,7 @@ class Prover:
         return proofs
 
     def without_ghosts(self, facts: Facts) -> Facts:
-        """The facts that speak of no ghost, along with the equations that give ghosts a value."""
+        """Return the facts that hold no ghost, and the equations that give a ghost its value."""
         kept = (
             c
             for c in facts.constraints
@@ -230,6 +232,7 @@ class Prover:
     def kept_by_jumps(
         self, before: Facts, after: Facts, claim: Constraint, frame: Frame
     ) -> tuple[Sum, ...] | None:
+        """Prove that the claim holds after each jump, or return None."""
         proofs = []
         try:
             for facts, moved in landings(self.flow, before, after, claim.polynomial):

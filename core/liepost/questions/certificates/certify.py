@@ -27,6 +27,7 @@ def _found(proof: Sum | None, what: str) -> Sum:
 
 
 def _argument(prover: Prover, case: Case, closure: Sequence[Polynomial]) -> Argument:
+    """Prove the claims for the runs from one initial case, or raise `RejectedError`."""
     flow, starts = prover.flow, prover.at_the_start(case)
     start = flow.always + flow.with_values(case)
     # What is assumed of the constants holds at all times.
@@ -60,7 +61,7 @@ def certify_equations(
     claims: dict[str, Polynomial],
     solver: Callable[[], SemidefiniteSolver],
 ) -> Certificate:
-    """The cofactors behind a proof by `check` or `invariants`."""
+    """Return a checked certificate for equations that `check` or `invariants` has proved."""
     solvers = Solvers(
         solver, dynamics.backend.linear, Budget.of_processor(tuning.SAFETY_CERTIFY_SECONDS)
     )

@@ -16,7 +16,7 @@ Refuter = Callable[[Constraint], Sum | None]
 
 
 def _vanishing(p: Polynomial, lifter: Lifter, refute: Refuter) -> Sum | None:
-    """p lies in the ideal of the initial equations, or in its radical, or in its real radical."""
+    """Prove that p lies in the lifter's ideal, in its radical, or in its real radical."""
     if (multiples := lifter.lift(p)) is not None:
         return Sum((), multiples)
     for power in range(1, tuning.SAFETY_HIGHEST_POWER + 1):
@@ -32,7 +32,7 @@ def equations_step(
     closure: Sequence[Polynomial],
     refute: Refuter = lambda _: None,
 ) -> Step | None:
-    """The step for a closed set of invariants, with cofactors for each derivative."""
+    """Prove a closed set of invariants, by finding cofactors for each derivative."""
     order = flow.dynamics.order
     at_start = Lifter(equations_in(start), order, degree=4)
     for attempt in range(2):
@@ -53,7 +53,7 @@ def equations_step(
 
 
 def lasting_equations(flow: Flow, initial: Case) -> list[Polynomial]:
-    """The largest set of the initial equations that is closed under differentiation."""
+    """Return the largest set of the initial equations that is closed under differentiation."""
     kept = [
         p
         for p in equations_in(initial)
@@ -71,7 +71,7 @@ def lasting_equations(flow: Flow, initial: Case) -> list[Polynomial]:
 
 
 def modes(flow: Flow, initial: Case) -> list[Polynomial]:
-    """For each variable that only takes a few constant values, the polynomial with these roots."""
+    """Return, for each variable with a few constant values, the polynomial with these roots."""
     found, values = [], flow.initial_values(initial)
     for name in (v for v in flow.state if not flow.field[v] and v in values):
         taken = {values[name], *(j.assignments[name] for j in flow.jumps if name in j.assignments)}
@@ -86,7 +86,7 @@ def modes(flow: Flow, initial: Case) -> list[Polynomial]:
 
 
 def without_ghosts(flow: Flow, p: Polynomial, equations: Sequence[Polynomial]) -> Polynomial | None:
-    """A fact about ghosts as one about the state, if multiples of the equations do that."""
+    """Add multiples of the equations to p so that its ghosts cancel, or return None."""
     constants = sorted(
         filter(flow.is_constant, variables_of([p, *equations]) & set(flow.system.constants))
     )

@@ -28,7 +28,7 @@ def values_on(polynomial: Polynomial, cloud: Mapping[str, Floats], atoms: Atoms)
 
 
 def depth_in(case: Case, cloud: Mapping[str, Floats], atoms: Atoms) -> Floats:
-    """The least value of the case's inequalities: positive inside them."""
+    """Return the least value of the case's inequalities, which is positive inside them."""
     depth = np.inf + 0 * next(iter(cloud.values()))
     for c in case:
         if c.relation in (">", ">="):
@@ -38,7 +38,7 @@ def depth_in(case: Case, cloud: Mapping[str, Floats], atoms: Atoms) -> Floats:
 
 @np.errstate(all="ignore")
 def sample(case: Case, names: Iterable[str], count: int, atoms: Atoms) -> Cloud:
-    """Points of the set, most of them near its boundary. There may be none."""
+    """Return up to `count` points of the set, most of them near its boundary."""
     everything = {*names, *variables_of(c.polynomial for c in case)}
     nothing = {v: np.zeros(0) for v in everything}
     try:
@@ -73,7 +73,7 @@ def sample(case: Case, names: Iterable[str], count: int, atoms: Atoms) -> Cloud:
 
 
 def with_corners(cloud: Cloud, case: Case, atoms: Atoms) -> Cloud:
-    """Every third point moves to a corner of the set's box, if that lies in the set.
+    """Move every third point to a corner of the set's box, if that lies in the set.
 
     The worst run often starts there, and a sample seldom does.
     """
@@ -121,7 +121,7 @@ class Landscape(Projector):
 
     @np.errstate(all="ignore")
     def highest(self, p: Polynomial, cloud: Cloud) -> float:
-        """About the greatest value of p in the set, by ascent from these points of it."""
+        """Estimate the greatest value of p in the set, by gradient ascent from these points."""
         cloud = {v: x for v, x in cloud.items() if v not in self.atoms}
         point, height = ArrayPoint(self.atoms, cloud), Height(p, self.atoms)
         length = max(map(np.ptp, cloud.values())) / 2
@@ -137,7 +137,7 @@ class Landscape(Projector):
 
 @np.errstate(all="ignore")
 def has_point(case: Case, frame: Mapping[str, tuple[Scalar, Scalar]], atoms: Atoms) -> bool:
-    """Whether a point is found well inside the set, so that no refutation can exist."""
+    """Tell whether a point is found well inside the set, so that no refutation can exist."""
     random = np.random.default_rng(random_source("points").getrandbits(64))
     names = sorted(atoms.leaves(variables_of(c.polynomial for c in case)))
     spans = {v: frame.get(v, (0, 1)) for v in names}
@@ -149,7 +149,7 @@ def has_point(case: Case, frame: Mapping[str, tuple[Scalar, Scalar]], atoms: Ato
 
 
 def frame_around(clouds: Sequence[Mapping[str, Floats]]) -> dict[str, tuple[Scalar, Scalar]]:
-    """For each variable a centre and a radius, in powers of 2, that cover the clouds."""
+    """Return for each variable a centre and a radius, in powers of 2, that cover the clouds."""
     frame: dict[str, tuple[Scalar, Scalar]] = {}
     for name in {name for cloud in clouds for name in cloud}:
         values = np.concatenate([cloud[name].ravel() for cloud in clouds if name in cloud])

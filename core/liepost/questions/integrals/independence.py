@@ -37,7 +37,7 @@ class Slopes:
         return {v: ratio(slope, value) for v, slope in slopes.items() if slope}
 
     def of(self, combination: Combination) -> dict[str, Scalar]:
-        """Empty, and so never independent, if the point is a pole."""
+        """Return the gradient. At a pole it is empty, and so never independent."""
         total: dict[str, Scalar] = {}
         for weight, function in combination:
             if (slopes := self._of_function(function)) is None:
@@ -47,7 +47,7 @@ class Slopes:
 
 
 def true_gradient(flow: Flow, combination: Combination) -> Gradient:
-    """The partial derivatives in the state and the time, as polynomials in atoms."""
+    """Return the partial derivatives in the state and the time, as polynomials in atoms."""
     total: Gradient = {}
     for weight, function in combination:
         partials, bottom = gradient(function, flow.time)
@@ -65,7 +65,7 @@ def true_gradient(flow: Flow, combination: Combination) -> Gradient:
 
 
 def _has_exact_zero_test(flow: Flow, names: set[str]) -> bool:
-    """Whether a polynomial in these atoms is zero only if their identities say so."""
+    """Tell whether a polynomial in these atoms is zero only if their identities say so."""
     roots = [root.radicand for root in flow.atoms.radicals(flow.atoms.within(names)).values()]
     radicands = (flow.ring.factor(p) for p in roots if not p.is_constant)
     return (
@@ -77,7 +77,7 @@ def _has_exact_zero_test(flow: Flow, names: set[str]) -> bool:
 
 
 def _by_identities(flow: Flow, gradients: Sequence[Gradient]) -> list[bool]:
-    """Gaussian elimination without division, on pivots that are not identically zero."""
+    """Mark the independent gradients, by Gaussian elimination without division."""
     if not _has_exact_zero_test(flow, variables_of(p for g in gradients for p in g.values())):
         raise UnsupportedError(
             "with these functions, integrals needs a backend with ball arithmetic, such as flint"
@@ -98,6 +98,7 @@ def _by_identities(flow: Flow, gradients: Sequence[Gradient]) -> list[bool]:
 
 
 def _at_point(point: Point, gradients: Sequence[Gradient]) -> list[bool]:
+    """Mark the gradients that are certainly independent at the point."""
     assert point.balls
     column = {v: j for j, v in enumerate(sorted(set().union(*gradients)))}
     echelon = Echelon(CertainPivots())
@@ -106,14 +107,15 @@ def _at_point(point: Point, gradients: Sequence[Gradient]) -> list[bool]:
 
 
 def _is_defined(flow: Flow, function: Function) -> bool:
-    """An angle is written with the root of its square, and so is lost if that is secretly zero."""
+    """Tell whether neither the function's denominator nor an angle's radicand is zero."""
+    # An angle is written with the root of its square, which may be zero by an identity.
     if isinstance(function, Angle) and not flow.is_nonzero(function.square):
         return False
     return flow.is_nonzero(gradient(function, flow.time)[1])
 
 
 def truly_independent(flow: Flow, integrals: Sequence[Combination]) -> list[Combination]:
-    """Of integrals that are independent in free variables, those that are so in the model."""
+    """Keep the integrals that stay independent when atoms follow their arguments."""
     if not integrals or (not flow.field_atoms and flow.is_generic):
         return list(integrals)
     defined = [c for c in integrals if all(_is_defined(flow, f) for _, f in c)]

@@ -33,7 +33,7 @@ from liepost.runtime.seeds import random_source
 
 
 def assumptions(dynamics: Dynamics) -> Condition:
-    """All that is assumed of the constants alone, also under an `or`."""
+    """Return all that is assumed of the constants alone, also under an `or`."""
     is_constant = dynamics.notation.is_constant
     return all_of(
         part
@@ -104,7 +104,7 @@ def draw(random: Random, attempt: int) -> Fraction:
 
 
 class Point:
-    """Its values are balls, or on a backend without them fractions, and then atoms have none.
+    """A real point in balls. On a backend without them it is rational, and atoms have no value.
 
     A variable that it does not hold yet gets a random value.
     """
@@ -115,6 +115,7 @@ class Point:
         self.random = random
 
     def value(self, p: Polynomial) -> Ball | None:
+        """Return the value of p, or None if it needs balls and the backend has none."""
         balls, number = self.balls, self.balls.number if self.balls else Fraction
         if not balls and self.atoms.within(p.variables):
             return None
@@ -129,6 +130,8 @@ class Point:
         return None if value is None else certain_sign(value)
 
     def is_inside(self, condition: Condition) -> bool:
+        """Tell whether the condition certainly holds on a neighbourhood of the point."""
+
         def is_met(c: Constraint) -> bool:
             return c.allows(self.sign(c.polynomial)) if c.polynomial else bool(c.truth)
 
@@ -136,6 +139,7 @@ class Point:
 
 
 def _one_case(condition: Condition, random: Random) -> Iterator[Constraint]:
+    """Yield the constraints of one alternative of the condition, chosen at random."""
     if isinstance(condition, Constraint):
         yield condition
     elif parts := condition.parts:
@@ -146,7 +150,7 @@ def _one_case(condition: Condition, random: Random) -> Iterator[Constraint]:
 def _on_equations(
     dynamics: Dynamics, equations: list[Polynomial], near: dict[str, float]
 ) -> Iterator[dict[str, Ball]]:
-    """Simple real solutions, near a guess. Those of an irreducible system are dense in it."""
+    """Yield simple real solutions near a guess. In an irreducible system these are dense."""
     from liepost.initial_set.branches import Branch
     from liepost.initial_set.real_points import fibres
 
@@ -162,6 +166,7 @@ def _on_equations(
 def _candidates(
     dynamics: Dynamics, equations: list[Polynomial], condition: Condition
 ) -> Iterator[Point]:
+    """Yield solutions of the equations that floats suggest to satisfy the condition."""
     atoms, balls, random = dynamics.atoms, dynamics.backend.balls, random_source("interior")
     polynomials = [*equations, *(c.polynomial for c in constraints_in(condition))]
     names = sorted(atoms.leaves(variables_of(polynomials)))
@@ -183,6 +188,7 @@ def _candidates(
 def _solved(
     dynamics: Dynamics, equations: Sequence[Polynomial]
 ) -> tuple[dict[str, Polynomial], list[Polynomial]]:
+    """Return the values that the equations give, and the numerators of those that remain."""
     if not equations:
         return {}, []
     from liepost.atoms.solving import solve_through_atoms
@@ -194,7 +200,7 @@ def _solved(
 def inner_point(
     dynamics: Dynamics, equations: Iterable[Polynomial], condition: Condition
 ) -> Point | None:
-    """A solution of the equations, around which the condition holds; None if none is found."""
+    """Return a solution of the equations around which the condition holds, if one is found."""
     with suppress(UndefinedError):
         values, rest = _solved(dynamics, list(equations))
         condition = decided(condition, lambda p: dynamics.atoms.substitute(p, values))

@@ -18,7 +18,7 @@ from liepost.runtime.seeds import random_source
 
 
 class Reference:
-    """Floats choose between formulas that are equally right, and decide nothing else."""
+    """A point in floats, which only chooses between formulas that are equally right."""
 
     def __init__(self, flow: Flow) -> None:
         self.flow, self.system = flow, flow.dynamics.system
@@ -57,7 +57,9 @@ class Reference:
         return self._sign_at(p.substitute(self.initial)) or self._sign_at(p)
 
     def sign_of(self, p: Polynomial) -> int:
+        """Return the assumed sign of p, or else its sign at the reference point, or else 1."""
         return self.system.sign_of(p) or self._sign_here(p) or 1
 
     def positive(self, p: Polynomial) -> Polynomial:
+        """Return p or -p, whichever counts as positive."""
         return p * self.sign_of(p)

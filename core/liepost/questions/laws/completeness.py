@@ -75,7 +75,7 @@ def _allowed(solutions: Solutions) -> Condition:
 
 
 def _leaves_room(solutions: Solutions) -> bool:
-    """Whether the admissible real values are dense in the locus, and obey nothing more."""
+    """Tell whether the admissible real values are dense in the locus, and obey nothing more."""
     dynamics, allowed = solutions.dynamics, _allowed(solutions)
     equations = [p for p in solutions.locus.conditions if not dynamics.vanishes(p)]
     if not equations and allowed == TRUE:
@@ -126,6 +126,7 @@ class _Witness:
         self.needs = all_of(needs)
 
     def add_rows(self, obligation: Obligation, echelon: Echelon, rank: int) -> None:
+        """Add the obligation's values at random points, until the rank is reached or stalls."""
         atoms, balls, polynomials = self.solutions.atoms, self.balls, obligation.polynomials
         needs = mapped(self.needs, lambda p: atoms.substitute(p, obligation.values))
         condition = all_of([obligation.condition, needs])
@@ -147,7 +148,7 @@ class _Witness:
 def _has_witness(
     solutions: Solutions, obligations: Sequence[Obligation], kernel: Sequence[Weights]
 ) -> bool:
-    """Whether real points show that the unknowns outside the kernel's last ones are independent."""
+    """Tell whether real points show that no relation exists beyond those of the kernel."""
     dependent, balls = set(map(max, kernel)), solutions.backend.balls
     rank = len(obligations[0].polynomials) - len(dependent)
     terms = sum(len(p) for o in obligations for p in o.polynomials.values())

@@ -25,7 +25,7 @@ Factors = tuple[int, ...]
 
 
 def _extreme_rays(basis: Sequence[Polynomial], bit: dict[Monomial, int]) -> list[Polynomial]:
-    """The non-negative forms of minimal support, by the double description method.
+    """Return the non-negative forms of minimal support, by the double description method.
 
     Each element of the reduced basis has a variable of its own, so the basis spans the cone in
     which those variables' coefficients are non-negative. The other variables cut it down.
@@ -50,7 +50,7 @@ def _extreme_rays(basis: Sequence[Polynomial], bit: dict[Monomial, int]) -> list
 
 
 def nonnegative_basis(dynamics: Dynamics, forms: Sequence[Polynomial]) -> list[Polynomial]:
-    """A basis of the same linear forms, with as many short non-negative totals as there are."""
+    """Return a basis of the same forms, with as many short non-negative totals as exist."""
     position = dynamics.notation.position
     variables = sorted({m for p in forms for m in p.terms}, key=lambda m: position(m[0]))
     bit = {m: 1 << i for i, m in enumerate(variables)}
@@ -68,7 +68,7 @@ def _degree(solutions: Solutions, p: Polynomial) -> int:
 
 
 def _products(degrees: Sequence[int], total: int, first: int = 0) -> Iterator[Factors]:
-    """The multisets of indices whose degrees have this sum."""
+    """Yield the multisets of indices whose degrees have this sum."""
     if not total:
         yield ()
     for j in range(first, len(degrees) if total else 0):
@@ -77,7 +77,7 @@ def _products(degrees: Sequence[int], total: int, first: int = 0) -> Iterator[Fa
 
 
 def _shortened(polynomials: Sequence[Polynomial]) -> list[Polynomial]:
-    """A basis of the same rational span, in which no multiple of one shortens another."""
+    """Return a basis of the same rational span, in which no multiple of one shortens another."""
     found, is_shorter = list(polynomials), len(polynomials) ** 2 <= tuning.LAWS_SHORTENING_UNKNOWNS
     while is_shorter:
         is_shorter = False
@@ -91,7 +91,7 @@ def _shortened(polynomials: Sequence[Polynomial]) -> list[Polynomial]:
 
 
 def _of_low_degree(solutions: Solutions, span: Sequence[Polynomial]) -> Iterator[list[Polynomial]]:
-    """The members of the span whose coefficients have degree at most 0, 1, ... in the constants."""
+    """Yield the members of the span of degree at most 0, 1, ... in the constants."""
     dynamics, locus = solutions.dynamics, solutions.locus
     rows = [parametric.by_constants(p, solutions.constants) for p in span]
     support = sorted(set().union(*rows), key=dynamics.order.key)
@@ -118,7 +118,7 @@ def _of_low_degree(solutions: Solutions, span: Sequence[Polynomial]) -> Iterator
 def _new_integrals(
     solutions: Solutions, known: Sequence[Polynomial], span: Sequence[Polynomial]
 ) -> list[Polynomial]:
-    """Short members of the span that, with the known ones, are a basis of it."""
+    """Return short members of the span that, with the known ones, are a basis of it."""
 
     def extended(basis: list[Polynomial], candidates: Sequence[Polynomial]) -> list[Polynomial]:
         both = [ONE, *basis, *candidates]
@@ -141,7 +141,7 @@ def _new_integrals(
 def _with_products(
     solutions: Solutions, integrals: Sequence[Polynomial], template: Container[Monomial]
 ) -> tuple[list[Polynomial], dict[Factors, Polynomial]]:
-    """Integrals that are no products, and products of those, which are a basis together."""
+    """Return a basis in two parts: integrals that are no products, and products of those."""
     generators: list[Polynomial] = []
     products: dict[Factors, Polynomial] = {}
     primitive, budget = solutions.dynamics.order.primitive, tuning.LAWS_PRODUCT_TERMS
@@ -168,7 +168,7 @@ def _with_products(
 
 
 def _are_coordinates(solutions: Solutions, integrals: Sequence[Polynomial]) -> bool:
-    """Whether they are linear in free variables, so that their products are independent too."""
+    """Tell whether the integrals are linear in free variables, and so obey no relation."""
     return solutions.is_free and all(
         len(m) == 1 and m[0] not in solutions.atoms and solutions.jets.value(m[0]) is None
         for p in integrals
@@ -179,7 +179,7 @@ def _are_coordinates(solutions: Solutions, integrals: Sequence[Polynomial]) -> b
 def readable_integrals(
     solutions: Solutions, integrals: Sequence[Polynomial], template: Container[Monomial] | None
 ) -> tuple[list[Law], int | None]:
-    """A basis of the same span, and how many at its front are functionally independent.
+    """Return a basis of the same span, and how many at its front are functionally independent.
 
     Products count if they lie in the `template`. Without one, the basis is only reordered.
     """

@@ -103,6 +103,7 @@ class _Proof:
 def _search(
     flow: Flow, solvers: Solvers, on_partial: Callable[[Unknown], None]
 ) -> Certificate | Counterexample | Unknown:
+    """Alternate between the search for a counterexample and that for a proof, cheapest first."""
     system, clock = flow.system, solvers.clock
     falsifier = Falsifier(flow, system.unsafe)
     found = counterexamples.unsafe_at_start(flow, falsifier.unsafe, system.unsafe_starts)

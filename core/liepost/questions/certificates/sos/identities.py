@@ -22,7 +22,7 @@ Inequality = tuple[Polynomial, Polynomial, bool]
 
 
 def _size(p: Polynomial) -> Fraction:
-    """A power of 2 near the largest coefficient."""
+    """Return a power of 2 near the largest coefficient."""
     largest = p.height or 1
     return Fraction(2) ** (largest.numerator.bit_length() - largest.denominator.bit_length())
 
@@ -50,9 +50,11 @@ class Region:
                     self.inequalities.append((g, image, relation != ">="))
 
     def into(self, p: Polynomial) -> Polynomial:
+        """Write p in the region's scaled coordinates, without the eliminated variables."""
         return self.lifter.eliminate(p).substitute(self._forward)
 
     def back(self, p: Polynomial) -> Polynomial:
+        """Write a polynomial in the scaled coordinates in the model's variables."""
         return p.substitute(self._backward)
 
     @property
@@ -60,7 +62,7 @@ class Region:
         return [image for _, image in self.equations] + [image for _, image, _ in self.inequalities]
 
     def connected(self, names: Iterable[str]) -> set[str]:
-        """These variables, and those that facts tie to them."""
+        """Return these variables, and those that facts tie to them."""
         found, groups = set(names), [p.variables for p in self.images]
         while more := set().union(*(g for g in groups if g & found)) - found:
             found |= more
@@ -150,7 +152,7 @@ class Identity:
         unknown.parts[self.number] = -self.region.into(polynomial)
 
     def proof(self, target: Polynomial, scale: Scalar = 1) -> Sum | None:
-        """The solution times `scale`, as a sum that equals `target` in the model's variables."""
+        """Return the solution times `scale`, as a sum that equals `target`."""
         region = self.region
         squares = tuple(
             Square(
@@ -174,12 +176,14 @@ class Identity:
 
 
 def largest_block(names: Sequence[str] | set[str], degree: int, light: Iterable[str] = ()) -> int:
+    """Return the size of the largest Gram matrix in an identity of this degree."""
     heavy, half = len(set(names) - set(light)), degree // 2
     beside_a_light_name = comb(heavy + half - 1, heavy) if half else 1
     return comb(heavy + half, half) + (len(names) - heavy) * beside_a_light_name
 
 
 def even(degree: int) -> int:
+    """Round up to an even number."""
     return degree + degree % 2
 
 

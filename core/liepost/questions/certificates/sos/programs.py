@@ -3,6 +3,7 @@
 A numerical solver maximises the least eigenvalue of the Gram matrices. If that is positive,
 rounding and an exact correction keep them semidefinite. If it is about 0, the solution shows
 which directions no solution uses; they are removed, and the smaller problem is solved again.
+The rounding is that of Peyrl and Parrilo, and the removal is facial reduction.
 """
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
@@ -76,7 +77,10 @@ def _terms(p: Polynomial, q: Polynomial) -> Iterable[tuple[Monomial, Scalar]]:
 
 
 class Program:
-    """Identities between unknown sums of squares. `solve` fills in their exact values."""
+    """Identities between unknown sums of squares. `solve` fills in their exact values.
+
+    In each identity, the blocks and the free unknowns times their parts sum to 0.
+    """
 
     def __init__(self) -> None:
         self.blocks: list[Block] = []
@@ -84,6 +88,7 @@ class Program:
         self._live: list[Free] = []
 
     def _rows(self) -> tuple[list[Vector], list[tuple[Block, int, int]]]:
+        """Return the linear equations, one for each monomial, and the Gram entry of each column."""
         rows: dict[Hashable, Vector] = {}
         columns: list[tuple[Block, int, int]] = []
         for block in self.blocks:
@@ -131,6 +136,7 @@ class Program:
         return {b.identity for b in witnesses} == {b.identity for b in witnesses if b.basis}
 
     def solve(self, solvers: Solvers) -> bool:
+        """Find exact values of all the unknowns, and tell whether that succeeded."""
         self._live = list(self.free)
         for _ in range(tuning.SAFETY_FACE_ROUNDS):
             self._prune()
@@ -163,6 +169,7 @@ class Program:
         bits: int,
         solver: LinearSolver,
     ) -> bool:
+        """Round z to an exact solution, and tell whether its matrices are semidefinite."""
         exact = _corrected(
             rows, [Fraction(round(x * 2**bits), 2**bits) for x in z], len(columns), solver
         )
@@ -244,7 +251,7 @@ def _rational_range(
 
 
 def _reduce_face(blocks: Sequence[Block], grams: Sequence[NDArray[np.float64]]) -> bool:
-    """Facial reduction: drop unused monomials or combinations, and return whether any went."""
+    """Drop unused monomials or combinations (facial reduction), and tell whether any went."""
     for tolerance in (1e-6, 1e-4):
         unused = [np.diag(gram) < tolerance for gram in grams]
         if any(mask.any() for mask in unused):

@@ -20,7 +20,16 @@ from liepost.questions.certificates.sos.programs import Program, Solvers
 
 
 def refute_obvious(region: Region) -> Sum | None:
-    """A false constant, or a fact together with its opposite. No solver is needed for these."""
+    """Refute a false constant, or a fact together with its opposite, without a solver.
+
+    The squares and the multiples of equations sum to 0, though one square is positive.
+
+    >>> x = Polynomial.variable("x")
+    >>> facts = [Constraint(x - 1, ">"), Constraint(-x + 1, ">=")]
+    >>> proof = refute_obvious(Region(facts, Grevlex.of(["x"]), {}))
+    >>> len(proof.squares), proof.expanded == ZERO
+    (2, True)
+    """
     candidates: list[tuple[Square, ...]] = (
         [(Square.product(),)] if any(image.is_constant for _, image in region.equations) else []
     )
@@ -53,7 +62,7 @@ def refute_obvious(region: Region) -> Sum | None:
 def _products(
     facts: Sequence[Inequality], degree: int, allowed: set[Monomial] | None
 ) -> list[tuple[Inequality, ...]]:
-    """Those up to this degree, with no other terms than the `allowed`. None, if they are many."""
+    """List the products of facts up to this degree with only `allowed` terms, unless too many."""
     found: list[tuple[tuple[int, ...], Polynomial]] = [((), ONE)]
     for chosen, product in found:
         for k in range(chosen[-1] if chosen else 0, len(facts)):
@@ -67,7 +76,7 @@ def _products(
 
 
 def refute_by_products(facts: Iterable[Constraint], order: Grevlex, solvers: Solvers) -> Sum | None:
-    """Handelman's form: products of many facts, and few squares. It suits signed constants."""
+    """Refute by products of many facts and few squares, as in Handelman's theorem."""
     region = Region(facts, order, {})
     distinct = list(
         {
@@ -95,7 +104,7 @@ def refute_plainly(
     extra_degrees: Sequence[int] = (0, 2),
     largest: int = tuning.SAFETY_LARGEST_BLOCK,
 ) -> Sum | None:
-    """Contradicts the goal. Independent groups of variables are tried alone, by rising degree."""
+    """Refute the goal by sums of squares of rising degree, for each group of tied variables."""
     region = Region([*facts, *goal], order, frame)
     if proof := refute_obvious(region):
         return proof

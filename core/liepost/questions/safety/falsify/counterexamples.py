@@ -69,6 +69,7 @@ def _near(flow: Flow, branch: Branch, suspect: Suspect) -> Iterator[RealPoint]:
 def confirm(
     flow: Flow, unsafe: Condition, suspects: Sequence[Suspect], clock: Budget
 ) -> Counterexample | None:
+    """Return a rigorous run into the unsafe set that follows a suspect, if one is found."""
     system, balls = flow.system, flow.dynamics.backend.balls
     if balls is None or not suspects:
         return None

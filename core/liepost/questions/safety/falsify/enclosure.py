@@ -30,7 +30,7 @@ _PIECES = 8
 
 
 class Counterexample(NamedTuple):
-    """From `start` the run is unsafe at some time within `times`, near the state `end`.
+    """A run from `start` that is unsafe at some time within `times`, near the state `end`.
 
     `events` are its actions, each with the state after it. Without `end` the start is unsafe.
     """
@@ -71,7 +71,7 @@ class Run:
         return certain_sign(point.value(watched.derivatives[order]))
 
     def _course(self, watched: Watched, tube: State, end: State) -> str:
-        """Whether the sign 'stays' on a piece, 'turns' exactly once, or is 'unclear'."""
+        """Tell whether the sign 'stays' on a piece, 'turns' exactly once, or is 'unclear'."""
         if watched.side is None or self._sign(watched, watched.order, tube) == watched.side:
             return "stays"
         if watched.order or not self._sign(watched, 1, tube):
@@ -83,7 +83,7 @@ class Run:
     def _bracket(
         self, arc: Arc, watched: Watched, low: Fraction, high: Fraction
     ) -> tuple[Fraction, Fraction]:
-        """Newton's method guesses the zero, and a change of sign confirms it."""
+        """Bracket the zero in time. Newton's method guesses, and a change of sign confirms."""
         time, (p, slope) = (low + high) / 2, watched.derivatives[:2]
         for _ in range(40):
             state = arc.over(time)
@@ -101,6 +101,7 @@ class Run:
     def _event(
         self, phase: Phase, arc: Arc, turning: list[Watched], low: Fraction, high: Fraction
     ) -> Iterator[Instant]:
+        """Yield an instant before the first zero of these polynomials, and the one at it."""
         brackets = [self._bracket(arc, watched, low, high) for watched in turning]
         earliest = min(end for _, end in brackets)
         tied = [i for i, (begin, _) in enumerate(brackets) if begin <= earliest]
@@ -114,7 +115,7 @@ class Run:
         yield event
 
     def _through(self, phase: Phase, longest: float) -> Iterator[Instant]:
-        """Instants of a phase. The last is the event that ends it."""
+        """Yield instants of a phase. The last is the event that ends it."""
         integrator = Integrator(phase.field, self.balls, self.order)
         state = {v: phase.now.point[v] for v in (*phase.now.state, *phase.field)}
         while not self.clock.is_up and (arc := integrator.step(state, longest)):
@@ -143,7 +144,7 @@ class Run:
         raise _LostError
 
     def _act(self, now: Instant, action: Action, is_stuck: bool) -> Instant | None:
-        """The instant after the action, if it is due and allowed."""
+        """Return the instant after the action, if it is due and allowed."""
         elapsed, due = self._number(self.elapsed, now.state)[0], float(action.time)
         if action.jump is None:
             is_due = now.sign(self.elapsed - action.time) in (0, 1)
@@ -164,6 +165,7 @@ class Run:
         return None
 
     def _times(self, now: Instant) -> tuple[Fraction, Fraction]:
+        """Return rational bounds on the instant's time."""
         time = now.equations.reduced(Polynomial.variable(self.flow.time))
         if time.is_constant:
             return Fraction(time.constant_term), Fraction(time.constant_term)
@@ -182,6 +184,7 @@ class Run:
             phase.watch(p, is_kept=False)
 
     def _instants(self, now: Instant, suspect: Suspect) -> Iterator[Instant]:
+        """Yield instants of the run that takes the suspect's actions."""
         actions, until = list(suspect.actions), 1.05 * suspect.until + 1e-6
         for _ in range(tuning.SAFETY_EVENTS):
             if not now.satisfies(self.allowed):
@@ -204,6 +207,7 @@ class Run:
                     yield now
 
     def follow(self, point: RealPoint, suspect: Suspect) -> Counterexample | None:
+        """Enclose the run from this point, and return it if it certainly becomes unsafe."""
         flow = self.flow
         edges = [Constraint(p, "=") for p in flow.atoms.steps(flow.flow_atoms).values()]
         start = instant_at(

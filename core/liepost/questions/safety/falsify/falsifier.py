@@ -49,7 +49,7 @@ class Falsifier:
 
     @cached_property
     def runs(self) -> list[Trajectories]:
-        """Simulate runs from each initial case."""
+        """The simulated runs from each initial case."""
         report("safety: simulating")
         flow = self.flow
         names = {*flow.state, flow.time, *flow.system.constants, *flow.inputs}
@@ -73,6 +73,7 @@ class Falsifier:
         return self._confirm(found, clock.share(share))
 
     def by_shooting(self, clock: Budget) -> Counterexample | None:
+        """Aim runs at the unsafe set by Newton's method, and try to confirm them."""
         flow = self.flow
         for initial, runs in zip(flow.initial_cases(), self.runs, strict=True):
             for case in () if flow.jumps or flow.inputs or runs.is_empty else self.cases:
@@ -83,6 +84,7 @@ class Falsifier:
         return None
 
     def closest(self) -> Iterator[str]:
+        """Yield a sentence on how close the simulated runs came to the unsafe set."""
         flow, best = self.flow, (-np.inf, "")
         if self.suspects:
             start, until, _ = self.suspects[0]

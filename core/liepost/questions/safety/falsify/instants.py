@@ -30,13 +30,13 @@ class Equations:
         self._rest = set(map(self.atoms.oriented, rest))
 
     def reduced(self, p: Polynomial) -> Polynomial:
-        """An equal polynomial, which is 0 if p is seen to vanish. It may be undefined."""
+        """Return an equal polynomial, which is 0 if p is seen to vanish. It may be undefined."""
         q = self.atoms.substitute(p, self.values)
         return q * 0 if self._rest and self.atoms.oriented(q) in self._rest else q
 
 
 class Instant:
-    """`state` has a ball for each state variable, constant and input, and for the time."""
+    """A moment of a run, with a ball for each state variable, constant and input, and the time."""
 
     def __init__(self, state: State, equations: Equations) -> None:
         self.flow = flow = equations.flow
@@ -50,7 +50,7 @@ class Instant:
         self.point = BallPoint(flow.atoms, balls, self.state)
 
     def sign(self, p: Polynomial) -> int | None:
-        """None if it is unclear, or undefined."""
+        """Return the sign of p, or None if it is unclear or undefined."""
         try:
             q = self.equations.reduced(p)
         except UndefinedError:
@@ -61,7 +61,7 @@ class Instant:
         return holds(condition, lambda c: c.allows(self.sign(c.polynomial)))
 
     def with_values(self, values: Mapping[str, Polynomial]) -> Instant:
-        """After these variables have taken these values at once."""
+        """Return the instant after these variables have taken these values at once."""
         flow, reduced = self.flow, self.equations.reduced
         new = {v: reduced(p) for v, p in values.items()}
         old = {v: reduced(Polynomial.variable(v)) for v in self.state if v not in values}
@@ -81,7 +81,7 @@ def variables_of_run(flow: Flow) -> list[str]:
 
 
 def instant_at(flow: Flow, point: RealPoint, conditions: Iterable[Condition]) -> Instant:
-    """An exact point, which knows its rational coordinates and the boundaries that it lies on."""
+    """Enclose an exact point, with its rational coordinates and boundaries as equations."""
     balls, branch = flow.dynamics.backend.balls, point.branch
     assert balls
     state = {v: point.enclose(branch.value(v), balls) for v in variables_of_run(flow)}

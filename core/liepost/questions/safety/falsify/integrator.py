@@ -19,7 +19,7 @@ class Arc:
         self.model, self.length, self.balls = model, length, balls
 
     def over(self, low: Scalar, high: Scalar | None = None) -> State:
-        """An enclosure at one time, or from one time to another."""
+        """Enclose the state at one time, or from one time to another."""
         time = self.balls.number(low)
         if high is not None:
             time = self.balls.hull(time, self.balls.number(high))
@@ -32,7 +32,16 @@ class Arc:
 
 
 class Integrator:
-    """`field` is polynomial. A variable that it does not hold is constant."""
+    """Taylor's method for a polynomial field. A variable that has no rate is constant.
+
+    For x' = x^2 and x(0) = 1 the solution is 1/(1 - t):
+
+    >>> from liepost.framework.selection import get_backend
+    >>> balls, x = get_backend("flint").balls, Polynomial.variable("x")
+    >>> arc = Integrator({"x": x * x}, balls, 18).step({"x": balls.number(1)}, 1)
+    >>> round(balls.approximate(arc.over(Fraction(1, 101))["x"])[0], 12)
+    1.01
+    """
 
     def __init__(self, field: Mapping[str, Polynomial], balls: BallArithmetic, order: int) -> None:
         self.balls, self.order = balls, order
@@ -43,6 +52,7 @@ class Integrator:
         self.products = sorted(prefixes, key=len)
 
     def coefficients(self, state: State) -> dict[str, list[Ball]]:
+        """Enclose the Taylor coefficients of every solution that starts in this state."""
         zero = self.balls.number(0)
         series: dict[Monomial, list[Ball]] = {(v,): [x] for v, x in state.items()}
         series |= {m: [] for m in self.products} | {(): [zero + 1] + [zero] * self.order}
@@ -58,7 +68,10 @@ class Integrator:
         return {v: series[v,] if v in self.rates else [state[v]] for v in state}
 
     def step(self, state: State, most: float) -> Arc | None:
-        """If Taylor's formula, with its remainder over a box, stays in it, so does the solution."""
+        """Enclose the solution for a step of at most this length, or return None.
+
+        If Taylor's formula, with its remainder over a box, stays in that box, so does the solution.
+        """
         balls, series = self.balls, self.coefficients(state)
         sizes = (
             (abs(balls.approximate(s[k])[0]) / (1 + abs(balls.approximate(s[0])[0]))) ** (1 / k)

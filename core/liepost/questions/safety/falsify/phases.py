@@ -35,7 +35,7 @@ class Watched:
 
 
 class Phase:
-    """`field` holds the derivative of each state variable, the time, and each atom in these."""
+    """A smooth stretch. `field` has a rate for each state variable, the time, and their atoms."""
 
     def __init__(self, now: Instant, rates: Values, sliding: Sequence[Polynomial] = ()) -> None:
         self.now, self.flow, self.atoms, self.rates = now, now.flow, now.flow.atoms, rates
@@ -55,7 +55,7 @@ class Phase:
         return Polynomial.dot((q, self.rates[v]) for v, q in partials if v in self.rates)
 
     def _lasting(self, sliding: Sequence[Polynomial]) -> Equations:
-        """The equations whose derivatives they annul last, since the solution is unique."""
+        """Return the equations that imply their own derivatives, and so last by uniqueness."""
         reduced, flow = self.now.equations.reduced, self.flow
         kept = [Polynomial.variable(v) - reduced(Polynomial.variable(v)) for v in self.now.state]
         # Two variables with constant rates stay on a line.
@@ -104,7 +104,7 @@ class Phase:
         return side
 
     def keeps(self, case: Iterable[Constraint]) -> bool:
-        """Whether the constraints hold for a while. If so, they are watched."""
+        """Tell whether the constraints hold for a while, and if so watch them."""
         before = len(self.watched)
         if all(c.allows(self.watch(c.polynomial, is_kept=True)) for c in case):
             return True
@@ -115,7 +115,7 @@ class Phase:
 def _branches(
     now: Instant, switches: Sequence[Switch], values: Values, sides: Mapping[Polynomial, int]
 ) -> Iterator[tuple[Values, Mapping[Polynomial, int], Case]]:
-    """Values of the switches, the side taken of each edge that the state is on, and their needs."""
+    """Yield values of the switches, with the side taken of each edge and what that needs."""
     if not switches:
         yield values, sides, ()
         return
@@ -136,7 +136,7 @@ def _branches(
 
 
 def _regular(flow: Flow, values: Values) -> list[Constraint]:
-    """Where the equations of a branch are analytic, but for operations on constants alone."""
+    """Return where a branch's equations are analytic, but for operations on constants alone."""
     found = [*flow.divisions, *(c.regular for c in flow.conditions)]
     found = [c.mapped(lambda p: flow.atoms.substitute(p, values)) for c in found]
     return [c for c in found if not all(map(flow.is_constant, c.polynomial.variables))]
@@ -145,6 +145,7 @@ def _regular(flow: Flow, values: Values) -> list[Constraint]:
 def _sliding(
     now: Instant, edge: Polynomial, sides: list[tuple[Values, Case]]
 ) -> Iterator[tuple[Phase, Case]]:
+    """Yield Filippov's sliding phase, if the fields on both sides point at the edge."""
     (above, _), (below, _) = sides
     down, up = (Phase(now, rates).derivative(edge) for rates in (above, below))
     if now.sign(down) == -1 and now.sign(up) == 1:
@@ -156,6 +157,7 @@ def _sliding(
 
 
 def _candidates(now: Instant) -> Iterator[tuple[Phase, Case]]:
+    """Yield the phases that might start now, each with the constraints that it must keep."""
     flow, atoms = now.flow, now.flow.atoms
     written = [flow.field[v] for v in (*flow.state, flow.time)]
     names = variables_of([*written, *(c.regular.polynomial for c in flow.conditions)])
@@ -176,7 +178,7 @@ def _candidates(now: Instant) -> Iterator[tuple[Phase, Case]]:
 
 
 def next_phase(now: Instant, domain: Sequence[Case]) -> Phase | None:
-    """A phase that starts now and stays in the domain for a while."""
+    """Return a phase that starts now and stays in the domain for a while, if there is one."""
     for phase, needs in _candidates(now):
         if phase.keeps(needs) and any(map(phase.keeps, domain)):
             return phase

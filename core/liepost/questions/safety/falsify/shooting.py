@@ -21,12 +21,13 @@ _DIFFERENCE = 1e-7
 
 
 def _shortest_step(values: Floats, slopes: Floats, is_equation: Mask, room: Floats) -> Floats:
-    """Constraints join the active ones once the step would break them."""
+    """Return the shortest step into the linearized constraints, by an active-set method."""
     active, step = is_equation | (values < room / 2), np.zeros(slopes.shape[1])
     norms = np.linalg.norm(slopes, axis=1) + 1e-300
     for _ in range(8):
         wanted = ((room - values) / norms)[active]
         step = np.linalg.lstsq((slopes / norms[:, None])[active], wanted, rcond=1e-12)[0]
+        # Constraints join the active ones once the step would break them.
         if not (broken := ~active & (values + slopes @ step < 0)).any():
             break
         active |= broken
@@ -36,7 +37,7 @@ def _shortest_step(values: Floats, slopes: Floats, is_equation: Mask, room: Floa
 def shoot(
     flow: Flow, runs: Trajectories, initial: Case, unsafe: Case, clock: Budget
 ) -> Iterator[Suspect]:
-    """Improves the runs that come closest. The flow must have no jumps and no inputs."""
+    """Yield suspects by improving the closest runs. The flow must have no jumps or inputs."""
     ends = [*unsafe, *flow.domain.constraints]
     first, last = ([c for c in case if c.relation != "!="] for case in (initial, ends))
     field = Field(flow, [c.polynomial for c in (*first, *last)])

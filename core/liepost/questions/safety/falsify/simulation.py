@@ -91,6 +91,8 @@ def holes(flow: Flow, case: Case) -> Iterator[Polynomial]:
 
 
 class _Runs:
+    """Simulated runs, one in each column of `x`. A run that has ended is NaN."""
+
     def __init__(self, flow: Flow, start: Cloud) -> None:
         self.flow = flow
         defined = all_of([flow.system.domain, *(c.defined for c in flow.conditions)])
@@ -129,7 +131,7 @@ class _Runs:
         return np.asarray(1e-2 + np.abs(x[: len(self.flow.state)]).max(axis=0, initial=0))
 
     def holds(self, cases: Sequence[Case], x: Floats, values: Floats | None = None) -> Mask:
-        """Say in which runs some case holds. `values` replace those of the edges at x."""
+        """Tell in which runs some case holds. `values` replace those of the edges at x."""
         values = self.edges(x) / self.scales if values is None else values
         slack, found = 2 * tuning.SAFETY_EVENT_TOLERANCE * self.size(x), np.zeros(x.shape[1], bool)
         for case in cases:
@@ -142,7 +144,7 @@ class _Runs:
         return found
 
     def meets_hole(self, x: Floats, new: Floats) -> Mask:
-        """Say which steps cross an edge at a point outside the domain, as in `domain x != 1`."""
+        """Tell which steps cross an edge at a point outside the domain, as in `domain x != 1`."""
         found = np.zeros(x.shape[1], bool)
         if self.open_edges:
             old, now = self.edges(x) / self.scales, self.edges(new) / self.scales
@@ -154,6 +156,7 @@ class _Runs:
         return found
 
     def choose_inputs(self, turn: int) -> None:
+        """Give new inputs to the runs that are due: steering ones, or random ones."""
         x, count, states = self.x, len(self.kind), len(self.flow.state)
         trials = np.tile(x, len(self.choices))
         trials[self.inputs] = np.repeat(self.choices.T, count, axis=1)
@@ -187,6 +190,7 @@ class _Runs:
         return taken
 
     def flow_on(self, is_hybrid: bool) -> None:
+        """Take one step in each run, or shorten it if it is too coarse or passes an edge."""
         x, length, size = self.x, self.length * self.cut, self.size(self.x)
         new, error = self.field.step(x, length)
         change = np.abs(new - x)[: len(self.flow.state)].max(axis=0, initial=0)

@@ -31,7 +31,7 @@ class Suspect(NamedTuple):
 
 
 def _actions(flow: Flow, runs: Trajectories, run: int, end: int) -> list[Action]:
-    """What the run chose in its first steps. An input that only jumps read is set when they do."""
+    """List the choices of a run up to step `end`. An input that only jumps read is set at them."""
     exact = {float(x): x for row in (input_choices(flow) if flow.inputs else ()) for x in row}
     read = variables_of([*flow.field.values(), *(c.polynomial for c in flow.always.constraints)])
     lasting, times = flow.atoms.leaves(read), runs.states[flow.time][:, run]
@@ -47,7 +47,7 @@ def _actions(flow: Flow, runs: Trajectories, run: int, end: int) -> list[Action]
 
 
 def find_suspects(flow: Flow, runs: Trajectories, unsafe: Sequence[Case]) -> list[Suspect]:
-    """The runs that enter an unsafe case earliest, or go deepest."""
+    """Return the runs that enter an unsafe case earliest, or go deepest."""
     found, atoms, times = [], flow.atoms, runs.states[flow.time]
     for case in () if runs.is_empty else unsafe:
         depth = np.nan_to_num(depth_in(case, runs.states, atoms), nan=-1, posinf=1)

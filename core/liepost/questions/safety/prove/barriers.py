@@ -2,6 +2,7 @@
 
 For a fixed rate this is one program. Where the trajectories seem bounded, the derivative is
 only constrained inside a ball, on whose surface p must then be negative too.
+Barriers are due to Prajna and Jadbabaie, and the rate to Kong, He, Song, Hung and Gu.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -36,7 +37,7 @@ from liepost.questions.safety.prove.knowledge import Knowledge
 
 
 class Attempt(NamedTuple):
-    """`names` is a closed subsystem, and p is a polynomial in `variables` for each mode.
+    """One search for a barrier p in `variables`, for each mode of the closed subsystem `names`.
 
     With `carries`, no jump may lower p. Without, p must be positive after every jump.
     """
@@ -51,7 +52,7 @@ class Attempt(NamedTuple):
 
 
 def ball_around(known: Knowledge, variables: Sequence[str], room: float) -> Polynomial | None:
-    """A polynomial that is positive on an ellipsoid around the trajectories."""
+    """Return a polynomial that is positive on an ellipsoid around the trajectories."""
     if known.runs.is_empty:
         return None
     squares = []
@@ -71,7 +72,7 @@ def ball_around(known: Knowledge, variables: Sequence[str], room: float) -> Poly
 def tilted_balls(
     known: Knowledge, names: frozenset[str], variables: Sequence[str]
 ) -> list[Polynomial]:
-    """Ellipsoids around the runs, in the shape that the linearization suggests."""
+    """Return ellipsoids around the runs, in the shape that the linearization suggests."""
     found: list[Polynomial] = []
     for form in lyapunov_functions(known, names, must_be_stable=False):
         farthest = float(np.nanmax(known.values(form)))
@@ -82,7 +83,7 @@ def tilted_balls(
 
 
 def typical_rate(known: Knowledge, variables: Sequence[str]) -> Scalar:
-    """A power of 2 near the speed of the flow, in the frame's units."""
+    """Return a power of 2 near the speed of the flow, in the frame's units."""
     region = known.region()
     speeds = [
         region.into(known.flow.field[v]).height / known.frame.get(v, (0, 1))[1]
@@ -104,7 +105,7 @@ class Shape(NamedTuple):
 
 
 def flow_shape(known: Knowledge, attempt: Attempt, region: Region) -> Shape:
-    """Uncertain constants, inputs and atoms that p does not use enter the squares linearly."""
+    """Size the identity for L p. Constants, inputs and atoms that p lacks enter it linearly."""
     rates = [region.into(known.flow.field.get(v, ZERO)) for v in attempt.variables]
     names = variables_of(
         [*rates, *(region.into(Polynomial.variable(v)) for v in attempt.variables)]
@@ -140,7 +141,7 @@ def _signed_identity(
 
 
 def _with(proof: Sum, *facts: Polynomial) -> Sum:
-    """Turns a sum that equals minus the sum of the facts into a refutation."""
+    """Turn a sum that equals minus the sum of the facts into a refutation."""
     return Sum((*proof.squares, *map(Square.product, facts)), proof.multiples)
 
 
@@ -167,6 +168,7 @@ class _Search:
         image: Callable[[Polynomial], Polynomial],
         closing: Callable[[Polynomial], Sequence[Polynomial]] = lambda p: (),
     ) -> _Demand:
+        """Require that the image of p is a sum over these facts, in each of their cases."""
         known, images = self.known, list(map(image, self.basis))
         split = known.prover.split(facts, images, frame, even(self.attempt.degree))
         identities = []
@@ -190,6 +192,7 @@ class _Search:
         )
 
     def across(self, jump: Jump, inside: Facts) -> Iterator[_Demand]:
+        """Yield the demands that make a jump keep p positive."""
         flow, carries = self.known.flow, self.attempt.carries
 
         def image(p: Polynomial) -> Polynomial:
@@ -213,7 +216,7 @@ class _Search:
 
 
 def mode_variables(known: Knowledge) -> dict[str, int]:
-    """The variables that only jumps change and that take a few values, with their number."""
+    """Count the values of each variable that only jumps change and that takes just a few."""
     found: dict[str, set[Polynomial]] = {}
     alternatives = (case for part in known.facts.alternatives for case in part)
     for p in equations_in(chain(known.facts.constraints, *alternatives)):
@@ -224,6 +227,7 @@ def mode_variables(known: Knowledge) -> dict[str, int]:
 
 
 def mode_basis(known: Knowledge, names: frozenset[str]) -> list[Polynomial]:
+    """Return monomials that span the functions of the modes."""
     counts = {v: count for v, count in mode_variables(known).items() if v in names}
     powers = ([Polynomial.variable(v) ** k for k in range(count)] for v, count in counts.items())
     return [Polynomial.product(choice) for choice in islice(product(*powers), 8)]
@@ -232,6 +236,7 @@ def mode_basis(known: Knowledge, names: frozenset[str]) -> list[Polynomial]:
 def _barrier_in(
     known: Knowledge, attempt: Attempt, basis: list[Polynomial]
 ) -> tuple[Step, Sum] | None:
+    """Find a barrier in the span of the basis, with its step and its refutation of the goal."""
     flow, ball, frame = known.flow, attempt.ball, known.frame
     search, outer = _Search(known, attempt, basis), [Constraint(ball, ">=")] if ball else []
     inside, apart = known.present() + outer, search.signed(attempt.names)
@@ -275,7 +280,7 @@ def _barrier_in(
 
 
 def _shortened(known: Knowledge, p: Polynomial, digits: int) -> Polynomial:
-    """With decimal coefficients, which keep this many digits of the largest term."""
+    """Round the coefficients to decimals that keep this many digits of the largest term."""
     reach = {v: magnitude(centre) + radius for v, (centre, radius) in known.frame.items()}
     sizes = {m: prod(reach.get(v, 1) for v in m) for m in p.terms}
     p = p / p.height
@@ -288,7 +293,7 @@ def _shortened(known: Knowledge, p: Polynomial, digits: int) -> Polynomial:
 
 
 def find_barrier(known: Knowledge, attempt: Attempt) -> tuple[Step, Sum] | None:
-    """The step, and the refutation of the goal that follows from it. A short p is preferred."""
+    """Return a barrier's step and its refutation of the goal, if found. Prefer a short one."""
     back = known.region().back
     powers = [back(Polynomial({m: 1})) for m in monomials(attempt.variables, attempt.degree)]
     basis = [p * mode for mode in mode_basis(known, attempt.names) for p in powers]

@@ -83,6 +83,7 @@ def _first_integrals(known: Knowledge, rates: dict[str, Polynomial]) -> list[Pol
 
 
 def energies(known: Knowledge, names: frozenset[str]) -> list[Polynomial]:
+    """Return first integrals of the subsystem's field, with and without its friction."""
     states = [v for v in known.flow.state if v in names and known.flow.field[v]]
     fields = {tuple(rates.items()): rates for rates in _undamped(known, states)}
     found = (

@@ -21,7 +21,7 @@ from liepost.translate.system import System
 def generic_invariants(
     flow: Flow, initial: Case, names: set[str], degree: int
 ) -> tuple[list[Polynomial], list[Polynomial]]:
-    """Equations between a state and its ghosts, in a closed subsystem, with their closure.
+    """Find equations between a closed subsystem's state and its ghosts, and their closure.
 
     Initial values that linear equations fix need no ghost (theorem 4 of the POST paper).
     """

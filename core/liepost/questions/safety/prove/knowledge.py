@@ -43,7 +43,7 @@ def _before_drift(flow: Flow, runs: Trajectories) -> Trajectories:
 
 
 class Knowledge:
-    """`goals` are the sets of states that must be shown unreachable. `runs` are simulated.
+    """A proof in progress. It must show that no run reaches the `goals`; `runs` are simulated.
 
     `tried` holds the methods that were tried, each with its highest degree. `attempts` holds
     the signs that were tried, each with the effort and the number of steps at that time. `hoped`
@@ -78,6 +78,7 @@ class Knowledge:
             self.steps += empty[0]
 
     def _why_empty(self) -> tuple[list[Step], Sum] | None:
+        """Return steps and a conclusion which show that there is no initial state, if any do."""
         if proof := refute_obvious(Region(self.facts.constraints, self.order, {})):
             return [], proof
         if proof := self.prover.refute(self.start, self.start.constraints, {}, (0,)):
@@ -97,7 +98,7 @@ class Knowledge:
 
     @cached_property
     def frame(self) -> Frame:
-        """Return coordinates that cover the initial set, the goals' near side, and the runs."""
+        """Coordinates that cover the initial set, the goals' near side, and the runs."""
         near = [
             {v: cloud[v] for v in variables_in(goal) if v in cloud}
             for goal, cloud in zip(self.goals, self.goal_clouds, strict=True)
@@ -113,6 +114,7 @@ class Knowledge:
         return frame_around([self.starts])
 
     def present(self) -> Facts:
+        """Return the facts that do not refer to the initial state."""
         return self.prover.without_ghosts(self.facts)
 
     def region(self, more: Iterable[Constraint] = ()) -> Region:
@@ -165,6 +167,7 @@ class Knowledge:
         return Facts(self.atoms, (c for c, own in leaves if own <= names))
 
     def holds_initially(self, claim: Constraint) -> Sum | None:
+        """Prove the claim for all initial states, or return None."""
         goal = (claim.mapped(self.flow.at_start).negated(),)
         if (values_on(goal[0].polynomial, self.starts, self.atoms) > 1e-6).any():
             return None
@@ -177,7 +180,7 @@ class Knowledge:
         return values_on(p, self.states, self.atoms)
 
     def seems_true(self, p: Polynomial) -> bool:
-        """Whether p >= 0 on the simulated runs."""
+        """Tell whether p >= 0 on the simulated runs."""
         terms = [np.abs(self.values(Polynomial({m: c}))) for m, c in p.terms.items()]
         size = sum(terms, 0 * self.states[self.flow.time])
         # Be lenient: a stiff step can overshoot, and a false candidate only costs an attempt.
@@ -186,7 +189,7 @@ class Knowledge:
         return not (self.values(p) < -share * size - slack).any()
 
     def knows(self, p: Polynomial) -> bool:
-        """Whether p = 0, or p >= 0, is among the facts, or follows from what the atoms are."""
+        """Tell whether p = 0, or p >= 0, is among the facts, or follows from the atoms alone."""
         if self.atoms.within(p.variables):
             (rest,) = self.flow.dynamics.identities(p.variables).remainders([p])
             if rest.variables.isdisjoint(self.flow.field) or -1 not in Ranges((), self.atoms).signs(
@@ -214,7 +217,7 @@ class Knowledge:
         return replace(step, members=tuple(members))
 
     def through_jumps(self, step: Step, outer: Sequence[Constraint] = ()) -> Step | None:
-        """Like `with_jumps`, and None unless all members are kept."""
+        """Return the step with its proofs for the jumps, or None if a jump breaks a member."""
         kept = self.with_jumps(step, outer)
         return kept if len(kept.members) == len(step.members) else None
 
@@ -242,7 +245,7 @@ class Knowledge:
         with_ghosts: bool = False,
         largest: int = tuning.SAFETY_LARGEST_BLOCK,
     ) -> bool:
-        """Try to contradict each open goal. True once none is left."""
+        """Try to contradict each open goal, and tell whether none is left."""
         facts = self.facts if with_ghosts else self.present()
         for i in () if self.clock.is_up else self.open_goals:
             goal = self.goals[i]

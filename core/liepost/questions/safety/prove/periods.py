@@ -17,7 +17,7 @@ from liepost.questions.safety.prove.knowledge import Knowledge
 
 
 def _later(flow: Flow, p: Polynomial, duration: Polynomial) -> Polynomial | None:
-    """The value of p after this time; None unless that is a polynomial."""
+    """Return the value of p after this time, or None unless its Lie series ends."""
     total = ZERO
     for k in range(tuning.SAFETY_LIE_TERMS):
         if not flow.is_differentiable(p):
@@ -29,7 +29,7 @@ def _later(flow: Flow, p: Polynomial, duration: Polynomial) -> Polynomial | None
 
 
 def _only_after(flow: Flow, jump: Jump) -> Polynomial:
-    """A polynomial that the other jumps make 0, by the constants that they assign."""
+    """Return a polynomial that the other jumps make 0, by the constants that they assign."""
     factors = {
         Polynomial.variable(name) - other.assignments[name]
         for name, value in jump.assignments.items()
@@ -42,12 +42,13 @@ def _only_after(flow: Flow, jump: Jump) -> Polynomial:
 
 
 def clocks(flow: Flow) -> list[Polynomial]:
+    """Return the variables that have the rate 1, and that some jump resets to 0."""
     reset = {v for jump in flow.jumps for v, value in jump.assignments.items() if not value}
     return [Polynomial.variable(v) for v in flow.state if v in reset and flow.field[v] == ONE]
 
 
 def stated(known: Knowledge) -> list[Polynomial]:
-    """The inequalities of the precondition and of the goals: the usual loop invariants."""
+    """Return the inequalities of the precondition and the goals: the usual loop invariants."""
     flow = known.flow
     guards = [c for j in flow.jumps for case in flow.normal_cases(j.guard) for c in case]
     given = [c for c in known.case if all(c[:2] != guard[:2] for guard in guards)]
@@ -65,6 +66,7 @@ def stated(known: Knowledge) -> list[Polynomial]:
 
 
 def candidates(known: Knowledge) -> Iterator[Polynomial]:
+    """Yield stated conditions carried to the period's end, and guards carried back."""
     flow = known.flow
     for clock in clocks(flow):
         bounds = (c.polynomial for c in flow.domain.constraints if c.relation in (">", ">="))

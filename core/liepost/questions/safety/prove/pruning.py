@@ -15,7 +15,7 @@ from liepost.runtime.budget import Budget
 
 
 def _keeping(argument: Argument, is_kept: Callable[[Member], bool]) -> Argument:
-    """An enclosure stays or goes as a whole."""
+    """Keep only these members of the argument. An enclosure stays or goes as a whole."""
     steps = []
     for step in argument.steps:
         if step.steps and any(is_kept(m) for inner in step.unnested for m in inner.members):
@@ -30,7 +30,7 @@ def _members(argument: Argument) -> list[Member]:
 
 
 def _named(argument: Argument) -> Argument:
-    """With the invariants that some needed sum names as a fact."""
+    """Keep only the invariants that some needed sum names as a fact."""
     needed = {p for proof in argument.conclusions for p in proof.facts}
 
     def is_needed(member: Member) -> bool:
@@ -45,7 +45,7 @@ def _named(argument: Argument) -> Argument:
 
 
 def _without(known: Knowledge, dropped: int) -> Knowledge | None:
-    """The proof found again without one step. Only signs are proved anew."""
+    """Find the proof again without one step, or return None. Only signs are proved anew."""
     other, gone = known.restarted(), {m.polynomial for m in known.steps[dropped].members}
     for k, step in enumerate(known.steps):
         is_redone = k > dropped and step.rule != "equations" and len(step.members) == 1
@@ -64,6 +64,7 @@ def _without(known: Knowledge, dropped: int) -> Knowledge | None:
 
 
 def _is_free_of(step: Step, gone: set[Polynomial]) -> bool:
+    """Tell whether the step's proofs visibly use none of these polynomials."""
     proofs = [m.always for inner in step.unnested for m in inner.members]
     is_plain = not any(p.cases or p.bounds for p in proofs) and not any(
         m.jumps for m in step.members
@@ -72,7 +73,7 @@ def _is_free_of(step: Step, gone: set[Polynomial]) -> bool:
 
 
 def shortened(known: Knowledge) -> Knowledge:
-    """A solver uses every fact that it is given, so a short proof must be looked for."""
+    """Drop the steps that the proof can do without, as a solver uses every fact it is given."""
     clock = Budget.of_processor(tuning.SAFETY_SHORTENING_SECONDS)
     for k in reversed(range(len(known.steps) if len(known.steps) > 1 and not known.hoped else 0)):
         if not clock.is_up and known.steps[k].rule != "equations":
@@ -89,11 +90,12 @@ def _is_accepted(flow: Flow, certificate: Certificate) -> bool:
 
 
 def checked_and_pruned(flow: Flow, certificate: Certificate) -> Certificate:
-    """Cases, bounds and jumps use invariants without naming them; those are found by trial."""
+    """Check the certificate, and drop the invariants without which it is still accepted."""
     named = tuple(map(_named, certificate.arguments))
     if _is_accepted(flow, short := replace(certificate, arguments=named)):
         return short
     check_flow(flow, certificate)
+    # Cases, bounds and jumps use invariants without naming them, so those are found by trial.
     for k, least in enumerate(named):
         spare = [m for m in _members(certificate.arguments[k]) if m not in _members(least)]
         for member in reversed(spare):

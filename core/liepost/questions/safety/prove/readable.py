@@ -13,7 +13,7 @@ from liepost.questions.certificates.cofactors import Lifter
 
 
 def _conserved(flow: Flow, case: Case, equations: Sequence[Polynomial]) -> list[Polynomial]:
-    """I - I(0), for the polynomial first integrals I in the variables of these equations."""
+    """Return I - I(0), for the polynomial first integrals I in these equations' variables."""
     values = flow.initial_values(case)
     fixed = {v: p for v, p in values.items() if flow.is_constant(v) and p.is_constant}
     field = {v: rate.substitute(fixed) for v, rate in flow.field.items()}
@@ -30,7 +30,7 @@ def _conserved(flow: Flow, case: Case, equations: Sequence[Polynomial]) -> list[
 
 
 def _shortest(flow: Flow, case: Case, equations: list[Polynomial]) -> list[Polynomial]:
-    """Each equation gives way to a shorter one that says the same, given the others."""
+    """Replace each equation by a shorter one that says the same, given the others."""
 
     def implies(facts: list[Polynomial], p: Polynomial) -> bool:
         return Lifter(facts, flow.dynamics.order).lift(p, most_pairs=0) is not None
@@ -47,7 +47,7 @@ def _shortest(flow: Flow, case: Case, equations: list[Polynomial]) -> list[Polyn
 
 
 def _in_users_terms(flow: Flow, p: Polynomial) -> Polynomial:
-    """The ghost of cos(q) is cos(q(0)), and an origin other than 0 is named."""
+    """Write ghosts as initial values: that of cos(q) becomes cos(q(0)) if the origin is 0."""
     origin = flow.dynamics.notation.write(flow.system.origin[0])
     first = {v: Polynomial.variable(f"{v}({origin})") for v in (*flow.state, *flow.inputs)}
     first[flow.time] = flow.system.origin[0]
@@ -58,7 +58,7 @@ def _in_users_terms(flow: Flow, p: Polynomial) -> Polynomial:
 
 
 def _written(flow: Flow, c: Constraint) -> str:
-    """An inequality is scaled so that its numbers are as short as they can be."""
+    """Write a constraint, scaled so that its numbers are as short as they can be."""
     p, notation = _in_users_terms(flow, c.polynomial), flow.dynamics.notation
     if c.relation == "=":
         return notation.equation(notation.order.primitive(p))
@@ -70,7 +70,7 @@ def _written(flow: Flow, c: Constraint) -> str:
 
 
 def readable(flow: Flow, case: Case, statements: Sequence[Constraint]) -> list[str]:
-    """What a proof from this initial case has established."""
+    """Write the invariants that a proof from this initial case has established."""
     shortest = iter(_shortest(flow, case, equations_in(statements)))
     stated = (Constraint(next(shortest), "=") if c.relation == "=" else c for c in statements)
     return [_written(flow, c) for c in stated if _in_users_terms(flow, c.polynomial).degree]

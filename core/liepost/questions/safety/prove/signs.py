@@ -19,7 +19,7 @@ Slope = tuple[Polynomial, Sum]
 
 
 def _darboux(known: Knowledge, facts: Case, p: Polynomial) -> Slope | None:
-    """The rate with L p = rate * p, modulo the equations."""
+    """Find a rate with L p = rate * p modulo the equations, as for a Darboux polynomial."""
     lifter = Lifter([*equations_in(facts), p], known.order, degree=3)
     if (multiples := lifter.lift(known.flow.derivative(p), most_pairs=4)) is None:
         return None
@@ -28,6 +28,7 @@ def _darboux(known: Knowledge, facts: Case, p: Polynomial) -> Slope | None:
 
 
 def _compared(known: Knowledge, facts: Case, p: Polynomial) -> Slope | None:
+    """Find a rate for which L p - rate * p is a sum of squares over the facts."""
     region, slope = Region(facts, known.order, known.frame), known.flow.derivative(p)
     images = [region.into(p), region.into(slope)]
     names = images[0].variables | images[1].variables
@@ -62,7 +63,7 @@ def _compared(known: Knowledge, facts: Case, p: Polynomial) -> Slope | None:
 
 
 def _with_own_rate(slope: Slope, p: Polynomial) -> Sum:
-    """The sum that equals L p, for a case whose rate is not that of the others."""
+    """Return the sum that equals L p, for a case whose rate is not that of the others."""
     rate, proof = slope
     return Sum(proof.squares, (*proof.multiples, Multiple(p, rate))) if rate else proof
 
@@ -70,7 +71,7 @@ def _with_own_rate(slope: Slope, p: Polynomial) -> Sum:
 def _comparison(
     known: Knowledge, facts: Facts, p: Polynomial, others: Sequence[Polynomial], strict: bool
 ) -> Slope | None:
-    """In each case, L p - rate * p is a sum over the facts and the other members."""
+    """Prove in each case that L p - rate * p is a sum over the facts and the other members."""
     flow, prover = known.flow, known.prover
     split = prover.split(facts, [p, flow.derivative(p)], known.frame, 4)
     below, slopes = [] if strict else [Constraint(-p, ">")], []
@@ -93,6 +94,7 @@ def _comparison(
 
 
 def initially(known: Knowledge, p: Polynomial) -> tuple[bool, Sum] | None:
+    """Prove p > 0, or else p >= 0, at the start. Return whether it is strict, and the proof."""
     for strict in (True, False):
         if proof := known.holds_initially(Constraint(p, ">" if strict else ">=")):
             return strict, proof
@@ -104,7 +106,7 @@ def _usable(known: Knowledge, p: Polynomial) -> Facts:
 
 
 def _on_the_boundary(known: Knowledge, p: Polynomial, strict: bool, start: Sum) -> Step | None:
-    """Only p = 0 is examined, or with inputs p >= 0, where a function may have better bounds."""
+    """Prove the sign by examining only p = 0, or with inputs p >= 0, where bounds are better."""
     facts, zero = _usable(known, p), Constraint(p, "=")
     if not known.flow.inputs:
         boundary = [zero, Constraint(-known.flow.derivative(p), ">=")]
@@ -122,7 +124,7 @@ def _on_the_boundary(known: Knowledge, p: Polynomial, strict: bool, start: Sum) 
 
 
 def _recovering(known: Knowledge, p: Polynomial) -> Slope | None:
-    """Wherever p < 0, the facts show that p does not fall."""
+    """Prove that p does not fall wherever p < 0."""
     rising = Constraint(slope := known.flow.derivative(p), ">=")
     goal = [Constraint(-p, ">"), rising.negated()]
     if not (proof := known.prover.refute(_usable(known, p), goal, known.frame, (0,))):
@@ -132,7 +134,7 @@ def _recovering(known: Knowledge, p: Polynomial) -> Slope | None:
 
 
 def keeps_sign(known: Knowledge, p: Polynomial, thorough: bool) -> Step | None:
-    """The step that proves p > 0, or else p >= 0. Unless `thorough`, p must divide L p."""
+    """Prove p > 0, or else p >= 0, on all runs. Unless `thorough`, p must divide L p."""
     facts = _usable(known, p)
     found = _darboux(known, facts.constraints, p)
     if found and not all(map(known.flow.is_bounded, found[0].variables)):
@@ -162,7 +164,7 @@ def keeps_sign(known: Knowledge, p: Polynomial, thorough: bool) -> Step | None:
 
 
 def keep_signs_together(known: Knowledge, candidates: Sequence[Polynomial]) -> Step | None:
-    """The largest group in which each member's proof may lean on the others."""
+    """Prove the largest group of signs in which each proof may lean on the others."""
     chosen = candidates[: tuning.SAFETY_SIGN_GROUP]
     starts = {p: start for p in chosen if (start := initially(known, p))}
     while len(starts) > 1 and not known.clock.is_up:

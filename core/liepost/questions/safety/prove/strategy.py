@@ -46,7 +46,7 @@ def _both_signs(polynomials: Iterable[Polynomial]) -> list[Polynomial]:
 
 
 def _add_equations(known: Knowledge, members: list[Polynomial]) -> bool:
-    """Prove these equations, less those that a jump breaks. Say whether any was added."""
+    """Prove these equations, less those that a jump breaks. Tell whether any was added."""
     new = [p for p in members if not known.knows(p)]
     while new:
         step = equations.equations_step(
@@ -64,6 +64,7 @@ def _add_equations(known: Knowledge, members: list[Polynomial]) -> bool:
 
 
 def _by_own_equations(known: Knowledge) -> bool:
+    """Prove the initial equations that last, and the values that each mode takes."""
     is_new = _add_equations(known, equations.lasting_equations(known.flow, known.initial))
     for p in equations.modes(known.flow, known.case):
         is_new |= _add_equations(known, [p])
@@ -99,6 +100,7 @@ def _by_lasting_inequalities(known: Knowledge, invariants: list[Polynomial]) -> 
 
 
 def _add_sign(known: Knowledge, p: Polynomial, thorough: bool) -> bool:
+    """Prove that p keeps its sign, unless that was tried before. Tell whether it was added."""
     attempt = (p, thorough, len(known.steps))
     if known.clock.is_up or attempt in known.attempts:
         return False
@@ -177,6 +179,7 @@ def _by_periods(known: Knowledge) -> bool:
 
 
 def _by_energies(known: Knowledge) -> bool:
+    """Prove that energies keep their level, or never rise above one."""
     _note(known, "energies")
     found = [p for names in _relevant(known) for p in energies.energies(known, names)]
     if _add_equations(known, list(energies.hidden_levels(known, found))):
@@ -330,6 +333,7 @@ def _attempts(
 
 
 def _by_barriers(known: Knowledge, least: float, most: float) -> bool:
+    """Try the barrier searches whose costs lie in this range, cheapest first."""
     views, close = [known], known.close_up()
     if all(
         close.frame.get(v, (0, inf))[1] <= known.frame.get(v, (0, 0))[1] for v in known.flow.state
