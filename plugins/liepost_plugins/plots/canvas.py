@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from scipy.integrate import solve_ivp
 
+from liepost.atoms.evaluation import FloatPoint
 from liepost.checker.flow import Flow
 from liepost.dynamics.arrays import Cloud
 
@@ -16,8 +17,8 @@ def integrate(flow: Flow, start: Mapping[str, float], until: float) -> Cloud:
     names = list(flow.field)
 
     def slope(_: float, x: list[float]) -> list[float]:
-        point = {**start, **dict(zip(names, x, strict=True))}
-        return [flow.field[v].evaluate(point, float) for v in names]
+        point = FloatPoint(flow.atoms, {**start, **dict(zip(names, x, strict=True))})
+        return [point.value(flow.field[v]) for v in names]
 
     def escape(_: float, x: list[float]) -> float:
         return float(1e6 * (1 + max(map(abs, start.values()))) - np.abs(x).max())

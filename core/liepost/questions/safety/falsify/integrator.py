@@ -1,4 +1,8 @@
-"""Taylor's method in ball arithmetic, which encloses a solution of a smooth field rigorously."""
+"""Taylor's method in ball arithmetic, which encloses a solution of a smooth field rigorously.
+
+The recurrence is that of `differential.taylor`, on plain lists: in balls that one takes twice as
+long, since it computes each coefficient on demand.
+"""
 
 from collections.abc import Mapping
 from fractions import Fraction
