@@ -296,6 +296,8 @@ LAWS_DENOMINATOR_BITS = 400
 LAWS_SAMPLED_COLUMNS = 4000
 # Points beyond the number of unknowns, which make a chance relation unlikely.
 LAWS_SPARE_POINTS = 8
+# Entries of one table of monomials at the points, which is 64 MB.
+LAWS_TABLE_ENTRIES = 1 << 23
 # Each square root of a sum halves the usable points modulo a prime.
 LAWS_SAMPLED_ROOTS = 5
 # Ball arithmetic runs in Python: unknowns cubed, and unknowns times terms.

@@ -6,7 +6,7 @@ from typing import Any
 from liepost.algebra.loci import Locus
 from liepost.algebra.polynomial import ONE, ZERO, Polynomial
 from liepost.algebra.span import Field, Row
-from liepost.errors import ResourceError
+from liepost.errors import ResourceError, option
 from liepost.runtime.budget import Budget
 
 
@@ -19,7 +19,8 @@ def spend(budget: Budget, work: int) -> None:
     budget.spend(work)
     if budget.left < 0:
         raise TooHardError(
-            "the coefficients grew too large in the unknown constants; give some with --set"
+            "the coefficients grew too large in the unknown constants; "
+            f"give some with {option('set')}"
         )
 
 

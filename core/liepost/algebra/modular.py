@@ -1,11 +1,14 @@
 """Primes, residues, and the way back from residues to rationals."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from math import gcd, isqrt
+from typing import Any, Generic, TypeVar
 
 from liepost.algebra.polynomial import Scalar, ratio
 from liepost.algebra.span import Echelon, Field, Row
 from liepost.runtime.seeds import random_source
+
+Key = TypeVar("Key", bound=Hashable)
 
 
 class UnluckyPrimeError(ArithmeticError):
@@ -38,6 +41,16 @@ def residue(value: Scalar, prime: int) -> int:
     if value.denominator % prime == 0:
         raise UnluckyPrimeError
     return value.numerator * pow(value.denominator, -1, prime) % prime
+
+
+def power(base: Any, exponent: int, prime: int) -> Any:
+    """Raise a residue, or each in an array, to a positive power. The power prime - 2 inverts."""
+    result = base
+    for bit in bin(exponent)[3:]:
+        result = result * result % prime
+        if bit == "1":
+            result = result * base % prime
+    return result
 
 
 class PrimeField(Field):
@@ -82,3 +95,59 @@ def reconstruct(value: int, modulus: int, margin: int = 1 << 11) -> Scalar | Non
             best, largest = ratio(r1, s1), quotient
         r0, r1, s0, s1 = r1, r0 - quotient * r1, s1, s0 - quotient * s1
     return best
+
+
+class Lifting(Generic[Key]):
+    """A vector of rationals that is known modulo a growing product of primes."""
+
+    def __init__(self, residues: Mapping[Key, int], prime: int) -> None:
+        self.residues, self.modulus = residues, prime
+
+    def add(self, residues: Mapping[Key, int], prime: int) -> None:
+        """Take in the residues modulo another prime, by the Chinese remainder theorem."""
+        modulus, inverse = self.modulus, pow(self.modulus, -1, prime)
+        self.residues = {
+            key: a + modulus * ((residues[key] - a) * inverse % prime)
+            for key, a in self.residues.items()
+        }
+        self.modulus *= prime
+
+    def rationals(self) -> dict[Key, Scalar] | None:
+        """Return the short fractions that have these residues, or None if one has none yet."""
+        fractions: dict[int, Scalar] = {}
+        for value in set(self.residues.values()):
+            if (fraction := reconstruct(value, self.modulus)) is None:
+                return None
+            fractions[value] = fraction
+        return {key: fractions[value] for key, value in self.residues.items()}
+
+
+def lift(
+    image: Callable[[int], Mapping[Key, int] | None], moduli: Iterable[int]
+) -> Iterator[dict[Key, Scalar]]:
+    """Yield guesses at a rational vector, from its images modulo more and more of these primes.
+
+    An unlucky prime is skipped, and an image with other keys starts afresh. The guesses end once
+    two agree, or an image is None. The caller must verify them.
+
+    >>> value = ratio(10**12 + 1, 3**20)
+    >>> list(lift(lambda prime: {"x": residue(value, prime)}, primes()))[-1] == {"x": value}
+    True
+    """
+    lifting: Lifting[Key] | None = None
+    previous = None
+    for prime in moduli:
+        try:
+            residues = image(prime)
+        except UnluckyPrimeError:
+            continue
+        if residues is None:
+            return
+        if lifting is not None and lifting.residues.keys() == residues.keys():
+            lifting.add(residues, prime)
+        else:
+            lifting = Lifting(residues, prime)
+        if (guess := lifting.rationals()) is not None:
+            if guess == previous:
+                return
+            yield (previous := guess)

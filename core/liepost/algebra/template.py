@@ -11,6 +11,7 @@ from liepost.algebra.interfaces import LinearSolver
 from liepost.algebra.order import Grevlex
 from liepost.algebra.polynomial import ONE, Monomial, Polynomial
 from liepost.algebra.span import independent, reduced_basis
+from liepost.errors import option
 
 
 class Template(NamedTuple):
@@ -52,8 +53,13 @@ class Template(NamedTuple):
         return Template([self.elements[j] for j in kept], self.graded)
 
 
+def size_hint() -> str:
+    """Return the advice for a template that is too large."""
+    return f"lower {option('degree')}, or name fewer indeterminates with {option('over')}"
+
+
 def check_size(indeterminates: int, degree: int, copies: int = 1) -> None:
-    hint = "lower --degree, or name fewer indeterminates with --over"
+    hint = size_hint()
     limits.TEMPLATE.check(degree, hint=hint)
     limits.EXPONENT.check(degree, hint=hint)
     limits.TEMPLATE.check(copies * comb(indeterminates + degree, degree), hint=hint)

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 
 from liepost import tuning
-from liepost.algebra.polynomial import Polynomial
+from liepost.algebra.polynomial import Polynomial, Scalar
 from liepost.initial_set.problem import Problem
 from liepost.questions.invariants.moves import has_moves
 from liepost.questions.invariants.scaling import weights
@@ -31,7 +31,7 @@ def quadratic_seconds(
     ]
     weight = (lambda _: 0) if has_moves(problem) else weights(problem, varying)
     counts = Counter(map(weight, varying))
-    pairs: Counter[int] = Counter()
+    pairs: Counter[Scalar] = Counter()
     for a, many in counts.items():
         for b, more in counts.items():
             pairs[a + b] += many * more

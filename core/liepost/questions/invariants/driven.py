@@ -8,13 +8,13 @@ from liepost.algebra.polynomial import Polynomial, variables_of
 from liepost.errors import UndefinedError
 from liepost.initial_set.branches import Branch
 from liepost.questions.invariants.moves import Moves, Reset
-from liepost.questions.invariants.sampling import Flow
+from liepost.questions.invariants.sampling import SampledFlow
 from liepost.runtime.seeds import random_source
 
 Substitution = dict[str, Polynomial]
 
 
-class DrivenFlow(Flow):
+class DrivenFlow(SampledFlow):
     """Each free variable follows a Riccati equation of its own, u' = a*u^2 + b*t + c.
 
     Its solutions are no elementary functions, so they satisfy no relation by accident. They start

@@ -13,7 +13,7 @@ def default_entries(states: States) -> dict[str, Polynomial]:
     if len(system.independent) == 1:
         order = max((sum(rule.leader.orders) for rule in dynamics.rules), default=2)
         names += problem.jets.parametric(order - 1) or []
-    divisors = {a for a in dynamics.model_atoms if atoms[a].kind == "inverse"}
+    divisors = atoms.denominators(dynamics.model_atoms)
     numbers = [a for a in problem.constant_atoms if a not in divisors and not atoms.is_switching(a)]
     varying = dynamics.atoms_for_templates()
     if states.singular:

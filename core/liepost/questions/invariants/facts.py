@@ -18,11 +18,11 @@ def congruences(atoms: Atoms, polynomials: Sequence[Polynomial], ideal: Ideal) -
     since f has no end of derivatives.
     """
     found: list[Polynomial] = []
-    for name in atoms.within(variables_of(polynomials)) if atoms else ():
-        if (atom := atoms[name]).kind == "arbitrary":
-            arguments = (ideal + found if found else ideal).remainders(atom.arguments)
-            reduced = atoms.arbitrary(atom.function, arguments, atom.orders)
-            found += filter(None, [Polynomial.variable(name) - reduced])
+    names = atoms.within(variables_of(polynomials)) if atoms else []
+    for name, atom in atoms.unspecified(names).items():
+        arguments = (ideal + found if found else ideal).remainders(atom.arguments)
+        reduced = atoms.arbitrary(atom.function, arguments, atom.orders)
+        found += filter(None, [Polynomial.variable(name) - reduced])
     return found
 
 

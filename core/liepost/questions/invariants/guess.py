@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from liepost import tuning
 from liepost.algebra.interfaces import LinearSolver, Vector
-from liepost.algebra.polynomial import Monomial, Polynomial
+from liepost.algebra.polynomial import Monomial, Polynomial, Scalar
 from liepost.algebra.span import add_multiple, combine, reduced_basis, stacked
 from liepost.algebra.template import Template
 from liepost.initial_set.problem import Problem
@@ -67,7 +67,7 @@ class Guesser(ABC):
         """Where further relations can lie, beside those with these leaders, if that is cheap."""
         return None
 
-    def weight(self, elements: Sequence[Polynomial]) -> Callable[[Polynomial], int]:
+    def weight(self, elements: Sequence[Polynomial]) -> Callable[[Polynomial], Scalar]:
         """A grading by which the relations split."""
         is_split = len(elements) > tuning.GUESS_SMALLEST_SPLIT
         return weights(self.problem, elements) if is_split else lambda _: 0
@@ -147,9 +147,9 @@ def _monomial(element: Polynomial) -> Monomial:
 class _Standard:
     """The elements that lead no relation found so far, in blocks of equal weight."""
 
-    def __init__(self, weight: Callable[[Polynomial], int]) -> None:
+    def __init__(self, weight: Callable[[Polynomial], Scalar]) -> None:
         self.weight = weight
-        self.blocks: dict[int, Block] = {}
+        self.blocks: dict[Scalar, Block] = {}
         self.monomials: set[Monomial] = set()
         self.leaders: set[Monomial] = set()
 

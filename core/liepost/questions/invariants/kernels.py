@@ -10,8 +10,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from liepost import tuning
+from liepost.atoms.residue_arrays import Residues
 from liepost.questions.invariants.guess import Block
-from liepost.questions.invariants.sampling import Residues, Sampler, Series
+from liepost.questions.invariants.sampling import Sampler, Series
 
 if TYPE_CHECKING:
     from liepost.questions.invariants.modular_guess import ModularGuesser

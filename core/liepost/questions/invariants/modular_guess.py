@@ -2,25 +2,35 @@
 
 from collections.abc import Sequence, Set
 from math import prod
+from typing import NamedTuple
 
 import numpy as np
 
 from liepost import tuning
 from liepost.algebra.interfaces import ModularArithmetic, Vector
-from liepost.algebra.modular import UnluckyPrimeError, primes, reconstruct
+from liepost.algebra.modular import Lifting, UnluckyPrimeError, primes
 from liepost.algebra.polynomial import Monomial, Polynomial, variables_of
+from liepost.atoms.residue_arrays import Residues
 from liepost.initial_set.problem import Problem
 from liepost.language.symbols import Orders
 from liepost.questions.invariants.guess import Block, Guesser, GuessFailedError, Suspects
 from liepost.questions.invariants.kernels import Kernels
-from liepost.questions.invariants.sampling import Flow, Residues, Sampler
+from liepost.questions.invariants.sampling import SampledFlow, Sampler
+
+
+class _Relation(NamedTuple):
+    """A relation between the `elements`. `vector` stays empty until it is lifted."""
+
+    elements: Block
+    lifting: Lifting[int]
+    vector: Vector
 
 
 class ModularGuesser(Guesser):
     """With `frozen` constants it sees the relations for one random choice of their values."""
 
     def __init__(
-        self, flow: Flow, modular: ModularArithmetic, frozen: Set[str] = frozenset()
+        self, flow: SampledFlow, modular: ModularArithmetic, frozen: Set[str] = frozenset()
     ) -> None:
         super().__init__(problem := flow.problem)
         self.flow, self.frozen = flow, frozen
@@ -137,38 +147,30 @@ class ModularGuesser(Guesser):
 
     def _lift(self, blocks: Sequence[Block]) -> list[list[Vector]] | None:
         """Further primes only see the support of each vector. None if they contradict the first."""
-        modulus, kernels = self._kernels(0, blocks)
-        result: list[list[Vector]] = [[] for _ in blocks]
+        prime, kernels = self._kernels(0, blocks)
+        result: list[list[Vector]] = [[{} for _ in kernel.T] for kernel in kernels]
         pending = []
         for block, kernel, vectors in zip(blocks, kernels, result, strict=True):
-            for column in kernel.T:
+            for column, vector in zip(kernel.T, vectors, strict=True):
                 support = np.flatnonzero(column).tolist()
-                vectors.append({})
-                pending.append(
-                    (vectors[-1], support, [block[j] for j in support], column[support].tolist())
-                )
+                lifting = Lifting(dict(zip(support, column[support].tolist(), strict=True)), prime)
+                pending.append(_Relation([block[j] for j in support], lifting, vector))
         # A prime with only some of a number's conjugates ties them by a relation that never lifts.
-        if any(set() < variables_of(elements) <= self._unsplit for _, _, elements, _ in pending):
+        if any(set() < variables_of(r.elements) <= self._unsplit for r in pending):
             raise GuessFailedError
         for index in range(1, tuning.GUESS_PRIMES):
             # After a failed proof, a short fraction needs the word of more primes.
             if index > self._failures:
-                pending = [
-                    item for item in pending if not _fill(item[0], item[1], item[3], modulus)
-                ]
+                for relation in pending:
+                    relation.vector.update(relation.lifting.rationals() or {})
+                pending = [relation for relation in pending if not relation.vector]
             if not pending:
                 return result
-            prime, kernels = self._kernels(index, [elements for _, _, elements, _ in pending])
+            prime, kernels = self._kernels(index, [relation.elements for relation in pending])
             if any(kernel.shape[1] != 1 or kernel[-1, 0] != 1 for kernel in kernels):
                 return None
-            inverse = pow(modulus, -1, prime)
-            for (_, _, _, values), kernel in zip(pending, kernels, strict=True):
-                news = kernel[:, 0].tolist()
-                values[:] = [
-                    a + modulus * ((b - a) * inverse % prime)
-                    for a, b in zip(values, news, strict=True)
-                ]
-            modulus *= prime
+            for (_, lifting, _), kernel in zip(pending, kernels, strict=True):
+                lifting.add(dict(zip(lifting.residues, kernel[:, 0].tolist(), strict=True)), prime)
         raise GuessFailedError
 
 
@@ -179,11 +181,3 @@ def _free_constants(problem: Problem) -> set[str]:
         free = {c for c in free if branch.value(c).as_variable() == c}
         free -= {step.variable for step in branch.tower or ()}
     return free
-
-
-def _fill(vector: Vector, support: list[int], values: list[int], modulus: int) -> bool:
-    for j, value in zip(support, values, strict=True):
-        if (fraction := reconstruct(value, modulus)) is None:
-            return False
-        vector[j] = fraction
-    return True

@@ -187,7 +187,7 @@ class Moves:
     def identities(self, polynomials: Sequence[Polynomial]) -> list[Polynomial]:
         """The constraints, and the smooth atoms' identities less those of absent denominators."""
         present = self.atoms.within(variables_of(polynomials))
-        others = [a for a in self._lasting if self.atoms[a].kind != "inverse"]
+        others = self._lasting.difference(self.atoms.denominators(self._lasting))
         smooth = [a for a in (*present, *others) if not self.is_free(a)]
         return self.smooth(self.dynamics.identities(smooth).generators + self.dynamics.implicit)
 

@@ -7,60 +7,23 @@ true point. A rank on these series therefore never exceeds the rank over the rat
 from collections.abc import Iterable, Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
 from liepost import tuning
 from liepost.algebra.interfaces import ModularArithmetic
-from liepost.algebra.modular import UnluckyPrimeError, residue
-from liepost.algebra.polynomial import Polynomial, Scalar, variables_of
+from liepost.algebra.modular import UnluckyPrimeError
+from liepost.algebra.polynomial import Polynomial, variables_of
+from liepost.atoms.residue_arrays import ModularPoints, Residues
+from liepost.atoms.table import Atoms
 from liepost.differential.taylor import Taylor
 from liepost.initial_set.branches import Branch
 from liepost.initial_set.problem import Problem
 from liepost.language.symbols import orders_of_total, shifted
 from liepost.runtime.seeds import random_source
 
-Residues = NDArray[np.int64]
 Series = dict[str, Residues]
 
 
-class Points(dict[str, Residues]):
-    """Coordinates of some points. A symbol that has none yet is free, and gets random ones."""
-
-    def __init__(self, count: int, prime: int, random: np.random.Generator) -> None:
-        super().__init__()
-        self.count, self.prime, self.random = count, prime, random
-        self.one = np.ones(count, np.int64)
-
-    def __missing__(self, name: str) -> Residues:
-        self[name] = self.random.integers(1, self.prime, self.count)
-        return self[name]
-
-    def evaluate(self, polynomial: Polynomial) -> Residues:
-        total = 0 * self.one
-        for monomial, coefficient in polynomial.terms.items():
-            term = self.one * residue(coefficient, self.prime)
-            for name in monomial:
-                term = term * self[name] % self.prime
-            total += term
-        return total % self.prime
-
-    def keep(self, indices: Sequence[int]) -> None:
-        self.count, self.one = len(indices), self.one[list(indices)]
-        self.update({name: values[list(indices)] for name, values in self.items()})
-
-    def combination(self, parts: Sequence[tuple[Scalar, Residues]]) -> Residues:
-        total = 0 * self.one
-        for weight, values in parts:
-            total += residue(weight, self.prime) * values % self.prime
-        return total % self.prime
-
-    def dot(self, pairs: Sequence[tuple[Residues, Residues]]) -> Residues:
-        table = np.array(pairs)
-        total: Residues = (table[:, 0] * table[:, 1] % self.prime).sum(axis=0) % self.prime
-        return total
-
-
-class Flow:
+class SampledFlow:
     """The solutions to sample. With finitely many parametric derivatives, they are a flow.
 
     Each initial state gives rise to this many `variants` of a solution.
@@ -100,13 +63,13 @@ class Sampler:
     """All points share one random value for each of the `frozen` symbols."""
 
     def __init__(
-        self, flow: Flow, modular: ModularArithmetic, prime: int, frozen: Iterable[str] = ()
+        self, flow: SampledFlow, modular: ModularArithmetic, prime: int, frozen: Iterable[str] = ()
     ) -> None:
         self.flow, self.problem, self.modular, self.prime = flow, flow.problem, modular, prime
-        self.random = np.random.default_rng(random_source(prime).getrandbits(64))
-        self.frozen = {name: self.random.integers(1, prime) for name in sorted(frozen)}
+        self.random = random_source(prime)
+        self.frozen = {name: self.random.randrange(1, prime) for name in sorted(frozen)}
 
-    def _solve(self, points: Points, variable: str, layers: list[Polynomial]) -> None:
+    def _solve(self, points: ModularPoints, variable: str, layers: list[Polynomial]) -> None:
         """Give the variable a random root of its equation, and drop the points that have none."""
         rows = list(map(tuple, np.array([points.evaluate(layer) for layer in layers]).T.tolist()))
         roots = {row: self.modular.roots(row, self.prime) if row[-1] else [] for row in set(rows)}
@@ -117,12 +80,12 @@ class Sampler:
             raise UnluckyPrimeError
         points.keep([i for i, row in enumerate(rows) if roots[row]])
         options = list(filter(None, map(roots.__getitem__, rows)))
-        picks = self.random.integers(0, 1 << 30, len(options)).tolist()
+        picks = points.generator.integers(0, 1 << 30, len(options)).tolist()
         points[variable] = np.array(
             [r[k % len(r)] for r, k in zip(options, picks, strict=True)], np.int64
         )
 
-    def _points(self, branch: Branch, count: int) -> Points:
+    def _points(self, branch: Branch, count: int) -> ModularPoints:
         steps = [(v, equation.coefficients_in(v)) for v, equation in branch.tower or ()]
         # A root exists about half of the time.
         risks = sum(
@@ -130,7 +93,8 @@ class Sampler:
         )
         drawn = (count + 4 + count // 4) << min(risks, 8) if risks else count
         for attempt in range(tuning.GUESS_DRAWS):
-            points = Points(drawn << attempt, self.prime, self.random)
+            # The branch's equations hold the identities of its atoms.
+            points = ModularPoints(Atoms(), self.prime, self.random, drawn << attempt)
             points.update({name: points.one * value for name, value in self.frozen.items()})
             for variable, layers in steps:
                 if points.count:
@@ -154,7 +118,12 @@ class Sampler:
         return dict(zip(names, table, strict=True))
 
     def _by_flow(
-        self, branch: Branch, points: Points, forms: list[Polynomial], state: list[str], length: int
+        self,
+        branch: Branch,
+        points: ModularPoints,
+        forms: list[Polynomial],
+        state: list[str],
+        length: int,
     ) -> Residues:
         variant = np.arange(points.count) % self.flow.variants, np.arange(points.count)
         start = {
@@ -170,7 +139,7 @@ class Sampler:
         return self.modular.evaluate(forms, series, self.prime)
 
     def _by_coefficients(
-        self, branch: Branch, points: Points, names: Sequence[str], length: int
+        self, branch: Branch, points: ModularPoints, names: Sequence[str], length: int
     ) -> Residues:
         jets = self.problem.jets
 

@@ -8,7 +8,7 @@ from liepost import tuning
 from liepost.algebra.polynomial import Polynomial, monomial_quotient, variables_of
 from liepost.algebra.span import combine, reduced_basis
 from liepost.algebra.template import Template
-from liepost.errors import InputError
+from liepost.errors import InputError, option
 from liepost.initial_set.problem import Problem
 from liepost.questions.invariants.facts import implicit_consequences
 from liepost.questions.invariants.generators import without_redundant
@@ -73,10 +73,10 @@ def guessers(problem: Problem) -> Iterator[Guesser]:
     """The fast guesser where the backend offers it, and then the exact one."""
     if problem.backend.modular is not None:
         from liepost.questions.invariants.modular_guess import ModularGuesser
-        from liepost.questions.invariants.sampling import Flow
+        from liepost.questions.invariants.sampling import SampledFlow
 
         with suppress(GuessFailedError):
-            yield ModularGuesser(Flow(problem), problem.backend.modular)
+            yield ModularGuesser(SampledFlow(problem), problem.backend.modular)
     yield ExactGuesser(problem)
 
 
@@ -104,11 +104,7 @@ def find_invariants(problem: Problem, template: Template) -> Found:
     if _is_tiny(problem, template):
         with suppress(NotVanishingError, UndecidedError):
             guess = ExactGuesser(problem).guess(template)
-            return Found(
-                template,
-                *guess,
-                prove_vanishing(problem, guess.generators, 1),
-            )
+            return Found(template, *guess, prove_vanishing(problem, guess.generators, 1))
     for guesser in guessers(problem):
         with suppress(GuessFailedError):
             while True:
@@ -178,7 +174,7 @@ def find_by_plain_chain(problem: Problem, template: Template) -> Found:
     if has_moves(problem):
         raise InputError(
             "the plain chain takes no switching, jumps, inputs or singular initial states",
-            hint="leave out --method chain",
+            hint=f"leave out {option('method', 'chain')}",
         )
     basis, ideal = post(problem, template.elements)
     return _of_basis(problem, template, basis, ideal.generators)

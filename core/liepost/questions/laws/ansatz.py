@@ -7,14 +7,15 @@ from typing import Any, NamedTuple
 from liepost import limits
 from liepost.algebra.parametric import Weights, by_constants
 from liepost.algebra.polynomial import Monomial, Polynomial, monomial_quotient, variables_of
-from liepost.algebra.template import Template, monomials
+from liepost.algebra.template import Template, monomials, size_hint
 from liepost.atoms.identities import identities
 from liepost.atoms.relations import without_shifts
 from liepost.atoms.table import Atoms
 from liepost.differential.consequences import highest_order
 from liepost.dynamics.solved import Dynamics
+from liepost.errors import option
 from liepost.initial_set.constants import Constants
-from liepost.questions.laws.scalings import Grading
+from liepost.questions.laws.scalings import derivation_weights, grading_of
 from liepost.questions.laws.variational import Fluxes
 
 
@@ -27,7 +28,7 @@ class Slot(NamedTuple):
 
 def _potentials(atoms: Atoms, names: Sequence[str]) -> Iterator[Polynomial]:
     """V(q) for an arbitrary force V'(q), and H(q, p) for its derivatives: energies hold those."""
-    for atom in (atoms[name] for name in names if atoms[name].kind == "arbitrary"):
+    for atom in atoms.unspecified(names).values():
         orders = [atom.orders[0] - 1] if len(atom.orders) == 1 else [0] * len(atom.orders)
         yield atoms.arbitrary(atom.function, atom.arguments, orders)
 
@@ -68,9 +69,9 @@ def varying(dynamics: Dynamics, entries: Sequence[Polynomial]) -> list[Polynomia
 def check_template(dynamics: Dynamics, method: str, indeterminates: int, degree: int) -> None:
     """Too many unknowns are refused before anything is built."""
     directions = len(dynamics.symbols.independent)
-    hint = "lower --degree, or name fewer indeterminates with --over"
+    hint = size_hint()
     if method == "fluxes" and directions > 1:
-        hint += ", or try --method multipliers, which needs a far smaller template"
+        hint += f", or try {option('method', 'multipliers')}, which needs a far smaller template"
     limits.EXPONENT.check(degree, hint=hint)
     copies = directions if method == "fluxes" else len(dynamics.system.equations)
     check_size(copies * comb(indeterminates + degree, degree), hint)
@@ -136,17 +137,18 @@ def is_dispersive(dynamics: Dynamics) -> bool:
 
 def screened_slots(dynamics: Dynamics, names: Sequence[str], degree: int) -> list[Slot]:
     """For a dispersive equation, the slots of the weights that have a density of degree <= 2."""
-    grading, independent = Grading.generic(dynamics), dynamics.symbols.independent
+    grading, independent = grading_of(dynamics), dynamics.symbols.independent
+    steps = derivation_weights(dynamics, grading)
     everything = monomials(dynamics.order.descending(names), degree)
     weights = list(map(grading.of, everything))
     alive = {
-        weight + grading.derivations[0]
+        weight + steps[0]
         for m, weight in zip(everything, weights, strict=True)
         if len(m) - sum(map(m.count, independent)) <= 2
     }
     return [
         Slot(i, element)
-        for i, step in reversed(list(enumerate(grading.derivations)))
+        for i, step in reversed(list(enumerate(steps)))
         for element in simplest_first(
             dynamics,
             [

@@ -15,7 +15,7 @@ from liepost.algebra.parametric import Classification, TooHardError, exceeding, 
 from liepost.algebra.polynomial import Polynomial, variables_of
 from liepost.atoms.identities import identities
 from liepost.dynamics.solved import Dynamics
-from liepost.errors import InconsistentError, InputError
+from liepost.errors import InconsistentError, InputError, option
 from liepost.initial_set.constants import assumed_locus
 from liepost.language.parser import parse_expression
 from liepost.questions.integrals.interior import is_possible
@@ -65,7 +65,7 @@ def _candidates(search: Search, locus: Locus) -> Iterator[Locus]:
 
 def _model_at(dynamics: Dynamics, values: Mapping[str, Polynomial]) -> System:
     formulas = {
-        v: parse_expression(dynamics.notation.write(p), "--cases") for v, p in values.items()
+        v: parse_expression(dynamics.notation.write(p), option("cases")) for v, p in values.items()
     }
     return System(with_values(dynamics.system.model, formulas, False)).fork()
 

@@ -1,70 +1,36 @@
 """Scalings of the functions and the independent variables that keep the equations."""
 
-from collections.abc import Mapping
-from math import lcm
-from operator import mul
+from collections import defaultdict
+from functools import partial
 
-from liepost.algebra.interfaces import Vector
 from liepost.algebra.polynomial import Monomial, Scalar
-from liepost.algebra.span import add_multiple
+from liepost.algebra.scalings import Grading, generic_grading
+from liepost.differential.dimensions import dimension_of
 from liepost.dynamics.solved import Dynamics
+from liepost.language.symbols import Symbols
 
 
-def _exponents(dynamics: Dynamics, monomial: Monomial) -> Vector:
-    """How often the weight of each function, and then of each derivation, counts in it."""
-    symbols, count = dynamics.symbols, len(dynamics.symbols.functions)
-    total: Vector = {}
-    for name in monomial:
-        if derivative := symbols.derivatives.get(name):
-            own: Vector = {count + i: k for i, k in enumerate(derivative.orders) if k}
-            add_multiple(total, 1, own | {symbols.position[derivative.function]: 1})
-        elif name in symbols.independent:
-            add_multiple(total, -1, {count + symbols.independent.index(name): 1})
-    return total
+def dimension(symbols: Symbols, name: str) -> dict[str, int]:
+    """Return the exponents of a variable's dimension. Constants and atoms have none."""
+    is_scaled = name in symbols.derivatives or name in symbols.independent
+    return dimension_of(symbols, name) if is_scaled else {}
 
 
-def homogeneity(dynamics: Dynamics) -> list[Vector]:
-    """Linear conditions on the weights of the functions, and then of the derivations."""
-    sides = [
-        [(dynamics.symbols.name(r.leader),), *r.value.terms] for r in dynamics.completion.rules
-    ]
-    rows = []
-    for first, *others in [*sides, *(list(p.terms) for p in dynamics.implicit)]:
-        for other in others:
-            rows.append(_exponents(dynamics, first))
-            add_multiple(rows[-1], -1, _exponents(dynamics, other))
-    return list(filter(None, rows))
+def equation_terms(dynamics: Dynamics) -> list[list[Monomial]]:
+    """Return the monomials of each equation."""
+    name, rules = dynamics.symbols.name, dynamics.completion.rules
+    solved = [[(name(rule.leader),), *rule.value.terms] for rule in rules]
+    return solved + [list(p.terms) for p in dynamics.implicit]
 
 
-class Grading:
-    """The weights that one scaling gives. A constant weighs 0."""
+def grading_of(dynamics: Dynamics, may_scale: bool = True) -> Grading:
+    """Return a generic scaling of the equations. With varying atoms, everything weighs 0."""
+    if not (may_scale and all(map(dynamics.notation.is_constant, dynamics.flow_atoms))):
+        return Grading(defaultdict(int))
+    own = partial(dimension, dynamics.symbols)
+    return generic_grading(equation_terms(dynamics), dynamics.backend.linear, own)
 
-    def __init__(self, dynamics: Dynamics, scaling: Mapping[int, Scalar]) -> None:
-        self.dynamics, self.scaling = dynamics, scaling
-        symbols = dynamics.symbols
-        self.derivations = [scaling.get(len(symbols.functions) + i, 0) for i in symbols.directions]
-        self._known: dict[str, Scalar] = {}
 
-    def of(self, monomial: Monomial) -> Scalar:
-        try:
-            return sum(map(self._known.__getitem__, monomial))
-        except KeyError:
-            for name in monomial:
-                exponents = _exponents(self.dynamics, (name,))
-                weights = (self.scaling.get(j, 0) for j in exponents)
-                self._known[name] = sum(map(mul, weights, exponents.values()))
-            return self.of(monomial)
-
-    @staticmethod
-    def generic(dynamics: Dynamics) -> "Grading":
-        """A mixture of all the scalings. With varying atoms, everything weighs 0."""
-        symbols = dynamics.symbols
-        mixture: Vector = {}
-        if all(map(dynamics.notation.is_constant, dynamics.flow_atoms)):
-            width = len(symbols.functions) + len(symbols.independent)
-            for k, scaling in enumerate(
-                dynamics.backend.linear.kernel(homogeneity(dynamics), width)
-            ):
-                whole = lcm(*(c.denominator for c in scaling.values()))
-                add_multiple(mixture, 1009**k, {j: int(c * whole) for j, c in scaling.items()})
-        return Grading(dynamics, mixture)
+def derivation_weights(dynamics: Dynamics, grading: Grading) -> list[Scalar]:
+    """Return the weight that a derivative in each direction adds."""
+    return [-grading[x] for x in dynamics.symbols.independent]

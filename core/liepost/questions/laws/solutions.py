@@ -16,7 +16,7 @@ from liepost.algebra.fraction_free import Generic
 from liepost.algebra.ideal import Ideal
 from liepost.algebra.interfaces import Vector
 from liepost.algebra.loci import Locus
-from liepost.algebra.modular import reconstruct
+from liepost.algebra.modular import Lifting
 from liepost.algebra.parametric import Column, TooHardError, Weights
 from liepost.algebra.polynomial import ONE, Monomial, Polynomial, variables_of
 from liepost.atoms.identities import identities
@@ -229,11 +229,9 @@ class Solutions:
         self.doubts += [] if sampled.is_bound else [_UNUSED]
         found, support = [], set[int]()
         for vector in sampled.kernel:
-            lifted = {j: c for j, r in vector.items() if (c := reconstruct(r, sampled.prime))}
-            if len(lifted) == len(vector) and self.vanishes(
-                combined(_numbers(lifted), polynomials)
-            ):
-                found.append(_numbers(lifted))
+            lifted = _numbers(Lifting(vector, sampled.prime).rationals() or {})
+            if lifted and self.vanishes(combined(lifted, polynomials)):
+                found.append(lifted)
             else:
                 support |= vector.keys()
         indices = sorted(support)

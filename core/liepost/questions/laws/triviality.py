@@ -13,7 +13,7 @@ from liepost import tuning
 from liepost.algebra.polynomial import ONE, ZERO, Polynomial, variables_of
 from liepost.algebra.template import monomials
 from liepost.dynamics.solved import Dynamics
-from liepost.questions.laws.scalings import Grading
+from liepost.questions.laws.scalings import derivation_weights, grading_of
 from liepost.questions.laws.solutions import Solutions, combined, tagged
 from liepost.questions.laws.variational import Characteristics, Fluxes
 
@@ -38,8 +38,8 @@ def _curls(solutions: Solutions, laws: Sequence[Fluxes]) -> tuple[list[Fluxes], 
     """The curls of the monomial potentials that may give these laws, and their degree."""
     dynamics = solutions.dynamics
     symbols, jets = dynamics.symbols, dynamics.jets
-    grading = Grading(dynamics, {}) if solutions.invariants else Grading.generic(dynamics)
-    pairs, steps = list(combinations(symbols.directions, 2)), grading.derivations
+    grading = grading_of(dynamics, may_scale=not solutions.invariants)
+    pairs, steps = list(combinations(symbols.directions, 2)), derivation_weights(dynamics, grading)
     fluxes = [flux for law in laws for flux in law]
     present = {v for v in variables_of(fluxes) if not dynamics.notation.is_constant(v)}
     lower: set[str] = set()

@@ -5,23 +5,27 @@ by parts, so only the others are tried as densities. That is also the answer's n
 """
 
 from collections.abc import Iterable, Iterator, Mapping
+from functools import partial
 
 from liepost import limits
 from liepost.algebra.polynomial import Monomial, Polynomial, Scalar
+from liepost.algebra.scalings import Grading, scalings
 from liepost.dynamics.solved import Dynamics
-from liepost.errors import InputError
+from liepost.errors import InputError, option
 from liepost.language.symbols import Derivative
 from liepost.questions.laws import ansatz
 from liepost.questions.laws.ansatz import Slot
 from liepost.questions.laws.fluxes import FluxSearch
-from liepost.questions.laws.scalings import Grading, homogeneity
+from liepost.questions.laws.scalings import derivation_weights, dimension, equation_terms
 from liepost.questions.laws.triviality import solved_axis
 
-_ALTERNATIVE = "use --method multipliers with --degree and --order, which needs no scaling"
 
-
-def _refusal(dynamics: Dynamics, cause: str, hint: str = _ALTERNATIVE) -> InputError:
-    return InputError(f"--weight needs {cause}", dynamics.system.place, hint)
+def _refusal(dynamics: Dynamics, cause: str, hint: str = "") -> InputError:
+    hint = hint or (
+        f"use {option('method', 'multipliers')} with {option('degree')} and {option('order')}, "
+        "which needs no scaling"
+    )
+    return InputError(f"{option('weight')} needs {cause}", dynamics.system.place, hint)
 
 
 def _time_order(dynamics: Dynamics) -> int:
@@ -32,7 +36,9 @@ def scaling(dynamics: Dynamics) -> Grading:
     """The one scaling in which a derivative in space weighs 1, and each function more than 0."""
     symbols, notation = dynamics.symbols, dynamics.notation
     if len(symbols.independent) == 1:
-        raise _refusal(dynamics, "a PDE, and this model is an ODE", "use --degree, or 'integrals'")
+        raise _refusal(
+            dynamics, "a PDE, and this model is an ODE", f"use {option('degree')}, or 'integrals'"
+        )
     if solved_axis(dynamics) != 0:
         time = symbols.independent[0]
         raise _refusal(
@@ -43,24 +49,23 @@ def scaling(dynamics: Dynamics) -> Grading:
         raise _refusal(
             dynamics, f"polynomials in the functions and their derivatives, without {odd[0]}"
         )
-    first = len(symbols.functions)
-    last = first + symbols.directions[-1]
-    rows = homogeneity(dynamics)
-    rows += ({j: 1, last: -1} for j in range(first + 1, last))
-    basis = dynamics.backend.linear.kernel(rows, last + 1)
-    if not basis or last not in basis[-1]:
+    bases, space = [*symbols.functions, *symbols.independent], symbols.independent[1:]
+    homogeneous = [*equation_terms(dynamics), [(x,) for x in space]]
+    own = partial(dimension, symbols)
+    basis = scalings(homogeneous, bases, dynamics.backend.linear, own)
+    if not basis or space[-1] not in basis[-1]:
         raise _refusal(
             dynamics, "a scaling, and these equations have none in which constants weigh 0"
         )
     if len(basis) > 1:
-        free = symbols.functions[min(basis[0])]
+        free = next(iter(basis[0]))
         raise _refusal(
             dynamics, f"one scaling, and these equations have several: {free} may have any weight"
         )
-    grading = Grading(dynamics, basis[0])
+    grading = Grading({v: -basis[0].get(v, 0) for v in bases}, own)
     for name in dynamics.jets.parametric(_time_order(dynamics)) or ():
-        if grading.of((name,)) <= 0:
-            raise _refusal(dynamics, f"positive weights, and {name} weighs {grading.of((name,))}")
+        if grading[name] <= 0:
+            raise _refusal(dynamics, f"positive weights, and {name} weighs {grading[name]}")
     return grading
 
 
@@ -80,11 +85,11 @@ class WeightedMonomials:
 
     def __init__(self, dynamics: Dynamics, grading: Grading, weight: int) -> None:
         # A flux weighs as much as the density's derivative in time, less one derivative in space.
-        self.dynamics, self.shift = dynamics, grading.derivations[0] - 1
-        most, hint = weight + max(self.shift, 0), "lower --weight"
+        self.dynamics, self.shift = dynamics, derivation_weights(dynamics, grading)[0] - 1
+        most, hint = weight + max(self.shift, 0), f"lower {option('weight')}"
         limits.DERIVATIVE_ORDER.check(most, hint=hint)
         names = dynamics.jets.parametric(int(most) + _time_order(dynamics)) or []
-        self.variables = sorted((w, v) for v in names if (w := grading.of((v,))) <= most)
+        self.variables = sorted((w, v) for v in names if (w := grading[v]) <= most)
         self.counts: dict[Scalar, int] = {0: 1}
         for own, _ in self.variables:
             for total, number in list(self.counts.items()):

@@ -9,16 +9,16 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import partial
-from itertools import chain, islice
+from itertools import islice
 from random import Random
 from typing import TYPE_CHECKING
 
 from liepost import tuning
 from liepost.algebra.conditions import constraints_in, equations_in
 from liepost.algebra.interfaces import Backend, Vector
-from liepost.algebra.modular import UnluckyPrimeError, primes, reconstruct
+from liepost.algebra.modular import lift, primes
 from liepost.algebra.polynomial import ZERO, Polynomial, variables_of
-from liepost.atoms.identities import are_all_relations_known, identities
+from liepost.atoms.residues import obeys_all_relations
 from liepost.dynamics.solved import Dynamics
 from liepost.errors import InputError, UndefinedError
 from liepost.framework.asking import Task
@@ -46,23 +46,21 @@ Closure = Callable[[int, Random], Rows | None]
 
 
 def _candidates(closures: Iterable[Closure]) -> Iterator[Basis]:
-    return chain.from_iterable(map(_lifted, closures))
+    """Yield guesses at the rational basis, from each way to close the space modulo a prime."""
+    for closure in closures:
+        # A closure is dear, so the primes grow quickly.
+        moduli = (*islice(primes(), 2), *(2**k - 1 for k in tuning.LUMP_MERSENNE_EXPONENTS))
+        for entries in lift(partial(_entries, closure, random_source("lumping")), moduli):
+            basis: Basis = {}
+            for (i, j), c in entries.items():
+                basis.setdefault(i, {})[j] = c
+            yield basis
 
 
-def _lifted(closure: Closure) -> Iterator[Basis]:
-    """The closure over the rationals, as larger and larger primes suggest it, until two agree."""
-    random, previous = random_source("lumping"), None
-    for prime in (*islice(primes(), 2), *(2**k - 1 for k in tuning.LUMP_MERSENNE_EXPONENTS)):
-        with suppress(UnluckyPrimeError):
-            if (rows := closure(prime, random)) is None:
-                return
-            residues = set().union(*(row.values() for row in rows.values()))
-            values = {c: reconstruct(c, prime) or 0 for c in residues}
-            basis = {i: {j: values[c] for j, c in rows[i].items()} for i in sorted(rows)}
-            if basis == previous:
-                return
-            if all(values.values()):
-                yield (previous := basis)
+def _entries(closure: Closure, random: Random, prime: int) -> dict[tuple[int, int], int] | None:
+    if (rows := closure(prime, random)) is None:
+        return None
+    return {(i, j): c for i in sorted(rows) for j, c in rows[i].items()}
 
 
 def _walks(
@@ -163,15 +161,10 @@ class _Lumping(Projection):
 
 
 def _are_independent(dynamics: Dynamics, names: set[str]) -> bool:
-    """Whether the random points obey every relation between these atoms and their derivatives."""
+    """Tell whether random points obey every relation between these atoms and their derivatives."""
     atoms = dynamics.atoms
-    names = set(dynamics.jets.with_companions(map(Polynomial.variable, names & atoms.keys())))
-    kinds = [atoms[name].kind for name in names]
-    return set(kinds) <= {"inverse"} or (
-        set(kinds) <= {"inverse", "exp", "log", "arbitrary"}
-        and len(identities(atoms, names)) == kinds.count("inverse")
-        and are_all_relations_known(atoms, names)
-    )
+    variables = map(Polynomial.variable, names & atoms.keys())
+    return obeys_all_relations(atoms, set(dynamics.jets.with_companions(variables)))
 
 
 def _verified(

@@ -13,6 +13,7 @@ import numpy as np
 
 from liepost import tuning
 from liepost.algebra.interfaces import ModularArithmetic
+from liepost.algebra.modular import power
 from liepost.questions.reduction.lump.sparse import Array, first_of_runs
 from liepost.questions.reduction.reduced import Rows
 from liepost.runtime.progress import report
@@ -57,14 +58,6 @@ class _Walk:
         return self._vector
 
 
-def _inverses(values: Array, prime: int) -> Array:
-    """By Fermat's little theorem."""
-    result = np.ones_like(values)
-    for bit in bin(prime - 2)[2:]:
-        result = result * result % prime * (values if bit == "1" else 1) % prime
-    return result
-
-
 def _proportional_columns(walk: _Walk, width: int) -> tuple[Array, Array, Array] | None:
     """The first column of each class, and for each column its class and its ratio to that first.
 
@@ -75,7 +68,7 @@ def _proportional_columns(walk: _Walk, width: int) -> tuple[Array, Array, Array]
         for _ in range(tuning.LUMP_WALK_PATIENCE):
             sketch = (sketch + walk.draw(3, 1) * walk.step()) % prime
         used = np.flatnonzero(sketch[0])
-        inverses = _inverses(sketch[0, used], prime)
+        inverses = power(sketch[0, used], prime - 2, prime)
         second, third = sketch[1:, used] * inverses % prime
         _, firsts, labels = np.unique(
             second * prime + third, return_index=True, return_inverse=True

@@ -18,7 +18,6 @@ from liepost import tuning
 from liepost.algebra.conditions import constraints_in
 from liepost.algebra.modular import ModularSpan
 from liepost.algebra.polynomial import Polynomial
-from liepost.atoms.functions import KINDS
 from liepost.atoms.residues import ModularPoint
 from liepost.atoms.table import Atoms
 from liepost.dynamics.system import Jump
@@ -59,18 +58,18 @@ class _Sample:
 
     def gradient(self, p: Polynomial) -> Row:
         parts = ((partial, self._variable(v)) for v, partial in p.gradient().items())
-        return _combination(((self.point.evaluate(q), row) for q, row in parts if row), self.prime)
+        return _combination(((self.point.value(q), row) for q, row in parts if row), self.prime)
 
     def _variable(self, name: str) -> Row:
         atoms, index = self.closure.atoms, self.closure.index
         if name not in atoms:
             return {index[name]: 1} if name in index else {}
         if name not in self._of_variable:
-            if self.closure.is_formal or KINDS[atoms[name].kind].slopes is None:
+            if self.closure.is_formal or not atoms.has_derivative(name):
                 row = self.formal(atoms[name].arguments)
             else:
                 pairs = atoms.differential(name)
-                parts = [(self.point.evaluate(slope), self.gradient(p)) for slope, p in pairs]
+                parts = [(self.point.value(slope), self.gradient(p)) for slope, p in pairs]
                 row = _combination(parts, self.prime)
             self._of_variable[name] = row
         return self._of_variable[name]
@@ -80,7 +79,7 @@ class _Sample:
             parts = [(1, self.gradient(self.closure.polynomials[i]))]
             for k, change in self.closure.displacements[i]:
                 parts.append((self._weights[k], self.gradient(change)))
-                parts.append((self.point.evaluate(change), self._guards[k]))
+                parts.append((self.point.value(change), self._guards[k]))
             self._rows[i] = _combination(parts, self.prime)
         return self._rows[i]
 
