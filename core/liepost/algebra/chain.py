@@ -30,7 +30,7 @@ def ascend(
     seeds: Sequence[Polynomial],
     remainders: Callable[[Link], tuple[Sequence[Polynomial], Ideal]],
 ) -> Iterator[Link]:
-    """The steps of the chain from `known` and the seeds, until one leaves no remainder.
+    """Yield the steps of the chain from `known` and the seeds, until one leaves no remainder.
 
     `remainders` gives the reduced images of a step's fresh polynomials, and the step's ideal with
     any known facts that the reduction needed.
@@ -49,9 +49,16 @@ def ascend(
 def close(
     known: Ideal, seeds: Sequence[Polynomial], operator: Operator
 ) -> tuple[list[Polynomial], Ideal]:
-    """The least ideal around `known` and the seeds that holds the images of all that it adds.
+    """Return the added generators, seeds first, and the least closed ideal around the seeds.
 
-    Returns the added generators, the seeds first, and the ideal.
+    That ideal holds `known`, and the image of each added generator. Under x' = y, y' = -x:
+
+    >>> from liepost.algebra.order import Grevlex
+    >>> from liepost.framework.selection import get_backend
+    >>> x, y = map(Polynomial.variable, "xy")
+    >>> nothing, field = Ideal([], Grevlex.of(["x", "y"]), get_backend()), {"x": y, "y": -x}
+    >>> close(nothing, [x], lambda ps: [p.derive(field.get) for p in ps])[0] == [x, y]
+    True
     """
     members, ideal = [], known
     for link in ascend(

@@ -25,6 +25,7 @@ def spend(budget: Budget, work: int) -> None:
 
 
 def size(p: Polynomial) -> tuple[int, int]:
+    """Return the number of terms and the degree, by which pivots are compared."""
     return len(p), p.degree
 
 
@@ -42,11 +43,12 @@ class Generic(Field):
         return [j for j, p in row.items() if size(p) == least]
 
     def reduced(self, row: Row) -> Row:
+        """Return the row in normal form on the locus, without its zeros."""
         forms = self.locus.reduce(list(row.values()))
         return {j: p for j, p in zip(row, forms, strict=True) if p}
 
     def cancelled(self, row: Row) -> Row:
-        """Without the entries' common factor."""
+        """Return the row divided by the common factor of its entries."""
         entries = list(row.values())
         if not entries or any(p.is_constant for p in entries):
             return row
@@ -89,6 +91,7 @@ class Everywhere(Generic):
         self.nonzero = nonzero
 
     def without_nonzero(self, entries: list[Polynomial]) -> list[Polynomial]:
+        """Divide the entries by each `nonzero` factor as often as it divides them all."""
         for factor in self.nonzero:
             while entries and min(p.degree for p in entries) >= factor.degree:
                 quotients = list(filter(None, self.ring.divide(entries, factor)))

@@ -25,7 +25,7 @@ _Z = "#z"
 
 
 class Locus:
-    """`values` gives some constants in terms of the others, and `ideal` binds those others."""
+    """The zeros of some equations. `values` solves for some constants; `ideal` binds the rest."""
 
     def __init__(self, equations: Iterable[Polynomial], order: Grevlex, backend: Backend) -> None:
         self.order, self.backend = order, backend
@@ -49,7 +49,7 @@ class Locus:
 
     @cached_property
     def key(self) -> tuple[Polynomial, ...]:
-        """The same for loci with the same ideal."""
+        """The reduced Gröbner basis, which is the same for loci with the same ideal."""
         return tuple(Ideal(self.conditions, self.order, self.backend).basis)
 
     @cached_property
@@ -58,7 +58,7 @@ class Locus:
         return variables_of(self.ideal.basis)
 
     def reduce(self, polynomials: Sequence[Polynomial]) -> list[Polynomial]:
-        """Normal forms, which are 0 for the polynomials of the locus's ideal."""
+        """Return normal forms, which are 0 for the polynomials of the locus's ideal."""
         if self.values:
             polynomials = self.backend.ring.substitute(polynomials, self.values)
         if self.bound and not self.bound.isdisjoint(variables_of(polynomials)):
@@ -66,6 +66,7 @@ class Locus:
         return list(polynomials)
 
     def lies_in(self, other: Locus) -> bool:
+        """Tell whether the other locus's equations follow from this one's."""
         return not any(self.reduce(other.conditions))
 
     @cached_property
@@ -75,7 +76,7 @@ class Locus:
         return self.bound <= {names.pop() for names in leading if len(names) == 1}
 
     def _powers(self, p: Polynomial) -> tuple[list[Polynomial], dict[int, Scalar]]:
-        """The independent powers of p on a finite locus, and the next one in terms of them."""
+        """Return the independent powers of p on a finite locus, and the next in their terms."""
         span: Span[Monomial] = Span()
         powers = [ONE]
         while (weights := span.coordinates(powers[-1].terms)) is None:
@@ -84,11 +85,11 @@ class Locus:
         return powers[:-1], weights
 
     def is_number(self, p: Polynomial) -> bool:
-        """Whether p is an algebraic number on each component."""
+        """Tell whether p is an algebraic number on each component."""
         return p.is_constant or (p.variables <= self.bound and self._is_finite)
 
     def inverse(self, p: Polynomial) -> Polynomial | None:
-        """1/p for a number, from its minimal polynomial; None if it is 0 on some component."""
+        """Return 1/p for a number, from its minimal polynomial; None if it is 0 somewhere."""
         powers, weights = self._powers(p)
         if 0 not in weights:
             return None
@@ -126,7 +127,7 @@ class Locus:
         return len(self.ideal.basis) <= 1 or (self._is_finite and self._minimal_factors[2])
 
     def _has_no_real_point(self) -> bool:
-        """As far as is visible. The equations must be irreducible."""
+        """Tell whether an irreducible locus visibly has no real point."""
         equations = list(self.ideal.basis)
         if len(equations) > 1 and self._is_finite:
             equations = list(self._minimal_factors[1])
@@ -139,7 +140,7 @@ class Locus:
         )
 
     def _saturating(self, nonzero: Sequence[Polynomial]) -> list[Polynomial]:
-        """Equations of low degree that follow where these polynomials are not 0."""
+        """Return equations of low degree that follow where these polynomials are not 0."""
         product = Polynomial.product(self.reduce(nonzero))
         names = self.order.descending(self.bound | product.variables)
         degree = max(g.degree for g in self.ideal.basis)
@@ -154,7 +155,13 @@ class Locus:
     def components(
         self, equations: Iterable[Polynomial] = (), nonzero: Sequence[Polynomial] = ()
     ) -> list[Locus]:
-        """Loci that cover its real points at which the equations hold, and no `nonzero` is 0."""
+        """Return loci that cover the real points where the equations hold and no `nonzero` is 0.
+
+        >>> from liepost.framework.selection import get_backend
+        >>> a, anywhere = Polynomial.variable("a"), Locus([], Grevlex.of(["a"]), get_backend())
+        >>> [part.values["a"] for part in anywhere.components([a**4 - a], nonzero=[a])] == [ONE]
+        True
+        """
         locus = Locus([*self.conditions, *equations], self.order, self.backend)
         if locus.ideal.is_whole_ring or not all(locus.reduce(nonzero)):
             return []

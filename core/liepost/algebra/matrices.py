@@ -7,7 +7,13 @@ from liepost.algebra.polynomial import Scalar
 
 
 def is_positive_semidefinite(matrix: Sequence[Sequence[Scalar]]) -> bool:
-    """LDL^T without fractions (Bareiss): each pivot is positive, or zero along with its row."""
+    """Tell whether the matrix is symmetric and positive semidefinite.
+
+    In Bareiss's fraction-free LDL^T, each pivot must be positive, or zero along with its row.
+
+    >>> is_positive_semidefinite([[1, 1], [1, 1]]), is_positive_semidefinite([[1, 2], [2, 1]])
+    (True, False)
+    """
     size = len(matrix)
     if any(len(row) != size for row in matrix):
         return False

@@ -1,4 +1,8 @@
-"""Primes, residues, and the way back from residues to rationals."""
+"""Arithmetic modulo primes, and the way back from residues to rationals.
+
+Residues are combined by the Chinese remainder theorem, and turned into fractions by Monagan's
+maximal quotient rational reconstruction.
+"""
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from math import gcd, isqrt
@@ -12,11 +16,11 @@ Key = TypeVar("Key", bound=Hashable)
 
 
 class UnluckyPrimeError(ArithmeticError):
-    """This prime cannot serve: it divides a denominator, or a needed root is missing."""
+    """A prime that cannot serve: it divides a denominator, or a needed root is missing."""
 
 
 def is_prime(n: int) -> bool:
-    """Miller-Rabin for odd n > 61. With these bases it is exact below 2^32."""
+    """Tell whether an odd n with 61 < n < 2^32 is prime, by Miller and Rabin's test."""
     twos = ((n - 1) & (1 - n)).bit_length() - 1
     for base in (2, 7, 61):
         x = pow(base, (n - 1) >> twos, n)
@@ -26,7 +30,7 @@ def is_prime(n: int) -> bool:
 
 
 def primes(bits: int = 31) -> Iterator[int]:
-    """Distinct primes of this size: random, but the same in every run with the same seed."""
+    """Yield distinct random primes of this size, the same in every run with the same seed."""
     random, seen = random_source(bits), set()
     while True:
         n = random.getrandbits(bits - 1) | 1 << (bits - 1) | 1
@@ -36,6 +40,7 @@ def primes(bits: int = 31) -> Iterator[int]:
 
 
 def residue(value: Scalar, prime: int) -> int:
+    """Return a rational number modulo the prime."""
     if value.denominator == 1:
         return value.numerator % prime
     if value.denominator % prime == 0:
@@ -81,7 +86,7 @@ class ModularSpan(Echelon):
 
 
 def reconstruct(value: int, modulus: int, margin: int = 1 << 11) -> Scalar | None:
-    """The fraction with this residue whose height lies a factor `margin` below the modulus.
+    """Return the fraction with this residue whose height is `margin` times below the modulus.
 
     Euclid's algorithm meets that fraction just before an unusually large quotient.
     """

@@ -36,12 +36,17 @@ Weights = dict[int, Polynomial]
 
 
 class Case(NamedTuple):
+    """A locus of the constants, and the kernel at its generic point."""
+
     locus: Locus
     kernel: list[Weights]
 
 
 class Classification(NamedTuple):
-    """If `is_complete`, the nullity at any real point is the largest of the cases that hold it."""
+    """The generic kernel, and the cases in which the kernel is larger.
+
+    If `is_complete`, the nullity at any real point is the largest of the cases that hold it.
+    """
 
     generic: list[Weights]
     cases: list[Case]
@@ -49,7 +54,7 @@ class Classification(NamedTuple):
 
 
 def by_constants(polynomial: Polynomial, constants: Container[str]) -> dict[Monomial, Polynomial]:
-    """The coefficient, a polynomial in the constants, of each monomial in the other variables."""
+    """Return the coefficient in the constants of each monomial in the other variables."""
     groups: dict[Monomial, dict[Monomial, Scalar]] = {}
     for m, c in polynomial.terms.items():
         inner = tuple([v for v in m if v in constants])
@@ -110,9 +115,15 @@ def _lifted(
 
 
 def kernel(columns: Sequence[Column], locus: Locus) -> list[Weights]:
-    """A basis of the relations between the columns at a generic point of the locus.
+    """Return a basis of the relations between the columns at a generic point of the locus.
 
     The vectors ascend by their last index, at which the others are 0.
+
+    >>> from liepost.algebra.order import Grevlex
+    >>> from liepost.framework.selection import get_backend
+    >>> a, anywhere = Polynomial.variable("a"), Locus([], Grevlex.of(["a"]), get_backend())
+    >>> kernel([{"x": ONE}, {"x": a}], anywhere) == [{0: -a, 1: ONE}]
+    True
     """
     field, rows = Generic(locus, Budget(tuning.PARAMETRIC_WORK)), _rows(columns, locus)
     names = variables_of(p for row in rows for p in row.values())
@@ -145,6 +156,7 @@ def _same(value: Scalar) -> Scalar:
 
 
 def is_relation(weights: Weights, columns: Sequence[Column], locus: Locus) -> bool:
+    """Tell whether this combination of the columns is 0 on the locus."""
     pairs: dict[Hashable, list[tuple[Polynomial, Polynomial]]] = {}
     for j, weight in weights.items():
         for label, entry in columns[j].items():
@@ -175,7 +187,7 @@ def _simplified(rows: Sequence[Row], field: Everywhere) -> tuple[list[tuple[int,
 
 
 def _blocks(rows: Sequence[Row]) -> list[list[Row]]:
-    """The rows, in groups that share no column."""
+    """Split the rows into groups that share no column."""
     blocks: list[tuple[set[int], list[Row]]] = []
     for row in rows:
         met = [block for block in blocks if not block[0].isdisjoint(row)]
@@ -237,7 +249,7 @@ def exceeding(
 def kernel_by_cases(
     columns: Sequence[Column], locus: Locus, is_possible: Callable[[Locus], bool] = lambda _: True
 ) -> Classification:
-    """The generic kernel on a locus, and the possible components on which it is larger."""
+    """Return the generic kernel on a locus, and the possible parts where it is larger."""
     generic, budget, is_complete = kernel(columns, locus), Budget(tuning.PARAMETRIC_WORK), True
     found: list[Case] = []
     try:

@@ -19,13 +19,14 @@ Row = dict[int, Any]
 
 
 def combine(weights: Vector, polynomials: Sequence[Polynomial]) -> Polynomial:
+    """Return the linear combination of the polynomials with these weights."""
     return Polynomial.combination((weight, polynomials[j]) for j, weight in weights.items())
 
 
 def stacked(
     layers: Sequence[Sequence[Polynomial]], width: int
 ) -> list[dict[tuple[int, Monomial], Scalar]]:
-    """Column j holds the coefficients of the j-th polynomial of every layer."""
+    """Return columns of which the j-th holds the coefficients of each layer's j-th polynomial."""
     return [
         {(k, m): c for k, layer in enumerate(layers) for m, c in layer[j].terms.items()}
         for j in range(width)
@@ -35,7 +36,7 @@ def stacked(
 def reduced_basis(
     polynomials: Sequence[Polynomial], order: Grevlex, solver: LinearSolver
 ) -> list[Polynomial]:
-    """The monic basis of the span in which no leading monomial occurs twice, ascending."""
+    """Return the ascending monic basis of the span in reduced echelon form."""
     monomials = sorted({m for p in polynomials for m in p.terms}, key=order.key, reverse=True)
     column = {m: j for j, m in enumerate(monomials)}
     rows = solver.echelon([{column[m]: c for m, c in p.terms.items()} for p in polynomials])
@@ -43,12 +44,13 @@ def reduced_basis(
 
 
 def independent(columns: Sequence[Mapping[Label, Scalar]], solver: LinearSolver) -> list[int]:
-    """The indices of the columns that do not depend on earlier ones."""
+    """Return the indices of the columns that do not depend on earlier ones."""
     dependent = {max(relation) for relation in solver.relations(columns)}
     return [j for j in range(len(columns)) if j not in dependent]
 
 
 def add_multiple(target: dict[Label, Any], weight: Any, source: Mapping[Label, Any]) -> None:
+    """Add weight * source to the target in place, and drop the entries that cancel."""
     for label, entry in source.items():
         if label not in target:
             target[label] = weight * entry
@@ -62,7 +64,7 @@ class Field:
     """Row operations, here on rationals. Other coefficients override what differs."""
 
     def scaled(self, row: Row, pivot: int) -> Row:
-        """A multiple of the row that is ready for `clear`: with 1 at the pivot."""
+        """Return the multiple of the row that `clear` needs, with 1 at the pivot."""
         return {j: ratio(entry, row[pivot]) for j, entry in row.items()}
 
     def clear(self, target: Row, pivot: int, row: Row) -> None:
@@ -70,15 +72,15 @@ class Field:
         add_multiple(target, -target[pivot], row)
 
     def leader(self, row: Row) -> int | None:
-        """The pivot of a reduced row in an echelon form; None if the row counts as 0."""
+        """Return the pivot of a reduced row in an echelon form, or None if it counts as 0."""
         return min(row, default=None)
 
     def pivots(self, row: Row) -> Collection[int]:
-        """The columns at which this row may be used."""
+        """Return the columns at which this row may serve as a pivot row."""
         return row
 
     def cost(self, row: Row) -> Any:
-        """The cheapest row is used first."""
+        """Return the key by which rows are chosen, the least first."""
         return len(row)
 
 
@@ -90,7 +92,7 @@ class Echelon:
         self.rows: dict[int, Row] = {}
 
     def reduced(self, vector: Mapping[int, Any]) -> Row:
-        """What is left of the vector once its entries at the pivots are cleared."""
+        """Return what is left of the vector once its entries at the pivots are cleared."""
         rest = dict(vector)
         for pivot in vector:
             if pivot in self.rows and pivot in rest:
@@ -98,7 +100,7 @@ class Echelon:
         return rest
 
     def add(self, vector: Mapping[int, Any]) -> bool:
-        """Whether the vector, which has no zero entry, enlarged the space."""
+        """Add a vector that has no zero entry, and tell whether it enlarged the space."""
         rest = self.reduced(vector)
         if (pivot := self.field.leader(rest)) is not None:
             new = self.field.scaled(rest, pivot)
@@ -110,10 +112,13 @@ class Echelon:
 
 
 def triangulate(rows: list[Row], field: Field, most_fill: float = inf) -> list[tuple[int, Row]]:
-    """Pivots and their rows, by Markowitz's rule: the cheapest row, at its rarest column.
+    """Return pivots and their rows, by Markowitz's rule: the cheapest row's rarest column.
 
     No row has an entry at an earlier pivot. A used row is emptied in `rows`. One that has no
     pivot, or would touch more than `most_fill` entries, stays there.
+
+    >>> triangulate([{0: 1, 1: 1}, {0: 2, 1: 2}], Field())
+    [(0, {0: 1, 1: 1})]
     """
     holders: dict[int, set[int]] = {}
     for i, row in enumerate(rows):
@@ -166,11 +171,11 @@ class Span(Generic[Label]):
         return rest, min(rest, default=0) < 0
 
     def coordinates(self, vector: Mapping[Label, Scalar]) -> Vector | None:
-        """The vector in terms of those that enlarged the span; None if it lies outside."""
+        """Return the vector in terms of those that enlarged the span, or None if outside."""
         rest, is_outside = self._reduced(vector)
         return None if is_outside else {k: -c for k, c in rest.items()}
 
     def add(self, vector: Mapping[Label, Scalar]) -> bool:
-        """Whether the vector enlarged the span."""
+        """Add the vector, and tell whether it enlarged the span."""
         rest, is_outside = self._reduced(vector)
         return is_outside and self._echelon.add(rest | {len(self): 1})

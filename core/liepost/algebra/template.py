@@ -28,13 +28,14 @@ class Template(NamedTuple):
     def spanned_by(
         polynomials: Sequence[Polynomial], order: Grevlex, solver: LinearSolver
     ) -> "Template":
+        """Return the template of the linear combinations of these polynomials."""
         return Template(reduced_basis(polynomials, order, solver), graded=False)
 
     @staticmethod
     def of_degree(
         degree: int, entries: Sequence[Polynomial], order: Grevlex, solver: LinearSolver
     ) -> "Template":
-        """All polynomials of at most this degree in the entries."""
+        """Return the template of all polynomials of at most this degree in the entries."""
         entries = list(dict.fromkeys(entries))
         check_size(len(entries), degree)
         names = [name for entry in entries if (name := entry.as_variable())]
@@ -45,7 +46,7 @@ class Template(NamedTuple):
         return Template.spanned_by([ONE, *map(Polynomial.product, choices)], order, solver)
 
     def modulo(self, identities: Ideal) -> "Template":
-        """Without the elements that the identities express by smaller ones."""
+        """Return the template without the elements that identities express by smaller ones."""
         if not identities.generators:
             return self
         forms = [p.terms for p in identities.remainders(self.elements)]
@@ -59,6 +60,7 @@ def size_hint() -> str:
 
 
 def check_size(indeterminates: int, degree: int, copies: int = 1) -> None:
+    """Raise an error if this many copies of a template of this degree exceed the limits."""
     hint = size_hint()
     limits.TEMPLATE.check(degree, hint=hint)
     limits.EXPONENT.check(degree, hint=hint)
@@ -66,7 +68,7 @@ def check_size(indeterminates: int, degree: int, copies: int = 1) -> None:
 
 
 def monomials(descending: Sequence[str], degree: int, least: int = 0) -> list[Monomial]:
-    """The monomials of degree `least` to `degree`, ascending in grevlex."""
+    """Return the monomials of degree `least` to `degree`, ascending in grevlex."""
     ascending = descending[::-1]
     return [
         tuple(sorted(choice))

@@ -17,7 +17,7 @@ def _stacked(blocks: Mapping[str, Polynomial]) -> dict[Hashable, Scalar]:
 
 
 def lifted_cofactor(field: Field, p: Polynomial, k: Polynomial) -> Polynomial | None:
-    """For p and its cofactor k at the sample. None if no such combination fits."""
+    """Return a cofactor over K for p, whose cofactor at the sample is k; None if none fits."""
     constants, template = sorted(field.constants), field.sample.support(p)
     quotients = (monomial_quotient(m, (v,)) for v, rate in field.rates.items() for m in rate.terms)
     terms = as_polynomials(sorted({m for m in quotients if m is not None}))

@@ -11,7 +11,7 @@ from liepost.questions.invariants.scaling import weights
 
 
 def kernel_seconds(widths: Iterable[int]) -> float:
-    """For blocks of these numbers of monomials."""
+    """Estimate the time of the kernels for blocks with these numbers of monomials."""
     return sum(
         width**2 * (tuning.GUESS_SECONDS_PER_ENTRY + tuning.GUESS_SECONDS_PER_STEP * width)
         for width in widths
@@ -21,7 +21,7 @@ def kernel_seconds(widths: Iterable[int]) -> float:
 def quadratic_seconds(
     problem: Problem, entries: Sequence[Polynomial], linear: Sequence[Polynomial]
 ) -> float:
-    """For degree 2, once the `linear` invariants are known. It errs on the low side."""
+    """Estimate from below the time for degree 2, once the `linear` invariants are known."""
     solved = {problem.order.leading(p) for p in linear}
     varying = [
         p

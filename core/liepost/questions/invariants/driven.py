@@ -15,7 +15,7 @@ Substitution = dict[str, Polynomial]
 
 
 class DrivenFlow(SampledFlow):
-    """Each free variable follows a Riccati equation of its own, u' = a*u^2 + b*t + c.
+    """A flow in which each free variable follows its own equation u' = a*u^2 + b*t + c.
 
     Its solutions are no elementary functions, so they satisfy no relation by accident. They start
     at the initial states, and where some jumps in a row take those.
@@ -53,7 +53,7 @@ class DrivenFlow(SampledFlow):
         return branch.evaluate(self.moves.atoms.substitute(Polynomial.variable(name), word))
 
     def _random_words(self) -> list[Substitution]:
-        """Compositions of resets: the longest first, and the empty one last."""
+        """Return random compositions of resets: the longest first, and the empty one last."""
         moves, random = self.moves, random_source("jumps")
         resets = [r.assignments for r in moves.resets if not r.equations and self._is_affine(r)]
         words: list[Substitution] = []
@@ -69,7 +69,7 @@ class DrivenFlow(SampledFlow):
         return [*filter(None, words), {}]
 
     def _is_affine(self, reset: Reset) -> bool:
-        """Only such resets can be composed many times at no cost."""
+        """Tell whether the reset is affine, so that it stays small when composed many times."""
         moves, is_constant = self.moves, self.moves.system.notation.is_constant
         for monomial in (m for p in reset.assignments.values() for m in p.terms):
             varying = [v for v in monomial if not (is_constant(v) or moves.is_free(v))]

@@ -1,4 +1,4 @@
-"""The indeterminates of a template: the default ones, and those that no invariant may use."""
+"""The default indeterminates of a template."""
 
 from liepost.algebra.polynomial import Polynomial
 from liepost.questions.invariants.moves import Moves
@@ -6,7 +6,7 @@ from liepost.questions.invariants.states import States
 
 
 def default_entries(states: States) -> dict[str, Polynomial]:
-    """The functions, an ODE's further state variables, the atoms and the constants."""
+    """Return the functions, an ODE's further state variables, the atoms and the constants."""
     problem = states.whole
     system, dynamics, atoms = problem.system, problem.dynamics, problem.system.atoms
     names = list(system.functions)

@@ -1,4 +1,4 @@
-"""Do these polynomials vanish along every solution? This decides L-bisimilarity."""
+"""Decide whether polynomials vanish along every solution, and so Boreale's L-bisimilarity."""
 
 from collections.abc import Mapping, Sequence
 from itertools import chain
@@ -16,11 +16,13 @@ from liepost.questions.invariants.strengthening import prove
 
 
 class Holds(NamedTuple):
+    """A proof: generators of an invariant ideal that holds the claims."""
+
     closure: list[Polynomial]
 
 
 class Fails(NamedTuple):
-    """At this real initial state, one derivative of one claim has this value, which is not 0.
+    """A refutation: a real initial state at which a derivative of a claim is `value`, not 0.
 
     `inputs` are polynomials in time.
     """
@@ -33,7 +35,7 @@ class Fails(NamedTuple):
 
 
 class Open(NamedTuple):
-    """`obstacle` is a claim and a derivative of it that is not known to vanish at the origin."""
+    """No verdict. `obstacle` is a claim and a derivative not known to vanish at the origin."""
 
     reason: str
     obstacle: tuple[int, Orders] | None = None
@@ -42,7 +44,7 @@ class Open(NamedTuple):
 def _first_failure(
     problem: Problem, claims: Sequence[Polynomial], words: Sequence[Orders]
 ) -> Fails | Open | None:
-    """A witness at one of these derivatives; Open if one is not 0 yet no real state shows it."""
+    """Return a witness at one of these derivatives, or Open if one is not 0 but has none."""
     suspect: tuple[Polynomial, tuple[int, Orders]] | None = None
     for word in words:
         for branch, values in zip(problem.branches, problem.derivatives(claims, word), strict=True):
@@ -69,6 +71,12 @@ def _words(problem: Problem, start: int, stop: int) -> list[Orders]:
 
 
 def decide(problem: Problem, claims: Sequence[Polynomial]) -> Holds | Fails | Open:
+    """Prove that the claims vanish along every solution, refute it, or say why neither worked.
+
+    >>> import liepost as lp
+    >>> lp.check(lp.parse("x' = y\\ny' = x\\nx(0) = 1\\ny(0) = 1"), "x = y").status
+    'proved'
+    """
     forms = [problem.jets.normal(p) for p in claims]
     if not problem.dynamics.completion.closed:
         known = implicit_consequences(problem, forms)

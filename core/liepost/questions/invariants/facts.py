@@ -12,7 +12,7 @@ from liepost.initial_set.problem import Problem
 
 
 def congruences(atoms: Atoms, polynomials: Sequence[Polynomial], ideal: Ideal) -> list[Polynomial]:
-    """f(p) - f(q) for each arbitrary function f here, where q is p reduced by the ideal.
+    """Return f(p) - f(q) for each arbitrary function f, where q is p reduced by the ideal.
 
     By Hadamard's lemma that is a smooth multiple of p - q. A chain would never close without it,
     since f has no end of derivatives.
@@ -27,7 +27,7 @@ def congruences(atoms: Atoms, polynomials: Sequence[Polynomial], ideal: Ideal) -
 
 
 def implicit_consequences(problem: Problem, targets: Sequence[Polynomial]) -> Ideal:
-    """What the implicit equations give, up to the differential order of the targets.
+    """Return the ideal that the implicit equations give, up to the order of the targets.
 
     The data pick a branch: if g*h vanishes, and h is not 0 at the origin, then g vanishes.
     """
@@ -45,7 +45,10 @@ def implicit_consequences(problem: Problem, targets: Sequence[Polynomial]) -> Id
 
 
 def _exists(problem: Problem, polynomial: Polynomial) -> bool:
-    """Whether an ODE asks for each derivative in it. z' of x' = z and z^3 = x may be infinite."""
+    """Tell whether each derivative in the polynomial is sure to exist.
+
+    An ODE must ask for it: z' may be infinite if x' = z and z^3 = x.
+    """
     system = problem.system
     if len(system.independent) > 1:
         return True

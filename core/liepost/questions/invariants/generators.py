@@ -12,7 +12,7 @@ from liepost.algebra.span import independent
 
 
 class _Multiples:
-    """Finds the monomial multiples of some generators that contain a given monomial."""
+    """An index of the monomial multiples of some generators, by the monomials in them."""
 
     def __init__(self, generators: Sequence[Polynomial]) -> None:
         self.generators, self.degrees = generators, [g.degree for g in generators]
@@ -22,6 +22,7 @@ class _Multiples:
                 self.holders.setdefault(term, []).append(i)
 
     def through(self, monomial: Monomial, degree: int) -> Iterator[tuple[int, Monomial]]:
+        """Yield each generator's index and factor whose product holds the monomial."""
         terms: Iterable[Monomial] = self.holders
         if 2 ** len(monomial) < len(self.holders):
             terms = dict.fromkeys(
@@ -41,7 +42,7 @@ class _Multiples:
         )
 
     def connected_to(self, polynomials: Sequence[Polynomial], degree: int) -> list[Polynomial]:
-        """The multiples that can take part in writing these polynomials."""
+        """Return the multiples that can take part in writing these polynomials."""
         queue = sorted({m for p in polynomials for m in p.terms})
         seen, found = set(queue), dict[tuple[int, Monomial], Polynomial]()
         for monomial in queue:
@@ -56,7 +57,7 @@ class _Multiples:
 def s_polynomials(
     generators: Sequence[Polynomial], order: Grevlex, degree: int
 ) -> Iterator[Polynomial]:
-    """Those of monic generators whose leading monomials overlap in a multiple of this degree."""
+    """Yield the S-polynomials of this degree, of monic generators whose leaders overlap."""
     leading = [(Counter(order.leading(g)), g) for g in generators if 1 < g.degree < degree]
     for (a, f), (b, g) in combinations(leading, 2):
         if (a | b).total() == degree and a & b:
@@ -80,7 +81,7 @@ def without_redundant(
 
 
 def _shorter(p: Polynomial, others: _Multiples, may_multiply: bool) -> Polynomial | None:
-    """The shortest result of subtracting one multiple of another generator."""
+    """Return the shortest result of subtracting one multiple of another generator, if any."""
     best, best_gain = None, 0
     for key, shared in sorted(
         Counter(k for m in p.terms for k in others.through(m, p.degree)).items()
@@ -100,7 +101,7 @@ def _shorter(p: Polynomial, others: _Multiples, may_multiply: bool) -> Polynomia
 def shortened(
     generators: Sequence[Polynomial], order: Grevlex, may_multiply: bool
 ) -> list[Polynomial]:
-    """Generators of the same ideal in the same template, with fewer terms where that is easy."""
+    """Return generators of the same ideal and template, with fewer terms where that is easy."""
     result = list(generators)
     for i in range(len(result) if len(result) <= tuning.GENERATORS_MOST_TO_SHORTEN else 0):
         others = _Multiples(result[:i] + result[i + 1 :])

@@ -25,16 +25,17 @@ Block = list[Polynomial]
 
 
 class Guess(NamedTuple):
-    """In a graded template the space also holds the multiples of the generators."""
+    """Candidate invariants. In a graded template, `dimension` counts their multiples too."""
 
     generators: list[Polynomial]
     dimension: int
 
 
 class Suspects(NamedTuple):
-    """The multiples of `leaders` aside, no monomial leads a relation. That much is certain.
+    """The monomials that may take part in further relations.
 
-    The relations probably use only the monomials of `support`.
+    It is certain that only multiples of `leaders` lead a relation, and likely that the relations
+    use only the monomials of `support`.
     """
 
     leaders: list[Monomial]
@@ -42,16 +43,18 @@ class Suspects(NamedTuple):
 
 
 class GuessFailedError(Exception):
-    """This guesser cannot serve the problem."""
+    """A sign that this guesser cannot serve the problem."""
 
 
 class Guesser(ABC):
+    """A way to find the linear relations that seem to hold along the solutions."""
+
     def __init__(self, problem: Problem) -> None:
         self.problem, self.order_reached = problem, 0
 
     @abstractmethod
     def relations(self, blocks: Sequence[Block]) -> list[list[Vector]]:
-        """For each block, the combinations that seem to vanish, in `LinearSolver.kernel` form."""
+        """Return each block's combinations that seem to vanish, as `LinearSolver.kernel` does."""
 
     @abstractmethod
     def learn(self, orders: Orders) -> None:
@@ -60,20 +63,20 @@ class Guesser(ABC):
     def look_further(
         self, candidates: Sequence[Polynomial], factor: int
     ) -> tuple[int, Orders] | None:
-        """A candidate and a derivative at which it fails, if series this much longer are cheap."""
+        """Return a candidate and a derivative at which it fails on longer series, if cheap."""
         return None
 
     def suspects(self, monomials: set[Monomial], leaders: set[Monomial]) -> Suspects | None:
-        """Where further relations can lie, beside those with these leaders, if that is cheap."""
+        """Return where relations can lie, beside those with these leaders, if that is cheap."""
         return None
 
     def weight(self, elements: Sequence[Polynomial]) -> Callable[[Polynomial], Scalar]:
-        """A grading by which the relations split."""
+        """Return a grading by which the relations split."""
         is_split = len(elements) > tuning.GUESS_SMALLEST_SPLIT
         return weights(self.problem, elements) if is_split else lambda _: 0
 
     def guess(self, template: Template) -> Guess:
-        """Go up by degree, and skip the multiples of leading monomials that were found."""
+        """Guess the invariants degree by degree, and skip the multiples of known leaders."""
         elements, order = template.elements, self.problem.order
         standard = _Standard(self.weight(elements))
         generators: list[Polynomial] = []
@@ -92,7 +95,7 @@ class Guesser(ABC):
         return Guess(order.ascending(generators), len(elements) - len(standard))
 
     def _search(self, blocks: Sequence[Block], standard: "_Standard") -> list[Polynomial]:
-        """The relations in these blocks. Their leading elements stop being standard."""
+        """Return the relations in these blocks, and take their leaders out of `standard`."""
         blocks = list(filter(None, blocks))
         pairs = list(zip(blocks, self.relations(blocks), strict=True))
         found = [combine(vector, block) for block, kernel in pairs for vector in kernel]
@@ -102,7 +105,7 @@ class Guesser(ABC):
     def _implied(
         self, generators: list[Polynomial], degree: int, standard: "_Standard"
     ) -> list[Polynomial]:
-        """The relations of this degree that S-polynomials of lower ones give with no search."""
+        """Return the relations of this degree that S-polynomials of lower ones give."""
         order, backend = self.problem.order, self.problem.backend
         pairs = list(islice(s_polynomials(generators, order, degree), tuning.GUESS_MOST_PAIRS))
         if not pairs:
@@ -116,7 +119,7 @@ class Guesser(ABC):
     def _narrowed_search(
         self, blocks: Sequence[Block], degree: int, standard: "_Standard"
     ) -> list[Polynomial]:
-        """Searches around the suspects first. If that explains them all, there is nothing else."""
+        """Search around the suspects first, and everywhere only if some stay unexplained."""
         suspects = self.suspects(standard.monomials, standard.leaders)
         if suspects is None:
             return self._search(blocks, standard)
@@ -157,7 +160,7 @@ class _Standard:
         return sum(map(len, self.blocks.values()))
 
     def grow(self, layer: Iterable[Polynomial], degree: int) -> list[Block]:
-        """Adds the elements whose divisors are all standard. Returns the blocks that grew."""
+        """Add the elements whose divisors are all standard. Return the blocks that grew."""
         grown = {}
         for element in layer:
             m = _monomial(element)
@@ -215,7 +218,7 @@ class ExactGuesser(Guesser):
 def restricted(
     kernel: Sequence[Vector], layers: Sequence[Sequence[Polynomial]], solver: LinearSolver
 ) -> list[Vector]:
-    """The combinations of the vectors for which each layer, an image of each vector, gives 0."""
+    """Return the combinations of the vectors that are 0 in each layer of their images."""
     smaller: list[Vector] = []
     for relation in solver.relations(stacked(layers, len(kernel))):
         smaller.append({})

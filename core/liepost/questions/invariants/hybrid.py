@@ -32,7 +32,7 @@ Path = tuple[tuple[int, Monomial], ...]
 
 
 class _OpenChainError(Exception):
-    """Images along these paths do not vanish at the origin; or, with none, the budget is spent.
+    """A chain whose images along `paths` are not 0 at the origin; with none, out of budget.
 
     `ideals` has for each step the ideal that the moves used, and the one that reduced the images.
     """
@@ -44,7 +44,7 @@ class _OpenChainError(Exception):
 def _close(
     moves: Moves, known: Ideal, seeds: Sequence[Polynomial], budget: Budget, thorough: bool = False
 ) -> list[Polynomial]:
-    """The seeds and the remainders that close their chain. `known` is closed already."""
+    """Return the seeds and the remainders that close their chain. `known` is closed already."""
     ideals: list[tuple[Ideal, Ideal]] = []
     paths: list[Path] = [()] * len(seeds)
 
@@ -78,7 +78,7 @@ def _close(
 
 
 def prove_on_runs(moves: Moves, claims: Sequence[Polynomial]) -> list[Polynomial] | None:
-    """Generators of a closed ideal that holds these normal forms; None if none was found."""
+    """Return generators of a closed ideal that holds these normal forms, or None."""
     problem = moves.problem
     nothing = Ideal([], problem.order, problem.backend)
     seeds = [p for layer in moves.split(claims).values() for p in layer]
@@ -89,7 +89,7 @@ def prove_on_runs(moves: Moves, claims: Sequence[Polynomial]) -> list[Polynomial
 
 
 class RunSearch(Guesser):
-    """Its relations are proved as they are found. `closure` generates the ideal of the proof."""
+    """A guesser that proves its relations as it finds them. `closure` generates the proof."""
 
     def __init__(self, moves: Moves) -> None:
         super().__init__(moves.problem)
@@ -113,7 +113,7 @@ class RunSearch(Guesser):
         return [{j: 1} for j in range(len(block))]
 
     def _refined(self, block: Block, kernel: list[Vector]) -> list[Vector]:
-        """Shrinks the kernel until its chain closes."""
+        """Shrink the kernel until its chain closes."""
         problem, budget = self.problem, Budget(tuning.HYBRID_TERMS)
         forms = problem.jets.normal_all(block)
         known = Ideal(self.closure, problem.order, problem.backend)
@@ -133,7 +133,7 @@ class RunSearch(Guesser):
     def _conditions(
         self, candidates: list[Polynomial], failure: _OpenChainError
     ) -> list[list[Polynomial]]:
-        """Linear images of the candidates that must be zero."""
+        """Return linear images of the candidates that must be zero."""
         moves, ideals = self.moves, failure.ideals
 
         @cache
@@ -156,7 +156,7 @@ class RunSearch(Guesser):
 
 
 def _flow_guessers(moves: Moves) -> Iterator[Guesser]:
-    """Guessers that see the flow alone. Without a prime, only the first branch can be expanded."""
+    """Yield guessers that see the flow alone. The exact one expands only the first branch."""
     problem = moves.problem
     if (modular := problem.backend.modular) is not None:
         from liepost.questions.invariants.driven import DrivenFlow

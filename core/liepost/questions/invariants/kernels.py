@@ -28,6 +28,7 @@ class Kernels:
         self.probe: Series | None = None
 
     def _draw(self, rows: int) -> None:
+        """Add a batch of series with at least this many Taylor coefficients."""
         guesser = self.guesser
         if guesser.is_rigid:
             # A single solution has only one series, so the probe is simply more of it.
@@ -40,7 +41,7 @@ class Kernels:
             self.probe = None
 
     def _matrices(self, blocks: Sequence[Block], batches: Sequence[Series]) -> Iterator[Residues]:
-        """For each block, a column for each element and a row for each Taylor coefficient."""
+        """Yield each block's matrix: a column per element, and a row per Taylor coefficient."""
         by_length = groupby(batches, lambda batch: batch[self.names[0]].shape[1])
         runs = [list(run) for _, run in by_length]
         batches = [{v: np.vstack([batch[v] for batch in run]) for v in self.names} for run in runs]
@@ -64,6 +65,7 @@ class Kernels:
                 yield table[start : (start := start + len(block))].T
 
     def _refined(self, kernel: Residues | None, matrix: Residues) -> Residues:
+        """Return the part of the kernel, or of the whole space, that the matrix sends to 0."""
         if kernel is None:
             enough = matrix.shape[1] + 8 + matrix.shape[1] // 16
             kernel, matrix = self.modular.kernel(matrix[:enough], self.prime), matrix[enough:]
@@ -74,6 +76,7 @@ class Kernels:
         return kernel
 
     def kernels(self, blocks: Sequence[Block]) -> list[Residues]:
+        """Return the relations in each block, as the columns of a matrix."""
         widest = max(map(len, blocks))
         missing = widest + 4 - sum(batch[self.names[0]].size for batch in self.batches)
         if missing > 0:
@@ -101,7 +104,7 @@ class Kernels:
         return kernels
 
     def _probe(self, blocks: Sequence[Block], kernels: Sequence[Residues]) -> list[int | None]:
-        """For each kernel, the lowest order at which it fails on fresh and longer series."""
+        """Return for each kernel the lowest order at which it fails on fresh, longer series."""
         guesser = self.guesser
         if self.probe is None:
             self.probe = self.sampler.series(self.names, guesser.spare_points, guesser.probe_length)

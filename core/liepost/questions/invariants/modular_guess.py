@@ -27,7 +27,7 @@ class _Relation(NamedTuple):
 
 
 class ModularGuesser(Guesser):
-    """With `frozen` constants it sees the relations for one random choice of their values."""
+    """A guesser on series modulo primes. `frozen` constants get one random value each."""
 
     def __init__(
         self, flow: SampledFlow, modular: ModularArithmetic, frozen: Set[str] = frozenset()
@@ -64,7 +64,7 @@ class ModularGuesser(Guesser):
             self.length = 2 * order if self.is_flow else self.probe_length + 1
 
     def learn(self, orders: Orders) -> None:
-        """A failure that the series were long enough to see is the prime's or the points' fault."""
+        """Lengthen the series, or blame the prime if they were long enough to see the failure."""
         self._failures += sum(orders) < self.length
         self._tables = []
         self.length = max(self.length, 2 * sum(orders) if self.is_flow else sum(orders) + 2)
@@ -89,7 +89,7 @@ class ModularGuesser(Guesser):
         return (int(failing[0, 1]), (int(failing[0, 0]),)) if failing.size else None
 
     def _prepare(self, names: set[str]) -> None:
-        """Series are drawn for all variables seen so far. Rigid: a branch is a single solution."""
+        """Draw future series for these variables too, and note if a branch is one solution."""
         if self._names and names <= set(self._names):
             return
         problem, symbols = self.problem, self.problem.system.symbols
@@ -105,7 +105,7 @@ class ModularGuesser(Guesser):
         self.is_rigid = self.is_ode and self.is_flow and not free and self.flow.variants == 1
 
     def suspects(self, monomials: set[Monomial], leaders: set[Monomial]) -> Suspects | None:
-        """Treats the free constants as coefficients, which leaves far fewer monomials.
+        """Find the suspects with the free constants as coefficients, among far fewer monomials.
 
         Monomials that are independent for one choice of the constants are so for almost all. A
         relation among their multiples by constants then has the coefficient 0 on each.
@@ -127,7 +127,7 @@ class ModularGuesser(Guesser):
         )
 
     def _kernels(self, index: int, blocks: Sequence[Block]) -> tuple[int, list[Residues]]:
-        """The kernels modulo the prime with this index, among those that serve."""
+        """Return the lucky prime with this index, and the kernels modulo it."""
         for _ in range(tuning.GUESS_PRIMES):
             if index == len(self._tables):
                 self._tables.append(Kernels(self, self._names, next(self._primes)))
@@ -146,7 +146,10 @@ class ModularGuesser(Guesser):
         raise GuessFailedError
 
     def _lift(self, blocks: Sequence[Block]) -> list[list[Vector]] | None:
-        """Further primes only see the support of each vector. None if they contradict the first."""
+        """Return the rational kernels, or None if a further prime contradicts the first.
+
+        Further primes only see the support of each vector.
+        """
         prime, kernels = self._kernels(0, blocks)
         result: list[list[Vector]] = [[{} for _ in kernel.T] for kernel in kernels]
         pending = []
@@ -175,7 +178,7 @@ class ModularGuesser(Guesser):
 
 
 def _free_constants(problem: Problem) -> set[str]:
-    """The constants that every branch lets take any values."""
+    """Return the constants that every branch lets take any values."""
     free = set(problem.system.constants)
     for branch in problem.branches:
         free = {c for c in free if branch.value(c).as_variable() == c}

@@ -42,12 +42,12 @@ class Reset(NamedTuple):
 
 
 def has_moves(problem: Problem) -> bool:
-    """Whether the runs are more than the power series at the origin show."""
+    """Tell whether the runs are more than the power series at the origin show."""
     return problem.system.is_hybrid or problem.covers_singular
 
 
 class Moves:
-    """Move 0 is the flow, and the others are the resets.
+    """The moves of a problem. Move 0 is the flow, and the others are the resets.
 
     From singular states, an atom that may be defined without being analytic is free as well.
     """
@@ -95,13 +95,13 @@ class Moves:
         )
 
     def smooth(self, polynomials: Sequence[Polynomial]) -> list[Polynomial]:
-        """Those that have a derivative along every run, between jumps."""
+        """Return the polynomials that have a derivative along every run, between jumps."""
         forms = {v: self.jets.normal(Polynomial.variable(v)) for v in variables_of(polynomials)}
         rough = {v for v, form in forms.items() if any(map(self.is_free, form.variables))}
         return [p for p in polynomials if rough.isdisjoint(p.variables)]
 
     def field(self, names: Iterable[str]) -> dict[str, Polynomial] | None:
-        """The rate of each smooth variable that these depend on; None if there is no end."""
+        """Return the rate of each smooth variable that these need; None if infinitely many."""
         field: dict[str, Polynomial] = {}
         pending = list(names)
         while pending:
@@ -113,6 +113,7 @@ class Moves:
         return field
 
     def split(self, polynomials: Sequence[Polynomial]) -> Layers:
+        """Return the coefficients of the polynomials by the monomials in the free variables."""
         free = set(filter(self.is_free, variables_of(polynomials)))
         if not free:
             return {(): list(polynomials)}
@@ -127,7 +128,7 @@ class Moves:
         }
 
     def change(self, move: int, polynomials: Sequence[Polynomial]) -> list[Polynomial]:
-        """Their derivatives, or by how much a reset changes them."""
+        """Return the derivatives of the polynomials, or by how much a reset changes them."""
         if self._index[0] is not polynomials:
             self._index = polynomials, self._terms_by_leaf(polynomials)
         if not move:
@@ -166,7 +167,7 @@ class Moves:
     def images(
         self, move: int, polynomials: Sequence[Polynomial], ideal: Ideal, thorough: bool = False
     ) -> Layers:
-        """What must vanish too if the polynomials, which lie in the ideal, are to survive a move.
+        """Return what must vanish too if these members of the ideal are to survive a move.
 
         This is linear in the polynomials. If `thorough`, the flow too uses what is known of the
         free variables, such as sqrt(x)^2 = x.
@@ -185,7 +186,7 @@ class Moves:
         return self.split(changes)
 
     def identities(self, polynomials: Sequence[Polynomial]) -> list[Polynomial]:
-        """The constraints, and the smooth atoms' identities less those of absent denominators."""
+        """Return the constraints and smooth atoms' identities, but for absent denominators."""
         present = self.atoms.within(variables_of(polynomials))
         others = self._lasting.difference(self.atoms.denominators(self._lasting))
         smooth = [a for a in (*present, *others) if not self.is_free(a)]
@@ -193,7 +194,7 @@ class Moves:
 
 
 def assumptions_of(problem: Problem, closure: Sequence[Polynomial]) -> list[str]:
-    """A note on the switching atoms in a proof's cofactors that might grow without bound.
+    """Return a note on the switching atoms in a proof's cofactors that may be unbounded.
 
     Cofactors must stay bounded: y' = if(t > 1, y/(t - 1), 0) lets y leave 0.
     """
@@ -223,6 +224,6 @@ def _few_cases(guard: Condition) -> list[Case]:
 
 
 def _equations(case: Sequence[Constraint]) -> list[Polynomial]:
-    """The stated equations, and each p with both p >= 0 and p <= 0."""
+    """Return the stated equations, and each p with both p >= 0 and p <= 0."""
     weak = dict.fromkeys(c.polynomial / c.polynomial.content for c in case if c.relation == ">=")
     return list(filter(None, equations_in(case) + [p for p in weak if -p in weak]))

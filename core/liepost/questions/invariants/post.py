@@ -15,7 +15,13 @@ from liepost.runtime.progress import report
 
 
 def post(problem: Problem, template: list[Polynomial]) -> tuple[list[Polynomial], Ideal]:
-    """A basis of the invariants in the span of the template, and their invariant ideal."""
+    """Return a basis of the invariants in the span of the template, and their invariant ideal.
+
+    >>> import liepost as lp
+    >>> circle = lp.parse("x' = y\\ny' = -x\\nx(0) = 0\\ny(0) = 1")
+    >>> print(*lp.invariants(circle, 2, method="chain").generators)
+    x^2 + y^2 - 1
+    """
     jets, backend = problem.jets, problem.backend
     basis = template
     newest = {jets.symbols.no_orders: [jets.normal(p) for p in template]}

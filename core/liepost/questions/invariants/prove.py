@@ -33,7 +33,7 @@ Word = tuple[int, ...]
 
 
 class Member(NamedTuple):
-    """Modulo earlier members, a multiple of one derivative of the candidate number `source`."""
+    """A multiple of one derivative of the candidate number `source`, modulo earlier members."""
 
     polynomial: Polynomial
     source: int
@@ -41,7 +41,7 @@ class Member(NamedTuple):
 
 
 class NotVanishingError(Exception):
-    """This derivative of a candidate is not known to vanish at the origin."""
+    """A derivative of a candidate that is not known to vanish at the origin."""
 
     def __init__(self, member: Member) -> None:
         self.source, self.orders = member.source, member.orders
@@ -54,7 +54,7 @@ class UndecidedError(Exception):
 def prove_vanishing(
     problem: Problem, candidates: Sequence[Polynomial], rounds: int | None
 ) -> list[Polynomial]:
-    """The candidates with the remainders that closed their chain, after at most `rounds` steps."""
+    """Return the candidates and the remainders that close their chain in `rounds` steps."""
     no_orders = problem.system.symbols.no_orders
     members = [Member(p, i, no_orders) for i, p in enumerate(candidates)]
     return [member.polynomial for member in _prove(problem, problem.jets, members, rounds)]
@@ -63,6 +63,7 @@ def prove_vanishing(
 def _prove(
     problem: Problem, level: Jets, members: list[Member], rounds: int | None
 ) -> list[Member]:
+    """Prove that the members vanish on a slice, and return them with those that joined."""
     members = _distinct(problem, members, [level.normal(m.polynomial) for m in members])
     if not members or not level.directions:
         failing = problem.first_not_vanishing([m.polynomial for m in members])
@@ -80,7 +81,7 @@ def _prove(
 
 
 def _slices(level: Jets, names: set[str]) -> list[Word]:
-    """The directions across which data is given or the system evolves, singly and together."""
+    """Return the directions across which data is given or the system evolves, and their sets."""
     across = [
         i
         for i in level.directions
@@ -101,7 +102,7 @@ def _derive(level: Jets, ps: list[Polynomial], word: Word) -> list[Polynomial]:
 def _close(
     problem: Problem, level: Jets, words: list[Word], seeds: list[Member], rounds: int | None
 ) -> list[Member]:
-    """Closes the members under D_w for each word: all single directions, or one set of slices."""
+    """Close the members under D_w for each word: all single directions, or one set of slices."""
     boundaries = [level.on_slice(level.zeroed.union(ends)) for ends in product(*words)]
     along = [i for i in level.directions if not any(i in word for word in words)]
     lower = [part for word in words for k in range(1, len(word)) for part in combinations(word, k)]
@@ -144,7 +145,7 @@ def _close(
 
 
 def _is_hopeless(fresh: list[Polynomial], step: int, rounds: int, is_shrinking: bool) -> bool:
-    """Helpers for a PDE are dear, so tiny remainders get two more steps, or all that they need."""
+    """Tell whether to give up a PDE's chain. Helpers are dear, so tiny remainders go on."""
     terms = sum(map(len, fresh))
     if step < rounds:
         return step > 0 and terms > tuning.PROOF_SLICE_TERMS
@@ -154,7 +155,7 @@ def _is_hopeless(fresh: list[Polynomial], step: int, rounds: int, is_shrinking: 
 def _distinct(
     problem: Problem, members: list[Member], polynomials: list[Polynomial]
 ) -> list[Member]:
-    """The members with these polynomials in place of theirs, less zeros and repeats."""
+    """Return the members with these polynomials in place of theirs, less zeros and repeats."""
     found: dict[Polynomial, Member] = {}
     for member, polynomial in zip(members, map(problem.order.primitive, polynomials), strict=True):
         if polynomial:

@@ -35,14 +35,15 @@ class SampledFlow:
         self.problem, self.jets = problem, problem.jets
 
     def state(self, names: Iterable[str]) -> set[str] | None:
-        """The variables that the series of these need; None if there is no end to them."""
+        """Return the variables that the series of these need; None if infinitely many."""
         return self.jets.closure(variables_of(self.forms(names)))
 
     def forms(self, names: Iterable[str]) -> list[Polynomial]:
+        """Return the normal forms of these variables."""
         return [self.jets.normal(Polynomial.variable(name)) for name in names]
 
     def field(self, state: Sequence[str]) -> dict[str, Polynomial]:
-        """The rates along a line through the origin, whose slopes are further constants."""
+        """Return the rates along a line through the origin, whose slopes are new constants."""
         jets = self.jets
         if len(jets.directions) == 1:
             return jets.field(state, 0)
@@ -51,7 +52,7 @@ class SampledFlow:
         return {v: Polynomial.dot(zip(slopes, images[v], strict=True)) for v in state}
 
     def starts(self, branch: Branch, name: str) -> list[Polynomial]:
-        """The variable's first value in each variant."""
+        """Return the variable's first value in each variant."""
         return [branch.value(name)]
 
 
@@ -60,7 +61,7 @@ def _slope(direction: int) -> str:
 
 
 class Sampler:
-    """All points share one random value for each of the `frozen` symbols."""
+    """A source of random solutions. They share one value for each of the `frozen` symbols."""
 
     def __init__(
         self, flow: SampledFlow, modular: ModularArithmetic, prime: int, frozen: Iterable[str] = ()
@@ -86,6 +87,7 @@ class Sampler:
         )
 
     def _points(self, branch: Branch, count: int) -> ModularPoints:
+        """Return this many random points of the branch."""
         steps = [(v, equation.coefficients_in(v)) for v, equation in branch.tower or ()]
         # A root exists about half of the time.
         risks = sum(
@@ -105,7 +107,7 @@ class Sampler:
         raise UnluckyPrimeError
 
     def series(self, names: Sequence[str], count: int, length: int) -> Series:
-        """The variables along a random line through the origin, for `count` points a branch."""
+        """Return the series along a random line through the origin, at `count` points a branch."""
         forms, state = self.flow.forms(names), self.flow.state(names)
         parts = []
         for branch in self.problem.branches:

@@ -10,7 +10,7 @@ from liepost.initial_set.problem import Problem
 
 
 def _homogeneous_sets(problem: Problem) -> Iterator[Sequence[Monomial]]:
-    """Sets of monomials that must have equal weights."""
+    """Yield sets of monomials that must have equal weights."""
     dynamics, atoms = problem.dynamics, problem.dynamics.atoms
     for rule in dynamics.rules:
         yield [(dynamics.symbols.name(rule.leader),), *rule.value.terms]

@@ -32,7 +32,7 @@ class Found(NamedTuple):
     order_checked: int = 0
 
     def basis(self, problem: Problem) -> list[Polynomial]:
-        """The reduced basis of the vector space."""
+        """Return the reduced basis of the vector space of invariants."""
         order, solver = problem.order, problem.backend.linear
         if not self.template.graded:
             return reduced_basis(self.generators, order, solver)
@@ -43,7 +43,7 @@ class Found(NamedTuple):
 def _multiples(
     template: Template, generators: list[Polynomial], problem: Problem
 ) -> list[Polynomial]:
-    """One multiple of a generator for each monomial that some leading monomial divides."""
+    """Return one multiple of a generator for each monomial that a leading monomial divides."""
     leading = [(problem.order.leading(g), g) for g in generators]
     multiples = []
     for element in template.elements:
@@ -58,7 +58,7 @@ def _multiples(
 def _within(
     template: Template, polynomials: list[Polynomial], problem: Problem
 ) -> list[Polynomial]:
-    """The polynomials, rewritten by the identities until they lie in the template."""
+    """Rewrite the polynomials by the identities until they lie in the template."""
     if not problem.system.atoms_in(template.elements):
         return polynomials
     size = len(template.elements)
@@ -70,7 +70,7 @@ def _within(
 
 
 def guessers(problem: Problem) -> Iterator[Guesser]:
-    """The fast guesser where the backend offers it, and then the exact one."""
+    """Yield the fast guesser where the backend offers it, and then the exact one."""
     if problem.backend.modular is not None:
         from liepost.questions.invariants.modular_guess import ModularGuesser
         from liepost.questions.invariants.sampling import SampledFlow
@@ -81,7 +81,7 @@ def guessers(problem: Problem) -> Iterator[Guesser]:
 
 
 def _is_tiny(problem: Problem, template: Template) -> bool:
-    """Whether a few rational Taylor coefficients cost less than importing NumPy does."""
+    """Tell whether a few rational Taylor coefficients cost less than importing NumPy does."""
     rules, (branch, *others) = problem.dynamics.rules, problem.branches
     if (
         others
@@ -96,7 +96,7 @@ def _is_tiny(problem: Problem, template: Template) -> bool:
 
 
 def find_invariants(problem: Problem, template: Template) -> Found:
-    """The invariants in a template. They are all of them, unless `problem.doubt` says why not."""
+    """Return the invariants in a template: all, unless `problem.doubt` says why not."""
     if has_moves(problem):
         return _on_runs(problem, template)
     if not problem.dynamics.completion.closed:
@@ -122,7 +122,7 @@ def find_invariants(problem: Problem, template: Template) -> Found:
 
 
 def _on_runs(problem: Problem, template: Template) -> Found:
-    """Under switching, jumps or inputs, or from singular states. Only smooth elements count."""
+    """Find the smooth invariants under switching, jumps or inputs, or from singular states."""
     moves = Moves(problem)
     search = RunSearch(moves)
     guess = search.guess(template._replace(elements=moves.smooth(template.elements)))
@@ -130,7 +130,7 @@ def _on_runs(problem: Problem, template: Template) -> Found:
 
 
 def find_from_all_states(states: States, template: Template) -> Found:
-    """The regular states bound the answer. What singular ones may break is left unproved."""
+    """Find the invariants of the regular states, and prove those that singular ones keep."""
     whole, regular, _ = states
     if regular is None or regular is whole or whole.system.is_hybrid:
         return find_invariants(whole, template)
@@ -146,6 +146,7 @@ def find_from_all_states(states: States, template: Template) -> Found:
 
 
 def _provable_part(problem: Problem, template: Template, guess: Guess, guesser: Guesser) -> Found:
+    """Prove the candidates one by one, and report the others as unproved."""
     proved: list[Polynomial] = []
     closure: list[Polynomial] = []
     for candidate in guess.generators if len(guess.generators) > 1 else ():
@@ -171,6 +172,7 @@ def _of_basis(
 
 
 def find_by_plain_chain(problem: Problem, template: Template) -> Found:
+    """Find the invariants by POST, with no guess."""
     if has_moves(problem):
         raise InputError(
             "the plain chain takes no switching, jumps, inputs or singular initial states",
@@ -181,7 +183,7 @@ def find_by_plain_chain(problem: Problem, template: Template) -> Found:
 
 
 def _by_membership(problem: Problem, template: Template) -> Found:
-    """Implicit equations give no series, so only their algebraic consequences are found."""
+    """Find the algebraic consequences of implicit equations, which give no series."""
     forms = [problem.jets.normal(p) for p in template.elements]
     known = implicit_consequences(problem, forms)
     known += problem.dynamics.identities(variables_of(forms)).generators

@@ -15,7 +15,7 @@ FEATURES = Feature.SMOOTH | Feature.HYBRID
 
 
 class States(NamedTuple):
-    """A proof must cover `whole`. A refutation may start in `regular`, which is often the same."""
+    """The states that a proof must cover, and the `regular` ones where a refutation may start."""
 
     whole: Problem
     regular: Problem | None
@@ -28,6 +28,7 @@ class States(NamedTuple):
 
 
 def states_of(dynamics: Dynamics, radical: Radical | None = None) -> States:
+    """Return the initial states, with the regular ones apart if singular ones must be covered."""
     regular: Problem | None
     try:
         regular = Problem(dynamics, radical, regular=True)

@@ -38,7 +38,7 @@ def _helper_variables(problem: Problem, candidates: Sequence[Polynomial], more: 
 def _stages(
     problem: Problem, candidates: Sequence[Polynomial], guesser: Guesser
 ) -> Iterator[tuple[list[Polynomial], int | None]]:
-    """Ever more helpers, each time with the number of steps that the chain may take."""
+    """Yield ever more helpers, each time with the number of steps that the chain may take."""
     yield [], 1
     data = [problem.system.variable(rule.leader) - rule.value for rule in problem.system.slices]
     if data:
@@ -71,7 +71,7 @@ def _stages(
 
 
 def prove(problem: Problem, candidates: Sequence[Polynomial], guesser: Guesser) -> list[Polynomial]:
-    """Generators of an invariant ideal that holds the candidates and vanishes at the origin.
+    """Return generators of an invariant ideal that holds the candidates and is 0 at the origin.
 
     The helpers are only guesses, and are proved along with the candidates or dropped.
     """

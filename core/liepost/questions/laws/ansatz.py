@@ -27,13 +27,14 @@ class Slot(NamedTuple):
 
 
 def _potentials(atoms: Atoms, names: Sequence[str]) -> Iterator[Polynomial]:
-    """V(q) for an arbitrary force V'(q), and H(q, p) for its derivatives: energies hold those."""
+    """Yield V(q) for an arbitrary force V'(q), and H(q, p) for its derivatives."""
     for atom in atoms.unspecified(names).values():
         orders = [atom.orders[0] - 1] if len(atom.orders) == 1 else [0] * len(atom.orders)
         yield atoms.arbitrary(atom.function, atom.arguments, orders)
 
 
 def default_indeterminates(dynamics: Dynamics, degree: int, order: int | None) -> list[str]:
+    """Return the variables of a template for which the user names none."""
     system, jets = dynamics.system, dynamics.jets
     if order is None:
         leaders = [system.variable(rule.leader) for rule in system.solved]
@@ -49,7 +50,7 @@ def default_indeterminates(dynamics: Dynamics, degree: int, order: int | None) -
 
 
 def complexity(dynamics: Dynamics, monomial: Monomial) -> tuple[Any, ...]:
-    """Textbooks avoid the independent variables first of all, and then high derivatives."""
+    """Return a sort key that avoids independent variables first, and then high derivatives."""
     symbols = dynamics.symbols
     orders = [symbols.order_of(v) for v in monomial]
     explicit = sum(v in symbols.independent for v in monomial)
@@ -57,17 +58,18 @@ def complexity(dynamics: Dynamics, monomial: Monomial) -> tuple[Any, ...]:
 
 
 def simplest_first(dynamics: Dynamics, elements: Sequence[Polynomial]) -> list[Polynomial]:
+    """Sort the elements by their most complex monomial."""
     return sorted(elements, key=lambda p: max(complexity(dynamics, m) for m in p.terms))
 
 
 def varying(dynamics: Dynamics, entries: Sequence[Polynomial]) -> list[Polynomial]:
-    """Constants are coefficients, so they are no indeterminates."""
+    """Return the distinct entries that are not constant. Constants are coefficients."""
     is_constant = dynamics.notation.is_constant
     return [p for p in dict.fromkeys(entries) if not all(map(is_constant, p.variables))]
 
 
 def check_template(dynamics: Dynamics, method: str, indeterminates: int, degree: int) -> None:
-    """Too many unknowns are refused before anything is built."""
+    """Raise an error if the template has too many unknowns, before anything is built."""
     directions = len(dynamics.symbols.independent)
     hint = size_hint()
     if method == "fluxes" and directions > 1:
@@ -78,12 +80,13 @@ def check_template(dynamics: Dynamics, method: str, indeterminates: int, degree:
 
 
 def check_size(size: int, hint: str) -> None:
+    """Raise an error that gives the number of unknowns, if it exceeds the limit."""
     shown = f"{size:,}" if size < 10**15 else f"about 10^{int(size.bit_length() * 0.30103)}"
     limits.TEMPLATE.check(size, hint=f"this template has {shown} unknowns; {hint}")
 
 
 def elements(dynamics: Dynamics, entries: Sequence[Polynomial], degree: int) -> list[Polynomial]:
-    """A basis of the polynomials of this degree in the entries, the most welcome first."""
+    """Return a basis of the polynomials of this degree in the entries, the simplest first."""
     template = Template.of_degree(degree, entries, dynamics.order, dynamics.backend.linear)
     return simplest_first(dynamics, template.elements)
 
@@ -111,7 +114,7 @@ def without_rewritten(
 
 
 def is_dispersive(dynamics: Dynamics) -> bool:
-    """Whether the equation is u_t = L u + terms of higher degree, in one space variable.
+    """Tell whether the equation is u_t = L u + terms of higher degree, in one space variable.
 
     If L has constant coefficients and order m >= 2, then each law has a part of degree at most 2
     in u. For its part of lowest degree n is conserved by L, which multiplies the symbol of a
@@ -136,7 +139,7 @@ def is_dispersive(dynamics: Dynamics) -> bool:
 
 
 def screened_slots(dynamics: Dynamics, names: Sequence[str], degree: int) -> list[Slot]:
-    """For a dispersive equation, the slots of the weights that have a density of degree <= 2."""
+    """Return a dispersive equation's slots, for the weights with a density of degree <= 2."""
     grading, independent = grading_of(dynamics), dynamics.symbols.independent
     steps = derivation_weights(dynamics, grading)
     everything = monomials(dynamics.order.descending(names), degree)
@@ -161,6 +164,7 @@ def screened_slots(dynamics: Dynamics, names: Sequence[str], degree: int) -> lis
 
 
 def assembled(dynamics: Dynamics, slots: Sequence[Slot], weights: Weights) -> Fluxes:
+    """Return the fluxes that have these coefficients in the slots."""
     return tuple(
         Polynomial.dot((w, slots[j].element) for j, w in weights.items() if slots[j].direction == i)
         for i in dynamics.symbols.directions

@@ -30,7 +30,7 @@ Pose = Callable[[System], Search]
 
 
 class Cases(NamedTuple):
-    """`doubts` say why a case might be missing."""
+    """The loci with more laws. `doubts` say why one might be missing."""
 
     cases: list[Case]
     doubts: list[str]

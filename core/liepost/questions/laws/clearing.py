@@ -16,7 +16,7 @@ Rules = dict[str, list[Polynomial]]
 
 
 def as_rules(atoms: Atoms, identities: Sequence[Polynomial]) -> tuple[Rules, list[Polynomial]]:
-    """The coefficients of one identity for each atom, inner atoms first, and the other ones."""
+    """Return the coefficients of one identity for each atom, inner first, and the other ones."""
     position = {a: k for k, a in enumerate(atoms.within(variables_of(identities)))}
     rules: Rules = {}
     others = []
@@ -38,7 +38,7 @@ def cleared(
     ring: PolynomialRing,
     most_terms: int,
 ) -> list[Polynomial]:
-    """The pseudo-remainders, all scaled by one factor that is not 0 where the atoms are defined."""
+    """Return the pseudo-remainders, all scaled by one factor that is not 0 where atoms exist."""
     found = list(polynomials)
     present = [p.variables for p in found]
     for name in reversed(list(rules)):

@@ -27,7 +27,7 @@ Derivation = Mapping[str, Polynomial]
 
 
 def _integral(fields: Sequence[Derivation]) -> Sequence[Derivation]:
-    """One multiple of all the derivations with integer coefficients, unless those are huge."""
+    """Scale all the derivations by one number to integer coefficients, unless those are huge."""
     scale = lcm(*{c.denominator for f in fields for p in f.values() for c in p.terms.values()})
     if scale == 1 or scale.bit_length() > tuning.LAWS_DENOMINATOR_BITS:
         return fields
@@ -35,7 +35,7 @@ def _integral(fields: Sequence[Derivation]) -> Sequence[Derivation]:
 
 
 def _is_smooth(dynamics: Dynamics, slot: Slot) -> bool:
-    """If u_t = abs(u), then u is a density, and u_x is none."""
+    """Tell whether the slot has a derivative. If u_t = abs(u), the density u_x has none."""
     try:
         form = dynamics.jets.normal(slot.element)
         for name in form.variables:
@@ -46,7 +46,12 @@ def _is_smooth(dynamics: Dynamics, slot: Slot) -> bool:
 
 
 class FluxSearch(Search):
-    """`slots` go from the most welcome in an answer to the least, so densities come last."""
+    """The search for fluxes. `slots` go from the most welcome to the least, densities last.
+
+    >>> import liepost as lp
+    >>> lp.laws(lp.parse("x' = y\\ny' = -x"), 2).dimension  # x^2 + y^2
+    1
+    """
 
     def __init__(
         self, dynamics: Dynamics, slots: Sequence[Slot], size: int, keep_trivial: bool = False
@@ -75,7 +80,7 @@ class FluxSearch(Search):
             yield fields[i].get(name, ZERO) if name else form.derive(fields[i].get)
 
     def abbreviated(self) -> Abbreviated:
-        """Each variable's derivative is evaluated once."""
+        """Return the conditions with a name for each variable's derivative."""
         names = [{v: f"#{i} {v}" for v in field} for i, field in enumerate(self.fields)]
         fields = [{v: Polynomial.variable(name) for v, name in own.items()} for own in names]
         definitions = {
@@ -91,7 +96,7 @@ class FluxSearch(Search):
         keep_trivial: bool = False,
         is_generic: bool = True,
     ) -> "FluxSearch":
-        """`is_generic` is false if special constants or initial data are to be tried too."""
+        """Pose the search up to a degree. If `is_generic`, no special case or data follows."""
         directions, entries = dynamics.symbols.directions, ansatz.varying(dynamics, entries)
         names = [v for p in entries if (v := p.as_variable()) and dynamics.jets.value(v) is None]
         may_screen = is_generic and not keep_trivial and len(names) == len(entries)
@@ -110,6 +115,7 @@ class FluxSearch(Search):
         return search
 
     def fluxes(self, kernel: Sequence[Weights]) -> list[Fluxes]:
+        """Return the fluxes of each vector of the kernel."""
         return [ansatz.assembled(self.dynamics, self.slots, weights) for weights in kernel]
 
     def laws(self, solutions: Solutions, kernel: Sequence[Weights]) -> Conserved:
@@ -134,7 +140,7 @@ class FluxSearch(Search):
 
 
 def presented(solutions: Solutions, fluxes: Fluxes) -> Law:
-    """Verified, and with its characteristic if the system is solved along one axis."""
+    """Verify a law, and add its characteristic if the system is solved along one axis."""
     dynamics = solutions.dynamics
     verify(solutions, divergence(dynamics.jets, fluxes))
     if solutions.invariants or triviality.solved_axis(dynamics) is None:

@@ -22,7 +22,7 @@ def _relations(polynomials: Sequence[Polynomial], ideal: Ideal) -> list[dict[int
 
 
 def _lifted(columns: Sequence[Polynomial], ideal: Ideal, names: Sequence[str]) -> list[Polynomial]:
-    """Coefficients of least degree for a relation in which the last column takes part."""
+    """Return coefficients of least degree for a relation in which the last column takes part."""
     for degree in range(tuning.LAWS_LIFTED_DEGREE + 1):
         if comb(len(names) + degree, degree) * len(columns) > tuning.LAWS_LIFTED_UNKNOWNS:
             break
@@ -39,7 +39,7 @@ def _lifted(columns: Sequence[Polynomial], ideal: Ideal, names: Sequence[str]) -
 def relations_modulo(
     polynomials: Sequence[Polynomial], ideal: Ideal, constants: Container[str], locus: Locus
 ) -> tuple[list[Weights], int]:
-    """The relations that hold for all the constants on the locus, and how many were not lifted."""
+    """Return the relations for all constants on the locus, and how many were not lifted."""
     ideal += locus.conditions
     order, ring, random = ideal.order, ideal.backend.ring, random_source("constants")
     names = [v for v in order.variables([*polynomials, *ideal.generators]) if v in constants]

@@ -14,7 +14,7 @@ from liepost.questions.laws.solutions import Solutions, tagged
 
 
 def has_initial_data(dynamics: Dynamics) -> bool:
-    """An ODE's first integrals hold for all data, so only a PDE's count."""
+    """Tell whether the model is a PDE with data. An ODE's integrals hold for all data."""
     system = dynamics.system
     fixes_a_value = any(
         c.relation == "=" and not all(map(dynamics.notation.is_constant, c.polynomial.variables))
@@ -24,6 +24,7 @@ def has_initial_data(dynamics: Dynamics) -> bool:
 
 
 def _solutions(search: FluxSearch) -> Solutions:
+    """Return the solutions of the initial value problem, as far as its invariants tell."""
     # Few models have data, and these are slow to import.
     from liepost.initial_set.problem import Problem
     from liepost.questions.invariants.search import find_invariants
@@ -58,7 +59,7 @@ def _solutions(search: FluxSearch) -> Solutions:
 
 
 def with_initial_data(search: FluxSearch, own: Conserved) -> Conserved:
-    """The laws of the equations alone, which are `own`, and then those that the data add."""
+    """Return the laws of the equations alone, which are `own`, and those that data add."""
     solutions = _solutions(search)
     found = search.fluxes(solutions.relations(search.conditions))
     laws, notes = [], ["these laws hold for the given initial data"]

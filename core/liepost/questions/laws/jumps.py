@@ -24,14 +24,14 @@ from liepost.questions.laws.completeness import Obligation
 
 
 def _count(condition: Condition) -> int:
-    """The number of its cases, without listing them."""
+    """Count the cases of the condition, without listing them."""
     if isinstance(condition, Constraint):
         return 1
     return (prod if condition.operator == "and" else sum)(map(_count, condition.parts))
 
 
 def _alternatives(guard: Condition) -> list[tuple[list[Polynomial], Condition]]:
-    """Sets of equations of which one holds at the jump, each with the whole of its condition."""
+    """Return sets of equations of which one holds at the jump, each with its condition."""
     if _count(guard) > tuning.LAWS_GUARD_CASES:
         return [(equations_in(c for c in conjuncts(guard) if isinstance(c, Constraint)), guard)]
     groups: dict[tuple[Polynomial, ...], list[Condition]] = {}
@@ -58,7 +58,7 @@ def _change(
 
 
 def jump_obligations(dynamics: Dynamics, elements: Sequence[Polynomial]) -> Iterator[Obligation]:
-    """The changes of the elements, in normal form, reduced by the equations of each condition."""
+    """Yield the changes of the elements at each jump, reduced by its condition's equations."""
     atoms, order, holders = dynamics.atoms, dynamics.order, dict[str, list[int]]()
     for j, element in enumerate(elements if dynamics.jumps else ()):
         for name in atoms.leaves(element.variables):

@@ -21,6 +21,14 @@ from liepost.runtime.progress import report
 
 
 class MultiplierSearch(Search):
+    """The search for multipliers up to a degree in the entries.
+
+    >>> import liepost as lp
+    >>> heat = lp.parse("independent t, x\\nu_t = u_xx")
+    >>> lp.laws(heat, 1, over="x", method="multipliers").dimension  # 1 and x
+    2
+    """
+
     def __init__(
         self, dynamics: Dynamics, entries: Sequence[Polynomial], degree: int, keep_trivial: bool
     ) -> None:
@@ -53,7 +61,7 @@ class MultiplierSearch(Search):
         )
 
     def _law(self, functions: Solutions, multipliers: tuple[Polynomial, ...]) -> Law | None:
-        """With fluxes whose divergence is the combination of the equations, for all functions."""
+        """Return the law whose divergence is this combination of the equations, if found."""
         target = Polynomial.dot(zip(multipliers, self.equations, strict=True))
         (target,) = functions.locus.reduce([functions.atoms.simplified(target)])
         if (found := integrated(functions, target)) is None:

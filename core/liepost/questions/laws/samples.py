@@ -20,7 +20,7 @@ from liepost.runtime.seeds import random_source
 
 
 class Sampled(NamedTuple):
-    """`is_bound` says that all the identities held, so that no relation is missing."""
+    """A kernel modulo a prime. If `is_bound`, all identities held, and no relation is missing."""
 
     kernel: list[dict[int, int]]
     prime: int
@@ -30,6 +30,7 @@ class Sampled(NamedTuple):
 def _kernel_at(
     points: ModularPoints, polynomials: Sequence[Polynomial], backend: Backend
 ) -> list[dict[int, int]]:
+    """Return the linear relations between the values of the polynomials at the points."""
     prime, width = points.prime, len(polynomials)
     count = width + tuning.LAWS_SPARE_POINTS
     if backend.modular is None:
@@ -61,7 +62,7 @@ def _blocks(
     constants: Container[str],
     solver: LinearSolver,
 ) -> list[list[int]]:
-    """The indices by weight, under the scalings that keep each polynomial and each identity.
+    """Group the indices by weight, under the scalings that keep each polynomial and identity.
 
     Relations split by weight, and small blocks need few points.
     """
@@ -81,7 +82,7 @@ def sampled_kernel(
     constants: Container[str],
     backend: Backend,
 ) -> Sampled:
-    """The relations between the polynomials for one random choice of the constants."""
+    """Return the relations between the polynomials for one random choice of the constants."""
     names = variables_of([*polynomials, *identities, *definitions.values()])
     defining = [p - Polynomial.variable(name) for name, p in definitions.items()]
     blocks = _blocks(polynomials, [*identities, *defining], constants, backend.linear)

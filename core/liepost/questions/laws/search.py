@@ -20,7 +20,7 @@ from liepost.runtime.progress import report
 
 
 class Law(NamedTuple):
-    """`factors` are the indices of the earlier first integrals whose product this one is."""
+    """A conservation law. `factors` index the earlier first integrals whose product it is."""
 
     fluxes: Fluxes
     characteristic: tuple[Polynomial, ...] | None = None
@@ -28,7 +28,7 @@ class Law(NamedTuple):
 
 
 class Conserved(NamedTuple):
-    """`doubts` say why a law of the template might be missing."""
+    """The laws that were found. `doubts` say why one of the template might be missing."""
 
     laws: list[Law]
     notes: Sequence[str] = ()
@@ -62,7 +62,7 @@ class Search(ABC):
         return self._with_obligations(self.obligations[0].polynomials.values())
 
     def abbreviated(self) -> Abbreviated:
-        """The conditions, in a form that is quick to evaluate."""
+        """Return the conditions in a form that is quick to evaluate."""
         return Abbreviated(self.conditions, {})
 
     def solutions(self, locus: Locus) -> Solutions:
@@ -71,7 +71,7 @@ class Search(ABC):
 
     @abstractmethod
     def laws(self, solutions: Solutions, kernel: Sequence[Weights]) -> Conserved:
-        """The verified laws that these relations give."""
+        """Return the verified laws that these relations give."""
 
     def _smaller_kernels(self, locus: Locus) -> Iterator[list[Weights]]:
         """Yield the kernels of lower degrees and orders, down to those that fit the budgets."""
@@ -120,6 +120,7 @@ class Search(ABC):
 
 
 def verify(solutions: Solutions, residual: Polynomial) -> None:
+    """Raise an error unless the residual is proved to vanish on the solutions."""
     if not solutions.vanishes(residual):
         name = solutions.backend.name
         raise BackendError(f"the backend '{name}' gave a kernel that fails its exact check")

@@ -40,11 +40,12 @@ class Abbreviated(NamedTuple):
 
 
 def tagged(parts: Iterable[tuple[object, Polynomial]]) -> Polynomial:
-    """Several polynomials as one, each times a new variable for its label."""
+    """Return the sum of the polynomials, each times a new variable for its label."""
     return Polynomial.dot((Polynomial.variable(f"#{label}"), p) for label, p in parts)
 
 
 def combined(weights: Weights, polynomials: Sequence[Polynomial]) -> Polynomial:
+    """Return the combination of the polynomials with these polynomial weights."""
     return Polynomial.dot((weight, polynomials[j]) for j, weight in weights.items())
 
 
@@ -123,7 +124,7 @@ class Solutions:
         return ideal.remainders(forms)
 
     def _columns(self, forms: Sequence[Polynomial]) -> list[Column]:
-        """The coefficients of the monomials, each row rid of the denominators of its constants."""
+        """Return the coefficients of the monomials, each row cleared of constant denominators."""
         columns = [parametric.by_constants(p, self.constants) for p in forms]
         names = [a for a in self.atoms.within(variables_of(forms)) if a in self.constants]
         rules: Rules = as_rules(self.atoms, identities(self.atoms, names))[0]
@@ -142,7 +143,7 @@ class Solutions:
         return list(columns)
 
     def matrix(self, polynomials: Sequence[Polynomial]) -> list[Column]:
-        """Columns whose relations vanish on the solutions, for any values of the constants."""
+        """Return columns whose relations vanish on the solutions, for any constants."""
         if self.is_free:
             return self._columns(self._forms(polynomials, tuning.LAWS_CLEARING))
         return self._columns(self._ideal(polynomials).remainders(polynomials))
@@ -161,7 +162,7 @@ class Solutions:
         return list(map(_numbers, self.backend.linear.relations([p.terms for p in forms])))
 
     def vanishes(self, polynomial: Polynomial) -> bool:
-        """Whether it is proved to be 0 on the solutions."""
+        """Tell whether the polynomial is proved to be 0 on the solutions."""
         with suppress(TooHardError):
             forms = self._forms([polynomial], tuning.LAWS_CLEARING)
             if parametric.is_relation({0: ONE}, self._columns(forms), self.locus):
@@ -173,7 +174,7 @@ class Solutions:
     def relations(
         self, polynomials: Sequence[Polynomial], short: Callable[[], Abbreviated] | None = None
     ) -> list[Weights]:
-        """A basis of the combinations that vanish on the solutions, ascending by last index.
+        """Return a basis of the combinations that vanish on the solutions, by last index.
 
         `short` gives the same polynomials in a form that is quicker to evaluate.
         """
@@ -213,6 +214,7 @@ class Solutions:
     def _sampled_relations(
         self, polynomials: Sequence[Polynomial], short: Abbreviated
     ) -> list[Weights]:
+        """Guess relations at random points, and prove each or solve exactly on its support."""
         from liepost.questions.laws.samples import sampled_kernel
 
         if not 0 < len(polynomials) <= tuning.LAWS_SAMPLED_COLUMNS:
@@ -247,6 +249,6 @@ class Solutions:
         return found + [vector for vector in more if max(vector) not in taken]
 
     def independent(self, polynomials: Sequence[Polynomial]) -> list[int]:
-        """The indices of those that are no combination of earlier ones, on the solutions."""
+        """Return the indices of those that are no combination of earlier ones on solutions."""
         dependent = set(map(max, self.relations(polynomials)))
         return [j for j in range(len(polynomials)) if j not in dependent]

@@ -7,7 +7,7 @@ from liepost.questions.laws.fluxes import FluxSearch
 
 
 def conserved_totals(dynamics: Dynamics) -> list[Polynomial]:
-    """A verified basis, with short non-negative totals first. They hold across every jump.
+    """Return a verified basis of the totals that jumps keep too, short non-negative first.
 
     The coefficients may be polynomials in the constants.
     """

@@ -22,7 +22,7 @@ EXACT_TEST = f"{CHARACTERISTIC_TEST}, which is exact here"
 
 
 def solved_axis(dynamics: Dynamics) -> int | None:
-    """The direction, if any, in which each function has one equation, for a pure derivative."""
+    """Return the direction, if any, in which each function has one rule, for a pure derivative."""
     rules, symbols = dynamics.completion.rules, dynamics.symbols
     if dynamics.implicit or sorted(r.leader.function for r in rules) != sorted(symbols.functions):
         return None
@@ -35,7 +35,7 @@ def solved_axis(dynamics: Dynamics) -> int | None:
 
 
 def _curls(solutions: Solutions, laws: Sequence[Fluxes]) -> tuple[list[Fluxes], int]:
-    """The curls of the monomial potentials that may give these laws, and their degree."""
+    """Return the curls of the monomial potentials that may give these laws, and their degree."""
     dynamics = solutions.dynamics
     symbols, jets = dynamics.symbols, dynamics.jets
     grading = grading_of(dynamics, may_scale=not solutions.invariants)
@@ -80,7 +80,7 @@ def _curls(solutions: Solutions, laws: Sequence[Fluxes]) -> tuple[list[Fluxes], 
 def _beyond_curls(
     solutions: Solutions, laws: Sequence[Fluxes], known: Sequence[Fluxes] = ()
 ) -> tuple[list[int], str]:
-    """The laws that no curls, `known` laws and earlier ones give, and the words for this test."""
+    """Return the laws that no curls, `known` laws and earlier ones give, and the test's words."""
     jets = solutions.dynamics.jets
     laws, known = ([tuple(jets.normal_all(law)) for law in group] for group in (laws, known))
     curls, degree = _curls(solutions, laws)
@@ -91,7 +91,7 @@ def _beyond_curls(
 
 
 def nontrivial(solutions: Solutions, laws: Sequence[Fluxes]) -> tuple[list[int], list[str]]:
-    """The laws that are no combination of earlier and trivial ones, and a note on the test."""
+    """Return the laws that no earlier and trivial ones combine to, and a note on the test."""
     dynamics = solutions.dynamics
     jets, symbols = dynamics.jets, dynamics.symbols
     if len(symbols.independent) == 1:

@@ -13,17 +13,18 @@ Fluxes = tuple[Polynomial, ...]
 
 
 def partials(jets: Jets, polynomial: Polynomial) -> dict[Derivative, Polynomial]:
-    """The partial derivatives by the functions and their derivatives."""
+    """Return the partial derivatives by the functions and their derivatives."""
     known = jets.symbols.derivatives
     return {known[v]: p for v, p in jets.atoms.gradient(polynomial).items() if v in known}
 
 
 def divergence(jets: Jets, fluxes: Fluxes) -> Polynomial:
+    """Return the sum of each flux's total derivative in its direction, in normal form."""
     return Polynomial.sum(jets.derive(jets.normal(p), i) for i, p in enumerate(fluxes))
 
 
 def euler_operator(free: Jets, polynomial: Polynomial) -> dict[str, Polynomial]:
-    """The variational derivative by each function, by Horner's rule. `free` has no rules.
+    """Return the variational derivative by each function. `free` has no rules.
 
     They all vanish exactly when the polynomial is a divergence.
     """
@@ -52,7 +53,7 @@ class Characteristics:
         self._raised: dict[tuple[Derivative, int], dict[Derivative, Polynomial]] = {}
 
     def _principal_part(self, form: Polynomial, i: int) -> dict[Derivative, Polynomial]:
-        """The coefficients of the principal derivatives in a normal form's derivative."""
+        """Return the coefficients of the principal derivatives in a normal form's derivative."""
         jets, known = self.jets, self.jets.symbols.derivatives
         leaves = [known[v] for v in jets.atoms.leaves(form.variables) if v in known]
         if not any(jets.rule_for(d.shifted(i)) for d in leaves):
@@ -61,7 +62,7 @@ class Characteristics:
         return {d: p for d, p in raised.items() if jets.rule_for(d)}
 
     def of(self, fluxes: Fluxes) -> dict[Derivative, Polynomial]:
-        """The multiplier of each leader's rule."""
+        """Return the multiplier of each leader's rule."""
         jets = self.jets
         pending: dict[Derivative, Polynomial] = {}
         result: dict[Derivative, Polynomial] = {}
@@ -87,7 +88,7 @@ class Characteristics:
 
 
 def principal_symbol(jets: Jets, equations: Sequence[Polynomial]) -> Polynomial:
-    """The determinant of the linearised equations at a random covector: its part of highest order.
+    """Return the leading part of the linearised equations' determinant at a random covector.
 
     This is the symbol of Douglis and Nirenberg. Where it is not 0, the equations obey no
     differential identity. It is 0 if there are more equations than functions, or too many.

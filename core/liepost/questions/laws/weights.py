@@ -33,7 +33,7 @@ def _time_order(dynamics: Dynamics) -> int:
 
 
 def scaling(dynamics: Dynamics) -> Grading:
-    """The one scaling in which a derivative in space weighs 1, and each function more than 0."""
+    """Return the one scaling in which a derivative in space weighs 1, and functions over 0."""
     symbols, notation = dynamics.symbols, dynamics.notation
     if len(symbols.independent) == 1:
         raise _refusal(
@@ -70,7 +70,7 @@ def scaling(dynamics: Dynamics) -> Grading:
 
 
 def _is_normal(known: Mapping[str, Derivative], monomial: Monomial) -> bool:
-    """Whether it is the leading term of no derivative in space."""
+    """Tell whether the monomial is the leading term of no derivative in space."""
 
     def rank(d: Derivative) -> tuple[object, ...]:
         return sum(d.orders), d.orders, d.function
@@ -98,6 +98,7 @@ class WeightedMonomials:
         ansatz.check_size(self.count(weight) * len(dynamics.symbols.independent), hint)
 
     def count(self, weight: int) -> int:
+        """Count the monomials that a flux of a density of this weight may have."""
         return sum(number for total, number in self.counts.items() if total <= weight + self.shift)
 
     def _of(self, weight: Scalar, first: int = 0) -> Iterator[Monomial]:
@@ -115,7 +116,7 @@ class WeightedMonomials:
         return [Slot(direction, p) for p in elements]
 
     def search(self, weight: int, keep_trivial: bool, is_generic: bool) -> FluxSearch:
-        """For the laws whose densities weigh at most this much."""
+        """Pose the search for the laws whose densities weigh at most this much."""
         dynamics, symbols = self.dynamics, self.dynamics.symbols
         may_screen = is_generic and not keep_trivial and ansatz.is_dispersive(dynamics)
         slots: list[Slot] = []

@@ -66,7 +66,7 @@ def _entries(closure: Closure, random: Random, prime: int) -> dict[tuple[int, in
 def _walks(
     terms: Callable[[int, Random], JacobianTerms], width: int, backend: Backend
 ) -> list[Closure]:
-    """The random walk, if the model is large and the backend has dense matrices."""
+    """Return the closure by a random walk, if the model is large and the backend has matrices."""
     if (modular := backend.modular) is None or width < tuning.LUMP_WALK_FROM:
         return []
     from liepost.questions.reduction.lump.random_walk import guess_by_walk
@@ -82,7 +82,7 @@ def _walks(
 def _polynomial_basis(
     polynomials: list[Polynomial], index: dict[str, int], backend: Backend
 ) -> Basis | None:
-    """Sparse elimination suits a space that does not fill in, and the walk any other."""
+    """Return a verified basis, by sparse elimination or, if that fills in, by the walk."""
     from liepost.questions.reduction.lump.polynomial_closure import PolynomialJacobian
 
     jacobian = PolynomialJacobian(polynomials, index)
@@ -93,7 +93,7 @@ def _polynomial_basis(
 
 
 class _Lumping(Projection):
-    """y = C x. A variable that stands alone keeps its name."""
+    """The projection y = C x. A variable that stands alone keeps its name."""
 
     is_reversible = False
 
@@ -119,7 +119,7 @@ class _Lumping(Projection):
         return Polynomial({m: c for m, c in p.terms.items() if self.others.isdisjoint(m)})
 
     def _descends_formally(self, p: Polynomial) -> bool:
-        """Whether p is a polynomial in the new variables, and in atoms whose arguments descend."""
+        """Tell whether p is a polynomial in the new variables and in atoms of those."""
         atoms, ring = self.dynamics.atoms, self.dynamics.backend.ring
         for name in p.variables:
             if name in atoms and name not in self._descends:
@@ -129,7 +129,7 @@ class _Lumping(Projection):
         return ring.substitute([self._restricted(p).renamed(self.pivots)], self._merged) == [p]
 
     def image(self, p: Polynomial) -> Polynomial | None:
-        """The g with p(x) = g(C x), found by restricting p to a complement of the kernel of C."""
+        """Return the g with p(x) = g(C x), by restricting p to a complement of C's kernel."""
         atoms = self.dynamics.atoms
         p = self.dynamics.jets.normal(p)
         if self._descends_formally(p):
@@ -152,7 +152,7 @@ class _Lumping(Projection):
         return None
 
     def is_exact(self, observables: Sequence[Polynomial]) -> bool:
-        """Whether the observables, the rates and the jumps are functions of the new variables."""
+        """Tell whether the observables, rates and jumps are functions of the new variables."""
         needed = [*observables, *map(self.old_rate, self.aggregates)]
         for jump in self.dynamics.jumps:
             if changes := self.changes(jump):
@@ -170,7 +170,7 @@ def _are_independent(dynamics: Dynamics, names: set[str]) -> bool:
 def _verified(
     dynamics: Dynamics, variables: list[str], polynomials: list[Polynomial]
 ) -> tuple[_Lumping, bool]:
-    """The lumping, and whether it is known to be the least."""
+    """Return an exact lumping, and whether it is known to be the least."""
     index, atoms = {name: j for j, name in enumerate(variables)}, dynamics.atoms
     names = variables_of(polynomials) if atoms else set()
     is_small = not atoms and sum(map(len, polynomials)) < tuning.LUMP_ARRAYS_FROM
@@ -194,7 +194,7 @@ def _verified(
 
 
 def _behind(lumping: _Lumping, model: Model) -> list[str]:
-    """The lost variables that the source reads where the model has an input or a free jump."""
+    """Return the lost variables that the source reads where the model has an input or free jump."""
     old, dynamics = lumping.system.model, lumping.dynamics
     jumps = zip(old.jumps, dynamics.jumps, strict=True)
     events = [when.event for when, jump in jumps if when.event and lumping.changes(jump)]
@@ -206,7 +206,12 @@ def _behind(lumping: _Lumping, model: Model) -> list[str]:
 
 
 def lump(task: Task, dynamics: Dynamics, variables: list[str], keep: Forms) -> Reduced:
-    """The model in sums of these variables, with the observables of `keep` as its outputs."""
+    """Return the model in sums of these variables, with the observables of `keep` as outputs.
+
+    >>> import liepost as lp
+    >>> lp.lump(lp.parse("x' = y + z\\ny' = x*y\\nz' = x*z"), "x").dimension
+    2
+    """
     jets = dynamics.jets
     observables = jets.normal_all(list(keep.values()))
     rates = rates_of(dynamics, variables)

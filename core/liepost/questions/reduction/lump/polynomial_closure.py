@@ -32,7 +32,7 @@ from liepost.runtime.progress import report
 
 
 def _without_denominators(values: list[Scalar]) -> tuple[list[int], int]:
-    """Integers in the same ratio, and the factor between."""
+    """Return the values times their common denominator, and that denominator."""
     denominators = list(map(attrgetter("denominator"), values))
     scale = lcm(*set(denominators))
     if scale == 1:
@@ -41,7 +41,7 @@ def _without_denominators(values: list[Scalar]) -> tuple[list[int], int]:
 
 
 def _numbered(table: Array, base: int) -> Array:
-    """A number for each row of the table, the same for equal rows."""
+    """Return a number for each row of the table, the same for equal rows."""
     numbers = np.zeros(len(table), np.int64)
     for column in table.T:
         if int(numbers.max(initial=0)) >= 2**62 // base:
@@ -51,7 +51,7 @@ def _numbered(table: Array, base: int) -> Array:
 
 
 class PolynomialJacobian:
-    """Of the rates of the variables in `index`, which the observables follow as further rows.
+    """The Jacobian of the rates of the variables in `index`, and then of the observables.
 
     Any other variable, such as the time or an input, is a parameter.
     """
@@ -69,7 +69,7 @@ class PolynomialJacobian:
         self._differentiate(list(numbers), index)
 
     def _differentiate(self, monomials: list[Monomial], index: Mapping[str, int]) -> None:
-        """Each monomial's gradient, and for each entry of it a number for the monomial left."""
+        """Store each monomial's gradient, and number the monomials in those gradients."""
         parameters = sorted(set().union(*monomials) - index.keys())
         number = {**index, **dict(zip(parameters, count(self.width)))}
         factors = np.fromiter(map(number.__getitem__, chain.from_iterable(monomials)), np.int64)
@@ -92,7 +92,7 @@ class PolynomialJacobian:
         self._gradients = Sparse(starts, variables, powers)
 
     def _images(self, rows: Sparse, field: Sparse, prime: int | None) -> Sparse:
-        """The coefficient vectors of each row times the Jacobian. None is empty."""
+        """Return the non-empty coefficient vectors of each row times the Jacobian."""
         sums, gradients = rows.times(field, prime), self._gradients
         owners, entries = spread(gradients.starts, sums.columns)
         keys = sums.rows[owners] * self._rest_count + self._rests[entries]
@@ -109,6 +109,7 @@ class PolynomialJacobian:
         return self._field._replace(values=(values % prime).astype(integers([prime]).dtype))
 
     def terms(self, prime: int) -> JacobianTerms:
+        """Return the terms of the Jacobian modulo the prime."""
         field, gradients = self._modulo(prime), self._gradients
         owners, entries = spread(gradients.starts, field.columns)
         values = field.values[owners] * gradients.values[entries] % prime
@@ -117,7 +118,7 @@ class PolynomialJacobian:
         )
 
     def closure(self, prime: int, random: Random, most: float = inf) -> Rows | None:
-        """The least space that holds the observables.
+        """Return the least invariant space that holds the observables, modulo the prime.
 
         None once the echelon form has over `most` different entries, which is how fill-in shows.
         """
@@ -139,7 +140,7 @@ class PolynomialJacobian:
         return span.rows
 
     def preserves(self, basis: Mapping[int, Vector]) -> bool:
-        """Whether each image of a row or an observable is exactly a combination of these rows.
+        """Tell whether each image of a row or an observable is a combination of these rows.
 
         The basis is in reduced echelon form, so the weights are the image's entries at the pivots.
         """
@@ -161,7 +162,7 @@ class PolynomialJacobian:
 
 
 def _in_kernel(span: ModularSpan, free: Array) -> Array:
-    """The vector that the span annihilates, and that equals `free` outside the pivots."""
+    """Return the vector that the span annihilates, and that equals `free` outside the pivots."""
     vector, pivots = free.copy(), list(span.rows)
     vector[pivots] = 0
     vector[pivots] = (

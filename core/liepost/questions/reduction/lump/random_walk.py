@@ -20,7 +20,7 @@ from liepost.runtime.progress import report
 
 
 class JacobianTerms(NamedTuple):
-    """Each term is a value times a numbered monomial. Rows past the variables are observables."""
+    """A Jacobian's terms: values times numbered monomials. The last rows are observables."""
 
     rows: Array
     columns: Array
@@ -29,7 +29,7 @@ class JacobianTerms(NamedTuple):
 
 
 class _Walk:
-    """Distinct monomials are linearly independent, so each takes a random value of its own."""
+    """The walk. Distinct monomials are independent, so each takes a random value of its own."""
 
     def __init__(self, terms: JacobianTerms, width: int, prime: int, random: Random) -> None:
         self.prime, self.generator = prime, np.random.default_rng(random.getrandbits(64))
@@ -59,7 +59,7 @@ class _Walk:
 
 
 def _proportional_columns(walk: _Walk, width: int) -> tuple[Array, Array, Array] | None:
-    """The first column of each class, and for each column its class and its ratio to that first.
+    """Return each class's first column, and each column's class and ratio to that first.
 
     A column of zeros has the class -1.
     """
@@ -87,7 +87,7 @@ def _proportional_columns(walk: _Walk, width: int) -> tuple[Array, Array, Array]
 def _merged(
     terms: JacobianTerms, firsts: Array, classes: Array, ratios: Array, prime: int
 ) -> JacobianTerms:
-    """The Jacobian on the vectors that are given by their entries at the classes' first columns."""
+    """Return the Jacobian on the vectors that are given by their entries at the first columns."""
     extra = np.arange(max(int(terms.rows.max()) + 1 - len(classes), 0))
     rows = np.concatenate((classes, len(firsts) + extra))[terms.rows]
     weights = np.concatenate((ratios, np.ones_like(extra)))[terms.rows]
@@ -98,7 +98,7 @@ def _merged(
 
 
 def _echelon_form(walk: _Walk, width: int, modular: ModularArithmetic) -> tuple[Array, Array]:
-    """The pivots and the rows of the space that the walk spans."""
+    """Return the pivots and the rows of the space that the walk spans."""
     vectors: list[Array] = []
     rank, patience = 0, tuning.LUMP_WALK_PATIENCE
     while rank + patience > len(vectors):
@@ -118,7 +118,7 @@ def _echelon_form(walk: _Walk, width: int, modular: ModularArithmetic) -> tuple[
 def guess_by_walk(
     terms: JacobianTerms, width: int, prime: int, modular: ModularArithmetic, random: Random
 ) -> Rows | None:
-    """The rows of a reduced echelon form, by pivot. None if the walk does not suit the model."""
+    """Return the rows of a reduced echelon form by pivot, or None if the walk does not suit."""
     found = len(terms.rows) and _proportional_columns(_Walk(terms, width, prime, random), width)
     if not found or not len(found[0]):
         return None

@@ -52,7 +52,7 @@ class _Sample:
         self._weights = [random.randrange(1, prime) for _ in closure.jumps]
 
     def formal(self, arguments: Iterable[Polynomial]) -> Row:
-        """The gradient of an unknown function of these arguments."""
+        """Return the gradient of an unknown function of these arguments."""
         parts = [(self.random.randrange(1, self.prime), self.gradient(p)) for p in arguments]
         return _combination(parts, self.prime)
 
@@ -88,7 +88,7 @@ class _Sample:
 
 
 class SampledJacobian:
-    """Of the rates of the variables in `index`, which the observables follow as further rows.
+    """The Jacobian of the rates of the variables in `index`, and then of the observables.
 
     With `is_formal` every atom has a formal derivative. The space may then be larger than it need
     be, but each atom that is left in a sum is a function of the new variables by itself.
@@ -110,7 +110,7 @@ class SampledJacobian:
                 self.displacements[index[name]].append((k, value - Polynomial.variable(name)))
 
     def terms(self, prime: int, random: Random) -> JacobianTerms:
-        """The Jacobians at a few points. Each point stands for a monomial of its own."""
+        """Return the Jacobians at a few points, each of which stands for a monomial."""
         import numpy as np
 
         from liepost.questions.reduction.lump.random_walk import JacobianTerms
@@ -125,7 +125,7 @@ class SampledJacobian:
         return JacobianTerms(*np.array(entries, np.int64).reshape(-1, 4).T)
 
     def closure(self, prime: int, random: Random) -> Rows:
-        """Points are added until one of them brings nothing new."""
+        """Return the least space that holds the observables, adding points until it stays."""
         span, samples = ModularSpan(prime), []
         observables = [{i: 1} for i in range(len(self.index), len(self.polynomials))]
         while True:

@@ -14,13 +14,13 @@ _WORD = 2**63
 
 
 def integers(values: Sequence[int]) -> Array:
-    """In machine words if they fit, and else as Python's integers."""
+    """Return an array of machine words if the values fit, and else of Python's integers."""
     fits = max(map(abs, values), default=0) < _WORD // 2
     return np.array(values, dtype=np.int64 if fits else object)
 
 
 def spread(starts: Array, chosen: Array) -> tuple[Array, Array]:
-    """Each index in the ranges starts[k]:starts[k + 1], for k in `chosen`, after its k's place."""
+    """Return for each index in starts[k]:starts[k + 1] the place of k in `chosen`, and itself."""
     lengths = starts[chosen + 1] - starts[chosen]
     owners = np.repeat(np.arange(len(chosen)), lengths)
     shifts = starts[chosen] - (np.cumsum(lengths) - lengths)
@@ -28,7 +28,7 @@ def spread(starts: Array, chosen: Array) -> tuple[Array, Array]:
 
 
 def multiplied(left: Array, right: Array, prime: int | None, summands: int = 1) -> Array:
-    """Entry by entry, in a type in which this many of the products can be added."""
+    """Multiply entry by entry, in a type in which this many of the products can be added."""
     if len(left) and left.dtype != object and right.dtype != object:
         largest = int(abs(left).max()) * int(abs(right).max())
         if (max(largest, prime * summands) if prime else largest * summands) >= _WORD:
@@ -37,12 +37,12 @@ def multiplied(left: Array, right: Array, prime: int | None, summands: int = 1) 
 
 
 def first_of_runs(keys: Array) -> Array:
-    """Where each run of equal keys starts."""
+    """Return the index at which each run of equal keys starts."""
     return np.flatnonzero(np.concatenate(([len(keys) > 0], keys[1:] != keys[:-1])))
 
 
 class Sparse(NamedTuple):
-    """Row i has the `values` at the `columns`, from starts[i] up to starts[i + 1]."""
+    """A matrix whose row i has the `values` at the `columns`, from starts[i] to starts[i + 1]."""
 
     starts: Array
     columns: Array
@@ -58,7 +58,7 @@ class Sparse(NamedTuple):
     def summed(
         rows: Array, columns: Array, values: Array, height: int, prime: int | None
     ) -> Sparse:
-        """From entries in any order. Those at one place are added."""
+        """Build a matrix from entries in any order, and add those at one place."""
         keys = rows * (int(columns.max(initial=0)) + 1) + columns
         order = np.argsort(keys)
         firsts = first_of_runs(keys[order])
@@ -94,6 +94,6 @@ class Sparse(NamedTuple):
         return Sparse.summed(self.rows[owners], other.columns[entries], values, self.height, prime)
 
     def applied_to(self, vector: Array, prime: int) -> Array:
-        """The product with a column vector. No row may be empty."""
+        """Return the product with a column vector. No row may be empty."""
         products = multiplied(self.values, vector[self.columns], prime, len(vector))
         return np.add.reduceat(products, self.starts[:-1]) % prime if self.height else products
