@@ -53,6 +53,11 @@ class Classification(NamedTuple):
     is_complete: bool
 
 
+def as_weights(vector: Vector) -> Weights:
+    """Return a vector of numbers as one of constant polynomials."""
+    return {j: Polynomial.constant(c) for j, c in vector.items()}
+
+
 def by_constants(polynomial: Polynomial, constants: Container[str]) -> dict[Monomial, Polynomial]:
     """Return the coefficient in the constants of each monomial in the other variables."""
     groups: dict[Monomial, dict[Monomial, Scalar]] = {}
@@ -137,7 +142,7 @@ def kernel(columns: Sequence[Column], locus: Locus) -> list[Weights]:
                 holders[j].append(i)
         found = []
         for vector in locus.backend.linear.kernel(special, len(columns)):
-            weights = {j: Polynomial.constant(c) for j, c in vector.items()}
+            weights = as_weights(vector)
             if names and not is_relation(weights, columns, locus):
                 met = sorted({i for j in vector for i in holders[j]})
                 (weights,) = _lifted(

@@ -77,7 +77,7 @@ def decide(problem: Problem, claims: Sequence[Polynomial]) -> Holds | Fails | Op
     >>> lp.check(lp.parse("x' = y\\ny' = x\\nx(0) = 1\\ny(0) = 1"), "x = y").status
     'proved'
     """
-    forms = [problem.jets.normal(p) for p in claims]
+    forms = problem.jets.normal_all(claims)
     if not problem.dynamics.completion.closed:
         known = implicit_consequences(problem, forms)
         if known.contains(forms):

@@ -24,7 +24,7 @@ def post(problem: Problem, template: list[Polynomial]) -> tuple[list[Polynomial]
     """
     jets, backend = problem.jets, problem.backend
     basis = template
-    newest = {jets.symbols.no_orders: [jets.normal(p) for p in template]}
+    newest = {jets.symbols.no_orders: jets.normal_all(template)}
     earlier: list[list[Polynomial]] = []
     if jets.closure(variables_of(*newest.values())) is None:
         raise InputError(

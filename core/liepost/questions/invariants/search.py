@@ -184,7 +184,7 @@ def find_by_plain_chain(problem: Problem, template: Template) -> Found:
 
 def _by_membership(problem: Problem, template: Template) -> Found:
     """Find the algebraic consequences of implicit equations, which give no series."""
-    forms = [problem.jets.normal(p) for p in template.elements]
+    forms = problem.jets.normal_all(template.elements)
     known = implicit_consequences(problem, forms)
     known += problem.dynamics.identities(variables_of(forms)).generators
     relations = problem.backend.linear.relations([p.terms for p in known.remainders(forms)])

@@ -55,9 +55,8 @@ def cleared(
         tail = -Polynomial.dot((p, w**k) for k, p in enumerate(lower))
         images = [w**k for k in range(len(lower))]
         for _ in range(excess):
-            *below, top = [*(images[-1] * w).coefficients_in(name), *[ZERO] * len(lower)][
-                : len(lower) + 1
-            ]
+            padded = (images[-1] * w).coefficients_in(name) + [ZERO] * len(lower)
+            *below, top = padded[: len(lower) + 1]
             rest = Polynomial.dot((p, w**k) for k, p in enumerate(below))
             scaled = images if lead == ONE else ring.multiply([(p, lead) for p in images])
             images = [*scaled, rest * lead + top * tail]

@@ -56,12 +56,8 @@ class FluxSearch(Search):
     def __init__(
         self, dynamics: Dynamics, slots: Sequence[Slot], size: int, keep_trivial: bool = False
     ) -> None:
-        self.dynamics, self.slots, self.size, self.keep_trivial = (
-            dynamics,
-            slots,
-            size,
-            keep_trivial,
-        )
+        self.dynamics, self.slots = dynamics, slots
+        self.size, self.keep_trivial = size, keep_trivial
         report(f"differentiating {len(slots):,} fluxes")
         jets = dynamics.jets
         self.doubts: list[str] = []

@@ -10,15 +10,15 @@ from math import comb
 from liepost import tuning
 from liepost.algebra.ideal import Ideal
 from liepost.algebra.loci import Locus
-from liepost.algebra.parametric import Weights
+from liepost.algebra.parametric import Weights, as_weights
 from liepost.algebra.polynomial import ZERO, Polynomial, variables_of
 from liepost.algebra.template import monomials
 from liepost.runtime.seeds import random_source
 
 
-def _relations(polynomials: Sequence[Polynomial], ideal: Ideal) -> list[dict[int, Polynomial]]:
+def _relations(polynomials: Sequence[Polynomial], ideal: Ideal) -> list[Weights]:
     found = ideal.backend.linear.relations([p.terms for p in ideal.remainders(polynomials)])
-    return [{j: Polynomial.constant(c) for j, c in vector.items()} for vector in found]
+    return list(map(as_weights, found))
 
 
 def _lifted(columns: Sequence[Polynomial], ideal: Ideal, names: Sequence[str]) -> list[Polynomial]:

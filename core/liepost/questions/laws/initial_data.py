@@ -30,11 +30,8 @@ def _solutions(search: FluxSearch) -> Solutions:
     from liepost.questions.invariants.search import find_invariants
 
     dynamics = search.dynamics
-    problem, solver, constants = (
-        Problem(dynamics),
-        dynamics.backend.linear,
-        dynamics.symbols.constants,
-    )
+    problem = Problem(dynamics)
+    solver, constants = dynamics.backend.linear, dynamics.symbols.constants
     everything = [*search.conditions, *search.forms]
     names = sorted(variables_of(everything) | set(constants))
     degree = max(p.degree for p in everything) + bool(constants)

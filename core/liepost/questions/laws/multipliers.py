@@ -33,10 +33,8 @@ class MultiplierSearch(Search):
         self, dynamics: Dynamics, entries: Sequence[Polynomial], degree: int, keep_trivial: bool
     ) -> None:
         self.dynamics, self.keep_trivial = dynamics, keep_trivial
-        self.equations, self.free = (
-            dynamics.system.equations,
-            Jets(dynamics.system, [], dynamics.backend.ring),
-        )
+        self.equations = dynamics.system.equations
+        self.free = Jets(dynamics.system, [], dynamics.backend.ring)
         entries, count = ansatz.varying(dynamics, entries), len(self.equations)
         elements = ansatz.elements(dynamics, entries, degree)
         self.size = count * len(elements)

@@ -14,10 +14,9 @@ from liepost import tuning
 from liepost.algebra import parametric
 from liepost.algebra.fraction_free import Generic
 from liepost.algebra.ideal import Ideal
-from liepost.algebra.interfaces import Vector
 from liepost.algebra.loci import Locus
 from liepost.algebra.modular import Lifting
-from liepost.algebra.parametric import Column, TooHardError, Weights
+from liepost.algebra.parametric import Column, TooHardError, Weights, as_weights
 from liepost.algebra.polynomial import ONE, Monomial, Polynomial, variables_of
 from liepost.atoms.identities import identities
 from liepost.atoms.relations import without_shifts
@@ -47,10 +46,6 @@ def tagged(parts: Iterable[tuple[object, Polynomial]]) -> Polynomial:
 def combined(weights: Weights, polynomials: Sequence[Polynomial]) -> Polynomial:
     """Return the combination of the polynomials with these polynomial weights."""
     return Polynomial.dot((weight, polynomials[j]) for j, weight in weights.items())
-
-
-def _numbers(vector: Vector) -> Weights:
-    return {j: Polynomial.constant(c) for j, c in vector.items()}
 
 
 class Solutions:
@@ -159,7 +154,7 @@ class Solutions:
                 if self.locus.bound:
                     return parametric.kernel(columns, Locus([], self.locus.order, self.backend))
             self.is_settled = False
-        return list(map(_numbers, self.backend.linear.relations([p.terms for p in forms])))
+        return list(map(as_weights, self.backend.linear.relations([p.terms for p in forms])))
 
     def vanishes(self, polynomial: Polynomial) -> bool:
         """Tell whether the polynomial is proved to be 0 on the solutions."""
@@ -231,7 +226,7 @@ class Solutions:
         self.doubts += [] if sampled.is_bound else [_UNUSED]
         found, support = [], set[int]()
         for vector in sampled.kernel:
-            lifted = _numbers(Lifting(vector, sampled.prime).rationals() or {})
+            lifted = as_weights(Lifting(vector, sampled.prime).rationals() or {})
             if lifted and self.vanishes(combined(lifted, polynomials)):
                 found.append(lifted)
             else:
