@@ -50,7 +50,8 @@ def scaling(dynamics: Dynamics) -> Grading:
             dynamics, f"polynomials in the functions and their derivatives, without {odd[0]}"
         )
     bases, space = [*symbols.functions, *symbols.independent], symbols.independent[1:]
-    homogeneous = [*equation_terms(dynamics), [(x,) for x in space]]
+    homogeneous = equation_terms(dynamics)
+    homogeneous.append([(x,) for x in space])
     own = partial(dimension, symbols)
     basis = scalings(homogeneous, bases, dynamics.backend.linear, own)
     if not basis or space[-1] not in basis[-1]:
