@@ -22,7 +22,7 @@ def power(scope: Scope, base: Polynomial, exponent: Polynomial) -> Polynomial:
 
 
 def log_of_size(scope: Scope, parts: Sequence[Polynomial]) -> Polynomial:
-    """log(abs(p)), for p's real and imaginary parts. As log(p^2)/2 it needs no switch."""
+    """Return log(abs(p)) from the parts of p. As log(p^2)/2 it needs no switch."""
     parts = [p for p in parts if p]
     if len(parts) == 1 and (sign := scope.atoms.sign_of(parts[0])):
         return _OF_ONE["log"](scope, parts[0] * sign)
@@ -87,6 +87,7 @@ ALWAYS = ("exp", "sin", "cos", "tan", "sinh", "cosh", "tanh", "atan", "log", "sq
 def apply(
     scope: Scope, name: str, arguments: Sequence[Polynomial], place: Place | None
 ) -> Polynomial:
+    """Apply a function of the language, and record its side conditions in the scope."""
     if side := _SIDES.get(name):
         return greatest([p * side for p in arguments], scope.atoms) * side
     if len(arguments) != 1:

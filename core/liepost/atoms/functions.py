@@ -179,12 +179,12 @@ def _nonnegative(p: Polynomial) -> Constraint:
 
 
 def _closed(p: Polynomial) -> list[SideCondition]:
-    """Defined for p >= 0, and singular on the edge."""
+    """Return the side condition of being defined for p >= 0, and singular at p = 0."""
     return [SideCondition(_nonnegative(p), _positive(p))]
 
 
 def _nonzero(atoms: Atoms, p: Polynomial) -> Iterable[SideCondition]:
-    """A product is not 0 if no factor is, and a root is not if its radicand is not."""
+    """Yield the conditions for p != 0: one for each visible factor, or for its radicand."""
     if len(p) != 1:
         yield SideCondition.plain(Constraint(atoms.oriented(p), "!="))
         return
@@ -197,7 +197,7 @@ def _nonzero(atoms: Atoms, p: Polynomial) -> Iterable[SideCondition]:
 
 
 def _power_needs(atoms: Atoms, atom: Atom) -> list[SideCondition]:
-    """0^p is 0 for p > 0, and a negative base needs a whole exponent or an odd root."""
+    """Return the side conditions of a power. A negative base needs an odd root."""
     base, exponent = atom.arguments
     if not exponent.is_constant:
         at_zero = all_of([Constraint(base, "="), _nonnegative(exponent)])
@@ -255,7 +255,7 @@ def _asin(x: Any, apply: Apply) -> Any:
 
 
 def sample_function(name: str, count: int) -> list[tuple[Scalar, list[Scalar]]]:
-    """The sum of c*exp(a . s) that stands for an arbitrary function in a witness, as (c, a)."""
+    """Return the pairs (c, a) of a sum of c*exp(a . s) that stands in for a function."""
     random = Random(name)
     return [
         (weight, [Fraction(random.randint(1, 9), 4) * sign for _ in range(count)])

@@ -46,7 +46,7 @@ class Interval:
 
     @staticmethod
     def between(low: Scalar | None, high: Scalar | None) -> Interval:
-        """None stands for no bound."""
+        """Return the interval with these ends, where None stands for no bound."""
         return Interval(_BELOW if low is None else (0, low), _ABOVE if high is None else (0, high))
 
     @staticmethod
@@ -67,7 +67,7 @@ class Interval:
         return other.low <= self.low and self.high <= other.high
 
     def __and__(self, other: Interval) -> Interval:
-        """What two enclosures of one number share. If nothing, no such number exists."""
+        """Intersect two enclosures of one number. If they are disjoint, either will do."""
         low, high = max(self.low, other.low), min(self.high, other.high)
         return Interval(low, high) if low <= high else other
 
@@ -100,7 +100,7 @@ class Interval:
         )
 
     def rounded(self) -> Interval:
-        """A slightly wider interval whose ends are short."""
+        """Return a slightly wider interval whose ends are short."""
         return Interval(
             (self.low[0], Fraction(floor(self.low[1] * _GRID), _GRID)),
             (self.high[0], Fraction(ceil(self.high[1] * _GRID), _GRID)),
@@ -112,6 +112,11 @@ _HALF = Fraction(1, 2)
 
 
 def enclose(polynomial: Polynomial, box: Mapping[str, Interval]) -> Interval:
+    """Return an interval with all values of the polynomial on a box.
+
+    >>> enclose(Polynomial.variable("x") ** 2 + 1, {"x": Interval.between(-1, 2)}).ends
+    (1, 5)
+    """
     total = Interval.point(0)
     for monomial, coefficient in polynomial.terms.items():
         term = Interval.point(coefficient)
@@ -122,7 +127,7 @@ def enclose(polynomial: Polynomial, box: Mapping[str, Interval]) -> Interval:
 
 
 def _series(x: Scalar, coefficient: Callable[[int], Scalar]) -> Interval:
-    """A power series at |x| <= 1/2, whose coefficients do not grow in size past the last term."""
+    """Enclose a power series at |x| <= 1/2 whose later coefficients do not grow in size."""
     total: Scalar = 0
     for k in reversed(range(_TERMS)):
         total = total * x + coefficient(k)
@@ -131,7 +136,7 @@ def _series(x: Scalar, coefficient: Callable[[int], Scalar]) -> Interval:
 
 
 def rising(at: Callable[[Scalar], Interval], x: Interval, values: Interval = WHOLE) -> Interval:
-    """A rising function with these values, from its enclosures at single points."""
+    """Enclose a rising function with these values, from its enclosures at single points."""
     return Interval(
         values.low if x.low[0] else max(values.low, at(x.low[1]).low),
         values.high if x.high[0] else min(values.high, at(x.high[1]).high),
@@ -185,7 +190,7 @@ def _atan_at(x: Scalar) -> Interval:
 
 @lru_cache(4096)
 def _circle_at(x: Scalar) -> tuple[Interval, Interval]:
-    """The sine and the cosine."""
+    """Enclose the sine and the cosine, by the formulas for the double angle."""
     if magnitude(x) > _FAR:
         return UNIT, UNIT
     if magnitude(x) > _HALF:
@@ -198,7 +203,7 @@ def _circle_at(x: Scalar) -> tuple[Interval, Interval]:
 
 
 def wave(x: Interval, is_sine: bool) -> Interval:
-    """An interval shorter than pi holds at most one extremum, where the slope changes sign."""
+    """Enclose the sine or the cosine. An interval shorter than pi has at most one extremum."""
     low, high = x.ends
     if low is None or high is None or high - low > 3:
         return UNIT

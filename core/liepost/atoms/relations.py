@@ -40,6 +40,7 @@ def relations(atoms: Atoms, names: list[str]) -> list[Polynomial]:
 def by_argument(
     atoms: Atoms, names: list[str], kinds: tuple[str, ...]
 ) -> dict[Polynomial, Functions]:
+    """Group the atoms of these functions by their argument."""
     family: dict[Polynomial, Functions] = {}
     for name in names:
         if (atom := atoms[name]).kind in kinds:
@@ -62,6 +63,7 @@ def _binomial(total: Polynomial, parts: list[tuple[Polynomial, Scalar]]) -> Poly
 
 
 def _of_one_argument(f: Functions) -> list[Polynomial]:
+    """Return the identities of circular or exponential functions of one argument."""
     found = []
     for sine, cosine, tangent, sign in (("sin", "cos", "tan", 1), ("sinh", "cosh", "tanh", -1)):
         if sine in f:
@@ -210,7 +212,7 @@ def _scaled_logarithms(
 
 
 def _of_logarithms(atoms: Atoms, names: list[str], exponentials: list[str]) -> list[Polynomial]:
-    """The logarithm of a product of powers is a linear combination."""
+    """Return the relations that write the logarithm of a product as a sum."""
     pairs = [(Polynomial.variable(a), atoms[a].argument) for a in exponentials if names]
     pairs += [(atoms[a].argument, Polynomial.variable(a)) for a in names]
     vectors = [(roots.exponents_of(p, atoms), value) for p, value in pairs]
@@ -232,7 +234,7 @@ def _by_base(atoms: Atoms, names: list[str]) -> dict[Polynomial, list[str]]:
 
 
 def _of_roots(atoms: Atoms, names: list[str]) -> list[Polynomial]:
-    """Roots of one radicand, powers that earlier roots express, and products of even roots."""
+    """Relate the roots of one radicand, and the powers of roots that earlier ones express."""
     found, variable = [], Polynomial.variable
     for a, b in (
         pair for group in _by_base(atoms, names).values() for pair in combinations(group, 2)
@@ -248,9 +250,14 @@ def _of_roots(atoms: Atoms, names: list[str]) -> list[Polynomial]:
             power = roots.by_other_roots(roots.scaled(vectors[name], k), signed[:i], atoms)
             if power and not atoms.within(power.variables - set(names)):
                 found.append(variable(name) ** k - power)
-    span, basis = Span[Polynomial](), []
+    return list(filter(None, found + _of_even_roots(atoms, vectors)))
+
+
+def _of_even_roots(atoms: Atoms, vectors: dict[str, roots.Exponents]) -> list[Polynomial]:
+    """Return the relations that write an even root as a product of powers of others."""
+    span, basis, found, variable = Span[Polynomial](), [], [], Polynomial.variable
     uses = Counter(f for vector in vectors.values() for f in vector)
-    for name in (name for name in names if atoms[name].root_index % 2 == 0):
+    for name in (name for name in vectors if atoms[name].root_index % 2 == 0):
         varying = {f: k for f, k in vectors[name].items() if not f.is_constant}
         if any(uses[f] == 1 for f in varying):  # A factor of its own rules out any relation.
             continue
@@ -264,11 +271,11 @@ def _of_roots(atoms: Atoms, names: list[str]) -> list[Polynomial]:
         if all(map(_is_small, (*weights.values(), *number.values()))):
             parts = [(variable(basis[j]), k) for j, k in weights.items()]
             found.append(_binomial(variable(name), [(roots.product_of(number, atoms), 1), *parts]))
-    return list(filter(None, found))
+    return found
 
 
 def _of_powers(atoms: Atoms, names: list[str]) -> list[Polynomial]:
-    """x^(n + k) = x^k * x^n and x^(k*n) = (x^n)^k, for whole k."""
+    """Return the relations x^(n + k) = x^k * x^n and x^(k*n) = (x^n)^k, for whole k."""
     found = []
     for base, group in _by_base(atoms, names).items():
         for a, b in permutations(group, 2):
@@ -285,7 +292,7 @@ def _of_powers(atoms: Atoms, names: list[str]) -> list[Polynomial]:
 
 
 def _of_exponent_sums(base: Polynomial, powers: list[tuple[str, Polynomial]]) -> list[Polynomial]:
-    """x^(1 - n)*x^n = x and x^(m + n) = x^m*x^n. Each side is a product, so this holds at 0 too."""
+    """Return relations such as x^(m + n) = x^m*x^n. As products, they hold at 0 too."""
     span, basis, found = Span[tuple[str, ...]](), [base], []
     span.add(ONE.terms)
     for name, exponent in sorted(powers, key=lambda pair: (len(pair[1]), pair[1].height)):

@@ -35,7 +35,7 @@ def _prime_powers(n: int) -> Mapping[Polynomial, Scalar]:
 
 
 def exponents_of(p: Polynomial, atoms: Atoms) -> Exponents:
-    """|p| as a product of powers of the sizes of its visible factors."""
+    """Return the exponents of |p| as a product of powers of its visible factors."""
     content = p.content
     found = dict(_prime_powers(content.numerator))
     add_multiple(found, -1, _prime_powers(content.denominator))
@@ -55,7 +55,7 @@ def exponents_of(p: Polynomial, atoms: Atoms) -> Exponents:
 
 
 def has_signed_factors(p: Polynomial, atoms: Atoms) -> bool:
-    """Whether p is positive, and the sign of each of its factors is known."""
+    """Tell whether p is positive, and the sign of each of its factors is known."""
     if atoms.sign_of(p) != 1:
         return False
     # Only the root of what is defined everywhere can stand in for another.
@@ -64,7 +64,7 @@ def has_signed_factors(p: Polynomial, atoms: Atoms) -> bool:
 
 
 def product_of(exponents: Mapping[Polynomial, Scalar], atoms: Atoms) -> Polynomial:
-    """The product of whole powers of the sizes of factors, whose signs are known."""
+    """Multiply whole powers of the sizes of factors whose signs are known."""
     sizes = ((f * (atoms.sign_of(f) or 1), int(k)) for f, k in exponents.items())
     return atoms.simplified(
         Polynomial.product(f**k if k > 0 else atoms.inverse(f) ** -k for f, k in sizes)
@@ -80,7 +80,7 @@ def scaled(exponents: Exponents, factor: Scalar) -> Exponents:
 
 
 def by_other_roots(wanted: Exponents, names: Iterable[str], atoms: Atoms) -> Polynomial | None:
-    """The quantity with these exponents as a product of these roots and of whole powers."""
+    """Write the quantity with these exponents by these roots and whole powers, if it can be."""
     vectors = {name: exponents_of(Polynomial.variable(name), atoms) for name in names}
     # A factor that no root has cannot be made, and one that a single root has cannot cancel.
     uses = Counter(f for vector in (wanted, *vectors.values()) for f, _ in _fractional(vector))

@@ -18,7 +18,7 @@ from liepost.atoms.table import Atoms
 
 
 class Scope:
-    """`branches` are the indicators of the enclosing branches.
+    """The side conditions of a formula so far, and the indicators of its enclosing `branches`.
 
     Within the condition of an `if`, an undefined operation makes its comparison false and needs
     nothing. There `is_test` is set, and `flags` collects the indicators of being defined.
@@ -36,7 +36,7 @@ class Scope:
         self.is_test = self.is_partial = False
 
     def inner(self) -> "Scope":
-        """An empty scope at the same place."""
+        """Return an empty scope within the same branches."""
         scope = Scope(self.atoms, self.is_constant)
         scope.branches, scope.is_test = self.branches, self.is_test
         return scope

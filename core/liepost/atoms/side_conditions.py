@@ -22,7 +22,7 @@ class SideCondition(NamedTuple):
 
     @staticmethod
     def plain(constraint: Constraint) -> "SideCondition":
-        """For an operation that is analytic wherever it is defined."""
+        """Return the condition of an operation that is analytic wherever it is defined."""
         return SideCondition(constraint, constraint)
 
     @property
@@ -39,7 +39,7 @@ class SideCondition(NamedTuple):
 
 
 def strongest(constraints: Iterable[Constraint]) -> list[Constraint]:
-    """The same conjunction with each polynomial once: p >= 0 and p != 0 make p > 0."""
+    """Return the same conjunction with each polynomial once: p >= 0 and p != 0 make p > 0."""
     relations: dict[Polynomial, set[str]] = {}
     for p, relation, _ in constraints:
         relations.setdefault(p / p.content, set()).add(relation)
@@ -58,7 +58,7 @@ def strongest(constraints: Iterable[Constraint]) -> list[Constraint]:
 
 
 def edges_of(conditions: Sequence[SideCondition]) -> list[SideCondition]:
-    """Those that may be met where their operation is not analytic, though all others are met."""
+    """Return the conditions that allow a singular point which no other one excludes."""
     implied = set(strongest(fact for c in conditions for fact in c.facts))
     singular = (c for c in conditions if c.is_singular_somewhere)
     return [c for c in singular if implied.isdisjoint(strongest([c.regular]))]

@@ -30,7 +30,7 @@ def _allowed(constraint: Constraint) -> Signs:
 
 
 class KnownSigns:
-    """`assumed` holds at all times. Every answer is for the points where the atoms are defined."""
+    """The signs that follow from constraints which always hold, where the atoms are defined."""
 
     def __init__(self, assumed: Iterable[Constraint] = ()) -> None:
         self._table: dict[Polynomial, Signs] = {}
@@ -53,6 +53,13 @@ class KnownSigns:
         return [p for p, signs in self._table.items() if signs <= NONNEGATIVE]
 
     def of(self, p: Polynomial, atoms: Atoms) -> Signs:
+        """Return the signs that p may have, by the rule of signs for sums and products.
+
+        >>> from liepost.atoms.table import Atoms
+        >>> atoms, x = Atoms(), Polynomial.variable("x")
+        >>> sorted(KnownSigns().of(x**2 + atoms.apply("sin", x) + 1, atoms))
+        [0, 1]
+        """
         if p.is_constant:
             return frozenset([sign(p.constant_term)])
         stated = self._table.get(p / p.content, ANY) if self._table else ANY
@@ -107,7 +114,7 @@ class KnownSigns:
 
 
 def holds_in_each_branch(constraint: Constraint, atoms: Atoms) -> bool:
-    """Whether the assumptions show it, or a switch does, as for y != 0 in if(y > 0, 1/y, 0)."""
+    """Tell whether the assumptions or the switches show it, as y != 0 in if(y > 0, 1/y, 0)."""
     if atoms.signs.satisfy(constraint, atoms):
         return True
     p = constraint.polynomial

@@ -16,7 +16,7 @@ class Step(NamedTuple):
 
 
 def inverted(equation: Polynomial, atoms: Atoms) -> Polynomial:
-    """p = log(c) for exp(p) = c, and p = exp(c) for log(p) = c, if c is a number."""
+    """Rewrite exp(p) = c as p = log(c), and log(p) = c as p = exp(c), if c is a number."""
     name = min(equation.variables) if len(equation.variables) == equation.degree == 1 else ""
     if name not in atoms or not (inverse := atoms[name].row.inverse) or not atoms.leaves([name]):
         return equation
@@ -26,7 +26,7 @@ def inverted(equation: Polynomial, atoms: Atoms) -> Polynomial:
 def _beside_atoms(
     equations: list[Polynomial], atoms: Atoms, order: Grevlex
 ) -> dict[str, Polynomial]:
-    """Values of variables that stand outside the atoms. No value holds a variable that has one."""
+    """Solve for variables outside the atoms, such that no value holds a solved variable."""
     found: dict[str, Polynomial] = {}
     used: set[str] = set()
     for written in equations:
@@ -45,7 +45,7 @@ def _beside_atoms(
 def solve_through_atoms(
     equations: Iterable[Polynomial], atoms: Atoms, order: Grevlex
 ) -> tuple[dict[str, Polynomial], list[Polynomial]]:
-    """Values for ordinary variables, and the other equations. Atoms follow their arguments."""
+    """Return values for ordinary variables, and the equations that remain."""
     values: dict[str, Polynomial] = {}
     pending = list(equations)
     while True:
@@ -61,7 +61,7 @@ def solve_through_atoms(
 
 
 def tower(equations: Iterable[Polynomial], order: Grevlex) -> list[Step] | None:
-    """An order in which each equation determines one new variable, if there is one."""
+    """Order the equations so that each determines one new variable, if that is possible."""
     rows = list(equations)
     degrees = [{v: max(m.count(v) for m in p.terms) for v in p.variables} for p in rows]
     users: dict[str, set[int]] = {}
@@ -71,7 +71,7 @@ def tower(equations: Iterable[Polynomial], order: Grevlex) -> list[Step] | None:
     rank = {name: k for k, name in enumerate(order.descending(users))}
 
     def option(name: str) -> tuple[int, int, int, int, str]:
-        """Wait, where possible, until an equation can be solved for its easiest variable."""
+        """Rank a variable, so that each equation is solved for its easiest one if possible."""
         (i,) = users[name]
         return degrees[i][name] - min(degrees[i].values()), -len(degrees[i]), rank[name], i, name
 

@@ -27,7 +27,7 @@ def _arbitrary(atom: Atom, parameters: Sequence[str]) -> str:
 
 
 def spelled(atom: Atom, parameters: Mapping[str, Sequence[str]]) -> str:
-    """`parameters` holds the declared arguments of each arbitrary function."""
+    """Return the atom's name. `parameters` has the declared arguments of arbitrary functions."""
     p = atom.argument
     match atom.kind:
         case "inverse":

@@ -24,7 +24,7 @@ from liepost.errors import UndefinedError
 
 
 def indicator(condition: Condition, atoms: Atoms) -> Polynomial:
-    """1 where the condition holds, and 0 elsewhere."""
+    """Return a polynomial in steps that is 1 where the condition holds, and 0 elsewhere."""
     if isinstance(condition, Constraint):
         p, relation, _ = condition
         if relation in (">", ">="):
@@ -46,7 +46,7 @@ def some(indicators: Sequence[Polynomial], atoms: Atoms) -> Polynomial:
 def _choice(
     pieces: Sequence[tuple[Polynomial, Polynomial]], otherwise: Polynomial, atoms: Atoms
 ) -> Polynomial:
-    """The value of the first piece whose indicator is 1."""
+    """Return the value of the first piece whose indicator is 1."""
     pairs, none_yet = [], ONE
     for holds, value in pieces:
         still_none = atoms.both(none_yet, ONE - holds)
@@ -56,7 +56,7 @@ def _choice(
 
 
 def greatest(values: Sequence[Polynomial], atoms: Atoms) -> Polynomial:
-    """For two values this shares its step with their minimum."""
+    """Return the maximum. For two values it has the same step as their minimum."""
     if len(values) == 2:
         return (values[0] + values[1] + atoms.absolute(values[0] - values[1])) / 2
     pieces = [
@@ -72,7 +72,7 @@ def _steps_in(conditions: Sequence[Condition], atoms: Atoms) -> list[str]:
 
 
 def in_turn(conditions: Sequence[Condition], negated: bool, atoms: Atoms) -> Condition:
-    """All these conditions, or the negation of that, where each presupposes the earlier ones.
+    """Join conditions of which each presupposes the earlier ones, or negate their conjunction.
 
     No alternative of the result mentions an atom that is undefined in it.
     """

@@ -122,16 +122,16 @@ class Atoms(dict[str, Atom]):
 
     @staticmethod
     def oriented(p: Polynomial) -> Polynomial:
-        """The primitive multiple whose first term is positive."""
+        """Return the primitive multiple of p whose first term is positive."""
         return p / (-p.content if _is_negative(p) else p.content) if p else p
 
     def sign_of(self, p: Polynomial) -> int | None:
-        """1 or -1, where the assumptions and the functions' own signs show it."""
+        """Return 1 or -1, if the assumptions and the functions' own signs show the sign of p."""
         signs = self.signs.of(p, self)
         return 1 if signs == {1} else -1 if signs == {-1} else None
 
     def side_conditions(self, atom: Atom) -> list[SideCondition]:
-        """Those of applying the function to these arguments, less the ones that visibly hold."""
+        """Return the side conditions of the atom, less those that visibly hold."""
         found = (c for c in atom.row.needs(self, atom) if not self._holds([c.regular]))
         return [
             c._replace(defined=TRUE)
@@ -144,7 +144,7 @@ class Atoms(dict[str, Atom]):
         return all(_VISIBLE.satisfy(c, self) for c in constraints)
 
     def is_total(self, name: str) -> bool:
-        """Whether the variable is analytic wherever the assumptions hold."""
+        """Tell whether the variable is analytic wherever the assumptions hold."""
         needs = (c for a in self.within([name]) for c in self.side_conditions(self[a]))
         return all(self.signs.satisfy(c.regular, self) for c in needs)
 
@@ -166,7 +166,7 @@ class Atoms(dict[str, Atom]):
         return self._add(Atom("inverse", (variable,)))
 
     def power(self, base: Polynomial, exponent: Polynomial) -> Polynomial:
-        """base^exponent, for any real exponent."""
+        """Return base^exponent, for any real exponent."""
         value = Fraction(exponent.constant_term)
         if exponent.is_constant and value.denominator <= tuning.HIGHEST_ROOT:
             root = self._root(base, value.denominator)
@@ -184,6 +184,7 @@ class Atoms(dict[str, Atom]):
         return self._add(Atom("power", (base, exponent)))
 
     def _root(self, p: Polynomial, index: int) -> Polynomial:
+        """Return a real root of p, in terms of earlier roots where they express it."""
         if index == 1 or not p:
             return p
         outside: Scalar = 1
@@ -208,7 +209,14 @@ class Atoms(dict[str, Atom]):
         return root * outside
 
     def apply(self, function: str, p: Polynomial) -> Polynomial:
-        """An elementary function, or `floor`, of p."""
+        """Apply a function of the table to p. Equal values give the same polynomial.
+
+        >>> atoms, x = Atoms(), Polynomial.variable("x")
+        >>> atoms.apply("sin", -x) == -atoms.apply("sin", x)
+        True
+        >>> atoms.gradient(atoms.apply("sin", x)) == {"x": atoms.apply("cos", x)}
+        True
+        """
         kind = KINDS[function]
         if p.is_constant and function != "tan":
             needs = kind.needs(self, Atom(function, (p,)))
@@ -229,31 +237,32 @@ class Atoms(dict[str, Atom]):
 
     @property
     def known_pi(self) -> Polynomial | None:
-        """pi, if some atom stands for it already."""
+        """The number pi, if some atom stands for it already."""
         for atom, multiple in ((_PI, 1), (_QUARTER_PI, 4)):
             if atom in self._names:
                 return self._add(atom) * multiple
         return None
 
     def pi(self) -> Polynomial:
+        """Return pi, which is 4*atan(1) in a model that has its own use for the name."""
         return self.known_pi or (self._add(_PI) if self.may_name_pi else self._add(_QUARTER_PI) * 4)
 
     def arbitrary(
         self, function: str, arguments: Sequence[Polynomial], orders: Sequence[int]
     ) -> Polynomial:
-        """A derivative of an unspecified function. The order -1 is an antiderivative."""
+        """Return a derivative of an arbitrary function. The order -1 is an antiderivative."""
         limits.DERIVATIVE_ORDER.check(sum(map(abs, orders)))
         return self._add(Atom("arbitrary", tuple(arguments), function, tuple(orders)))
 
     def step(self, p: Polynomial) -> Polynomial:
-        """1 where p > 0, and 0 elsewhere."""
+        """Return the indicator that is 1 where p > 0, and 0 elsewhere."""
         signs = self.signs.of(p, self)
         if signs == {1} or 1 not in signs:
             return ONE if 1 in signs else ZERO
         return self._add(Atom("step", (p / p.content,)))
 
     def both(self, first: Polynomial, second: Polynomial) -> Polynomial:
-        """The product of two indicators. A long one gets a name, so that sizes never double."""
+        """Multiply two indicators. A long product gets a name, so that sizes never double."""
         is_short = len(first) * len(second) <= tuning.MOST_INDICATOR_TERMS and all(
             self[name].kind == "step" for name in first.variables | second.variables
         )
@@ -269,7 +278,7 @@ class Atoms(dict[str, Atom]):
         return self.simplified(p * (self.step(p) * 2 - 1))
 
     def differential(self, name: str) -> list[tuple[Polynomial, Polynomial]]:
-        """Pairs (a, b) such that d(atom) is the sum of a * d(b). This may add atoms.
+        """Return pairs (a, b) such that d(atom) is the sum of a * d(b). This may add atoms.
 
         A switch has none: it is constant within each branch, and has no derivative across them.
         """
@@ -281,12 +290,12 @@ class Atoms(dict[str, Atom]):
         return [(slope, p) for slope, p in pairs if not p.is_constant]
 
     def partner(self, name: str) -> str | None:
-        """The cosine of a sine, and so on."""
+        """Return the cosine of a sine or the sine of a cosine, circular or hyperbolic."""
         kind = self[name].row.partner
         return self._names[Atom(kind, self[name].arguments)] if kind else None
 
     def within(self, names: Iterable[str]) -> list[str]:
-        """The atoms among these names or inside them, with their partners, inner ones first."""
+        """Return the atoms among these names or inside them, and their partners, inner first."""
         if not self or not (outer := self.keys() & names):
             return []
         found = self.keys() & outer.union(*map(self._inside.__getitem__, outer))
@@ -294,7 +303,7 @@ class Atoms(dict[str, Atom]):
         return sorted(found, key=self._position.__getitem__)
 
     def leaves(self, names: Iterable[str]) -> set[str]:
-        """The ordinary variables among these names or inside them."""
+        """Return the ordinary variables among these names or inside them."""
         names = set(names)
         if outer := self.keys() & names:
             names.update(*map(self._inside.__getitem__, outer))
@@ -369,10 +378,11 @@ class Atoms(dict[str, Atom]):
         return {self[a].kind for a in (name, *self._inside.get(name, ())) if a in self}
 
     def is_transcendental(self, name: str) -> bool:
+        """Tell whether the atom holds anything but reciprocals and roots."""
         return not self._kinds_in(name) <= {"inverse", "root"}
 
     def is_switching(self, name: str) -> bool:
-        """Whether it is a step or a floor, or holds one."""
+        """Tell whether the variable is a switch, or holds one."""
         return any(KINDS[kind].slopes is None for kind in self._kinds_in(name))
 
     def evaluate(
@@ -402,7 +412,7 @@ class Atoms(dict[str, Atom]):
                 )
 
     def rebuilt(self, name: str, values: Mapping[str, Polynomial]) -> Polynomial:
-        """The atom after a substitution in its arguments."""
+        """Substitute in the arguments of an atom."""
         atom = self[name]
         arguments = tuple(self.simplified(p.substitute(values)) for p in atom.arguments)
         if arguments == atom.arguments:
@@ -466,7 +476,7 @@ class Atoms(dict[str, Atom]):
         return Polynomial.tidied(terms)
 
     def gradient(self, polynomial: Polynomial) -> dict[str, Polynomial]:
-        """The partial derivatives in the ordinary variables, by the chain rule."""
+        """Return the partial derivatives in the ordinary variables, by the chain rule."""
         partials = polynomial.gradient()
         for name in reversed(self.within(partials)):
             if outer := partials.pop(name, None):
@@ -476,7 +486,7 @@ class Atoms(dict[str, Atom]):
         return {v: partial for v, partial in partials.items() if partial}
 
     def numerator(self, polynomial: Polynomial) -> Polynomial:
-        """The polynomial times a power of each denominator: zero exactly where it is."""
+        """Clear the denominators. The result is zero exactly where the polynomial is."""
         for name in reversed(self.within(polynomial.variables)):
             if self[name].kind == "inverse":
                 layers = polynomial.coefficients_in(name)

@@ -23,14 +23,14 @@ _DERIVATIVES, _PIECES, _DEGREE = 4, 200, 24
 
 
 def _affine(p: Polynomial) -> tuple[Polynomial, Scalar]:
-    """q and a with p = a*q + p(0), where q is the same for all such p."""
+    """Return q and a with p = a*q + p(0), where q is the same for all such p."""
     varying = p - p.constant_term
     scale = varying.terms[min(varying.terms)]
     return varying / scale, scale
 
 
 class Ranges:
-    """The ranges that some constraints show at sight."""
+    """The intervals to which some constraints visibly confine polynomials."""
 
     def __init__(self, constraints: Iterable[Constraint], atoms: Atoms) -> None:
         constraints, self._atoms = list(constraints), atoms
@@ -67,7 +67,7 @@ class Ranges:
         return found & (self._stated.get(q, WHOLE) * scale + p.constant_term)
 
     def signs(self, polynomial: Polynomial) -> set[int]:
-        """The signs that the polynomial may have. A product has those of its factors."""
+        """Return the signs that the polynomial may have."""
         p, found = polynomial.substitute(self._values), self.of(polynomial).signs
         if p.is_constant:
             return found
@@ -82,7 +82,7 @@ class Ranges:
 
 
 def _in_one_variable(bound: Bound, atoms: Atoms) -> tuple[Polynomial, Atoms, dict[str, Interval]]:
-    """The polynomial with atoms of the placeholder, their table, and the ranges of numbers."""
+    """Return the bound in atoms of the placeholder, their table, and the ranges of numbers."""
     local, u = Atoms(), Polynomial.variable(ARGUMENT)
     twins, numbers = {}, {}
     for k, name in enumerate(sorted(bound.polynomial.variables - {ARGUMENT})):

@@ -62,7 +62,7 @@ class Facts:
         return found
 
     def _are_exhaustive(self, cases: Sequence[Case]) -> bool:
-        """A condition and its negation, the factors of an equation, or known alternatives."""
+        """Tell whether the cases hold opposites, an equation's factors or known alternatives."""
         stated = [{c[:2] for c in case} for case in cases]
         single = [case[0] for case in cases if len(case) == 1]
         if any({c.negated()[:2]} in stated for c in single):
@@ -80,7 +80,7 @@ class Facts:
         )
 
     def _leaves(self, proof: Sum, what: str) -> Iterator[tuple[Facts, Sum]]:
-        """Each plain sum in the proof, with the facts that it may use."""
+        """Yield each plain sum in the proof, with the facts that it may use."""
         for bound in proof.bounds:
             covered = self.ranges.of(bound.argument).within(Interval.between(bound.low, bound.high))
             require(covered, f"{what}: an argument may leave the interval of its bound")

@@ -43,7 +43,7 @@ def ghost(name: str) -> str:
 
 
 def _without_kinks(condition: Condition) -> Condition:
-    """abs(x) <= 1 comes as two cases, and is the same as their conjunction without the switch.
+    """Rewrite the two cases of a condition such as abs(x) <= 1 as one conjunction.
 
     (a > 0 and f >= 0) or (a <= 0 and g >= 0) means f >= 0 and g >= 0, if g - f = k*a with k > 0.
     """
@@ -67,8 +67,9 @@ def _without_kinks(condition: Condition) -> Condition:
 
 
 class Flow:
-    """`field` holds the derivative of each variable that has one, and that invariants may use.
+    """An ODE as a polynomial vector field, with the facts that hold along its solutions.
 
+    `field` holds the derivative of each variable that has one, and that invariants may use.
     Inputs and switches have none, and neither has an atom outside the equations and `claims`.
     Unless the flow is `smooth`, a root that may reach 0 has none either, and then needs nothing.
     """
@@ -138,6 +139,7 @@ class Flow:
         return [c for c in singular if not all(map(self.is_constant, c.polynomial.variables))]
 
     def _needs(self) -> list[Constraint]:
+        """Return the conditions that a proof must establish, less those that are evident."""
         atoms, normal = self.atoms, self.dynamics.jets.normal
         wanted = list(self.divisions)
         wanted += self._singular_conditions(self.field)
@@ -155,7 +157,7 @@ class Flow:
         return needs
 
     def _poles(self, names: Iterable[str]) -> list[Constraint]:
-        """The conditions at whose edge an abrupt atom among these may be unbounded."""
+        """Return the conditions at whose edge an abrupt atom among these may be unbounded."""
         atoms = self.atoms
         found = (
             c.regular
@@ -166,7 +168,7 @@ class Flow:
         return list(dict.fromkeys(found))
 
     def with_atoms(self, constraints: Iterable[Constraint], more: Iterable[str] = ()) -> Case:
-        """The constraints, and what is true of their atoms and of `more`, which are defined."""
+        """Return the constraints, with the identities and signs of their atoms and of `more`."""
         constraints = list(constraints)
         names = [*more, *variables_of(c.polynomial for c in constraints)]
         defining = [Constraint(p, "=") for p in identities(self.atoms, names)]
@@ -177,7 +179,7 @@ class Flow:
         return tuple(dict.fromkeys(c._replace(place=None) for c in (*constraints, *defining)))
 
     def _lasting(self, constraints: Iterable[Constraint]) -> Case:
-        """Those that hold in each branch at a switch, and so for the flow's own switches too."""
+        """Return the constraints without a varying switch, which hold in each branch."""
         is_switching, is_constant = self.atoms.is_switching, self.is_constant
         return self.with_atoms(
             c
@@ -186,7 +188,7 @@ class Flow:
         )
 
     def normal_cases(self, condition: Condition) -> list[Case]:
-        """The alternatives as they were stated, in normal form, less those that are undefined."""
+        """Return the condition's alternatives in normal form, less those that are undefined."""
         found = []
         for case in cases(_without_kinks(condition)):
             with suppress(UndefinedError):
@@ -194,7 +196,7 @@ class Flow:
         return found
 
     def signed_cases(self, condition: Condition) -> list[Case]:
-        """The alternatives, with each p != 0 split in two."""
+        """Return the condition's alternatives, with each p != 0 split in two."""
         found: list[Case] = []
         for case in self.normal_cases(condition):
             options = [
@@ -225,7 +227,7 @@ class Flow:
         )
 
     def is_bounded(self, name: str) -> bool:
-        """Whether the variable stays bounded for as long as the state does."""
+        """Tell whether the variable stays bounded for as long as the state does."""
         return name in self._bounded or self.is_constant(name)
 
     def at_start(self, polynomial: Polynomial) -> Polynomial:
@@ -233,13 +235,13 @@ class Flow:
         return polynomial.renamed({v: v.removesuffix("(0)") for v in ghosts})
 
     def remembered(self, start: Case) -> Case:
-        """The initial conditions as facts about the ghosts."""
+        """Return the initial conditions as facts about the ghosts."""
         names = variables_of(c.polynomial for c in start)
         renaming = {v: ghost(v) for v in names if not self.is_constant(v)}
         return tuple(c.mapped(lambda p: p.renamed(renaming)) for c in start)
 
     def initial_cases(self) -> list[Case]:
-        """The alternatives of the initial set, as they were stated."""
+        """Return the alternatives of the initial set, as they were stated."""
         now = Constraint(Polynomial.variable(self.time) - self.system.origin[0], "=")
         return [(*case, now) for case in self.signed_cases(self.system.initial)]
 
@@ -249,7 +251,7 @@ class Flow:
         return {}
 
     def with_values(self, case: Case, but: Collection[str] = ()) -> Case:
-        """An initial case, with the exact initial values of the atoms `but` these."""
+        """Add to an initial case the exact initial values of all atoms `but` these."""
         names = [a for a in self.flow_atoms if a not in but]
         names += variables_of(c.polynomial for c in case)
         stated, values = list(case), self.initial_values(case) if self.atoms else {}
@@ -266,7 +268,7 @@ class Flow:
         return [self.with_atoms(case) for case in self.signed_cases(unsafe)]
 
     def after(self, polynomial: Polynomial, jump: Jump) -> Polynomial:
-        """The value after the jump, in terms of the state before it. It may be undefined."""
+        """Return the value after the jump in terms of the state before it, or raise."""
         values = {
             v: self.atoms.substitute(Polynomial.variable(v), jump.assignments)
             for v in polynomial.variables
@@ -274,7 +276,7 @@ class Flow:
         return polynomial.substitute(values)
 
     def facts_after(self, facts: Facts, jump: Jump) -> Facts:
-        """What these facts about the state after a jump say about the state before it."""
+        """Return what these facts about the state after a jump say of the state before it."""
 
         def moved(case: Iterable[Constraint]) -> Case:
             found = []

@@ -19,7 +19,7 @@ def _near_zero(p: Polynomial, margin: Scalar) -> list[Constraint]:
 
 
 def _is_presumed(flow: Flow, need: Constraint, initial: Case, value: Polynomial) -> bool:
-    """A condition on a free constant, or on a claim's free variables, is stated and not proved."""
+    """Tell whether the need is on free constants or a claim's free variables, and so assumed."""
     atoms, values = flow.atoms, flow.initial_values(initial)
     is_constant = all(map(flow.is_constant, need.polynomial.variables))
     asked = (c.regular.mapped(flow.dynamics.jets.normal) for c in flow.system.question_conditions)
@@ -34,7 +34,7 @@ def _is_presumed(flow: Flow, need: Constraint, initial: Case, value: Polynomial)
 
 
 def at_the_start(flow: Flow, initial: Case, margin: Scalar) -> Iterator[tuple[Constraint, Facts]]:
-    """Each need that is not evident in an initial case, with the initial states that break it.
+    """Yield each need that is not evident in an initial case, with the states that break it.
 
     The atoms in a need are those of inner operations, whose own needs are established too.
     """
@@ -55,7 +55,7 @@ def at_the_start(flow: Flow, initial: Case, margin: Scalar) -> Iterator[tuple[Co
 
 
 def _near_pole(flow: Flow, pole: Constraint, margin: Scalar) -> Iterator[tuple[Constraint, Case]]:
-    """Branch by branch, with its edges, where the facts of the pole's atom would rule it out."""
+    """Yield the states near a pole, for each branch of the switches, with its edges."""
     atoms = flow.atoms
     inner = filter(flow.is_abrupt, atoms.within(pole.polynomial.variables))
     steps = atoms.steps(inner)
@@ -83,7 +83,7 @@ def _abrupt(flow: Flow, need: Constraint) -> RejectedError:
 
 
 def along_the_flow(flow: Flow, margin: Scalar) -> Iterator[tuple[Constraint, Case]]:
-    """A need can only fail once its polynomial, which is continuous, has come near 0."""
+    """Yield the states where a need's polynomial is near 0, as it is before the need fails."""
     for need in flow.needs:
         names = need.polynomial.variables
         if any(map(flow.is_abrupt, names)):
@@ -111,7 +111,7 @@ def _after_one_jump(flow: Flow, jump: Jump) -> Iterator[tuple[Constraint, Case]]
 
 
 def after_jumps(flow: Flow) -> Iterator[tuple[Constraint, Case]]:
-    """The states from which a jump would land where the equations, or the needs, fail."""
+    """Yield the states from which a jump would land where the equations or the needs fail."""
     for jump in flow.jumps:
         yield from _after_one_jump(flow, jump)
 
@@ -121,7 +121,7 @@ def is_evidently_empty(known: Facts, goal: Case) -> bool:
 
 
 def unsafe_starts(flow: Flow) -> list[Case]:
-    """The states that the model calls unsafe, whatever its initial set and its flow are."""
+    """Return the states that the model calls unsafe, whatever its initial set and flow are."""
     return [
         flow.with_atoms(case)
         for condition in flow.system.unsafe_starts

@@ -24,7 +24,7 @@ class Square:
 
     @staticmethod
     def product(*factors: Polynomial, weight: Scalar = 1) -> Square:
-        """Just the product of the facts, times a number."""
+        """Return the product of the facts, times a number."""
         return Square(factors, (ONE,), ((weight,),))
 
     def expanded(self) -> Polynomial:
@@ -50,7 +50,7 @@ class Multiple:
 
 @dataclass(frozen=True)
 class Bound:
-    """polynomial >= 0 wherever low <= argument <= high. A missing end is infinite.
+    """The claim that polynomial >= 0 wherever low <= argument <= high. None is no end.
 
     The polynomial is in atoms of the argument, and in `ARGUMENT`, which stands for the argument.
     """
@@ -99,7 +99,7 @@ class Sum:
 
 @dataclass(frozen=True)
 class Member:
-    """An invariant about `polynomial`; see `checker` for what its proofs must show."""
+    """An invariant about `polynomial`; see `rules` for what its proofs must show."""
 
     polynomial: Polynomial
     strict: bool
@@ -111,7 +111,7 @@ class Member:
 
 @dataclass(frozen=True)
 class Step:
-    """`rule` is 'equations', 'comparison', 'barrier' or 'enclosure'. Only the last has `steps`."""
+    """One use of a rule: 'equations', 'comparison', 'barrier' or 'enclosure', which has `steps`."""
 
     rule: str
     members: tuple[Member, ...]
@@ -119,7 +119,7 @@ class Step:
 
     @property
     def statements(self) -> list[Constraint]:
-        """What it says of its own members."""
+        """The constraints that it proves of its own members."""
         if self.rule == "equations":
             return [Constraint(m.polynomial, "=") for m in self.members]
         return [Constraint(m.polynomial, ">" if m.strict else ">=") for m in self.members]
@@ -140,7 +140,7 @@ class Argument:
 
 @dataclass(frozen=True)
 class Certificate:
-    """`claims` are equations in the model language. None means that the claim is safety.
+    """A proof of the `claims`, which are equations in the model language, or else of safety.
 
     `margin` keeps the solutions away from where the equations are not analytic. `starts` refute
     the states that the model calls unsafe before any flow. With `generic`, the open initial
@@ -157,6 +157,6 @@ class Certificate:
     symbolic: bool = False
 
     def about(self, model: Model) -> Certificate:
-        """With the options that made this model."""
+        """Return the certificate with the options that made this model."""
         values = tuple(f"{name}={write(value)}" for name, value in model.overrides.items())
         return replace(self, entry=model.entry, set=values, symbolic=model.is_symbolic)

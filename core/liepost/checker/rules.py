@@ -162,7 +162,7 @@ def _check_argument(flow: Flow, certificate: Certificate, case: Case, argument: 
 
 
 def check_flow(flow: Flow, certificate: Certificate) -> None:
-    """Raises `RejectedError` unless the flow's claims vanish, or without any the model is safe."""
+    """Raise `RejectedError` unless the flow's claims vanish, or without any the model is safe."""
     require(certificate.margin is None or certificate.margin > 0, "the margin is not positive")
     if certificate.claims is None:
         require(flow.system.unsafe.parts, "the model has no unsafe set")

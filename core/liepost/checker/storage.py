@@ -37,12 +37,8 @@ def _encode(value: Any) -> Any:
 
 
 def to_text(certificate: Certificate) -> str:
-    return (
-        json.dumps(
-            {"format": FORMAT, "version": VERSION, **_encode(certificate)}, ensure_ascii=False
-        )
-        + "\n"
-    )
+    data = {"format": FORMAT, "version": VERSION, **_encode(certificate)}
+    return json.dumps(data, ensure_ascii=False) + "\n"
 
 
 def _expect(data: Any, kind: type, path: str) -> Any:
@@ -88,12 +84,9 @@ def _decode(data: Any, kind: Any, path: str) -> Any:
         if _expect(data, str, path) not in get_args(Relation):
             raise MalformedError(f"{path} must be one of {', '.join(get_args(Relation))}")
         return data
-    if NoneType in get_args(kind):
-        return (
-            None
-            if data is None
-            else _decode(data, Scalar if int in get_args(kind) else get_args(kind)[0], path)
-        )
+    if NoneType in (options := get_args(kind)):
+        present = Scalar if int in options else options[0]
+        return None if data is None else _decode(data, present, path)
     if kind is Polynomial:
         return _polynomial(data, path)
     if kind == Scalar:
@@ -103,6 +96,10 @@ def _decode(data: Any, kind: Any, path: str) -> Any:
         return tuple(_decode(item, get_args(kind)[0], f"{path}[{i}]") for i, item in items)
     if kind in (bool, str):
         return _expect(data, kind, path)
+    return _record(data, kind, path)
+
+
+def _record(data: Any, kind: Any, path: str) -> Any:
     hints = _keys(kind)
     if unknown := _expect(data, dict, path).keys() - hints.keys():
         raise MalformedError(f"{path} has the unknown key '{min(map(str, unknown))}'")

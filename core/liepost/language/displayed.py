@@ -11,7 +11,7 @@ from liepost.language.tree import Expression, Name
 
 
 class Displayed(Expressions):
-    """`last` names formulas that end each product, such as the t - 1 of a Taylor series."""
+    """A builder of trees. `last` names formulas that end each product, such as a series' t - 1."""
 
     def __init__(self, notation: Notation, last: Mapping[str, str]) -> None:
         super().__init__(notation)

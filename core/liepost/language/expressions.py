@@ -21,7 +21,7 @@ class UnwritableError(InputError):
 
 
 def product(coefficient: Scalar, factors: list[tuple[Expression, int]]) -> Expression:
-    """The coefficient times these powers. Reciprocals stand last, and divide."""
+    """Return the coefficient times these powers. Reciprocals stand last, and divide."""
     above: list[Expression] = []
     below: list[Expression] = []
     for factor, exponent in factors:
@@ -42,7 +42,7 @@ def total(terms: list[Expression]) -> Expression:
 
 
 class Expressions:
-    """Terms and factors stand in the order of the notation."""
+    """A builder of trees whose terms and factors stand in the order of the notation."""
 
     def __init__(self, notation: Notation) -> None:
         self.notation, self.atoms = notation, notation.atoms
@@ -55,7 +55,7 @@ class Expressions:
         return total([self.term(m, p.terms[m]) for m in self.notation.order.monomials(p)])
 
     def of_sum(self, p: Polynomial) -> Expression:
-        """With the positive terms first, as in E_total - C."""
+        """Return the tree of p with the positive terms first, as in E_total - C."""
         monomials = sorted(self.notation.order.monomials(p), key=lambda m: p.terms[m] < 0)
         return total([self.term(m, p.terms[m]) for m in monomials])
 
@@ -91,7 +91,7 @@ class Expressions:
         return tree.Call(Name(atom.head), arguments) if arguments else Name(atom.head)
 
     def formula(self, condition: Condition) -> Formula:
-        """Constant terms stand on the right."""
+        """Return the tree of a condition, with the constant terms on the right."""
         if not isinstance(condition, Constraint):
             parts = tuple(map(self.formula, condition.parts))
             return parts[0] if len(parts) == 1 else tree.Connective(condition.operator, parts)
@@ -107,7 +107,7 @@ class Expressions:
 def _arbitrary(
     atom: Atom, arguments: tuple[Expression, ...], parameters: Sequence[str]
 ) -> Expression:
-    """As in D'(u), H_qp(q, p) and integral(D(u), u, x + y)."""
+    """Return a tree such as D'(u), H_qp(q, p) or integral(D(u), u, x + y)."""
     if len(parameters) > 1:
         letters = "".join(x * k for x, k in zip(parameters, atom.orders, strict=True))
         return tree.Call(Name(atom.function + (letters and f"_{letters}")), arguments)

@@ -126,7 +126,7 @@ def _call(function: tree.Name, arguments: tuple[Expression, ...]) -> str:
     return rf"{head}\left({inside}\right)"
 
 
-def _latex(node: Expression | Formula) -> str:
+def _leaf(node: tree.Number | tree.Rounded | tree.Name) -> str:
     match node:
         case tree.Number(value):
             top, _, bottom = write_number(magnitude(value)).partition("/")
@@ -136,39 +136,48 @@ def _latex(node: Expression | Formula) -> str:
             return mantissa + (rf" \cdot 10^{{{scale}}}" if scale else "")
         case tree.Name(text, primes, _):
             return _name(text) + "'" * primes
+
+
+def _condition(node: Formula) -> str:
+    if isinstance(node, tree.Comparison):
+        relation = _RELATIONS.get(node.relation, node.relation)
+        return f"{_latex(node.left)} {relation} {_latex(node.right)}"
+    texts = [f"({_latex(p)})" if isinstance(p, tree.Connective) else _latex(p) for p in node.parts]
+    if node.operator == "not":
+        return rf"\text{{not }} {texts[0]}"
+    return rf" \text{{ {node.operator} }} ".join(texts)
+
+
+def _latex(node: Expression | Formula) -> str:
+    match node:
+        case tree.Number() | tree.Rounded() | tree.Name():
+            return _leaf(node)
+        case tree.Comparison() | tree.Connective():
+            return _condition(node)
         case tree.Call(function, arguments):
             return _call(function, arguments)
+        case tree.Expanded(polynomial):
+            return _latex(tree.of_terms(polynomial.terms.items(), tree.Name))
+        case tree.If(condition, then, otherwise, _):
+            rest = rf"{_latex(otherwise)} & \text{{otherwise}}"
+            return rf"\begin{{cases}} {_latex(then)} & {_latex(condition)} \\ {rest} \end{{cases}}"
+        case tree.Derived(operand, primes, subscript, _):
+            head = _latex(operand) if isinstance(operand, tree.Call) else _bracketed(operand)
+            return head + (subscript and f"_{{{_word(subscript)}}}") + "'" * primes
+    return _arithmetic(node)
+
+
+def _arithmetic(node: Expression) -> str:
+    match node:
         case tree.Sum(terms):
             return join_terms(map(_latex, terms))
-        case tree.Product(factors):
-            return _product(factors)
         case tree.Negation(operand):
             return "-" + _factor(operand)
-        case tree.Reciprocal():
-            return _product((node,))
         case tree.Power(base, exponent, _):
             is_natural = isinstance(base, tree.Number) and write(base).isdecimal()
             simple = is_natural or isinstance(base, tree.Name | tree.Call)
             return f"{f'{{{_latex(base)}}}' if simple else _bracketed(base)}^{{{_latex(exponent)}}}"
-        case tree.If(condition, then, otherwise, _):
-            rows = (
-                rf"{_latex(then)} & {_latex(condition)} \\ {_latex(otherwise)} & \text{{otherwise}}"
-            )
-            return rf"\begin{{cases}} {rows} \end{{cases}}"
-        case tree.Derived(operand, primes, subscript, _):
-            head = _latex(operand) if isinstance(operand, tree.Call) else _bracketed(operand)
-            return head + (subscript and f"_{{{_word(subscript)}}}") + "'" * primes
-        case tree.Expanded(polynomial):
-            return _latex(tree.of_terms(polynomial.terms.items(), tree.Name))
-        case tree.Comparison(left, relation, right, _):
-            return f"{_latex(left)} {_RELATIONS.get(relation, relation)} {_latex(right)}"
-        case tree.Connective(operator, parts):
-            texts = [
-                f"({_latex(p)})" if isinstance(p, tree.Connective) else _latex(p) for p in parts
-            ]
-            if operator == "not":
-                return rf"\text{{not }} {texts[0]}"
-            return rf" \text{{ {operator} }} ".join(texts)
+    return _product((node,))
 
 
 @limits.room()

@@ -19,6 +19,7 @@ _I = Polynomial.variable(_UNIT)
 
 
 def _split(p: Polynomial) -> tuple[Polynomial, Polynomial]:
+    """Return the real and the imaginary part."""
     parts: tuple[dict[Monomial, Scalar], ...] = ({}, {})
     for monomial, c in p.terms.items():
         turns = monomial.count(_UNIT)
@@ -42,7 +43,7 @@ class ComplexTranslator(Translator):
         return real + _I * imaginary
 
     def direction(self, p: Polynomial) -> dict[str, Polynomial] | None:
-        """By u or conj(u) this is Wirtinger's derivative, which holds the other one fixed."""
+        """Return the derivation by p. By u or conj(u) it is Wirtinger's derivative."""
         real, imaginary = _split(p)
         if not imaginary:
             return super().direction(real)
@@ -92,7 +93,7 @@ class ComplexTranslator(Translator):
         return self._multiplied([a, a]) + self._multiplied([b, b])
 
     def _power(self, node: Expression, exponent: Polynomial, place: Place | None) -> Polynomial:
-        """abs(u)^2 is a polynomial, although abs(u) is singular at 0."""
+        """Translate a power. An even one of abs(u) is a polynomial, and not singular at 0."""
         is_even = exponent.is_constant and exponent.constant_term % 2 == 0
         if is_even and (inner := self._inside_abs(node)):
             norm = tree.Product((inner, tree.call("conj", inner)))

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from fractions import Fraction
+from typing import NamedTuple
 
 from liepost.plugin import Expression, Formula, InputError, Scalar, tree, write
 
@@ -11,6 +12,7 @@ _SYMBOL = (
 TIME = _SYMBOL.format("time")
 _RELATIONS = {"=": "eq", "!=": "neq", "<": "lt", "<=": "leq", ">": "gt", ">=": "geq"}
 _CIRCULAR = [f + h for f in ("sin", "cos", "tan", "sec", "csc", "cot") for h in ("", "h")]
+# SBML fixes this list, and any other function is refused by name.
 _FUNCTIONS = {
     **{name: name for name in ("exp", "ln", "abs", "floor", "min", "max", "factorial", *_CIRCULAR)},
     **{prefix + name: f"arc{name}" for name in _CIRCULAR for prefix in ("a", "ar", "arc")},
@@ -54,56 +56,77 @@ def _number(value: Scalar) -> str:
     return _apply("plus", *terms)
 
 
+class _Writer(NamedTuple):
+    name: Callable[[tree.Name], str]
+
+    def each(self, operator: str, *parts: Expression | Formula) -> str:
+        return _apply(operator, *map(self.node, parts))
+
+    def node(self, root: Expression | Formula) -> str:
+        match root:
+            case tree.Number(value):
+                return _number(value)
+            case tree.Name():
+                return self.name(root)
+            case tree.Call():
+                return self.call(root)
+            case tree.If(condition, then, otherwise):
+                piece = f"<piece>{self.node(then)}{self.node(condition)}</piece>"
+                rest = f"<otherwise>{self.node(otherwise)}</otherwise>"
+                return f"<piecewise>{piece}{rest}</piecewise>"
+            case tree.Comparison(left, relation, right):
+                return self.each(_RELATIONS[relation], left, right)
+            case tree.Connective(operator, ()):
+                return "<true/>" if operator == "and" else "<false/>"
+            case tree.Connective(operator, parts):
+                return self.each(operator, *parts)
+        return self.arithmetic(root)
+
+    def arithmetic(self, root: Expression) -> str:
+        match root:
+            case tree.Sum((only,)) | tree.Product((only,)):
+                return self.node(only)
+            case tree.Sum(terms):
+                return self.each("plus", *terms) if terms else _number(0)
+            case tree.Product(factors):
+                above = tuple(f for f in factors if not isinstance(f, tree.Reciprocal))
+                if below := tuple(f.operand for f in factors if isinstance(f, tree.Reciprocal)):
+                    return self.each("divide", tree.Product(above), tree.Product(below))
+                return self.each("times", *factors) if factors else _number(1)
+            case tree.Negation(operand):
+                return self.each("minus", operand)
+            case tree.Reciprocal(operand):
+                return self.each("divide", tree.Number(1), operand)
+            case tree.Power(base, exponent):
+                return self.each("power", base, exponent)
+            case tree.Expanded(polynomial):
+                products = (
+                    tree.scaled(coefficient, tree.Product(tuple(map(tree.Name, monomial))))
+                    for monomial, coefficient in polynomial.terms.items()
+                )
+                return self.node(tree.Sum(tuple(products)))
+        raise _refusal(root)
+
+    def call(self, root: tree.Call) -> str:
+        match root:
+            case tree.Call(tree.Name("sign", 0), (x,)):
+                zero, one = tree.Number(0), tree.Number(1)
+                rest = tree.If(tree.Comparison(x, "<", zero), tree.Negation(one), zero)
+                return self.node(tree.If(tree.Comparison(x, ">", zero), one, rest))
+            case tree.Call(tree.Name("infinity" | "notanumber" as constant), ()):
+                return f"<{constant}/>"
+            case tree.Call(tree.Name("delay" | "rateOf" as symbol), arguments):
+                inner = "".join(map(self.node, arguments))
+                return f"<apply>{_SYMBOL.format(symbol)}{inner}</apply>"
+            case tree.Call(tree.Name(function, 0), arguments) if function in _FUNCTIONS:
+                return self.each(_FUNCTIONS[function], *arguments)
+        raise _refusal(root)
+
+
+def _refusal(root: Expression) -> InputError:
+    return InputError(f"SBML cannot express {write(root)[:80]}")
+
+
 def mathml(root: Expression | Formula, name: Callable[[tree.Name], str]) -> str:
     """Return the MathML of a tree. `name` gives that of each name."""
-
-    def each(operator: str, *parts: Expression | Formula) -> str:
-        return _apply(operator, *(mathml(part, name) for part in parts))
-
-    match root:
-        case tree.Number(value):
-            return _number(value)
-        case tree.Name():
-            return name(root)
-        case tree.Sum((only,)) | tree.Product((only,)):
-            return mathml(only, name)
-        case tree.Sum(terms):
-            return each("plus", *terms) if terms else _number(0)
-        case tree.Product(factors):
-            above = tuple(f for f in factors if not isinstance(f, tree.Reciprocal))
-            if below := tuple(f.operand for f in factors if isinstance(f, tree.Reciprocal)):
-                return each("divide", tree.Product(above), tree.Product(below))
-            return each("times", *factors) if factors else _number(1)
-        case tree.Negation(operand):
-            return each("minus", operand)
-        case tree.Reciprocal(operand):
-            return each("divide", tree.Number(1), operand)
-        case tree.Power(base, exponent):
-            return each("power", base, exponent)
-        case tree.Expanded(polynomial):
-            products = (
-                tree.scaled(coefficient, tree.Product(tuple(map(tree.Name, monomial))))
-                for monomial, coefficient in polynomial.terms.items()
-            )
-            return mathml(tree.Sum(tuple(products)), name)
-        case tree.If(condition, then, otherwise):
-            piece = f"<piece>{mathml(then, name)}{mathml(condition, name)}</piece>"
-            return f"<piecewise>{piece}<otherwise>{mathml(otherwise, name)}</otherwise></piecewise>"
-        case tree.Comparison(left, relation, right):
-            return each(_RELATIONS[relation], left, right)
-        case tree.Connective(operator, ()):
-            return "<true/>" if operator == "and" else "<false/>"
-        case tree.Connective(operator, parts):
-            return each(operator, *parts)
-        case tree.Call(tree.Name("sign", 0), (x,)):
-            zero, one = tree.Number(0), tree.Number(1)
-            rest = tree.If(tree.Comparison(x, "<", zero), tree.Negation(one), zero)
-            return mathml(tree.If(tree.Comparison(x, ">", zero), one, rest), name)
-        case tree.Call(tree.Name("infinity" | "notanumber" as constant), ()):
-            return f"<{constant}/>"
-        case tree.Call(tree.Name("delay" | "rateOf" as symbol), arguments):
-            inner = "".join(mathml(argument, name) for argument in arguments)
-            return f"<apply>{_SYMBOL.format(symbol)}{inner}</apply>"
-        case tree.Call(tree.Name(function, 0), arguments) if function in _FUNCTIONS:
-            return each(_FUNCTIONS[function], *arguments)
-    raise InputError(f"SBML cannot express {write(root)[:80]}")
+    return _Writer(name).node(root)

@@ -15,7 +15,7 @@ from liepost.language import tree
 from liepost.language.printer import antiderivative, write
 from liepost.language.statements import Model
 from liepost.language.symbols import Symbols, spelled_orders
-from liepost.language.sympy.formulas import FUNCTIONS
+from liepost.language.sympy.formulas import FUNCTIONS, is_odd_root
 from liepost.language.sympy.values import application, is_nonnegative
 from liepost.language.tree import Call, Expression, Formula, Name
 
@@ -26,7 +26,7 @@ _UNSMOOTH = (sympy.Abs, sympy.conjugate, sympy.re, sympy.im)
 
 
 class _Exporter:
-    """With `applied`, a function is x(t). Otherwise it and its derivatives are plain symbols."""
+    """A converter of trees. With `applied`, a function is x(t), and otherwise a plain symbol."""
 
     def __init__(self, symbols: Symbols, values: Mapping[str, Expression], applied: bool) -> None:
         self.symbols, self.values, self.applied = symbols, values, applied
@@ -94,9 +94,9 @@ class _Exporter:
         return _CONNECTIVES[node.operator](*parts)
 
     def _power(self, base: Any, exponent: Any) -> Any:
-        """An odd root is real here, and SymPy's is not where the base is negative."""
-        is_odd_root = exponent.is_Rational and exponent.q > 1 and exponent.q % 2
-        if not is_odd_root or base in self.symbols.originals.nonnegative or is_nonnegative(base):
+        """Return a power whose odd roots are real, as SymPy's of a negative base are not."""
+        known = self.symbols.originals.nonnegative
+        if not is_odd_root(exponent) or base in known or is_nonnegative(base):
             return base**exponent
         return sympy.sign(base) ** (exponent.p % 2) * sympy.Abs(base) ** exponent
 
@@ -144,7 +144,7 @@ class _Exporter:
         return self.value(node) if is_own and self.applied else sympy.Function(write(head))(*parts)
 
     def _diff(self, e: Any, steps: list[Any]) -> Any:
-        """SymPy has no derivative by a complex quantity, or by its parts or conjugate."""
+        """Differentiate, also by a complex quantity, its parts or its conjugate."""
         wholes = [self.symbol(name) for name in self.symbols.complex]
         if not any(v.has(*wholes) for v in steps):
             return _derivative(e, steps)
@@ -154,7 +154,7 @@ class _Exporter:
         return e
 
     def value(self, node: Call) -> Any:
-        """That of a function or a definition at a point."""
+        """Return the value of a function or a definition at a point."""
         point = zip(self.variables, map(self.convert, node.arguments), strict=True)
         return self._name(node.function).subs({x: a for x, a in point if x != a})
 
@@ -173,13 +173,13 @@ class _Exporter:
 
 
 def _derivative(e: Any, by: list[Any]) -> Any:
-    """SymPy's derivative of abs(u)^2 or re(u) brings in divisions, so those stay as they are."""
+    """Differentiate, but leave abs(u)^2 or re(u) alone, where SymPy would bring in divisions."""
     by = [step for step in by if not isinstance(step, tuple) or step[1]]
     return sympy.Derivative(e, *by, evaluate=not e.has(*_UNSMOOTH)) if by else e
 
 
 def _decided(condition: Any) -> Any:
-    """Piecewise cannot take an unevaluated comparison of two numbers."""
+    """Evaluate the comparisons of two numbers, which Piecewise cannot take."""
     return condition.replace(lambda e: e.is_Relational, lambda e: e.func(*e.args))
 
 
@@ -197,7 +197,7 @@ def _wirtinger(e: Any, by: Any) -> Any:
 
 @limits.room()
 def to_sympy(node: Expression | Formula, symbols: Symbols | None = None) -> Any:
-    """In the objects that the model came from, or else in plain symbols, named as they print."""
+    """Convert a tree to the objects that the model came from, or else to plain symbols."""
     symbols = symbols or Symbols(["t"], [], [])
     return _Exporter(symbols, {}, applied=bool(symbols.originals.objects)).convert(node)
 

@@ -54,7 +54,7 @@ _ZERO = Number(0)
 
 
 def spelling(thing: Any) -> str:
-    """A name that the model language reads back: \\alpha_{1} becomes alpha_1, and k[1] k_1."""
+    """Return a name that the language reads back: \\alpha_{1} becomes alpha_1, and k[1] k_1."""
     if is_leaf(thing) and not isinstance(thing, sympy.Symbol):
         base, *indices = thing.args
         if not all(index.is_Integer for index in indices):
@@ -69,8 +69,12 @@ def spelling(thing: Any) -> str:
 
 
 def assumed_sign(e: Any) -> str | None:
-    """The relation to 0 that SymPy assumes of a symbol or a function."""
+    """Return the relation to 0 that SymPy assumes of a symbol or a function."""
     return next((r for word, r in SIGNS.items() if getattr(e, f"is_{word}") is True), None)
+
+
+def _unsupported(e: Any) -> InputError:
+    return InputError(f"'{type(e).__name__}' is not supported, in {shown(e)}", PLACE)
 
 
 def _not(formula: Formula) -> Formula:
@@ -83,7 +87,7 @@ def _choice(test: Formula, then: Formula, otherwise: Formula) -> Formula:
 
 
 class Importer:
-    """Converts in the terms of one model. An object that it did not come from goes by its name."""
+    """A converter to the terms of one model. An object that it lacks goes by its name."""
 
     def __init__(self, symbols: Symbols) -> None:
         self.symbols = symbols
@@ -131,7 +135,7 @@ class Importer:
             return tree.quotient(top, bottom, PLACE)
         if e.func in _NAMES:
             return Call(Name(_NAMES[e.func], 0, PLACE), tuple(map(self.expression, e.args)))
-        return self._other(e)
+        return self._other(e) if e.args else self._constant(e)
 
     def _symbol(self, e: Any) -> Expression:
         text = getattr(e, "name", "")
@@ -141,11 +145,11 @@ class Importer:
         return Name(self.name(e), 0, PLACE)
 
     def _product(self, factors: list[Any]) -> Expression:
-        """SymPy writes a real odd root as sign(x)*Abs(x)**(1/3), which is smooth here."""
+        """Convert a product, in which sign(x)*Abs(x)**(1/3) is a real odd root."""
         roots: list[Expression] = []
         for factor in list(factors):
             base, exponent = factor.as_base_exp()
-            if isinstance(base, sympy.Abs) and _is_odd_root(exponent):
+            if isinstance(base, sympy.Abs) and is_odd_root(exponent):
                 signs = (sympy.sign(inner) for inner in (base.args[0], -base.args[0]))
                 sign = next((s for s in signs if s in factors), None)
                 if sign is not None and exponent.p % 2:
@@ -159,25 +163,21 @@ class Importer:
         if base.is_number and base.is_negative and not exponent.is_integer and exponent.is_number:
             hint = "for the real root, write sympy.real_root(-8, 3)"
             raise InputError(f"{shown(base**exponent)} is not real in SymPy", PLACE, hint)
-        is_odd_root = _is_odd_root(exponent)
-        if (
-            is_odd_root
-            and isinstance(base, sympy.Abs)
-            and not (exponent.p % 2 or self.symbols.complex)
-        ):
+        is_odd = is_odd_root(exponent)
+        if is_odd and isinstance(base, sympy.Abs) and not (exponent.p % 2 or self.symbols.complex):
             return tree.Power(self.expression(base.args[0]), Number(exact(exponent)), PLACE)
         inner = self.expression(base)
         if exponent == -1:
             return tree.Reciprocal(inner, PLACE)
         power = tree.Power(inner, self.expression(exponent), PLACE)
-        if not is_odd_root or is_nonnegative(base):
+        if not is_odd or is_nonnegative(base):
             return power
         # SymPy's root of a negative number is not real, so this one must be undefined there.
         self.principal_bases.add(base)
         return tree.Sum((power, tree.Product((_ZERO, tree.call("sqrt", inner, PLACE)))))
 
     def applied(self, found: Application) -> Expression:
-        """A function of the model, one of its values, or an arbitrary function."""
+        """Convert a function of the model, one of its values, or an arbitrary function."""
         symbols, name = self.symbols, self.name(found.function)
         if name in symbols.arbitrary:
             if len(found.orders) != len(symbols.arbitrary[name]):
@@ -198,7 +198,7 @@ class Importer:
             return head
         return Call(head, tuple(point.get(x, Name(x)) for x in symbols.independent))
 
-    def _other(self, e: Any) -> Expression:
+    def _constant(self, e: Any) -> Expression:
         if e is sympy.pi:
             quarter = tree.call("atan", Number(1))
             return tree.scaled(4, quarter) if "pi" in self.symbols.reserved else Name("pi")
@@ -209,12 +209,18 @@ class Importer:
         if e is sympy.I:
             hint = "make the model complex, as with from_sympy(..., complex=[x])"
             raise InputError("I has no meaning in a real model", PLACE, hint)
+        raise _unsupported(e)
+
+    def _of_reciprocal(self, e: Any) -> Expression:
+        x = self.expression(e.args[0])
+        value = tree.call(_OF_RECIPROCAL[e.func], tree.Reciprocal(x))
+        if e.func is not sympy.acot or e.args[0].is_nonzero:
+            return value
+        return tree.If(Comparison(x, "=", _ZERO), self.expression(sympy.pi / 2), value, PLACE)
+
+    def _other(self, e: Any) -> Expression:
         if e.func in _OF_RECIPROCAL:
-            x = self.expression(e.args[0])
-            value = tree.call(_OF_RECIPROCAL[e.func], tree.Reciprocal(x))
-            if e.func is not sympy.acot or e.args[0].is_nonzero:
-                return value
-            return tree.If(Comparison(x, "=", _ZERO), self.expression(sympy.pi / 2), value, PLACE)
+            return self._of_reciprocal(e)
         if isinstance(e, sympy.Derivative):
             by = [self.expression(v) for v, k in e.variable_count for _ in range(order_of(k))]
             inner = self.expression(e.expr)
@@ -236,7 +242,7 @@ class Importer:
             return self.expression(a - b * sympy.floor(a / b))
         if isinstance(e, sympy.UnevaluatedExpr):
             return self.expression(e.args[0])
-        raise InputError(f"'{type(e).__name__}' is not supported, in {shown(e)}", PLACE)
+        raise _unsupported(e)
 
     def _piecewise(self, e: Any) -> Expression:
         *pieces, (last, otherwise) = e.args
@@ -260,7 +266,7 @@ class Importer:
         return tree.difference(at(ends[1]), at(ends[0])) if ends[1:] else at((*ends, variable)[0])
 
     def formula(self, value: Any) -> Formula:
-        """A bare quantity is claimed to be 0."""
+        """Convert a condition. A bare quantity is claimed to be 0."""
         e = basic(value)
         if isinstance(e, sympy.Expr):
             return Comparison(self.expression(e), "=", _ZERO, PLACE)
@@ -280,7 +286,7 @@ class Importer:
     def _connective(self, e: Any) -> Formula:
         kinds = sympy.And | sympy.Or | sympy.Not | sympy.Implies | sympy.ITE | sympy.Equivalent
         if not isinstance(e, kinds | sympy.Xor) or any(isinstance(a, sympy.Expr) for a in e.args):
-            raise InputError(f"'{type(e).__name__}' is not supported, in {shown(e)}", PLACE)
+            raise _unsupported(e)
         parts = tuple(map(self.formula, e.args))
         if isinstance(e, sympy.Implies):
             return Connective("or", (_not(parts[0]), parts[1]))
@@ -296,5 +302,5 @@ class Importer:
         return Connective("and" if isinstance(e, sympy.And) else "or", parts)
 
 
-def _is_odd_root(exponent: Any) -> bool:
+def is_odd_root(exponent: Any) -> bool:
     return bool(exponent.is_Rational and exponent.q > 1 and exponent.q % 2)

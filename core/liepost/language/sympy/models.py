@@ -36,7 +36,7 @@ class Given(NamedTuple):
 
 
 def _leaves(e: Any) -> Iterator[Any]:
-    """The free symbols and the applied functions, from left to right."""
+    """Yield the free symbols and the applied functions, from left to right."""
     if is_leaf(e) or isinstance(e, AppliedUndef):
         yield e
     if isinstance(e, sympy.Subs | sympy.Integral):
@@ -56,7 +56,7 @@ def _listed(given: Any) -> list[Any]:
 
 
 def _things(given: Any) -> set[Any]:
-    """The listed symbols and functions; f(t) stands for f."""
+    """Return the listed symbols and functions, where f(t) stands for f."""
     for item in _listed(given):
         if not (isinstance(item, UndefinedFunction | AppliedUndef) or is_leaf(item)):
             raise InputError(f"expected a function or a symbol, not {item!r:.80}", PLACE)
@@ -64,7 +64,7 @@ def _things(given: Any) -> set[Any]:
 
 
 def _functions(equations: list[Any], others: list[Any], arbitrary: set[Any]) -> dict[Any, Any]:
-    """The unknown functions, each applied to its variables. Those on left sides come first.
+    """Return the unknown functions, each applied to its variables, those on left sides first.
 
     One that only the `others` have must depend on all the variables of the equations.
     """
@@ -93,7 +93,7 @@ def _functions(equations: list[Any], others: list[Any], arbitrary: set[Any]) -> 
 
 
 def _named(independent: list[Any], functions: list[Any], others: list[Any]) -> dict[Any, str]:
-    """A name of its own for each object. Dummies come last, so that they are the ones to yield."""
+    """Give each object a name of its own. Dummies come last, so that they are renamed."""
     names: dict[Any, str] = {}
     taken: set[str] = set()
     variables: list[str] = []
@@ -159,7 +159,7 @@ def _declare(equations: list[Any], data: list[Any], conditions: list[Any], given
 
 
 def _complex(quantities: list[Any], everything: list[Any], given: Given) -> set[Any]:
-    """Where anything is complex, each function is, unless it is declared real."""
+    """Return the complex quantities. If anything is, so is each function not declared real."""
     if given.complex is not None:
         return _things(given.complex)
     is_complex = any(e.has(*_COMPLEX) for e in everything)
@@ -181,7 +181,7 @@ def _parameters(applied: Any, names: Mapping[Any, str]) -> tuple[Name, ...]:
 
 
 def _carry_assumptions(model: Model) -> None:
-    """What SymPy assumes of a constant holds at the origin, and of a function all along."""
+    """Add what SymPy assumes: of a constant at the origin, and of a function all along."""
     variables = {name.text for name in (*model.independent, *(f for f, _ in model.arbitrary))}
     for name, e in model.originals.objects.items():
         if name in variables:
@@ -198,7 +198,7 @@ def _carry_assumptions(model: Model) -> None:
 
 
 def _split_initial(initial: Any) -> tuple[list[tuple[Any, Any]], list[Any]]:
-    """The values of functions, and the other conditions."""
+    """Return the values of functions, and the other conditions."""
     if isinstance(initial, Mapping):
         return [(k, basic(v)) for item in initial.items() for k, v in pairs(*item)], []
     data, conditions = [], []
@@ -281,7 +281,7 @@ def import_model(equations: Any, given: Given) -> Model:
 
 
 def _union(unsafe: Any) -> list[Any]:
-    """The listed sets. Within one of them, a matrix equation is a conjunction."""
+    """Return the listed sets. Within one of them, a matrix equation is a conjunction."""
     is_list = isinstance(unsafe, Iterable) and not isinstance(unsafe, Mapping | str | sympy.Basic)
     items = list(unsafe) if is_list else [] if unsafe is None else [unsafe]
     sets = [list(scalars(item)) for item in items]

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import sympy
 from sympy.core.function import AppliedUndef
+from sympy.matrices.expressions.matexpr import MatrixElement
 
 from liepost import limits
 from liepost.algebra.polynomial import Scalar, ratio
@@ -22,7 +23,7 @@ def shown(e: Any) -> str:
 
 
 def basic(value: Any) -> Any:
-    """A scalar as a SymPy object. Text is refused, since SymPy would run it as code."""
+    """Return a scalar as a SymPy object. Text is refused, since SymPy would run it as code."""
     if isinstance(value, sympy.Poly):
         return value.as_expr()
     if isinstance(value, sympy.Basic):
@@ -47,7 +48,7 @@ def _decimal(text: str) -> Scalar:
 
 
 def exact(number: Any) -> Scalar:
-    """A Float means its shortest decimal, unless it was written with more digits."""
+    """Return a number exactly. A Float is its shortest decimal, unless it has more digits."""
     if number.is_Rational:
         return ratio(int(number.p), int(number.q))
     is_double = number._prec == 53 and 1e-300 < abs(number) < 1e300
@@ -55,7 +56,7 @@ def exact(number: Any) -> Scalar:
 
 
 def entries(value: Any) -> list[Any] | None:
-    """Those of a matrix or an array, row by row; None for a scalar."""
+    """Return the entries of a matrix or an array, row by row, or None for a scalar."""
     if isinstance(value, sympy.Derivative) and (inner := entries(value.expr)) is not None:
         return [sympy.Derivative(entry, *value.variable_count) for entry in inner]
     if isinstance(value, sympy.MatrixExpr) and not isinstance(value, sympy.MatrixBase):
@@ -70,7 +71,7 @@ def entries(value: Any) -> list[Any] | None:
 
 
 def pairs(left: Any, right: Any) -> Iterator[tuple[Any, Any]]:
-    """The scalar equations of one between matrices."""
+    """Yield the two sides of each scalar equation in one between matrices."""
     lefts, rights = entries(left), entries(right)
     if lefts is None and rights is None:
         yield left, right
@@ -82,7 +83,7 @@ def pairs(left: Any, right: Any) -> Iterator[tuple[Any, Any]]:
 
 
 def scalars(given: Any) -> Iterator[Any]:
-    """The expressions and conditions in lists, matrices and mappings of left to right sides."""
+    """Yield the expressions and conditions in lists, matrices and mappings of sides."""
     if isinstance(given, Mapping | sympy.Dict | sympy.Eq):
         for sides in [given.args] if isinstance(given, sympy.Eq) else given.items():
             for left, right in pairs(*sides):
@@ -112,7 +113,7 @@ def order_of(count: Any) -> int:
 
 
 def application(e: Any) -> Application | None:
-    """Sees through `Derivative` and `Subs`, where they need no chain rule."""
+    """Return the function under `Derivative` and `Subs`, if they need no chain rule."""
     if isinstance(e, AppliedUndef):
         return Application(e.func, (0,) * len(e.args), e.args)
     inner = application(e.expr) if isinstance(e, sympy.Derivative | sympy.Subs) else None
@@ -132,14 +133,12 @@ def application(e: Any) -> Application | None:
 
 
 def is_leaf(e: Any) -> bool:
-    """Whether it is a symbol, or an entry such as k[1], which stands for one."""
-    return bool(
-        isinstance(e, sympy.Indexed | sympy.matrices.expressions.matexpr.MatrixElement)
-    ) or (isinstance(e, sympy.Symbol))
+    """Tell whether e is a symbol, or an entry such as k[1], which stands for one."""
+    return isinstance(e, sympy.Symbol | sympy.Indexed | MatrixElement)
 
 
 def is_nonnegative(e: Any) -> bool:
-    """Whether SymPy can tell so, given that every quantity is real."""
+    """Tell whether SymPy shows e >= 0, given that every quantity is real."""
     unknown = e.atoms(sympy.Symbol, AppliedUndef, sympy.Derivative)
     real = {x: sympy.Dummy(real=True) for x in unknown if x.is_real is None}
     return bool(e.xreplace(real).is_nonnegative)

@@ -23,7 +23,7 @@ _U = Polynomial.variable(ARGUMENT)
 
 
 def rounded_up(value: float | Scalar, scale: float | Scalar, digits: int = 2) -> Fraction:
-    """The next decimal that has this many digits, counted from the first digit of `scale`."""
+    """Round up to a decimal with this many digits, counted from the first digit of `scale`."""
     unit = Fraction(10) ** (floor(log10(scale)) + 1 - digits)
     return ceil(Fraction(value) / unit) * unit
 
@@ -64,6 +64,7 @@ def _sectors(atom: Atom, w: Polynomial, us: Floats, ws: Floats) -> Iterator[Poly
 
 
 def _band(w: Polynomial, us: Floats, ws: Floats, degree: int) -> list[Polynomial]:
+    """Return bounds above and below a least-squares polynomial of this degree."""
     radius = (us[-1] - us[0]) / 2
     middle, unit = rounded_up(us[0] + radius, radius), rounded_up(radius, radius, 1)
     scaled = (us - float(middle)) / float(unit)
@@ -77,14 +78,14 @@ def _band(w: Polynomial, us: Floats, ws: Floats, degree: int) -> list[Polynomial
 
 
 def _everywhere(w: Polynomial) -> list[Polynomial]:
-    """Bounds that some functions keep on an unbounded interval."""
+    """Return bounds that some functions keep on an unbounded interval."""
     square = _U * _U
     tangents = [w - 1 - _U, _U - 1 - w, w - 1 + square / 2, w - 1 - square / 2]
     return [square - w * w, w * _U, w * _U - square, w - _U, _U - w, *tangents]
 
 
 class FunctionBounds:
-    """Remembers which of its guesses the checker has accepted."""
+    """Guessed bounds on atoms, with the checker's verdicts on them."""
 
     def __init__(self, atoms: Atoms) -> None:
         self.atoms = atoms
@@ -92,7 +93,7 @@ class FunctionBounds:
         self._guesses: dict[tuple[str, Interval], list[Bound]] = {}
 
     def is_elementary(self, name: str) -> bool:
-        """Whether the atom is a smooth function that no polynomial equation describes."""
+        """Tell whether the atom is a smooth function that no polynomial equation describes."""
         atoms = self.atoms
         is_algebraic = atoms.denominators([name]) or atoms.radicals([name])
         return atoms.is_elementary(name) and not is_algebraic
@@ -103,7 +104,7 @@ class FunctionBounds:
         return self._verdicts[bound]
 
     def guesses(self, name: str, span: Interval, degree: int) -> list[Bound]:
-        """Bounds on an atom, up to a degree in its argument, which lies in `span`."""
+        """Return bounds on an atom, up to a degree in its argument, which lies in `span`."""
         if (name, span) not in self._guesses:
             self._guesses[name, span] = []
             with suppress(UndefinedError, OverflowError), np.errstate(all="ignore"):

@@ -18,7 +18,7 @@ from liepost.questions.laws.variational import Fluxes
 
 
 def _antiderivatives(atoms: Atoms, name: str, signs: KnownSigns) -> Iterator[Polynomial]:
-    """Atoms whose derivatives hold this one. A logarithm must exist in the domain."""
+    """Yield atoms whose derivatives hold this one. A logarithm must exist in the domain."""
     atom, p = atoms[name], atoms[name].argument
     yield Polynomial.variable(name)
     if partner := atoms.partner(name):
@@ -59,7 +59,7 @@ class _Suggestions:
             yield Polynomial.variable(symbols.independent[i])
 
     def of(self, monomials: Iterable[Monomial]) -> Iterator[tuple[int, Monomial]]:
-        """Each direction and monomial whose derivative holds one of these."""
+        """Yield each direction and monomial whose derivative holds one of these monomials."""
         for monomial in map(self._plain, monomials):
             for i in self.jets.directions:
                 for primitive in self._primitives(monomial, i):
@@ -71,7 +71,7 @@ class _Suggestions:
 
 
 def integrated(functions: Solutions, target: Polynomial) -> tuple[Fluxes, Polynomial] | None:
-    """Fluxes, and the constant by which their divergence is a multiple of the target."""
+    """Return fluxes, and the constant by which their divergence is a multiple of the target."""
     dynamics, jets, suggestions = functions.dynamics, functions.jets, _Suggestions(functions)
     known = set(dynamics.atoms.within(target.variables))
     divergences: dict[tuple[int, Monomial], Polynomial] = {}

@@ -185,7 +185,7 @@ def _piecewise(parts: list[Node], scope: Scope) -> Expression:
 
 
 def _is_exhaustive(tests: list[Formula]) -> bool:
-    """Whether the last test is true, or the opposite of an earlier one."""
+    """Tell whether the last test is true, or the opposite of an earlier one."""
     *earlier, last = tests
     if not isinstance(last, tree.Comparison):
         return last is TRUE
