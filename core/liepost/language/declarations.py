@@ -12,7 +12,7 @@ from liepost.errors import InputError, Place, name_lines
 from liepost.language import tree
 from liepost.language.statements import Model
 from liepost.language.symbols import Symbols, complex_parts, fresh_name, spelled_derivative
-from liepost.language.tree import Call, Expression, Name
+from liepost.language.tree import Call, Expression, Name, bare_name
 
 _AT_ZERO = (tree.Number(0),)
 
@@ -31,8 +31,12 @@ def _is_diff(node: object) -> bool:
     return isinstance(node, Call) and node.function.text == "diff" and len(node.arguments) > 1
 
 
+def _diffs(roots: Iterable[Expression]) -> Iterator[Call]:
+    return (node for node in _nodes(roots) if isinstance(node, Call) and _is_diff(node))
+
+
 def _head(node: Expression) -> Name | None:
-    """The u of `u` and of `u(t, x)`."""
+    """Return the u of `u` and of `u(t, x)`, and None for any other node."""
     if isinstance(node, Call) and (
         node.function.primes or node.function.text not in built_ins.NAMES
     ):
@@ -50,7 +54,7 @@ def _nodes(roots: Iterable[Expression]) -> Iterator[Expression | tree.Formula]:
 
 
 def _stated(model: Model) -> list[tree.Comparison]:
-    """The equations without plain initial values such as x(0) = 1, which show nothing of names."""
+    """Return the equations without data such as x(0) = 1, which show nothing about names."""
     return [
         e
         for e in model.equations
@@ -59,6 +63,7 @@ def _stated(model: Model) -> list[tree.Comparison]:
 
 
 def independent_variables(model: Model) -> list[str]:
+    """Return the independent variables: those declared, or else those shown, or else the time."""
     if model.independent:
         return [name.text for name in model.independent]
     left = list(_nodes([equation.left for equation in _stated(model)]))
@@ -74,18 +79,36 @@ def independent_variables(model: Model) -> list[str]:
     return ["t" if "t" not in taken else fresh_name("time", taken)]
 
 
+def _is_implicit(name: str, right: Expression) -> bool:
+    """Tell whether `name = right` is a differential equation, as y = x*diff(y, x) is."""
+    return any((head := _head(c.arguments[0])) and head.text == name for c in _diffs([right]))
+
+
+def _candidates(
+    call: Call, given: Container[str], is_trusted: bool
+) -> Iterator[tuple[Name, int | None]]:
+    """Yield the arguments that may be independent variables, and their positions if these count.
+
+    In diff(H, p), where a formula gives H, a misspelt p must not become one unless `is_trusted`.
+    """
+    if _is_diff(call):
+        head = _head(call.arguments[0])
+        if is_trusted or not (head and head.text in given):
+            yield from ((x, None) for x in call.arguments[1:] if isinstance(x, Name))
+    elif call.function.text not in built_ins.NAMES and call.function.text not in given:
+        yield from ((x, i) for i, x in enumerate(call.arguments) if isinstance(x, Name))
+
+
 def _shown_variables(
     model: Model, left: list[Expression | tree.Formula], taken: set[str], has_primes: bool
 ) -> list[str]:
-    """The variables in u(t, x) and in diff(u, x), placed as the arguments of functions are."""
+    """Return the variables in u(t, x) and in diff(u, x), in the order of functions' arguments."""
     wholes = [equation.left for equation in model.equations]
-    given = {node.text for node in wholes if isinstance(node, Name) and not node.primes}
-    for left_side, _, right_side, _ in model.equations:
-        if isinstance(left_side, Name) and left_side.text in given:
-            calls = (n for n in tree.walk(right_side) if isinstance(n, Call) and _is_diff(n))
-            if left_side.text in [head.text for c in calls if (head := _head(c.arguments[0]))]:
-                given.remove(left_side.text)
-                taken.add(left_side.text)
+    given = set(filter(None, map(bare_name, wholes)))
+    for whole, _, value, _ in model.equations:
+        if isinstance(whole, Name) and whole.text in given and _is_implicit(whole.text, value):
+            given.remove(whole.text)
+            taken.add(whole.text)
     given.update(model.definitions, (f.text for f, _ in model.arbitrary))
     in_time = [spelled_derivative(n.text, ["t"]) for n in left if isinstance(n, Name)]
     taken = taken.union(given, (d.function for d in in_time if d))
@@ -94,28 +117,13 @@ def _shown_variables(
     # Beside y' = y, the line y(a) = 1 is data at a point, and a is no variable.
     has_rates = has_primes or bool(shown) or any(map(_is_diff, left))
     data = {id(n) for n in wholes if has_rates and isinstance(n, Call) and len(n.arguments) == 1}
-
-    def is_free(node: Expression) -> bool:
-        if not isinstance(node, Name) or node.primes or node.text in taken:
-            return False
-        return not spelled_derivative(node.text, [*shown, "t"])
-
-    for is_left, nodes in ((True, left), (False, right)):
-        for node in nodes:
-            if not isinstance(node, Call) or id(node) in data:
-                continue
-            if _is_diff(node):
-                # In diff(H, p), a misspelt p must not become a variable.
-                head = _head(node.arguments[0])
-                if not (head and head.text in given) or (is_left and not has_primes):
-                    for argument in node.arguments[1:]:
-                        if isinstance(argument, Name) and is_free(argument):
-                            shown.setdefault(argument.text, None)
-            elif node.function.text not in built_ins.NAMES and node.function.text not in given:
-                for i, argument in enumerate(node.arguments):
-                    if isinstance(argument, Name) and is_free(argument):
-                        known = shown.get(argument.text)
-                        shown[argument.text] = i if known is None else known
+    for nodes, is_trusted in (left, not has_primes), (right, False):
+        calls = (node for node in nodes if isinstance(node, Call) and id(node) not in data)
+        found = (pair for call in calls for pair in _candidates(call, given, is_trusted))
+        for (x, primes, _), i in found:
+            is_free = not (primes or x in taken or spelled_derivative(x, [*shown, "t"]))
+            if is_free and shown.get(x) is None:
+                shown[x] = i
     ordered = sorted((x for x, i in shown.items() if i is None), key=lambda x: x != "t")
     for i, x in sorted((i, x) for x, i in shown.items() if i is not None):
         ordered.insert(i, x)
@@ -125,7 +133,7 @@ def _shown_variables(
 def differentiated(
     roots: Iterable[Expression], independent: Sequence[str], whole: Container[str]
 ) -> Iterator[Name]:
-    """The names that primes, subscripts or `diff` differentiate. `whole` ones are not split."""
+    """Yield the names that primes, subscripts or `diff` differentiate. `whole` ones stay whole."""
     for node in _nodes(roots):
         if isinstance(node, Name) and node.primes:
             yield node
@@ -144,7 +152,7 @@ def differentiated(
 
 
 def _in_brackets(roots: Iterable[Expression], independent: Sequence[str]) -> Iterator[str]:
-    """The names inside a total derivative, as m and v are in (m*v)'."""
+    """Yield the names inside a total derivative, as m and v are in (m*v)'."""
     for node in _nodes(roots):
         if isinstance(node, tree.Derived) or (isinstance(node, Call) and _is_diff(node)):
             for inner in tree.walk(tree.children(node)[0]):
@@ -156,8 +164,11 @@ def _in_brackets(roots: Iterable[Expression], independent: Sequence[str]) -> Ite
 def _whole_operands(
     model: Model, lefts: list[Expression], independent: Sequence[str], whole: set[str]
 ) -> set[str]:
-    """diff(u_x, t) on a left side makes u_x a function, unless nothing else explains the name u."""
-    operands = (n.arguments[0] for n in _nodes(lefts) if isinstance(n, Call) and _is_diff(n))
+    """Return each u_x of a left side diff(u_x, t) that is a function, and no derivative of u.
+
+    It is a derivative if nothing else explains the name u.
+    """
+    operands = (call.arguments[0] for call in _diffs(lefts))
     names = [n.text for n in operands if isinstance(n, Name) and n.text not in whole]
     bases = {n: d.function for n in names if (d := spelled_derivative(n, independent))}
     if not bases:
@@ -176,6 +187,7 @@ def _whole_operands(
 
 
 def _functions(model: Model, declared: dict[str, Name], independent: Sequence[str]) -> list[str]:
+    """Return the unknown functions: those declared, and those that the equations show."""
     equations = _stated(model)
     lefts = [equation.left for equation in equations]
     whole = {node.text for node in _nodes(lefts) if isinstance(node, Name) and node.primes}
@@ -195,7 +207,7 @@ def _functions(model: Model, declared: dict[str, Name], independent: Sequence[st
                 f"{cause}, so it has no derivative", place, f"remove '{text}' from {lines}"
             )
         functions[text] = None
-    known = {*others, *formulas, "pi", "π", *(["i"] if model.complex else [])}
+    known = {*others, *formulas, *model.built_in_numbers()}
     functions.update((name.text, None) for name in model.complex if name.text not in known)
     # Where equations are left over, they are for the functions that they show less plainly.
     stated = [e for e in equations if not _is_datum(e.left, independent)]
@@ -218,7 +230,7 @@ def _is_datum(left: Expression, independent: Sequence[str]) -> bool:
 
 
 def declare(model: Model) -> Symbols:
-    """The model's names, declared or shown."""
+    """Return the model's names, declared or shown."""
     declared = _declared(model)
     if not model.equations:
         hint = "write one such as x' = -x"
@@ -228,7 +240,7 @@ def declare(model: Model) -> Symbols:
 
 
 def symbols_of(model: Model, independent: Sequence[str], functions: list[str]) -> Symbols:
-    """A complex function or constant becomes two real ones."""
+    """Return the symbols of a model. A complex function or constant becomes two real ones."""
     unknown = [name.text for name, value in model.constants if value is None]
     inputs = [name.text for name in model.inputs]
     arbitrary = {f.text: tuple(x.text for x in arguments) for f, arguments in model.arbitrary}

@@ -16,6 +16,7 @@ _MARKS = (
 
 
 def _encodings(data: bytes) -> list[str]:
+    """Return the encodings to try, by the byte order mark or the pattern of zero bytes."""
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return [encoding]
@@ -26,6 +27,7 @@ def _encodings(data: bytes) -> list[str]:
 
 
 def decode(data: bytes, source: str) -> str:
+    """Return the text of a file in UTF-8, UTF-16, UTF-32 or Windows-1252."""
     limits.FILE_SIZE.check(len(data), Place(source))
     for encoding in _encodings(data):
         try:
@@ -38,6 +40,7 @@ def decode(data: bytes, source: str) -> str:
 
 
 def split_lines(text: str) -> list[str]:
+    """Split a text at the line ends of any system."""
     if text.isascii() and "\r" not in text:  # Most files, and much the faster way.
         return text.rstrip("\x1a").split("\n")
     return re.split("\r\r\n|\r\n|[\n\r\x85\u2028\u2029]", text.lstrip("\ufeff").rstrip("\x1a"))

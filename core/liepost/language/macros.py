@@ -11,8 +11,9 @@ from liepost.language.tree import Call, Expression, Name
 
 
 class Macro(NamedTuple):
-    """`is_closed` says that the body depends on its parameters only where it names them.
+    """A definition with parameters.
 
+    `is_closed` says that the body depends on its parameters only where it names them.
     `is_timed` says that they are the independent variables, so that a call may be a datum.
     """
 
@@ -30,22 +31,20 @@ def _depth(node: Expression | tree.Formula) -> int:
 
 
 def filled_in(call: Call, macro: Macro) -> Expression | None:
-    """What the call stands for. None leaves it to be read as a value at a point."""
+    """Return the macro's body at the call's arguments, or None for a value at a point."""
     (name, primes, place), arguments = call
     declared = f"{name}({', '.join(macro.parameters)})"
     if len(arguments) != len(macro.parameters):
         cause = f"'{name}' has the wrong number of arguments"
         raise InputError(cause, place, f"it is defined as {declared}")
-    is_own = tuple(map(write, arguments)) == macro.parameters
+    is_own = tuple(map(tree.bare_name, arguments)) == macro.parameters
     if macro.is_timed and (is_own or primes or not macro.is_closed):
         return None
     if not (is_own or macro.is_closed):
         cause = f"{declared} takes no other arguments: it has a derivative, or more that varies"
         raise InputError(cause, place, "make all that varies in it a parameter")
     values = dict(zip(macro.parameters, arguments, strict=True))
-    value = tree.rewritten(
-        macro.body, lambda n: values.get(n.text) if isinstance(n, Name) and not n.primes else None
-    )
+    value = tree.rewritten(macro.body, lambda n: values.get(tree.bare_name(n) or ""))
     limits.NESTING.check(_depth(value), place)
     limits.DEFINITION_SIZE.check(tree.size([value]), place)
     if not primes:
@@ -59,6 +58,8 @@ def filled_in(call: Call, macro: Macro) -> Expression | None:
 
 
 def expanded(root: tree.Tree, macros: Mapping[str, Macro]) -> tree.Tree:
+    """Return the tree with each call of a macro filled in."""
+
     def replacement(node: Expression) -> Expression | None:
         if not isinstance(node, Call) or node.function.text not in macros:
             return None

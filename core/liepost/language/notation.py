@@ -18,7 +18,7 @@ _CONSTANT_ATOM, _CONSTANT, _INDEPENDENT, _DERIVATIVE, _ATOM, _LAST = range(6)
 
 
 class Notation:
-    """From the greatest: atoms, derivatives by order, independent variables, constants."""
+    """An order of variables. From the greatest: atoms, derivatives, independent ones, constants."""
 
     def __init__(self, symbols: Symbols, atoms: Atoms) -> None:
         self.symbols, self.atoms = symbols, atoms
@@ -44,14 +44,14 @@ class Notation:
         return bool(self.order.rank(name)[0] <= _CONSTANT)
 
     def position(self, name: str) -> tuple[Any, ...]:
-        """Where a variable stands in a product or a list: coefficients come first."""
+        """Return a variable's sort key in a product or a list: coefficients come first."""
         kind, first, *rest = self.order.rank(name)
         if kind == _DERIVATIVE:
             return kind, first, -rest[0], [-k for k in rest[1]]
         return kind, -first if kind in (_CONSTANT, _INDEPENDENT) else first, *rest
 
     def listed(self, names: Iterable[str]) -> list[str]:
-        """Independent variables, then functions and their atoms, then constants."""
+        """Sort names: independent variables, then functions and their atoms, then constants."""
         return sorted(names, key=lambda name: (self.is_constant(name), self.position(name)))
 
     def write(self, polynomial: Polynomial) -> str:
@@ -72,7 +72,7 @@ class Notation:
         return Displayed(self, last).sum(terms)
 
     def _side(self, polynomial: Polynomial) -> str:
-        """With a positive term first, and a factor that all terms share taken out."""
+        """Write a polynomial with a positive term first, and the terms' common factor taken out."""
         ordered = self.order.monomials(polynomial)
         if len(ordered) == 2 and polynomial.terms[ordered[0]] < 0 < polynomial.terms[ordered[1]]:
             ordered.reverse()
@@ -89,7 +89,7 @@ class Notation:
         return Written.of(f"{factor}*({rest})", tree.Product, [factor, rest])
 
     def equation(self, polynomial: Polynomial, relation: str = "=") -> str:
-        """p = 0, with the constant terms on the right, or else the negative ones."""
+        """Write p = 0, with the constant terms on the right, or else the negative ones."""
         terms = polynomial.terms
         moved = {m: -c for m, c in terms.items() if all(map(self.is_constant, m))}
         if not moved or len(moved) == len(terms):
@@ -108,7 +108,7 @@ class Notation:
         return compared(self.write(constraint.polynomial), constraint.relation, self.in_order({}))
 
     def factored(self, polynomial: Polynomial, ring: PolynomialRing) -> str:
-        """p = 0 as a product of irreducible factors."""
+        """Write p = 0 as a product of irreducible factors."""
         found = factors(polynomial, self.order, ring)
         if sum(found.values()) <= 1:
             return self.equation(polynomial)
@@ -116,6 +116,7 @@ class Notation:
         return compared(multiplied((self.write(f), k) for f, k in ordered), "=", self.in_order({}))
 
     def solved(self, name: str, polynomial: Polynomial) -> str:
-        """The equation p = 0, solved for a variable in which it is linear."""
+        """Write p = 0, solved for a variable in which it is linear."""
         weight = ratio(-1, polynomial.terms[(name,)])
-        return compared(name, "=", self.write(polynomial * weight + Polynomial.variable(name)))
+        left = Written.of(name, self._tree, {(name,): 1}, {})
+        return compared(left, "=", self.write(polynomial * weight + Polynomial.variable(name)))

@@ -1,19 +1,12 @@
 """Trees and polynomials as text that the parser reads back."""
 
 from collections.abc import Callable, Iterable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from liepost import limits
-from liepost.algebra.printing import (
-    join_terms,
-    write_number,
-    write_plain,
-)
+from liepost.algebra.printing import join_terms, write_number, write_plain
 from liepost.language import tree
 from liepost.language.tree import Call, Expression, Formula, Name
-
-if TYPE_CHECKING:
-    pass
 
 SUM, PRODUCT, POWER, PRIMARY = range(4)
 
@@ -83,13 +76,11 @@ def multiplied(factors: Iterable[tuple[str, int]]) -> Written:
 
 
 def _write(node: Expression) -> tuple[str, int]:
+    """Return the text of a node, and how tightly it binds."""
     match node:
         case tree.Number(value):
-            return write_number(
-                value
-            ), SUM if value < 0 else PRIMARY if value.denominator == 1 else PRODUCT
-        case tree.Call(function, arguments):
-            return f"{write(function)}({', '.join(map(write, arguments))})", PRIMARY
+            precedence = PRIMARY if value.denominator == 1 else PRODUCT
+            return write_number(value), SUM if value < 0 else precedence
         case tree.Expanded(polynomial, written):
             text = written or write_plain(polynomial)
             return text, SUM if written or len(polynomial) > 1 or text.startswith("-") else PRODUCT
@@ -101,36 +92,39 @@ def _write(node: Expression) -> tuple[str, int]:
             return "1/" + write(operand, POWER), PRODUCT
         case tree.Power(base, exponent, _):
             return f"{write(base, PRIMARY)}^{write(exponent, PRIMARY)}", POWER
-        case tree.Name():
-            return write(node), PRIMARY
-        case tree.If(condition, then, otherwise, _):
-            return f"if({write_formula(condition)}, {write(then)}, {write(otherwise)})", PRIMARY
-        case tree.Derived(operand, primes, subscript, _):
-            head = write(operand) if isinstance(operand, tree.Call) else f"({write(operand)})"
-            return head + (subscript and f"_{subscript}") + "'" * primes, PRIMARY
         case tree.Product(factors):
             return _write_product(factors)
+    return _write_primary(node), PRIMARY
+
+
+def _write_primary(node: Name | Call | tree.If | tree.Derived) -> str:
+    match node:
+        case Call(function, arguments):
+            return f"{write(function)}({', '.join(map(write, arguments))})"
+        case tree.If(condition, then, otherwise, _):
+            return f"if({write_formula(condition)}, {write(then)}, {write(otherwise)})"
+        case tree.Derived(operand, primes, subscript, _):
+            head = write(operand) if isinstance(operand, Call) else f"({write(operand)})"
+            return head + (subscript and f"_{subscript}") + "'" * primes
+    return write(node)
 
 
 def _write_product(factors: tuple[Expression, ...]) -> tuple[str, int]:
     if not factors:
         return "1", PRIMARY
     first, *rest = factors
-    negative = isinstance(first, tree.Negation)
-    parts = [
-        "-" + write(first.operand, PRODUCT)
-        if isinstance(first, tree.Negation)
-        else write(first, PRODUCT)
-    ]
+    is_negative = isinstance(first, tree.Negation)
+    parts = [write(first, SUM if is_negative else PRODUCT)]
     for factor in rest:
         if isinstance(factor, tree.Reciprocal):
             parts.append("/" + write(factor.operand, POWER))
         else:
             parts.append("*" + write(factor, PRODUCT))
-    return "".join(parts), SUM if negative else PRODUCT
+    return "".join(parts), SUM if is_negative else PRODUCT
 
 
 def write(node: Expression, context: int = SUM) -> str:
+    """Write a quantity, in brackets if it binds more weakly than its context."""
     if isinstance(node, tree.Name):
         return node.text + "'" * node.primes
     text, precedence = _write(node)
@@ -145,6 +139,7 @@ def write_any(piece: Expression | Formula | str) -> str:
 
 
 def write_formula(formula: Formula, bracketed: bool = False) -> str:
+    """Write a condition. With `bracketed`, one with 'and' or 'or' stands in brackets."""
     if isinstance(formula, tree.Comparison):
         return f"{write(formula.left)} {formula.relation} {write(formula.right)}"
     if formula.operator == "not":
@@ -156,7 +151,7 @@ def write_formula(formula: Formula, bracketed: bool = False) -> str:
 
 
 def antiderivative(node: Call) -> tuple[Name, int, Expression] | None:
-    """The function, the number of integrals and the point of integral(D(s), s[, point])."""
+    """Return D, the number of integrals, and the point of integral(D(s), s[, point])."""
     inner: Expression = node
     count, variable = 0, write(node.arguments[1]) if len(node.arguments) in (2, 3) else None
     while isinstance(inner, Call) and inner.function[:2] == ("integral", 0):

@@ -76,12 +76,16 @@ class Model:
     former_values: dict[str, Expression] = field(default_factory=dict)
 
     def declared(self) -> list[Name]:
-        """The names that statements declare, apart from `complex`, which only qualifies one."""
+        """Return the names that statements declare. `complex` only qualifies a name."""
         pairs = (*self.constants, *self.arbitrary)
         return [*self.independent, *(name for name, _ in pairs), *self.functions, *self.inputs]
 
+    def built_in_numbers(self) -> set[str]:
+        """Return the names that stand for a number, unless the model has another use for them."""
+        return {"pi", "π", "i"} if self.complex else {"pi", "π"}
+
     def formulas(self) -> list[Expression | Formula]:
-        """Everything that the model states, without its definitions and named values."""
+        """Return all that the model states, without its definitions and named values."""
         jumps = [
             part
             for jump in self.jumps
@@ -90,7 +94,7 @@ class Model:
         return [*self.equations, *self.assumptions, *self.domain, *self.unsafe, *jumps]
 
     def rewrite(self, change: Callable[[Any], Any]) -> None:
-        """Apply this to each of the model's trees."""
+        """Replace each of the model's trees by `change(tree)`."""
         for formulas in (self.equations, self.assumptions, self.domain, self.unsafe):
             formulas[:] = map(change, formulas)
         self.constants = [(name, value and change(value)) for name, value in self.constants]

@@ -32,7 +32,7 @@ def shifted(orders: Orders, direction: int, by: int = 1) -> Orders:
 
 
 def orders_of_total(total: int, count: int) -> list[Orders]:
-    """The multi-indices with this sum, descending lexicographically."""
+    """Return the multi-indices with this sum, descending lexicographically."""
     if count == 1:
         return [(total,)]
     return [
@@ -41,6 +41,7 @@ def orders_of_total(total: int, count: int) -> list[Orders]:
 
 
 def fresh_name(wanted: str, taken: Container[str]) -> str:
+    """Return the wanted name, with as many underscores after it as make it new."""
     while wanted in taken:
         wanted += "_"
     return wanted
@@ -49,7 +50,7 @@ def fresh_name(wanted: str, taken: Container[str]) -> str:
 def spelled_orders(
     subscript: str, variables: Sequence[str], place: Place | None = None
 ) -> Orders | None:
-    """How often a subscript such as 'txx' names each variable; None if it spells others."""
+    """Count how often a subscript such as 'txx' names each variable. Any other gives None."""
     reached: dict[int, Orders] = {0: (0,) * len(variables)}
     for start in range(len(subscript)):
         for i, name in enumerate(variables if start in reached else ()):
@@ -61,7 +62,7 @@ def spelled_orders(
 
 
 def complex_parts(name: str) -> tuple[str, str]:
-    """The names of the two real variables that stand for a complex one."""
+    """Return the names of the two real variables that stand for a complex one."""
     return f"re({name})", f"im({name})"
 
 
@@ -78,7 +79,7 @@ def spelled_derivative(
 
 
 class Symbols:
-    """Each derivative is a polynomial variable, named as the model language writes it."""
+    """A model's names. Each derivative is a polynomial variable, spelled as in the language."""
 
     def __init__(
         self,
@@ -133,7 +134,7 @@ class Symbols:
         return name
 
     def split(self, name: Name) -> Derivative:
-        """What the primes and the subscript of a name differentiate, and how often.
+        """Return what the primes and the subscript of a name differentiate, and how often.
 
         An arbitrary function is differentiated by its arguments, and all else by the independent
         variables.
@@ -153,18 +154,18 @@ class Symbols:
 
     @staticmethod
     def differentiated(function: str, orders: Orders, variables: Sequence[str]) -> Name:
-        """With primes for one variable, and with a subscript for several."""
+        """Name a derivative: with primes for one variable, and with a subscript for several."""
         if len(orders) == 1 or not any(orders):
             return Name(function, orders[0])
         return Name(f"{function}_{''.join(x * k for x, k in zip(variables, orders, strict=True))}")
 
     def is_everywhere(self, call: Call) -> bool:
-        """Whether the arguments are the independent variables, as in u(t, x)."""
+        """Tell whether the arguments are the independent variables, as in u(t, x)."""
         written = [a[:2] if isinstance(a, Name) else None for a in call.arguments]
         return written == [(x, 0) for x in self.independent]
 
     def is_point_value(self, call: Call) -> bool:
-        """Whether a function is taken at a point or on a slice, as in u_x(0, x)."""
+        """Tell whether a function is taken at a point or on a slice, as in u_x(0, x)."""
         return self.split(call.function).function in self.varying and not self.is_everywhere(call)
 
     def order_of(self, name: str) -> int:
@@ -172,13 +173,13 @@ class Symbols:
         return sum(derivative.orders) if derivative else 0
 
     def at_slice(self, name: str, zeroed: Container[int]) -> str:
-        """As in 'u_x(0, x)'."""
+        """Write a function with some of its arguments set to 0, as in 'u_x(0, x)'."""
         arguments = ("0" if i in zeroed else x for i, x in enumerate(self.independent))
         return f"{name}({', '.join(arguments)})"
 
 
 def _complex_part(symbols: Symbols, function: str) -> tuple[str, str] | None:
-    """'re' or 'im', and the complex function, if this real one is a part of it."""
+    """Return 're' or 'im', and the complex function, if this real one is a part of one."""
     for whole, parts in symbols.complex.items():
         if function in parts:
             return ("re", "im")[parts.index(function)], whole
@@ -186,7 +187,7 @@ def _complex_part(symbols: Symbols, function: str) -> tuple[str, str] | None:
 
 
 def plain_name(symbols: Symbols, name: str) -> str:
-    """A derivative as a name without primes or brackets: x' is dx, and x'' is d2x."""
+    """Name a derivative without primes or brackets: x' is dx, and x'' is d2x."""
     if name.isidentifier() or name not in symbols.derivatives:
         return name
     function, orders = symbols.derivatives[name]

@@ -52,7 +52,7 @@ _HINTS = {
 
 
 class Token(NamedTuple):
-    """`kind` is 'name', 'number', 'primes', 'end', or the sign itself."""
+    """A word, number or sign. `kind` is 'name', 'number', 'primes', 'end', or the sign itself."""
 
     kind: str
     text: str
@@ -60,6 +60,7 @@ class Token(NamedTuple):
 
 
 def tokenize(line: str, source: str, number: int = 0) -> list[Token]:
+    """Return the tokens of a line, and an 'end' token. `number` is the line's, for errors."""
     line = unicodedata.normalize("NFC", line)
     # This loop is most of the cost of reading, and a named tuple's own constructor half of that.
     new = tuple.__new__
@@ -94,7 +95,7 @@ def _integer(digits: str) -> int:
 
 
 def read_number(text: str, place: Place | None = None) -> Scalar:
-    """The exact value of a decimal."""
+    """Return the exact value of a decimal."""
     limits.NUMBER_SIZE.check(len(text), place)
     if text.isdecimal():
         return _integer(text)

@@ -108,6 +108,11 @@ def difference(left: Expression, right: Expression) -> Sum:
     return Sum((left, Negation(right)))
 
 
+def bare_name(node: Expression | Formula) -> str | None:
+    """Return the text of a name that has no primes, and None for any other node."""
+    return node.text if isinstance(node, Name) and not node.primes else None
+
+
 def children(node: Expression | Formula) -> tuple[Expression | Formula, ...]:
     match node:
         case Sum(parts) | Product(parts) | Call(_, parts):

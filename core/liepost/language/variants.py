@@ -34,7 +34,7 @@ def may_vary(text: str) -> bool:
 
 
 class Variants:
-    """Reads each word that is not one of a model's `own` names as the name that it stands for."""
+    """A reading of each word that is none of a model's `own` names as the name it stands for."""
 
     def __init__(self, own: Collection[str], independent: Sequence[str] = ()) -> None:
         self.own, self.independent = own, independent

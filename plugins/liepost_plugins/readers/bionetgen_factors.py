@@ -26,7 +26,7 @@ _OPERATIONS: dict[type | str, Callable[..., Any]] = {
 
 
 class Estimates:
-    """Evaluates formulas in floating point, at the file's values of its parameters."""
+    """The values of formulas in floating point, at the file's values of its parameters."""
 
     def __init__(self, values: Mapping[str, Expression | None]) -> None:
         self._values, self._known = dict(values), dict[str, float]()

@@ -17,7 +17,7 @@ def _saturation(x: tree.Expression, half: tree.Expression, place: Place) -> Fact
 def _free_substrate(
     total: tree.Expression, enzyme: tree.Expression, half: tree.Expression, place: Place
 ) -> tree.Expression:
-    """The larger root S of total = S + enzyme*S/(half + S)."""
+    """Return the larger root S of total = S + enzyme*S/(half + S)."""
     b = tree.Sum((total, tree.Negation(half), tree.Negation(enzyme)))
     square = tree.Power(b, tree.Number(2), place)
     root = tree.call("sqrt", tree.Sum((square, tree.Product((tree.Number(4), total, half)))), place)
@@ -25,14 +25,14 @@ def _free_substrate(
 
 
 class RateLaw(NamedTuple):
-    """`2*Sat k K` has the name Sat, the factor 2, and the constants k and K."""
+    """A named law. `2*Sat k K` has the name Sat, the factor 2, and the constants k and K."""
 
     name: str
     factors: Factors
     constants: Factors
 
     def rate(self, reagents: list[str], place: Place) -> tree.Expression:
-        """The whole rate of a reaction with these reagents."""
+        """Return the whole rate of a reaction with these reagents."""
         species: Factors = [tree.Name(name) for name in reagents]
         factors = (*self.factors, self.constants[0], *self._dependence(species, place))
         return tree.Product(factors) if len(factors) > 1 else factors[0]

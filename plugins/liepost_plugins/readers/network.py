@@ -36,7 +36,7 @@ def _polynomial(terms: dict[Monomial, Scalar]) -> Polynomial:
 
 
 class Network:
-    """Collects declarations and reactions in any order. `finish` gives the model."""
+    """Declarations and reactions, collected in any order. `finish` gives the model."""
 
     def __init__(self, source: str) -> None:
         self.model = Model(source)

@@ -55,7 +55,7 @@ def names_in(*roots: Expression | Formula) -> set[str]:
 
 
 def check_size(roots: Iterable[Expression | Formula], place: Place | None) -> None:
-    """Refuses trees that are small only while their shared parts are not written out."""
+    """Refuse trees that are small only while their shared parts are not written out."""
     known: dict[int, tuple[int, int]] = {}
 
     def measure(node: Expression | Formula, depth: int) -> tuple[int, int]:

@@ -57,10 +57,6 @@ def _plain_number(value: Expression | None) -> str | None:
     return None
 
 
-def _spelled(name: tree.Name) -> str:
-    return name.text + "'" * name.primes
-
-
 class _Document:
     def __init__(self, model: Model) -> None:
         self.model, self.place = model, Place(model.source)
@@ -102,6 +98,7 @@ class _Document:
         return name
 
     def _add(self, equation: tree.Comparison) -> None:
+        """File an equation as a rate, an assignment, an initial value or an algebraic rule."""
         match equation.left:
             case tree.Name(text, primes) if primes and text not in self.rates:
                 for order in range(1, primes):
@@ -131,7 +128,7 @@ class _Document:
         return name in unknown - self.definitions.keys() and not names_in(value) & others
 
     def _name(self, name: tree.Name) -> str:
-        if (text := _spelled(name)) in self.ids:
+        if (text := write_expression(name)) in self.ids:
             return f"<ci>{self.ids[text]}</ci>"
         if text in self.model.meanings:
             return mathml(self.model.meanings[text], self._name)
@@ -196,11 +193,12 @@ class _Document:
             cause = "this event cannot be written as SBML, as its timing is not known here"
             raise InputError(cause, jump.place or self.place, "write a .lie file instead")
         for name, _ in jump.assignments:
-            if _spelled(name) not in self.rates:
-                raise self._refusal(f"a jump of {_spelled(name)}, which has no rate", jump.place)
+            if write_expression(name) not in self.rates:
+                what = f"a jump of {write_expression(name)}, which has no rate"
+                raise self._refusal(what, jump.place)
         flags = {"initialValue": event.initially_true, "persistent": event.persistent}
         assignments = [
-            self._with_math("eventAssignment", value, variable=self.ids[_spelled(name)])
+            self._with_math("eventAssignment", value, variable=self.ids[write_expression(name)])
             for name, value in jump.assignments
         ]
         return _tag(

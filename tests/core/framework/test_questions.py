@@ -78,7 +78,9 @@ def test_the_command(env, tmp_path):
     (path := tmp_path / "m.lie").write_text("constants k\nx' = k*sin(x)")
     code, answer = run_json("divergence", path, "--set", "k=3", "--timeout", "60", env=env)
     assert (code, answer["command"], answer["divergence"]) == (0, "divergence", "3*cos(x)")
-    assert r"k\,\operatorname{cos}\left(x\right)" in run("divergence", path, "--latex", env=env).stdout
+    assert (
+        r"k\,\operatorname{cos}\left(x\right)" in run("divergence", path, "--latex", env=env).stdout
+    )
     assert "divergence of an ODE" in run("--help", env=env).stdout
     example = run("divergence", "--help", env=env).stdout.partition("Example:")[2].split()[1:3]
     assert run(*example, env=env).returncode == 0

@@ -18,33 +18,50 @@ from liepost.translate.system import System
 
 
 def with_events(system: System, backend: Backend) -> Iterator[When]:
-    """Give each jump an event. A simulator steps over an equality, so no trigger holds one.
+    """Yield each jump with an event, and then the events that only halt the simulator."""
+    triggers = _Triggers(system, backend)
+    for number, jump in enumerate(system.model.jumps):
+        name = f"jump{number}"
+        event = jump.event or Event(name, triggers.of(jump.condition), initially_true=False)
+        yield jump._replace(event=event)
+    for number, side in enumerate(triggers.stops.values()):
+        yield When(side, (), event=Event(f"halt{number}", side))
+
+
+class _Triggers:
+    """Conditions without equalities, which a simulator would step over.
 
     Where the domain says h >= 0, h = 0 is h <= 0. Any other h = 0 becomes a narrow band, and two
-    events that change nothing halt the simulator inside it, one from each side.
+    `stops`, events that change nothing, halt the simulator inside it, one from each side.
     """
-    order, stops = system.notation.order, dict[str, Formula]()
-    bounds = {
-        c.polynomial / c.polynomial.content
-        for c in conjuncts(system.domain)
-        if isinstance(c, Constraint) and c.relation == ">=" and c.polynomial
-    }
 
-    def crossing(left: Expression, right: Expression) -> Formula:
+    def __init__(self, system: System, backend: Backend) -> None:
+        self.system, self.ring, self.stops = system, backend.ring, dict[str, Formula]()
+        self.bounds = {
+            c.polynomial / c.polynomial.content
+            for c in conjuncts(system.domain)
+            if isinstance(c, Constraint) and c.relation == ">=" and c.polynomial
+        }
+
+    def _crossing(self, left: Expression, right: Expression) -> Formula:
+        """Return the trigger for left = right."""
+        system = self.system
         match left, right:
             case (Call(Name("abs"), (inner,)), tree.Number(0)) if not system.model.complex:
                 left = inner
         p, *imaginary = system.translator.parts(tree.difference(left, right))
         if not p or imaginary:
             return Comparison(left, "=", right)
-        if max((found := factors(p, order, backend.ring)).values(), default=1) > 1:
+        found = factors(p, system.notation.order, self.ring)
+        if max(found.values(), default=1) > 1:
             # A multiple factor may touch 0 and keep its sign.
-            return crossing(Trees(system.notation).of(Polynomial.product(found)), tree.Number(0))
+            simple = Trees(system.notation).of(Polynomial.product(found))
+            return self._crossing(simple, tree.Number(0))
         sides = Comparison(left, "<=", right), Comparison(left, ">=", right)
         for side, q in zip(sides, (p, -p), strict=True):
-            if q / q.content in bounds:
+            if q / q.content in self.bounds:
                 return side
-        stops.update((write_formula(side), side) for side in sides)
+        self.stops.update((write_formula(side), side) for side in sides)
         width = tree.Number(magnitude(p.constant_term or p.content) * tuning.TRIGGER_BAND)
         distance = tree.difference(left, right)
         within = (
@@ -53,28 +70,23 @@ def with_events(system: System, backend: Backend) -> Iterator[When]:
         )
         return Connective("and", within)
 
-    def is_opposite(*pair: Formula) -> bool:
+    def _is_opposite(self, *pair: Formula) -> bool:
         """Tell whether these say p >= 0 and p <= 0."""
-        found = map(system.translator.condition, pair)
+        found = map(self.system.translator.condition, pair)
         weak = [c for c in found if isinstance(c, Constraint) and c.relation == ">="]
         return bool(equations_of(weak))
 
-    def trigger(formula: Formula, is_negated: bool = False) -> Formula:
+    def of(self, formula: Formula, is_negated: bool = False) -> Formula:
+        """Return the trigger for a jump's condition."""
         if isinstance(formula, Connective):
             is_negated ^= formula.operator == "not"
             if formula.operator == "and" and not is_negated:
                 for a, b in combinations(formula.parts, 2):
-                    if isinstance(a, Comparison) and is_opposite(a, b):
+                    if isinstance(a, Comparison) and self._is_opposite(a, b):
                         rest = (f for f in formula.parts if f is not a and f is not b)
-                        return trigger(Connective("and", (a._replace(relation="="), *rest)))
-            return formula._replace(parts=tuple(trigger(f, is_negated) for f in formula.parts))
+                        return self.of(Connective("and", (a._replace(relation="="), *rest)))
+            return formula._replace(parts=tuple(self.of(f, is_negated) for f in formula.parts))
         if formula.relation != ("!=" if is_negated else "="):
             return formula
-        reached = crossing(formula.left, formula.right)
+        reached = self._crossing(formula.left, formula.right)
         return Connective("not", (reached,)) if is_negated else reached
-
-    for number, jump in enumerate(system.model.jumps):
-        event = jump.event or Event(f"jump{number}", trigger(jump.condition), initially_true=False)
-        yield jump._replace(event=event)
-    for number, side in enumerate(stops.values()):
-        yield When(side, (), event=Event(f"halt{number}", side))

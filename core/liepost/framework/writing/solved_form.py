@@ -20,7 +20,7 @@ def variable(text: str) -> Name:
 
 
 class Trees(Expressions):
-    """Writes derivatives with primes, so that a `System` can read its trees again."""
+    """Trees whose derivatives have primes, so that a `System` can take them as its input."""
 
     def _variable(self, name: str) -> Expression:
         return super()._variable(name) if name in self.atoms else variable(name)
@@ -49,6 +49,7 @@ def solved(system: System, backend: Backend) -> System:
 
 
 def _solved(system: System, backend: Backend) -> Model:
+    """Return the model with the lowest rule of each function as its equation."""
     model, trees = system.model, Trees(system.notation)
     named = {name: system.translator.parts(Name(name)) for name in model.definitions}
     dynamics = freeze(system, backend)

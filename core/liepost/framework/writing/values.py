@@ -14,10 +14,9 @@ from liepost.errors import InputError, LiepostError
 from liepost.framework.writing.solved_form import Trees, variable
 from liepost.initial_set.forced import forced_values
 from liepost.language import tree
-from liepost.language.parser import parse_expression
-from liepost.language.printer import write, write_formula
+from liepost.language.printer import write
 from liepost.language.statements import Model
-from liepost.language.tree import Call, Comparison, Expression, Name
+from liepost.language.tree import Call, Comparison, Expression, Formula, Name, bare_name
 from liepost.runtime.budget import Budget
 from liepost.translate.freezing import freeze
 from liepost.translate.origin import uses
@@ -36,30 +35,17 @@ def with_source_values(
     """
     model = written.model
     restored = [(name, v or source.former_values.get(name.text)) for name, v in source.constants]
-    lefts = {write(e.left) for e in model.equations if isinstance(e.left, Call)}
-    starts = [f for f in written.functions if f in forms and f"{f}(0)" not in lefts]
+    calls = (e.left for e in model.equations if isinstance(e.left, Call))
+    given = {bare_name(f) for f, point in calls if point == (tree.Number(0),)}
+    starts = [f for f in written.functions if f in forms and f not in given]
     if not (starts or source.former_values or forms.keys() & written.constants):
         return written
     # The values may be what `--symbolic` was to avoid, as a 0 in a denominator is.
     with suppress(InputError):
         if model.constants == source.constants and not forms:
             return System(replace(model, constants=restored))
-        valued = System(replace(source, constants=restored))
-        names = [*written.constants, *starts]
-        read = {v: parse_expression(str(forms.get(v, v)), source.source) for v in names}
-        needed = {write(name) for form in read.values() for name in tree.names(form)}
-        state = [v for v in sorted(needed) if variable(v).text in valued.functions]
-        initial = _forced(valued, state, backend)[0] if state else {}
-        numbers = {}
-        for name, form in read.items():
-            with suppress(InputError):
-                p = valued.translator.polynomial(
-                    tree.rewritten(
-                        form, lambda n: initial.get(write(n)) if isinstance(n, Name) else None
-                    )
-                )
-                if not valued.atoms.leaves(p.variables):
-                    numbers[name] = Trees(valued.notation).of(p)
+        trees = {v: forms[v].tree if v in forms else Name(v) for v in (*written.constants, *starts)}
+        numbers = _numbers(System(replace(source, constants=restored)), trees, backend)
         constants = [(name, v or numbers.get(name.text)) for name, v in model.constants]
         assumed = [Comparison(Name(f), "=", numbers[f]) for f in starts if f in numbers]
         assumptions = [*model.assumptions, *assumed]
@@ -67,11 +53,44 @@ def with_source_values(
     return written
 
 
+def _numbers(system: System, forms: Values, backend: Backend) -> Values:
+    """Return the initial value of each form for which the system fixes a number."""
+    names = (name for form in forms.values() for name in tree.names(form))
+    state = sorted({write(name) for name in names if name.text in system.functions})
+    initial = _forced(system, state, backend)[0] if state else {}
+
+    def at_start(node: Expression) -> Expression | None:
+        return initial.get(write(node)) if isinstance(node, Name) else None
+
+    numbers = {}
+    for name, form in forms.items():
+        with suppress(InputError):
+            p = system.translator.polynomial(tree.rewritten(form, at_start))
+            if not system.atoms.leaves(p.variables):
+                numbers[name] = Trees(system.notation).of(p)
+    return numbers
+
+
+def _restates(condition: Formula, values: Values, system: System) -> bool:
+    """Tell whether a condition only says that a variable has its value.
+
+    One that arranges the names otherwise, as a factored form does, is still worth showing.
+    """
+    match condition:
+        case Comparison(Name() as name, "=", right) if value := values.get(write(name)):
+            stated, found = ([n.text for n in tree.names(side)] for side in (right, value))
+            gap = tree.difference(right, value)
+            with suppress(LiepostError):
+                return stated == found and not any(system.translator.parts(gap))
+    return False
+
+
 def _listed(names: list[str]) -> str:
     return shorten(", ".join(names), tuning.NOTE_LIST_WIDTH, placeholder=" ...")
 
 
 def _is_datum(equation: Comparison, system: System) -> bool:
+    """Tell whether the left side has a value at a point, such as x(0)."""
     calls = (node for node in tree.walk(equation.left) if isinstance(node, Call))
     return any(map(system.symbols.is_point_value, calls))
 
@@ -112,14 +131,14 @@ def with_initial_values(
     equations += (
         Comparison(Call(variable(v), (origin,)), "=", values[v]) for v in state if v in values
     )
-    stated = {f"{name} = {write(value)}" for name, value in values.items()}
+    scratch = system.fork() if values and conditions else system
     if unknown := [name for name in missing if name not in values]:
         notes.append(f"the written file leaves open {_listed(unknown)}: a simulator needs values")
     return replace(
         model,
         equations=equations,
         constants=[(name, values.get(name.text, value)) for name, value in model.constants],
-        assumptions=[c for c in conditions if write_formula(c) not in stated],
+        assumptions=[c for c in conditions if not _restates(c, values, scratch)],
     ), notes
 
 

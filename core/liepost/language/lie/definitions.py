@@ -10,7 +10,7 @@ from liepost.language import tree
 from liepost.language.declarations import differentiated, independent_variables
 from liepost.language.statements import Model
 from liepost.language.symbols import spelled_derivative
-from liepost.language.tree import Expression, Formula, Name
+from liepost.language.tree import Expression, Formula, Name, bare_name
 
 
 def would_be_equations(model: Model, names: Iterable[str]) -> set[str]:
@@ -22,10 +22,6 @@ def would_be_equations(model: Model, names: Iterable[str]) -> set[str]:
     return {name for name in names if name in taken or spelled_derivative(name, independent)}
 
 
-def bare_name(node: Expression) -> str | None:
-    return node.text if isinstance(node, Name) and not node.primes else None
-
-
 def define(model: Model, name: Name, value: Expression) -> None:
     if name.text in model.definitions:
         first = name_lines([model.definition_places[name.text]])
@@ -35,6 +31,7 @@ def define(model: Model, name: Name, value: Expression) -> None:
 
 
 def has_derivative(root: Expression | Formula) -> bool:
+    """Tell whether a tree has a prime, a subscript on a bracket, or `diff`."""
     is_bracket = any(isinstance(node, tree.Derived) for node in tree.walk(root))
     return is_bracket or any(name.primes or name.text == "diff" for name in tree.names(root))
 
@@ -54,19 +51,23 @@ def _defined_names(model: Model) -> set[str]:
     return set(values)
 
 
+def _defines(model: Model, equation: tree.Comparison, defined: set[str]) -> bool:
+    """Add the equation to the definitions if it is one, and tell whether it is."""
+    left, _, right, _ = equation
+    if not (isinstance(left, Name) and bare_name(left) in defined):
+        return False
+    # F = m*x'' and F = -k*x are a definition and an equation.
+    first = model.definitions.get(left.text)
+    if first is not None and (has_derivative(first) or has_derivative(right)):
+        return False
+    define(model, left, right)
+    return True
+
+
 def take_definitions(model: Model) -> None:
     """Move the definitions out of the equations. Those that are constant become named values."""
     if defined := _defined_names(model):
-        equations, model.equations = model.equations, []
-        for equation in equations:
-            left, _, right, _ = equation
-            if isinstance(left, Name) and bare_name(left) in defined:
-                # F = m*x'' and F = -k*x are a definition and an equation.
-                first = model.definitions.get(left.text)
-                if first is None or not (has_derivative(first) or has_derivative(right)):
-                    define(model, left, right)
-                    continue
-            model.equations.append(equation)
+        model.equations = [e for e in model.equations if not _defines(model, e, defined)]
     if not model.definitions:
         return
     for name in model.declared():
@@ -77,12 +78,7 @@ def take_definitions(model: Model) -> None:
     _note_unused(model)
     constant = {name.text for name, _ in model.constants}
     # Built-in names count as constant unless an equation makes them functions.
-    built_in = {
-        *built_ins.NAMES,
-        "pi",
-        "π",
-        *(["i"] if model.complex else []),
-    } - model.definitions.keys()
+    built_in = {*built_ins.NAMES, *model.built_in_numbers()} - model.definitions.keys()
     constant |= built_in - would_be_equations(model, built_in)
     for text in order:
         if all(name.text in constant for name in tree.names(model.definitions[text])):
@@ -137,7 +133,7 @@ def _unused_notes(model: Model, names: list[str]) -> list[str]:
 
 
 def used_by(model: Model, roots: Iterable[Expression | Formula]) -> Model:
-    """Return the model without calling those definitions unused that a question's formulas use."""
+    """Return the model without the names that these formulas use in its note on unused ones."""
     for i, note in enumerate(model.notes):
         if isinstance(note, _Unused):
             used = reached(roots, model.definitions)
@@ -147,6 +143,7 @@ def used_by(model: Model, roots: Iterable[Expression | Formula]) -> Model:
 
 
 def _note_unused(model: Model) -> None:
+    """Add a note that names the definitions that the model does not use."""
     roots = [*model.formulas(), *(v for _, v in model.constants if v is not None)]
     roots += (macro.body for macro in model.macros.values())
     used = reached(roots, model.definitions).union(model.macros)

@@ -21,7 +21,7 @@ _FORMS = "write dx/dt, d^2x/dt^2, ∂u/∂x, ∂^2u/∂t∂x or d/dt (m*v)"
 
 
 class LeibnizParser(Parser):
-    """`is_own` tells whether a word is one of the model's names, and so has no other meaning."""
+    """The parser of `.lie` lines. `is_own` tells the model's names, which are never notation."""
 
     def __init__(self, tokens: list[Token], is_own: Callable[[str], bool]) -> None:
         super().__init__(tokens)
@@ -73,7 +73,7 @@ class LeibnizParser(Parser):
         return self.applied(function._replace(text=spelled))
 
     def _has_denominator(self) -> bool:
-        """Whether '/dt' follows the numerator. Looking ahead spares parsing a bracket twice."""
+        """Tell whether '/dt' follows the numerator. Looking ahead spares parsing it twice."""
         ahead, depth = 1, 0
         while (kind := self.peek(ahead).kind) != "end":
             if not depth and kind not in ("^", "number", "name", "primes", "("):
@@ -90,6 +90,7 @@ class LeibnizParser(Parser):
         return kind == "∂"
 
     def _derivative(self) -> Expression | None:
+        """Read a fraction of differentials as `diff`. Return None for a plain quotient."""
         head = self.take()
         operand: Node | None = None
         if len(head.text) > 1:
@@ -130,6 +131,7 @@ class LeibnizParser(Parser):
         return int(order)
 
     def _operand_of_operator(self) -> Node:
+        """Read what follows d/dt."""
         start = self.next
         is_bracketed = self.accept("(")
         operand: Node = self.nested(self.node if is_bracketed else self.primary)

@@ -7,11 +7,10 @@ from typing import NamedTuple
 from liepost.errors import InputError, Place, name_lines
 from liepost.language import tree
 from liepost.language.declarations import independent_variables
-from liepost.language.lie.definitions import bare_name
 from liepost.language.lie.leibniz import LeibnizParser
 from liepost.language.statements import Model
 from liepost.language.tokens import tokenize
-from liepost.language.tree import Expression, Name, Number
+from liepost.language.tree import Expression, Name, Number, bare_name
 
 ARROWS = ("->", "<->")
 _EXAMPLE = "write A + B -> C : k, or A <-> B : k1, k2, or S -> P : rate V*S/(K + S)"
@@ -73,6 +72,7 @@ def _accept_rate(parser: LeibnizParser) -> bool:
 
 
 def _side(parser: LeibnizParser) -> list[Share]:
+    """Read one side of a reaction. It may be empty, or 0, or the sign of the empty set."""
     word, is_alone = parser.next.text, parser.peek().kind in (*ARROWS, ":", "end")
     is_zero = word == "0" or (word in _EMPTY_SETS and not parser.is_own(word))
     if (is_zero and is_alone) or parser.next.kind == "∅":
@@ -122,6 +122,7 @@ def _is_one(node: Expression) -> bool:
 
 
 def _mass_action(constant: Expression, reactants: list[Share]) -> Expression:
+    """Return the constant times each reactant to the power of its coefficient."""
     powers = [s if _is_one(k) else tree.Power(s, k, s.place) for k, s in reactants]
     return tree.Product((constant, *powers)) if powers else constant
 

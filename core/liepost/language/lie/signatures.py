@@ -1,4 +1,4 @@
-"""Tells definitions with parameters from data and equations, and makes macros of them."""
+"""Definitions with parameters, such as V(q) = q^2/2, told apart from data and equations."""
 
 from dataclasses import replace
 
@@ -6,16 +6,14 @@ from liepost.atoms import built_ins
 from liepost.language import tree
 from liepost.language.declarations import independent_variables
 from liepost.language.lie.definitions import (
-    bare_name,
     has_derivative,
     inner_first,
     reached,
     would_be_equations,
 )
 from liepost.language.macros import Macro, expanded
-from liepost.language.printer import write
 from liepost.language.statements import Model
-from liepost.language.tree import Call, Expression, Name, Sum
+from liepost.language.tree import Call, Expression, Name, Sum, bare_name
 
 
 def _texts(*roots: Expression) -> set[str]:
@@ -23,7 +21,7 @@ def _texts(*roots: Expression) -> set[str]:
 
 
 def _with_parameters(model: Model) -> dict[str, tree.Comparison]:
-    """The lines such as V(q) = q^2/2, whose left side is no datum and no function of time."""
+    """Return the lines such as V(q) = q^2/2, which are no data and no functions of time."""
     constants = {name.text for name, _ in model.constants}
     lines: dict[str, tree.Comparison] = {}
     own: dict[str, set[str]] = {}
@@ -39,7 +37,7 @@ def _with_parameters(model: Model) -> dict[str, tree.Comparison]:
     moving = known.difference(independent_variables(model))
 
     def unless_composed(node: Expression) -> Expression | None:
-        """In q'' + V'(q) = 0, the prime does not make V a function of time."""
+        """Drop a call such as V'(q), whose prime does not make V a function of time."""
         is_call = isinstance(node, Call) and node.function.text in lines
         return Sum(()) if is_call and moving & _texts(node) else None
 
@@ -57,26 +55,29 @@ def _calls(model: Model) -> list[Call]:
 
 
 def _is_closed(model: Model, body: Expression, parameters: set[str], timeless: set[str]) -> bool:
-    """Whether all but the parameters is in `timeless`, or is defined in such terms."""
+    """Tell whether each name but the parameters is `timeless`, or is defined by such names."""
     values = {name: e.right for e in model.equations if (name := bare_name(e.left))}
     values |= model.definitions
     values = {name: value for name, value in values.items() if name not in parameters}
     inner = _texts(*(values[name] for name in reached([body], values)))
     outer = _texts(body) - parameters
-    known = {*timeless, *values, *built_ins.NAMES, "pi", "π", *(["i"] if model.complex else [])}
+    known = {*timeless, *values, *built_ins.NAMES, *model.built_in_numbers()}
     return not has_derivative(body) and inner | outer <= known - parameters
 
 
 def take_macros(model: Model) -> None:
-    """Fill in their calls. One whose parameters are the model's own also defines its bare name."""
+    """Turn the definitions with parameters into macros, and fill in their calls.
+
+    One whose parameters are the model's own variables also defines its bare name.
+    """
     if not (lines := _with_parameters(model)):
         return
     lefts = {name: e.left for name, e in lines.items() if isinstance(e.left, Call)}
-    own = {name: tuple(map(write, left.arguments)) for name, left in lefts.items()}
+    own = {name: tuple(bare_name(x) or "" for x in left.arguments) for name, left in lefts.items()}
     elsewhere = {
         name
         for c in _calls(model)
-        if (name := c.function.text) in own and tuple(map(write, c.arguments)) != own[name]
+        if (name := c.function.text) in own and tuple(map(bare_name, c.arguments)) != own[name]
     }
     apart = [lines[name] for name in elsewhere]
     rest = replace(model, equations=[e for e in model.equations if e not in apart])

@@ -9,19 +9,16 @@ from functools import partial
 from itertools import chain
 
 from liepost import limits, tuning
-from liepost.atoms import built_ins
 from liepost.errors import InputError
 from liepost.language import tree
-from liepost.language.declarations import differentiated, independent_variables
 from liepost.language.decoding import split_lines
 from liepost.language.lie.definitions import (
-    bare_name,
     define,
-    has_derivative,
     take_definitions,
     would_be_equations,
 )
 from liepost.language.lie.leibniz import LeibnizParser
+from liepost.language.lie.own_names import own_names, respell
 from liepost.language.lie.plain_lines import PlainLines
 from liepost.language.lie.reactions import (
     ARROWS,
@@ -35,8 +32,8 @@ from liepost.language.parser import CONNECTIVES, RELATIONS, Node, Parser
 from liepost.language.printer import write, write_any
 from liepost.language.statements import Model, When
 from liepost.language.tokens import Token, tokenize
-from liepost.language.tree import Comparison, Expression, Name
-from liepost.language.variants import Variants, may_vary, undotted
+from liepost.language.tree import Comparison, Expression, Name, bare_name
+from liepost.language.variants import may_vary
 
 Piece = Node | str
 _CONDITIONS = ("assume", "domain", "unsafe")
@@ -50,6 +47,7 @@ _OPERATORS = frozenset((*"+-*/^,∈", ":=", *RELATIONS, *ARROWS, *CONNECTIVES))
 
 @limits.room()
 def read_lie(text: str, source: str) -> Model:
+    """Return the model that a `.lie` text states."""
     lines = split_lines(text)
     asked: set[str] = set()
 
@@ -59,10 +57,10 @@ def read_lie(text: str, source: str) -> Model:
 
     # The model's own names are known only at the end. Rarely, one of them was taken for notation.
     model, reactions = _read_lines(lines, source, is_not_own)
-    if asked and any(map(is_own := own_words(_names(model, reactions)), asked)):
+    if asked and any(map(is_own := own_words(own_names(model, reactions)), asked)):
         model, reactions = _read_lines(lines, source, is_own)
     if not text.isascii() and any(may_vary(line.partition("#")[0]) for line in lines):
-        _respell(model, reactions)
+        respell(model, reactions)
     if reactions:
         note_surprises(model, reactions)
         given = {bare_name(equation.left) or "" for equation in model.equations}
@@ -78,75 +76,6 @@ def own_words(names: Iterable[str]) -> Callable[[str], bool]:
     """Return a test of whether a word is one of the names, or one of them with a subscript."""
     known = set(names) - {""}
     return lambda word: word in known or word.rpartition("_")[0] in known
-
-
-def _names(model: Model, reactions: list[Reaction]) -> Iterator[str]:
-    """Yield the names that the model declares or gives an equation, and those of parameters."""
-    yield from _parameters(model)
-    yield from (name.text for name in (*model.declared(), *model.complex))
-    yield from model.definitions
-    yield from (s.text for r in reactions for _, s in (*r.reactants, *r.products))
-    for equation in model.equations:
-        yield bare_name(equation.left) or ""
-        for node in tree.walk(equation.left):
-            if isinstance(node, tree.Call):
-                is_diff = node.function.text == "diff"
-                node = node.arguments[0] if is_diff else node.function
-                if isinstance(node, Name) and (is_diff or "_" not in node.text):
-                    yield node.text
-            if isinstance(node, Name):
-                yield node.text if node.primes else node.text.rpartition("_")[0]
-
-
-def _signatures(model: Model) -> Iterator[tree.Call]:
-    """Yield the left sides such as V(q) and u(t, x), and the arbitrary functions."""
-    yield from (tree.Call(*signature) for signature in model.arbitrary)
-    for left, *_ in model.equations:
-        is_call = isinstance(left, tree.Call) and left.function.text not in built_ins.NAMES
-        if is_call and isinstance(left, tree.Call) and all(map(bare_name, left.arguments)):
-            yield left
-
-
-def _parameters(model: Model) -> Iterator[str]:
-    return (bare_name(x) or "" for call in _signatures(model) for x in call.arguments)
-
-
-def _respell(model: Model, reactions: list[Reaction]) -> None:
-    """Read Newton's dots and look-alike letters, in each word that is no name of its own."""
-    independent, lefts = independent_variables(model), [e.left for e in model.equations]
-    own = {name.text for name in (*model.declared(), *model.complex)}.union(model.definitions)
-    species = {s.text for r in reactions for _, s in (*r.reactants, *r.products)}
-    varying = species.union(name.text for name in differentiated(lefts, independent, own))
-    given = {name for left in lefts if (name := bare_name(left))}
-    given.update(call.function.text for call in _signatures(model))
-    own.update(varying, (name for name in given if not undotted(name)[1]))
-    dotted, constants = given - own, {name.text for name, _ in model.constants}
-    # Beside other derivatives, ä = 2 is a definition, unless only dots can explain some name.
-    variables = set(independent).difference(_parameters(model))
-    heads = set(map(id, _signatures(model)))
-    stated = (f for f in model.formulas() if id(f[0]) not in heads) if dotted else ()
-    unexplained = {n.text for root in stated for n in tree.names(root)}.difference(own, variables)
-    is_differential = varying or any(map(has_derivative, model.equations))
-    if is_differential and not any(undotted(name)[0] in unexplained for name in dotted):
-        own.update(dotted)
-    own.update(_parameters(model), (name for name in dotted if undotted(name)[0] in constants))
-    known = Variants(own, independent)
-    for name in (name.text for left in lefts for name in tree.names(left)):
-        if name not in own and undotted(name)[1] and name == known.word(name):
-            own.add(known.word(undotted(name)[0]))
-    variants = Variants(own, independent)
-    model.rewrite(variants.within)
-    model.ranking = list(map(variants.name, model.ranking))
-    model.jumps = [
-        jump._replace(assignments=tuple((variants.name(n), v) for n, v in jump.assignments))
-        for jump in model.jumps
-    ]
-    for i, (reactants, products, rate, place, constant) in enumerate(reactions):
-        left, right = (
-            [share._replace(coefficient=variants.within(share.coefficient)) for share in side]
-            for side in (reactants, products)
-        )
-        reactions[i] = Reaction(left, right, variants.within(rate), place, constant)
 
 
 def _unwrapped(
@@ -170,6 +99,7 @@ def _unwrapped(
 def _read_lines(
     lines: list[str], source: str, is_own: Callable[[str], bool]
 ) -> tuple[Model, list[Reaction]]:
+    """Return the model as its lines state it, and apart from it the reactions."""
     model, reactions = Model(source), list[Reaction]()
     is_long = sum(map(len, lines)) >= tuning.LANGUAGE_LONG_FILE
     plain = PlainLines(source, KEYWORDS) if is_long else None
@@ -230,6 +160,7 @@ def _read_statement(parser: Parser, model: Model) -> None:
 
 
 def _refuse_decimal_comma(parser: Parser) -> None:
+    """Raise an error at a comma that stands for a decimal point, as in x(0) = 1,5."""
     if parser.next.kind == "," and parser.peek().kind == "number":
         is_tight = parser.peek().place.column == parser.next.place.column + 1
         if is_tight or parser.peek(2).kind == "end":

@@ -13,6 +13,7 @@ from liepost.plugin import (
     Place,
     Token,
     did_you_mean,
+    option,
     split_lines,
 )
 
@@ -81,7 +82,7 @@ class Archive:
         return Place(self.source, line, position - self.starts[line - 1] + 1, self.lines[line - 1])
 
     def blocks(self, wanted: str | None) -> tuple[list[Block], list[Token]]:
-        """The blocks of declarations that hold for an entry, and its problem."""
+        """Return the blocks of declarations that hold for an entry, and its problem."""
         _, start, end = self._choose(wanted)
         blocks = [*self._blocks(0, self.shared_end), *self._blocks(start, end)]
         problems = [tokens for title, tokens in blocks if title == "Problem"]
@@ -112,11 +113,12 @@ class Archive:
         return [*_without_hints(tokens), Token("end", "", self.place(end))]
 
     def _choose(self, wanted: str | None) -> Entry:
+        """Return the entry with this number, name or last part of a name."""
         entries, place = self.entries, Place(self.source)
         if wanted is None:
             if len(entries) == 1:
                 return entries[0]
-            hint = "choose one with --entry, or run 'liepost batch'"
+            hint = f"choose one with {option('entry')}, or run 'liepost batch'"
             raise InputError(f"this archive has {len(entries)} problems", place, hint)
         if wanted.isascii() and wanted.isdigit():
             if len(wanted) > 9 or not 1 <= int(wanted) <= len(entries):
@@ -136,7 +138,7 @@ class Archive:
 
 
 def _without_hints(tokens: list[Token]) -> Iterator[Token]:
-    """Drops each @word(...)."""
+    """Yield the tokens outside each @word(...)."""
     position = 0
     while position < len(tokens):
         if [token.kind for token in tokens[position : position + 3]] == ["@", "name", "("]:

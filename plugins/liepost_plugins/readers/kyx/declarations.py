@@ -8,7 +8,7 @@ from liepost_plugins.readers.kyx.archive import Block, Cursor
 
 
 class Symbol(NamedTuple):
-    """`sort` is 'Real', 'Bool', 'HP' or 'implicit'. Only a program variable may change."""
+    """A declared name, of sort 'Real', 'Bool', 'HP' or 'implicit'. Only a variable may change."""
 
     sort: str
     place: Place | None
@@ -85,7 +85,7 @@ def _parameters(cursor: Cursor) -> tuple[str, ...]:
 
 
 def _rest_of_statement(cursor: Cursor, is_program: bool = False) -> list[Token]:
-    """Up to the semicolon outside all brackets, which a program in braces may leave out."""
+    """Take the tokens up to a semicolon outside brackets. A program in braces may lack it."""
     tokens: list[Token] = []
     depth = 0
     while depth or not cursor.accept(";"):

@@ -42,7 +42,7 @@ Program = tuple[Step, ...]
 
 
 class Box(NamedTuple):
-    """[program] after"""
+    """The formula [program] after: every run of the program ends where `after` holds."""
 
     program: Program
     after: Formula | Box

@@ -27,7 +27,7 @@ _FUNCTIONS = {
 
 
 class Scope:
-    """Each definition is parsed once, when it is first used."""
+    """The meanings of an entry's names. Each definition is parsed once, when it is first used."""
 
     def __init__(self, declarations: Declarations, parse: Parse) -> None:
         self.declarations, self.symbols = declarations, declarations.symbols
@@ -46,7 +46,7 @@ class Scope:
         return tree.Name(self._renamed.get(text, text), 0, place)
 
     def body(self, written: tree.Name) -> Any:
-        """A definition's term, formula or program. Its parameters are '#0', '#1' and so on."""
+        """Return a definition's term, formula or program, with '#0', '#1'... as its parameters."""
         sort, _, _, parameters, tokens = self.symbols[written.text]
         if tokens is None:
             kind = {"Real": "function", "Bool": "predicate", "HP": "program"}.get(sort)
@@ -61,7 +61,7 @@ class Scope:
         return self._bodies[written.text]
 
     def apply(self, written: tree.Name, arguments: list[Expression] | None) -> Any:
-        """A name with its arguments, which are None if it has no brackets."""
+        """Return the meaning of a name with its arguments, which are None without brackets."""
         text, _, place = written
         if text not in self.symbols:
             if text in _NUMBERS and not arguments and self.declarations.imports(text):
@@ -87,7 +87,7 @@ class Scope:
         return substituted(body, {f"#{i}": a for i, a in enumerate(arguments or ())}, place)
 
     def _is_value(self, body: Expression) -> bool:
-        """Whether a definition can be a named value: it never changes, and is surely defined."""
+        """Tell whether a definition can be a named value: it is constant, and surely defined."""
         written = {new: word for word, new in self._renamed.items()}
         symbols = filter(None, (self.symbols.get(written.get(n, n)) for n in names_in(body)))
         return not (any(s.is_variable for s in symbols) or Signs(self.values).doubts(body))

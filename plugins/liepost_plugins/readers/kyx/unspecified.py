@@ -137,7 +137,7 @@ class Signs:
         return [doubt for node in nodes(roots) if (doubt := self.doubt(node))]
 
     def is_one_value(self, term: Expression) -> bool:
-        """Whether the term, where it is in doubt, is one unspecified value and so may be any.
+        """Tell whether the term, where in doubt, is one unspecified value and so may be any.
 
         Two in a product might have to be equal, and x^y has its usual value if y is an integer.
         """

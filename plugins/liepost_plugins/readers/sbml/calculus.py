@@ -30,7 +30,7 @@ class NoDerivativeError(Exception):
 def differentiate(
     root: Expression, rate_of: Callable[[tree.Name], Expression | None]
 ) -> Expression | None:
-    """The derivative, given those of the names. None stands for zero."""
+    """Return the derivative by the chain rule, given those of the names. None stands for zero."""
 
     def chain(*pairs: tuple[Expression, Expression]) -> Expression | None:
         terms = [

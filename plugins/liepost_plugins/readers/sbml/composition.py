@@ -32,7 +32,7 @@ class _Copies:
         self._sizes: dict[tuple[str, str], int | None] = {}
 
     def gather(self, document: Any, source: str, folder: Folder, depth: int = 0) -> None:
-        """Reads the files that the document names, and points it to their copies."""
+        """Read the files that the document names, and point it to their copies."""
         comp = document.getPlugin("comp")
         for external in comp.getListOfExternalModelDefinitions() if comp else ():
             place = Place(source, external.getLine())
@@ -104,6 +104,7 @@ def _survives(call: Callable[[], object]) -> bool:
 
 
 def flatten(document: Any, source: str, folder: Folder) -> None:
+    """Replace the document's submodels by their elements, in place."""
     copies, place = _Copies(), Place(source)
     copies.gather(document, source, folder)
     copies.documents["main.xml"] = document

@@ -14,7 +14,7 @@ _FLUX_BALANCE = ("objective", "fluxBound")
 
 
 def _screen(text: str, source: str) -> None:
-    """Refuses entities, deep trees, and packages that change what the model means."""
+    """Refuse entities, deep trees, and packages that change what the model means."""
     parser = expat.ParserCreate("utf-8")
     path: list[str] = []
 
@@ -57,7 +57,7 @@ def _check_root(tag: str, attributes: dict[str, str], place: Place) -> None:
 
 
 def check_errors(document: Any, source: str, what: str) -> None:
-    """Raises the first error that libSBML logged, unless it cannot concern the dynamics."""
+    """Raise the first error that libSBML logged, unless it cannot concern the dynamics."""
     for error in map(document.getError, range(document.getNumErrors())):
         is_harmless = (
             error.getErrorId() // 100 in (104, 108)  # SBML's rules on annotations and on notes
@@ -71,6 +71,7 @@ def check_errors(document: Any, source: str, what: str) -> None:
 
 
 def parse_document(text: str, source: str) -> Any:
+    """Return libSBML's document, at level 2 or higher."""
     # The text is already decoded, so its own word on the encoding no longer holds.
     body = re.sub(r"\A\ufeff?(\s*)(?:<\?xml\s[^>]*\?>)?", r"\1", text)
     text = f'<?xml version="1.0" encoding="UTF-8"?>{body}'

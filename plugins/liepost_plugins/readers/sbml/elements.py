@@ -9,7 +9,7 @@ from liepost.plugin import CONNECTIVES, InputError, Place, fresh_name, limits
 
 
 class Elements:
-    """`quantities` are what has a value: species, compartments, parameters and stoichiometries."""
+    """An index of a model. `quantities` are species, compartments, parameters, stoichiometries."""
 
     def __init__(self, sbml: Any, source: str) -> None:
         self.sbml, self.source, self.level = sbml, source, sbml.getLevel()
@@ -80,6 +80,7 @@ class Elements:
         return name
 
     def _by(self, elements: Iterable[Any], key: str, complaint: str) -> dict[str, Any]:
+        """Index elements by what the method `key` returns. Refuse two with the same key."""
         found: dict[str, Any] = {}
         for element in elements:
             if found.setdefault(name := getattr(element, key)(), element) is not element:
@@ -92,12 +93,12 @@ class Elements:
             raise InputError(cause, self.place(user))
 
     def reacts(self, key: str) -> bool:
-        """Whether this is a species that reactions may change."""
+        """Tell whether this is a species that reactions may change."""
         species = self.species.get(key)
         return species is not None and not (species.getConstant() or species.getBoundaryCondition())
 
     def _states(self) -> dict[str, Any]:
-        """The quantities that get a differential equation."""
+        """Return the quantities that get a differential equation."""
         unset = {
             key: element
             for key, element in self.quantities.items()
@@ -115,7 +116,7 @@ class Elements:
         return {key: element for key, element in unset.items() if not element.getConstant()}
 
     def _match(self, rules: list[Any]) -> dict[str, Any]:
-        """The quantity that each algebraic rule determines, by a bipartite matching."""
+        """Return the rule of each quantity that an algebraic rule determines (Kuhn's matching)."""
         options = [[*dict.fromkeys(filter(self._is_free, _ids(r.getMath())))] for r in rules]
         owner: dict[str, int] = {}
 

@@ -12,7 +12,7 @@ from typing import NamedTuple, Protocol
 from urllib.parse import unquote
 from xml.parsers import expat
 
-from liepost.plugin import InputError, Place, decode, did_you_mean, limits, read_bytes
+from liepost.plugin import InputError, Place, decode, did_you_mean, limits, option, read_bytes
 
 _RULE = "a model may read only files in or below its own folder"
 _OTHER_MODELS = re.compile(r"cellml|neuroml|bngl|lems|vcml|smoldyn")
@@ -26,6 +26,7 @@ class Folder(Protocol):
 
 
 def _relative(reference: str, place: Place) -> str:
+    """Return a reference as a relative path. Refuse a URL, and a path that leaves the folder."""
     path = unquote(reference.strip()).replace("\\", "/")
     if re.match(r"[A-Za-z][A-Za-z0-9+.-]*:|//", path):
         raise InputError(f"the source '{reference}' is a URL, which is never opened", place, _RULE)
@@ -35,7 +36,7 @@ def _relative(reference: str, place: Place) -> str:
 
 
 class Disk(NamedTuple):
-    """`path` is None for a model that came from no file."""
+    """A folder on disk. `path` is None for a model that came from no file."""
 
     path: Path | None
 
@@ -170,17 +171,18 @@ class Archive:
         """Return the archive's one model. Another file never stands in for a master."""
         first, *others = candidates = self.masters or self.models
         example = next((m for m in candidates if m in self.models), self.models[0])
-        hint = f"choose one with --entry, such as '{example}', or run 'liepost batch'"
+        hint = f"choose one with {option('entry')}, such as '{example}', or run 'liepost batch'"
         if others:
             count = len({*candidates, *self.models})
             raise InputError(f"this archive has {count} models", self.place, hint)
         if first not in self.models:
             fault = "is not SBML" if first in self.members else "is not in the archive"
-            hint = f"to read another model, name it: --entry '{example}'"
+            hint = f"to read another model, name it: {option('entry')} '{example}'"
             raise InputError(f"the master file '{first}' {fault}", self.place, hint)
         return first
 
     def choose(self, wanted: str | None) -> str:
+        """Return the model with this path or number, or else the master."""
         if not self.models:
             raise InputError("this archive has no SBML model", self.place)
         if wanted is None:

@@ -39,7 +39,7 @@ def _computes_with_infinity(root: Expression) -> bool:
 
 
 class Quantities:
-    """Each answer is worked out when it is first needed, and declared in `model` as it arises."""
+    """A model's quantities. Each is worked out when first needed, and then declared in `model`."""
 
     def __init__(self, elements: Elements) -> None:
         self.elements, self.model = elements, Model(elements.source)
@@ -58,6 +58,7 @@ class Quantities:
         self._open: dict[tuple[str, str], None] = {}
 
     def _once(self, kind: str, key: str, compute: Callable[[], Answer]) -> Answer:
+        """Compute an answer once for each kind and key. Refuse one that needs itself."""
         if (kind, key) not in self._known:
             if (kind, key) in self._open:
                 raise InputError(f"circular definition of '{key}'", Place(self.model.source))
@@ -108,6 +109,7 @@ class Quantities:
         return name
 
     def _special(self, call: tree.Call) -> Expression:
+        """Return the value of a call such as delay or rateOf, or else an input for it."""
         function, arguments = call.function.text, call.arguments
         check_size([call], call.function.place)
         if (
@@ -134,7 +136,7 @@ class Quantities:
         return self._once("call", write(call), compute) if arguments else compute()
 
     def _had_past(self, root: Expression) -> bool:
-        """Whether a constant varies before the start, when its initial assignment holds."""
+        """Tell whether a constant varies before the start, when its initial assignment holds."""
         return any(
             name in self._sampled
             or (body and self._once("past", name, partial(self._had_past, body)))
@@ -151,7 +153,7 @@ class Quantities:
         return self.input(name, "a compared term that uses INF or divides by 0", side)
 
     def _has_pole(self, node: Expression) -> bool:
-        """Whether the file's values make it divide by 0, or take log(0), in every branch."""
+        """Tell whether the file's values make it divide by 0, or take log(0), in every branch."""
         match node:
             case tree.Name(text) if (body := self.model.definitions.get(text)) is not None:
                 return self._once("pole", text, lambda: self._has_pole(body))
@@ -174,7 +176,7 @@ class Quantities:
         return node == ZERO
 
     def varying(self, root: Node) -> frozenset[str]:
-        """The variables, inputs and time on which this depends, also through definitions."""
+        """Return the variables, inputs and time that a tree uses, also through definitions."""
         found: set[str] = set()
         for name in names_in(root):
             if (body := self.model.definitions.get(name)) is not None:
@@ -184,7 +186,7 @@ class Quantities:
         return frozenset(found)
 
     def is_unknown(self, name: str) -> bool:
-        """Whether this is an input, or the solution of a rule that was not solved."""
+        """Tell whether this is an input, or the solution of a rule that was not solved."""
         return name in self._inputs or self.keys.get(name) in self.implicit
 
     def value(self, key: str) -> Expression:
@@ -268,7 +270,7 @@ class Quantities:
         return self._define(name, tree.quotient(tree.Negation(rest), slope, name.place))
 
     def volume(self, key: str) -> Expression | None:
-        """The volume by which a species' amount is divided, if it is."""
+        """Return the volume that divides a species' amount, or None if none does."""
         species = self.elements.species.get(key)
         return (
             None if species is None or species.getHasOnlySubstanceUnits() else self._size(species)
@@ -285,7 +287,7 @@ class Quantities:
         return None if is_point and not (has_size and self.elements.level > 2) else self.value(key)
 
     def _attribute(self, element: Any) -> Expression | None:
-        """The initial value in an element's own attributes."""
+        """Return the initial value in an element's own attributes."""
         for attribute in _ATTRIBUTES:
             if hasattr(element, f"isSet{attribute}") and getattr(element, f"isSet{attribute}")():
                 value = mathml.number(getattr(element, f"get{attribute}")())
@@ -304,7 +306,7 @@ class Quantities:
         return None
 
     def start(self, key: str) -> Expression | None:
-        """The initial value in terms of constants, if the file gives one."""
+        """Return the initial value in terms of constants, if the file gives one."""
         elements = self.elements
 
         def compute() -> Expression | None:
@@ -327,6 +329,8 @@ class Quantities:
         return self.unknown_starts[key]
 
     def at_start(self, root: Expression) -> Expression:
+        """Return a tree's value at time 0, in terms of constants."""
+
         def initial(node: Expression) -> Expression | None:
             if not isinstance(node, tree.Name) or not self.varying(node):
                 return None
@@ -345,7 +349,7 @@ class Quantities:
         return result
 
     def _is_smooth(self, root: Expression) -> bool:
-        """Whether `slope` can differentiate it. This needs no rate of a variable."""
+        """Tell whether `slope` can differentiate a tree. This needs no rate of a variable."""
 
         def rate_of(name: tree.Name) -> Expression | None:
             body = self.model.definitions.get(name.text)
@@ -362,7 +366,7 @@ class Quantities:
         return True
 
     def slope(self, root: Expression) -> Expression | None:
-        """The derivative in time. None stands for zero."""
+        """Return the derivative in time. None stands for zero."""
 
         def rate_of(name: tree.Name) -> Any:
             if (body := self.model.definitions.get(name.text)) is not None:
@@ -376,7 +380,7 @@ class Quantities:
         return differentiate(root, rate_of)
 
     def rate(self, key: str) -> Expression | None:
-        """The right side of a variable's equation. None stands for zero."""
+        """Return the right side of a variable's equation. None stands for zero."""
         return self._once("rate", key, lambda: self._rate(key))
 
     def _rate(self, key: str) -> Expression | None:

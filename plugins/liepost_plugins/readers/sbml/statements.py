@@ -11,6 +11,7 @@ from liepost_plugins.readers.trees import names_in, nodes
 
 
 def model_of(sbml: Any, source: str) -> Model:
+    """Return the model that libSBML's model means."""
     elements = Elements(sbml, source)
     quantities = Quantities(elements)
     model = quantities.model
@@ -86,7 +87,7 @@ def _listed(names: list[str]) -> str:
 
 
 def _names_used(quantities: Quantities) -> set[str]:
-    """The names on which the runs depend, also through definitions and initial values."""
+    """Return the names on which the runs depend, also through definitions and initial values."""
     model = quantities.model
     bodies = {name.text: value for name, value in model.constants} | model.definitions
     bodies |= {start.text: tree.Name(name) for name, start in quantities.unknown_starts.items()}
