@@ -121,9 +121,10 @@ class _Runs:
         self.x = field.array([start[v] for v in field.leaves])
         count, states = self.x.shape[1], len(flow.state)
         self.random = np.random.default_rng(random_source("runs").getrandbits(64))
-        self.kind = np.arange(count)
+        # The number of a run decides how it steers and how eagerly it jumps.
+        self.run = np.arange(count)
         self.aim = self.random.normal(size=(count, states, states + 1))
-        self.aim[self.kind % 4 == 1] = np.eye(states, states + 1)
+        self.aim[self.run % 4 == 1] = np.eye(states, states + 1)
         self.length, self.cut = np.full(count, 1e-3), np.ones(count)
         self.blocked, self.has_jumped = np.zeros(count, bool), np.zeros(count, bool)
 
@@ -157,26 +158,26 @@ class _Runs:
 
     def choose_inputs(self, turn: int) -> None:
         """Give new inputs to the runs that are due: steering ones, or random ones."""
-        x, count, states = self.x, len(self.kind), len(self.flow.state)
+        x, count, states = self.x, len(self.run), len(self.flow.state)
         trials = np.tile(x, len(self.choices))
         trials[self.inputs] = np.repeat(self.choices.T, count, axis=1)
         slopes = self.field.slope(self.field.filled(trials))[:states]
         aim = np.einsum("jik,kj->ij", self.aim, np.vstack([x[:states], self.size(x)]))
         scores = np.einsum("icj,ij->cj", slopes.reshape(states, -1, count), aim)
-        is_steered = (self.kind % 4 == 1) | (self.kind % 4 == 2)
+        is_steered = (self.run % 4 == 1) | (self.run % 4 == 2)
         scores = np.where(
             is_steered & (np.ptp(scores, axis=0) > 0), scores, self.random.random(scores.shape)
         )
         allowed = self.holds(self.domain, trials).reshape(-1, count)
         best = np.where(allowed, np.nan_to_num(scores), -np.inf).argmax(axis=0)
-        is_due = is_steered | self.blocked | (turn == 0) | ((self.kind % 4 == 3) & (turn % 32 == 0))
-        self.x = np.where(is_due & allowed.any(axis=0), trials[:, best * count + self.kind], x)
+        is_due = is_steered | self.blocked | (turn == 0) | ((self.run % 4 == 3) & (turn % 32 == 0))
+        self.x = np.where(is_due & allowed.any(axis=0), trials[:, best * count + self.run], x)
 
     def jump(self) -> NDArray[np.int64]:
         """Take a jump in some runs: always, never unless it must, sometimes, or again and again."""
-        count = len(self.kind)
-        eagerness = np.array([1, 0, 0.3, 0.03, 0.8])[self.kind % 5]
-        wants = (self.random.random(count) < eagerness) & ~(self.has_jumped & (self.kind % 5 < 4))
+        count = len(self.run)
+        eagerness = np.array([1, 0, 0.3, 0.03, 0.8])[self.run % 5]
+        wants = (self.random.random(count) < eagerness) & ~(self.has_jumped & (self.run % 5 < 4))
         taken, before = np.full(count, -1), self.x
         for number in self.random.permutation(len(self.guards)):
             ready = (wants | self.blocked) & (taken < 0) & self.holds(self.guards[number], before)
@@ -227,7 +228,7 @@ def simulate(flow: Flow, start: Cloud, share: float = 1) -> Trajectories:
     steps = tuning.SAFETY_HYBRID_RUN_STEPS if is_hybrid else tuning.SAFETY_RUN_STEPS
     with np.errstate(all="ignore"):
         runs = _Runs(flow, start)
-        none = np.full(len(runs.kind), -1)
+        none = np.full(len(runs.run), -1)
         history, jumps = [runs.x], [none]
         for turn in range(int(share * steps) + 1):
             if not np.isfinite(runs.x[-1]).any():

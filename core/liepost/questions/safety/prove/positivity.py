@@ -41,9 +41,8 @@ def _by_terms(flow: Flow, name: str, signs: Mapping[str, int]) -> Slope | None:
 
 def _initial_signs(start: Facts, name: str) -> set[int]:
     """Return the signs that a variable may have at the start. A reciprocal has its divisor's."""
-    atom = start.atoms.get(name)
-    p = atom.argument if atom and atom.kind == "inverse" else Polynomial.variable(name)
-    return start.ranges.signs(p)
+    divisors = start.atoms.denominators([name])
+    return start.ranges.signs(divisors.get(name, Polynomial.variable(name)))
 
 
 def lasting_signs(flow: Flow, start: Facts) -> dict[Polynomial, Slope]:
