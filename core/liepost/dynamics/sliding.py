@@ -7,7 +7,7 @@ speaks for it only in what is affine in it. A rate with a mere kink, as from abs
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
-from functools import cache
+from functools import cache, cached_property
 
 from liepost.algebra.conditions import (
     Case,
@@ -22,8 +22,10 @@ from liepost.algebra.conditions import (
 from liepost.algebra.ideal import Ideal
 from liepost.algebra.interfaces import Backend
 from liepost.algebra.polynomial import ONE, ZERO, Polynomial, variables_of
+from liepost.atoms.identities import side_conditions
 from liepost.atoms.table import Switch
 from liepost.dynamics.jets import Jets
+from liepost.dynamics.system import Rule
 from liepost.errors import InputError, Place, UndefinedError
 
 
@@ -51,10 +53,16 @@ class Sliding:
         return rate.is_constant and bool(rate)
 
     def _is_kink(self, p: Polynomial, switch: Switch) -> bool:
+        """Tell whether p has the same limit on both sides of the switch."""
+        atoms = self.atoms
         surface = Ideal([switch.argument], self.system.notation.order, self.backend)
         with suppress(UndefinedError):
-            on, off = (self.atoms.substitute(p, {switch.name: value}) for value in (ONE, ZERO))
-            return switch.is_binary and surface.contains([on - off])
+            on, off = (atoms.substitute(p, {switch.name: value}) for value in (ONE, ZERO))
+            # An atom of one branch alone may have a pole on the switch, as in x/(x + x^2).
+            own = (on - off).variables.difference(atoms.within(p.variables))
+            edges = surface.remainders([c.regular.polynomial for c in side_conditions(atoms, own)])
+            is_bounded = all(edge and self.system.is_fixed(edge) for edge in edges)
+            return switch.is_binary and is_bounded and surface.contains([on - off])
         return False
 
     def _switches(self, name: str) -> list[Switch]:
@@ -88,28 +96,54 @@ class Sliding:
         for name in filter(None, map(self.breaks, quantities)):
             raise _refusal(name, Place(option))
 
-    def check_model(self) -> None:
+    @cached_property
+    def _outright(self) -> dict[str, Polynomial]:
+        """The functions that a formula gives, each with that formula."""
+        return {r.leader.function: r.value for r in self.system.solved if not any(r.leader.orders)}
+
+    def _rates(self, p: Polynomial) -> list[str]:
+        """Return the sliding variables in p, less those that only name a formula with a switch."""
+
+        def is_rate(name: str) -> bool:
+            value = self._outright.get(name)
+            return value is None or any(map(is_rate, set(self.variables([value])) - {name}))
+
+        return list(filter(is_rate, self.variables([p])))
+
+    def _is_definite(self, name: str) -> bool:
+        """Tell whether a sliding variable surely has Filippov's value, and not that of a branch."""
+        if (value := self._outright.get(name)) is None:
+            return self.system.symbols.order_of(name) > 0
+        others = set(self.variables([value])) - {name}
+        return not self._has_switch([value]) and all(map(self._is_definite, others))
+
+    def check_model(self, divisors: Iterable[Constraint]) -> None:
         """Raise an `InputError` where the motion itself depends on the value while sliding."""
         system = self.system
         conditions = all_of([system.domain, *(jump.guard for jump in system.jumps)])
         stated = [(c.polynomial, c.place) for c in constraints_in(conditions)]
         stated += ((p, jump.place) for jump in system.jumps for p in jump.assignments.values())
-        for p, place in stated:
-            for name in self.variables([p]):
-                raise _refusal(name, place)
-        # A function that a formula gives outright is a name for it, unless that reads a rate.
-        outright = {r.leader.function: r.value for r in system.solved if not any(r.leader.orders)}
+        found = [(name, place) for p, place in stated for name in self.variables([p])]
+        for c in (*divisors, *(c.regular for c in system.side_conditions)):
+            found += ((name, c.place or system.place) for name in self._rates(c.polynomial))
+        for equation, p in zip(system.written, system.equations, strict=True):
+            rates = self._rates(equation.value if isinstance(equation, Rule) else p)
+            if rates and not self._survives_sliding(p, rates):
+                found.append((rates[0], equation.place))
+        for name, place in found:
+            raise _refusal(name, place)
 
-        def is_rate(name: str) -> bool:
-            if name not in outright:
-                return not system.leaps(name)
-            return any(map(is_rate, set(self.variables([outright[name]])) - {name}))
+    def _survives_sliding(self, equation: Polynomial, rates: Sequence[str]) -> bool:
+        """Tell whether an equation that reads these rates holds for their convex combinations.
 
-        written = [(r.value, r.place) for r in system.solved]
-        for p, place in [*written, *((c.polynomial, c.place) for c in system.unsolved)]:
-            rates = list(filter(is_rate, self.variables([p])))
-            if rates and not self._is_affine(p, rates):
-                raise _refusal(rates[0], place)
+        The equation with a switch that gives one rate alone may have any form.
+        """
+        leaves = self.atoms.leaves(equation.variables)
+        given = {*rates, *(v for v in leaves if self.jets.value(v) is not None)}
+        if len(given) == 1 and self._has_switch([equation]):
+            return True
+        factors = (slope for v, slope in equation.gradient().items() if v in rates)
+        return self._is_affine(equation, rates) and not self._has_switch(factors)
 
     def possibly(self, condition: Condition) -> Condition:
         """Return a condition whose normal form holds in some branch wherever this one holds."""
@@ -148,11 +182,13 @@ class Sliding:
         atoms, jets = self.atoms, self.jets
         yield all_of([*case, *(Constraint(a.edge, "!=") for a in switches)])
         edge, *others = {atoms.oriented(a.edge) for a in switches}
-        if others or any(map(self.system.is_abrupt, edge.variables)):
+        names = self.variables(c.polynomial for c in case)
+        is_plain = not others and not any(map(self.system.is_abrupt, edge.variables))
+        if not (is_plain and all(map(self._is_definite, names))):
             return
         rate = jets.derive(edge, 0)
-        steps = [s for s in (*switches, *self._gaps(rate)) if s.is_binary]
-        if any(atoms.oriented(s.argument) != edge for s in steps):
+        steps = [*switches, *self._gaps(rate)]
+        if not all(s.is_binary and atoms.oriented(s.argument) == edge for s in steps):
             return
         above = {s.name: ONE if s.argument == edge else ZERO for s in steps}
         below = {a: ONE - value for a, value in above.items()}
@@ -167,7 +203,7 @@ class Sliding:
         with suppress(UndefinedError):
             down, up = sides(rate)
             share, values = up * atoms.inverse(up - down), {}
-            for name in self.variables(c.polynomial for c in case):
+            for name in names:
                 top, bottom = sides(jets.normal(Polynomial.variable(name)))
                 values[name] = bottom + share * (top - bottom)
             tangent = mapped(all_of(case), lambda p: _settled(jets, p, values))

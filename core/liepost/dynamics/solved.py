@@ -143,6 +143,8 @@ class Dynamics:
         yield from requirements(self.atoms, more_atoms)
         # Where a divisor is 0 the rules may fail, so its normal form does not say as much.
         yield from (c for c in self.completion.assumed if self._rests_on_solving(c.polynomial))
+        asked = (c.regular for c in self.system.question_conditions)
+        yield from (c for c in asked if self.sliding.variables([c.polynomial]))
         for condition in self.side_conditions:
             for part in conjuncts(self.system.needed(condition, regular)):
                 yield part if isinstance(part, Constraint) else condition.regular

@@ -60,7 +60,7 @@ def freeze(
     if system.is_hybrid:
         # This refuses an equation that uses the derivative of something abrupt.
         jets.normal_all([rule.value for rule in completion.rules])
-        sliding.check_model()
+        sliding.check_model(completion.assumed)
     jumps = normal_jumps(jets, completion.implicit)
     own = side_conditions(system.atoms, variables_of(asked) if system.atoms else ())
     written = _normal(jets, [*system.side_conditions, *system.question_conditions, *own])

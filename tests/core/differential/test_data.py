@@ -69,3 +69,15 @@ def test_a_contradiction_spares_a_solution_on_the_edge_of_a_root():
 def test_a_slice_whose_derivatives_climb_across_it_gets_an_answer():
     system = model(TX + "u_tx = u_tt; u(0, x) = 0; u(t, 0) = 0")
     assert lp.check(system, "u = 0").status != "refuted"
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        "u_t = sin(u); u_x = u - pi; u(0, 0) = 4*atan(1/2) + 4*atan(1/3) + 10^-200",
+        "constants c; u_t = u - 1; u_x = t*(u - 1); u(0, 0) = exp(c) - c + 1/2",
+    ],
+)
+def test_undecided_data_are_not_called_consistent(lines):
+    """The equations force u = pi and u = 1. The data are pi + 10^-200 and at least 3/2."""
+    assert lp.complete(model(f"independent t, x; {lines}")).status != "proved"

@@ -18,6 +18,7 @@ COUNTER = "n' = 0; n(0) = 0; when t >= 1: n := n + 1"
 @pytest.fixture(autouse=True)
 def short_searches(monkeypatch):
     monkeypatch.setattr(tuning, "HYBRID_PROOF_SECONDS", 0.3)
+    monkeypatch.setattr(tuning, "HYBRID_RUN_SECONDS", 0.5)
 
 
 @pytest.mark.parametrize(
@@ -40,6 +41,12 @@ def test_an_unsafe_set_reads_the_derivative_of_the_run(text, status):
     assert status == "refuted" or lp.verify(system, result).status == "proved"
 
 
+def test_a_run_that_crosses_does_not_slide():
+    """x' is -1 just above 0, and -2 just below."""
+    lines = "x' = if(x > 0, -1, 1) + 3*floor(x); x(0) = 1/2; y' = if(x > 0, 5, 7); y(0) = 0"
+    assert lp.safety(model(f"{lines}; unsafe 5 < y' < 7"), budget=0.5).status != "refuted"
+
+
 @pytest.mark.parametrize("start", ["x(0) = 1", "x(0) = 0"])
 def test_the_branch_that_a_sliding_run_never_takes_refutes_nothing(start):
     system = model(f"x' = if(x > 0, -1, 1); {start}; unsafe x' >= 1/2")
@@ -47,8 +54,13 @@ def test_the_branch_that_a_sliding_run_never_takes_refutes_nothing(start):
 
 
 @pytest.mark.parametrize(
-    "lines", ["y' = x'^2", "y' = abs(x')", "functions w; w = x'^2", "functions v; v = x'; y' = v^2"]
-)
+    "lines",
+    [
+        "y' = x'^2", "y' = abs(x')", "functions w; w = x'^2", "functions v; v = x'; y' = v^2",
+        "y' = x'*if(x > 0, -1, 1)", "y' - x'*if(x > 0, -1, 1) = 0", "x'*y' = 0", "y' = x'/x'",
+        "functions z; z^3 = x'; y' = z", "w'^3 + w' = if(w > 0, -2, 2); y' = w'^2",
+    ],
+)  # fmt: skip
 def test_an_equation_must_be_affine_in_a_sliding_derivative(lines):
     for ask in (lp.invariants, lp.laws, lp.eliminate, lambda s: lp.lump(s, "x")):
         with pytest.raises(lp.InputError, match="slides"):
@@ -63,6 +75,11 @@ def test_an_equation_must_be_affine_in_a_sliding_derivative(lines):
         ("v = x'; v' = -abs(x); x(0) = 0; v(0) = 1", "x'' = -abs(x)", "proved"),
         (BALL + "when x = 0: v := -v", "v^2 + 2*x = 4", "proved"),
         (BALL + "when x = 0: x' := -v/2", "v^2 + 2*x = 4", "refuted"),
+        (RELAY + "functions u; u = if(x > 0, 5, 7)", "u = if(x > 0, 5, 7)", "unproved"),
+        (RELAY + "functions w, z; w = if(x > 0, -1, 1); z = w^2", "z = w^2", "unproved"),
+        ("if(x > 0, 2, 1)*x'' = -1; x(0) = 1; y' = x'; y(0) = 1", "x = y", "proved"),
+        ("x' = if(x > 0, -x/(x + x^2), 0) + 1/2; x(0) = 1/2", "(2*x' - 1)*((2*x' - 1)*(1 + x) + 2) = 0", "unproved"),
+        ("x' = if(x > 0, x/(1 + x), 0)", "x'^2 = if(x > 0, x/(1 + x), 0)^2", "proved"),
         (SWINGING + COUNTER, "lam = -3*y", "proved"),
         (SWINGING + COUNTER, "lam = -2*y", "refuted"),
         ("functions y; y'^2 + y^2 = 1; " + COUNTER, "y'*(y'' + y) = 0", "proved"),
@@ -90,3 +107,7 @@ def test_claims(text, claim, status):
 )
 def test_what_must_follow_a_switch_an_input_or_a_jump_is_not_conserved(text):
     assert texts(law.fluxes[0] for law in lp.laws(model(text), 3).laws) == []
+
+
+def test_a_claim_that_divides_by_a_sliding_derivative_says_so():
+    assert "assuming x' != 0" in lp.check(model(RELAY), "x'/x' = 1").notes

@@ -68,7 +68,10 @@ def _with_data(dynamics: Dynamics, proved: Completed, needed: list[str]) -> Comp
         unmet = f"the values at the origin must satisfy {', '.join(needed)}; {some} do"
         witness = unmet if needed else error.cause
         return replace(undecided, status="refuted", consistent=False, witness=witness)
-    is_real = not needed or any(next(real_points(branch), None) for branch in problem.branches)
+    # An equation such as exp(c) = c may have no real solution, and nothing has shown that so far.
+    names = variables_of(p for branch in problem.branches for p in branch.equations)
+    is_plain = not needed and not any(map(system.atoms.is_transcendental, names))
+    is_real = is_plain or any(next(real_points(branch), None) for branch in problem.branches)
     return proved if is_real else unknown
 
 

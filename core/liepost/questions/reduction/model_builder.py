@@ -179,10 +179,23 @@ class ModelBuilder:
         shown = {f"#{v}": Polynomial.variable(self._keep_function(v)) for v in names}
         return self.expressions.formula(mapped(image, lambda p: atoms.substitute(p, shown)))
 
+    def _sliding_value(self, name: str) -> Expression:
+        """Write a sliding variable as the derivative that it is or names, or else by its value."""
+        projection, derivative = self.projection, self.system.symbols.derivatives[name]
+        for rule in self.system.solved if not any(derivative.orders) else ():
+            if rule.leader == derivative and (other := rule.value.as_variable()):
+                derivative = self.system.symbols.derivatives.get(other, derivative)
+        with suppress(UnwritableError):
+            if any(derivative.orders):
+                lower = projection.required(self.system.variable(derivative.shifted(0, -1)))
+                if lower.variables & {*projection.functions}:
+                    return tree.Derived(self.expressions.of(lower), 1)
+        return self.expressions.of(projection.required(Polynomial.variable(name)))
+
     def _keep_function(self, name: str) -> str:
         """Declare a function that equals this old variable, and return its name."""
         if name not in self._functions:
-            value = self.expressions.of(self.projection.required(Polynomial.variable(name)))
+            value = self._sliding_value(name)
             new = self._functions[name] = variable_name(self.system.symbols, name)
             self.model.functions.append(Name(new))
             self.model.equations.append(Comparison(Name(new), "=", value))

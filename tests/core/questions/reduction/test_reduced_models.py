@@ -298,3 +298,8 @@ def test_a_part_of_the_unsafe_set_is_never_kept_alone():
 def test_a_function_that_slides_stays_a_function():
     reduced = lp.eliminate(model(RELAY + "functions v; v = x'")).system
     assert lp.check(reduced, "v^2 = 1").status == "refuted"
+
+
+def test_a_total_that_makes_a_condition_undefined_stays_a_constant():
+    text = "x' = 1; y' = -1; x(0) = 0; y(0) = 0; unsafe 1/(x + y) > 0 or x > 2"
+    assert lp.safety(lp.parse(lp.eliminate(model(text)).model)).status == "refuted"

@@ -4,7 +4,7 @@ The other equations stay as they were written. A replaced variable keeps its nam
 """
 
 from collections import Counter
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import suppress
 from itertools import chain
 from typing import Any
@@ -13,11 +13,12 @@ from liepost import tuning
 from liepost.algebra.polynomial import Polynomial, variables_of
 from liepost.algebra.span import independent
 from liepost.dynamics.solved import Dynamics
-from liepost.errors import option
+from liepost.errors import LimitError, UndefinedError, option
 from liepost.framework.asking import Task
 from liepost.language.expressions import Expressions, UnwritableError
+from liepost.language.statements import Model
 from liepost.language.symbols import fresh_name
-from liepost.language.tree import Expression, Name
+from liepost.language.tree import Comparison, Expression, Name
 from liepost.questions.reduction.model_builder import ModelBuilder
 from liepost.questions.reduction.projection import Projection
 from liepost.questions.reduction.reduced import (
@@ -107,6 +108,29 @@ def _algebraic_functions(projection: Projection, state: Collection[str]) -> dict
     return found
 
 
+def _stays_defined(dynamics: Dynamics, section: Forms) -> bool:
+    """Tell whether the conditions and the jumps can be read with the totals' values put in."""
+    system = dynamics.system
+    assigned = [p for jump in system.jumps for p in jump.assignments.values()]
+    guards = (jump.guard for jump in system.jumps)
+    try:
+        for name in system.atoms_in(assigned, system.domain, system.unsafe, *guards):
+            system.atoms.substitute(Polynomial.variable(name), section)
+    except (UndefinedError, LimitError):
+        return False
+    return True
+
+
+def _declare_totals(
+    model: Model, starts: Mapping[str, tuple[Polynomial, Expression] | None], is_named: bool
+) -> None:
+    """Declare each total, with its initial value as a named value or else as an assumption."""
+    for name, start in starts.items():
+        model.constants.append((Name(name), start[1] if start and is_named else None))
+        if start and not is_named:
+            model.assumptions.append(Comparison(Name(name), "=", start[1]))
+
+
 def eliminate(
     task: Task,
     dynamics: Dynamics,
@@ -141,10 +165,11 @@ def eliminate(
     free = {name for name, start in starts.items() if not start}
     settled = [names[v] for v in values if free.isdisjoint(outputs[v].variables)]
     model, notes = ModelBuilder(projection, task, defined).build(settled)
-    model.constants += [(Name(name), start and start[1]) for name, start in starts.items()]
+    known = {label: start[0] for label, name in labels.items() if (start := starts[name])}
+    section = {v: p.substitute(known) for v, p in values.items()}
+    _declare_totals(model, starts, is_named=_stays_defined(dynamics, section))
     if dynamics.is_hybrid:
-        known = {label: start[0] for label, name in labels.items() if (start := starts[name])}
-        notes += lost_sliding(dynamics, {v: p.substitute(known) for v, p in values.items()})
+        notes += lost_sliding(dynamics, section)
     if left := len(totals) - len(values):
         notes.append(f"the variables in {option('keep')} still have conserved totals: {left}")
     return Reduced(model, notation, named, outputs, notes)
