@@ -20,7 +20,7 @@ from itertools import islice
 
 from liepost import tuning
 from liepost.algebra.interfaces import ModularArithmetic
-from liepost.algebra.modular import UnluckyPrimeError, primes, reconstruct, residue
+from liepost.algebra.modular import UnluckyPrimeError, lift, primes, residue
 from liepost.algebra.polynomial import ONE, ZERO, Monomial, Polynomial
 from liepost.questions.integrals.field import Field, as_polynomials
 from liepost.runtime.seeds import random_source
@@ -69,37 +69,27 @@ class PlaneSeries:
         weights = kernel[::width, 0].tolist() if kernel.size else []
         return Polynomial.tidied(dict(zip(template, weights, strict=False)))
 
-    def _cofactor(self, p: Polynomial, prime: int) -> list[int] | None:
+    def _cofactor(self, p: Polynomial, prime: int) -> dict[Monomial, int] | None:
         """Return the residues of p's cofactor by long division; None if it has none."""
         (rest,) = self.field.derive([p])
         lead = self.field.order.leading(p)
-        scale, found = pow(int(p.terms[lead]), -1, prime), []
+        scale, found = pow(int(p.terms[lead]), -1, prime), dict.fromkeys(self.support, 0)
         for m in reversed(self.support):
-            found.append(residue(rest.terms.get(tuple(sorted(m + lead)), 0) * scale, prime))
-            rest -= p * Polynomial.tidied({m: found[-1]})
-        return None if any(residue(c, prime) for c in rest.terms.values()) else found[::-1]
+            found[m] = residue(rest.terms.get(tuple(sorted(m + lead)), 0) * scale, prime)
+            rest -= p * Polynomial.tidied({m: found[m]})
+        return None if any(residue(c, prime) for c in rest.terms.values()) else found
 
     def _lifted(self, blocks: list[Polynomial], degree: int) -> tuple[Polynomial, int] | None:
-        """Return the cofactor of S, by Chinese remaindering, and the degree of S."""
-        modulus, values = 1, [0] * len(self.support)
-        for prime in islice(primes(), tuning.INTEGRALS_MOST_PRIMES):
-            try:
-                p = self._relation(blocks, degree, prime)
-            except UnluckyPrimeError:
-                continue
-            if not p or (residues := self._cofactor(p, prime)) is None:
-                return None
-            step = modulus * pow(modulus, -1, prime)
-            modulus *= prime
-            values = [(a + (b - a) * step) % modulus for a, b in zip(values, residues, strict=True)]
-            lifted = [reconstruct(value, modulus) for value in values]
-            terms = {
-                m: c
-                for m, c in zip(self.support, lifted, strict=True)
-                if c is not None and c.denominator == 1
-            }
-            if len(terms) == len(lifted):
-                return Polynomial.tidied(terms), p.degree
+        """Return the cofactor of S, lifted from several primes, and the degree of S."""
+        degrees = []
+
+        def image(prime: int) -> dict[Monomial, int] | None:
+            degrees.append((p := self._relation(blocks, degree, prime)).degree)
+            return self._cofactor(p, prime) if p else None
+
+        for terms in lift(image, islice(primes(), tuning.INTEGRALS_MOST_PRIMES)):
+            if all(c.denominator == 1 for c in terms.values()):
+                return Polynomial.tidied(terms), degrees[-1]
         return None
 
     def cofactors(self, degree: int) -> Iterator[tuple[Polynomial, int]]:
