@@ -9,7 +9,6 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from liepost import limits
-from liepost.algebra.polynomial import Monomial, Polynomial, Scalar
 from liepost.errors import (
     BackendError,
     InputError,
@@ -21,14 +20,14 @@ from liepost.errors import (
     option,
 )
 from liepost.framework.hooks import BackendSpec, Option, Question, Reader, Writer, hookimpl
-from liepost.language.decoding import decode, split_lines
-from liepost.runtime.files import read_bytes
 
 if TYPE_CHECKING:
+    from liepost.algebra.polynomial import Monomial, Polynomial, Scalar
     from liepost.dynamics.features import Feature
     from liepost.framework.asking import Task, ask
     from liepost.framework.results.base import section
     from liepost.language import tree
+    from liepost.language.decoding import decode, split_lines
     from liepost.language.infix import InfixParser
     from liepost.language.parser import CONNECTIVES, parse_expression
     from liepost.language.printer import write, write_formula
@@ -36,19 +35,23 @@ if TYPE_CHECKING:
     from liepost.language.symbols import fresh_name
     from liepost.language.tokens import NAME, NUMBER, Token, read_number
     from liepost.language.tree import Expression, Formula
+    from liepost.runtime.files import read_bytes
 else:
     # Every command loads the plugins, so these are imported on first use.
     _HOMES = {
+        "algebra.polynomial": "Monomial Polynomial Scalar",
         "dynamics.features": "Feature",
         "framework.asking": "Task ask",
         "framework.results.base": "section",
         "language.infix": "InfixParser",
+        "language.decoding": "decode split_lines",
         "language.parser": "CONNECTIVES parse_expression",
         "language.printer": "write write_formula",
         "language.statements": "Event Model When",
         "language.symbols": "fresh_name",
         "language.tokens": "NAME NUMBER Token read_number",
         "language.tree": "Expression Formula",
+        "runtime.files": "read_bytes",
     }
 
     def __getattr__(name: str) -> Any:
