@@ -108,7 +108,7 @@ class InfixParser:
         if self.next.kind != "name":
             raise self.unexpected("a name")
         _, text, place = self.take()
-        return tree.Name(text, 0, place)
+        return tuple.__new__(tree.Name, (text, 0, place))  # faster than its own constructor
 
     def climb(
         self,

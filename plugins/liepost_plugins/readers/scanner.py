@@ -44,11 +44,11 @@ class Scanner(InfixParser):
         match = _TOKEN.match(self.text, position, self._stop)
         assert match and match.lastgroup
         kind = match.lastgroup
-        text = match[kind]
+        self.start, self.end = start, end = match.span(kind)
+        text = self.text[start:end]
         if kind == "sign":
             kind = "^" if text == "**" else text
-        self.start, self.end = match.span(match.lastgroup)
-        self.next = _new(Token, (kind, text, self.place(self.start)))
+        self.next = _new(Token, (kind, text, self.place(start)))
 
     def place(self, position: int) -> Place:
         i = bisect_right(self.offsets, position) - 1
