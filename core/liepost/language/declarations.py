@@ -38,7 +38,7 @@ def _diffs(roots: Iterable[Expression]) -> Iterator[Call]:
 def _head(node: Expression) -> Name | None:
     """Return the u of `u` and of `u(t, x)`, and None for any other node."""
     if isinstance(node, Call) and (
-        node.function.primes or node.function.text not in built_ins.NAMES
+        node.function.primes or node.function.text not in built_ins.RESERVED
     ):
         is_applied = all(isinstance(argument, Name) for argument in node.arguments)
         return node.function if is_applied else None
@@ -95,7 +95,7 @@ def _candidates(
         head = _head(call.arguments[0])
         if is_trusted or not (head and head.text in given):
             yield from ((x, None) for x in call.arguments[1:] if isinstance(x, Name))
-    elif call.function.text not in built_ins.NAMES and call.function.text not in given:
+    elif call.function.text not in built_ins.RESERVED and call.function.text not in given:
         yield from ((x, i) for i, x in enumerate(call.arguments) if isinstance(x, Name))
 
 
@@ -117,6 +117,8 @@ def _shown_variables(
     # Beside y' = y, the line y(a) = 1 is data at a point, and a is no variable.
     has_rates = has_primes or bool(shown) or any(map(_is_diff, left))
     data = {id(n) for n in wholes if has_rates and isinstance(n, Call) and len(n.arguments) == 1}
+    # A built-in function that the model does not differentiate is a formula too.
+    given.update(built_ins.NAMES - built_ins.RESERVED - taken)
     for nodes, is_trusted in (left, not has_primes), (right, False):
         calls = (node for node in nodes if isinstance(node, Call) and id(node) not in data)
         found = (pair for call in calls for pair in _candidates(call, given, is_trusted))
@@ -224,7 +226,7 @@ def _functions(model: Model, declared: dict[str, Name], independent: Sequence[st
 
 
 def _is_datum(left: Expression, independent: Sequence[str]) -> bool:
-    if not isinstance(left, Call) or left.function.text in built_ins.NAMES:
+    if not isinstance(left, Call) or left.function.text in built_ins.RESERVED:
         return False
     return not all(isinstance(a, Name) and a.text in independent for a in left.arguments)
 

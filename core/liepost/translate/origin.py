@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 def uses(root: Expression, symbols: Symbols) -> Iterator[Name | Call]:
     """Yield each mention of something that varies: by its name, or as a call at some point."""
     for node in tree.walk(root):
-        if isinstance(node, Call) and node.function.text not in built_ins.NAMES:
+        if isinstance(node, Call) and node.function.text not in built_ins.RESERVED:
             if symbols.split(node.function).function in symbols.varying:
                 yield node.function if symbols.is_everywhere(node) else node
         elif isinstance(node, Name) and symbols.split(node).function in symbols.varying:

@@ -337,7 +337,8 @@ class Translator:
         return built_ins.power(self.scope, base, exponent)
 
     def _is_built_in(self, name: str) -> bool:
-        return name in built_ins.FUNCTIONS
+        is_own = name in self.symbols.varying and name not in built_ins.RESERVED
+        return name in built_ins.FUNCTIONS and not is_own
 
     def _apply(self, name: str, arguments: list[Polynomial], place: Place | None) -> Polynomial:
         return built_ins.apply(self.scope, name, arguments, place)

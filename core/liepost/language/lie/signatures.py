@@ -44,7 +44,7 @@ def _with_parameters(model: Model) -> dict[str, tree.Comparison]:
     plain = [e._replace(left=tree.rewritten(e.left, unless_composed)) for e in model.equations]
     functions = would_be_equations(replace(model, equations=plain), lines)
     taken = {name for name in functions if not own[name] <= moving}
-    taken.update(built_ins.NAMES, model.definitions, (n.text for n in model.declared()))
+    taken.update(built_ins.RESERVED, model.definitions, (n.text for n in model.declared()))
     taken.update(filter(None, (bare_name(e.left) for e in model.equations)))
     # A line such as z(a) = 1 is rather a misspelt datum.
     return {n: e for n, e in lines.items() if n not in taken and own[n] & (known | _texts(e.right))}
