@@ -226,7 +226,11 @@ def _power_signs(atom: Atom, w: Polynomial) -> list[Constraint]:
 def _power_slopes(atoms: Atoms, atom: Atom, w: Polynomial) -> list[Polynomial]:
     base, exponent = atom.arguments
     by_base = ZERO if base.is_constant else w * exponent * atoms.inverse(base)
-    return [by_base, ZERO if exponent.is_constant or not base else w * atoms.apply("log", base)]
+    if exponent.is_constant or not base:
+        return [by_base, ZERO]
+    # A negative number has a power only where the exponent stays put, and its slope is unused.
+    size = -base if base.is_constant and base.constant_term < 0 else base
+    return [by_base, w * atoms.apply("log", size)]
 
 
 def _power_value(atom: Atom, value_of: Callable[[Polynomial], Any], apply: Apply) -> Any:

@@ -5,10 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from liepost import tuning
-from liepost.algebra.conditions import (
-    Constraint,
-    conjuncts,
-)
+from liepost.algebra.conditions import Constraint, conjuncts
 from liepost.algebra.ideal import Ideal
 from liepost.algebra.interfaces import Backend
 from liepost.algebra.order import Grevlex

@@ -10,14 +10,7 @@ from itertools import compress
 from typing import NamedTuple
 
 from liepost import limits, tuning
-from liepost.algebra.conditions import (
-    FALSE,
-    Case,
-    Condition,
-    Constraint,
-    conjuncts,
-    equations_in,
-)
+from liepost.algebra.conditions import FALSE, Case, Condition, Constraint, conjuncts, equations_in
 from liepost.algebra.elimination import eliminate
 from liepost.algebra.factoring import factors
 from liepost.algebra.ideal import Ideal

@@ -3,12 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from liepost.algebra.conditions import (
-    FALSE,
-    TRUE,
-    Constraint,
-    joined,
-)
+from liepost.algebra.conditions import FALSE, TRUE, Constraint, joined
 from liepost.algebra.interfaces import Backend
 from liepost.algebra.polynomial import Polynomial, variables_of
 from liepost.atoms.identities import side_conditions

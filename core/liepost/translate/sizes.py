@@ -5,12 +5,7 @@ from math import log10
 
 from liepost import limits
 from liepost.algebra.polynomial import Polynomial
-from liepost.algebra.sizes import (
-    Size,
-    checked,
-    size_of,
-    size_of_product,
-)
+from liepost.algebra.sizes import Size, checked, size_of, size_of_product
 from liepost.errors import Place
 from liepost.language import tree
 from liepost.language.tree import Expression, Formula

@@ -2,13 +2,7 @@
 
 import copy
 
-from liepost.algebra.conditions import (
-    Condition,
-    Constraint,
-    Junction,
-    all_of,
-    conjuncts,
-)
+from liepost.algebra.conditions import Condition, Constraint, Junction, all_of, conjuncts
 from liepost.algebra.elimination import solved
 from liepost.algebra.polynomial import ZERO, variables_of
 from liepost.atoms.signs import KnownSigns

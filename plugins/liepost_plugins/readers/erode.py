@@ -2,16 +2,7 @@
 
 import re
 
-from liepost.plugin import (
-    NUMBER,
-    InputError,
-    Model,
-    Place,
-    did_you_mean,
-    limits,
-    read_number,
-    tree,
-)
+from liepost.plugin import NUMBER, InputError, Model, Place, did_you_mean, limits, read_number, tree
 from liepost_plugins.readers.network import Term
 from liepost_plugins.readers.scanner import Scanner
 

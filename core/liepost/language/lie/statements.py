@@ -12,11 +12,7 @@ from liepost import limits, tuning
 from liepost.errors import InputError
 from liepost.language import tree
 from liepost.language.decoding import split_lines
-from liepost.language.lie.definitions import (
-    define,
-    take_definitions,
-    would_be_equations,
-)
+from liepost.language.lie.definitions import define, take_definitions, would_be_equations
 from liepost.language.lie.leibniz import LeibnizParser
 from liepost.language.lie.own_names import own_names, respell
 from liepost.language.lie.plain_lines import PlainLines

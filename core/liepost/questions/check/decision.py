@@ -13,10 +13,7 @@ from liepost.framework.asking import Task
 from liepost.initial_set.problem import NoInitialStateError, Problem, SingularStateError
 from liepost.language import tree
 from liepost.language.printer import as_written
-from liepost.questions.certificates.claims import (
-    emptiness,
-    stated_claims,
-)
+from liepost.questions.certificates.claims import emptiness, stated_claims
 from liepost.questions.check.result import Check
 from liepost.questions.check.verdict import verdict
 from liepost.questions.check.witness import failure_at_origin, later_failure

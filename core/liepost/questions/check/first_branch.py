@@ -43,8 +43,10 @@ def _required(problem: Problem) -> Condition:
 def _choices(problem: Problem, claims: Sequence[Polynomial]) -> Iterator[Choice]:
     """Yield values of the switches and inputs at initial states, and some variations of them."""
     system, atoms = problem.system, problem.system.atoms
-    used = [*(rule.value for rule in problem.dynamics.rules), *problem.dynamics.implicit, *claims]
-    used += [problem.jets.normal(c.polynomial) for c in constraints_in(_required(problem))]
+    required = [c.polynomial for c in constraints_in(_required(problem))]
+    used = [*(rule.value for rule in problem.dynamics.rules), *problem.dynamics.implicit]
+    # Solving an equation may rewrite the argument of a switch, which makes it another switch.
+    used = problem.jets.normal_all([*used, *claims, *required])
     switches = atoms.switches(system.atoms_in(used))
     inputs = sorted(atoms.leaves(variables_of(used)).intersection(system.symbols.inputs))
     time = Polynomial.variable(system.independent[0]) - system.origin[0]
@@ -81,6 +83,8 @@ def _on_branch(problem: Problem, claims: Sequence[Polynomial], choice: Choice) -
     claims, domain = list(map(chosen, claims)), mapped(_required(problem), chosen)
     rules = [rule._replace(value=chosen(rule.value)) for rule in completion.rules]
     question = [*claims, *(c.polynomial for c in (*agreeing, *constraints_in(domain)))]
+    if any(map(system.is_abrupt, filter(atoms.__contains__, variables_of(question)))):
+        return None  # The choice has left a switch open.
     if completion.closed:
         smooth = freeze(system, backend, question, completion=completion._replace(rules=rules))
     else:

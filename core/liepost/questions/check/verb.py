@@ -10,11 +10,7 @@ from liepost.errors import InputError
 from liepost.framework import arguments
 from liepost.framework.asking import Options, Task, ask, check_outputs
 from liepost.language import tree
-from liepost.questions.certificates.claims import (
-    stated_claims,
-    store_certificate,
-    with_generic,
-)
+from liepost.questions.certificates.claims import stated_claims, store_certificate, with_generic
 from liepost.questions.check.decision import decide
 from liepost.questions.check.result import Check
 from liepost.runtime.files import PathLike

@@ -10,9 +10,7 @@ from liepost.atoms.functions import sample_function
 from liepost.dynamics.solved import Dynamics
 from liepost.errors import InputError, UnsupportedError
 from liepost.framework.asking import Task
-from liepost.questions.certificates.claims import (
-    describe_state,
-)
+from liepost.questions.certificates.claims import describe_state
 from liepost.questions.invariants.equivalence import Fails
 
 

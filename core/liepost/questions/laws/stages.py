@@ -173,7 +173,8 @@ class Job:
     def _answer(self, search: Search, scope: Laws) -> Laws:
         request, found = self.request, search.run(self.locus)
         if has_initial_data(self.dynamics):
-            if isinstance(search, FluxSearch) and scope.weight is None and not request.cases:
+            is_plain = scope.weight is None and not (request.cases or self.dynamics.is_hybrid)
+            if isinstance(search, FluxSearch) and is_plain:
                 found = with_initial_data(search, found)
             else:
                 note = "these are the laws of the equations alone; the initial data may add more"

@@ -5,14 +5,7 @@ Equations fix values, also inside atoms. Inequalities rule out factors.
 
 from collections.abc import Sequence
 
-from liepost.algebra.conditions import (
-    TRUE,
-    Condition,
-    Constraint,
-    all_of,
-    conjuncts,
-    equations_in,
-)
+from liepost.algebra.conditions import TRUE, Condition, Constraint, all_of, conjuncts, equations_in
 from liepost.algebra.factoring import factors
 from liepost.algebra.ideal import Ideal
 from liepost.algebra.interfaces import Radical

@@ -210,3 +210,18 @@ def test_a_factor_with_a_derivative_that_need_not_exist_picks_no_branch():
     """x = (2*t/3)^(3/2) solves it, and there z' is infinite at the origin."""
     system = model("functions z; x' = z; z^3 = x; x(0) = 0")
     assert lp.check(system, "x = 0").status != "proved"
+
+
+# z^3 + z = s gives z the sign of s, so z*s > 0 once s > 0.
+@pytest.mark.parametrize(
+    ("claim", "status"), [("max(-z*s, 0) = 0", "proved"), ("max(z*s, 0) = 0", "refuted")]
+)
+def test_a_switch_whose_argument_an_algebraic_equation_rewrites(claim, status):
+    text = "functions z; s' = 1; s(0) = 0; z^3 + z = s"
+    assert lp.check(model(text), claim).status == status
+
+
+def test_a_power_of_a_negative_initial_value_takes_no_logarithm():
+    text = "constants n; x' = 0; x(0) = -1; y' = x^n; y(0) = 0"
+    assert lp.check(model(text), "x = -1").status == "proved"
+    assert lp.safety(model("constants n; x' = x^n; x(0) = -1; unsafe x > 0"), budget=0.2).status != "proved"
