@@ -135,3 +135,16 @@ main()
     assert (
         done.returncode == 130 and "x^2 + y^2 = 1" in done.stdout and "interrupted" in done.stderr
     )
+
+
+def test_a_timeout_on_the_command_line_lifts_the_default_limit_of_minimize(tmp_path):
+    path = tmp_path / "twins.lie"
+    path.write_text("x' = sin(y)\ny' = sin(x)\nx(0) = 1\ny(0) = 1\n")
+    program = f"import liepost.tuning; liepost.tuning.MINIMIZE_SECONDS = 0; {COMMAND[-1]}"
+
+    def minimized(*flags):
+        command = [*COMMAND[:-1], program, "minimize", path, "--json", *flags]
+        return json.loads(subprocess.run(command, capture_output=True, timeout=240).stdout)
+
+    assert any("--timeout allows it more" in note for note in minimized()["notes"])
+    assert minimized("--timeout", "200")["dimension"] == 1

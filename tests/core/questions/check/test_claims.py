@@ -224,4 +224,7 @@ def test_a_switch_whose_argument_an_algebraic_equation_rewrites(claim, status):
 def test_a_power_of_a_negative_initial_value_takes_no_logarithm():
     text = "constants n; x' = 0; x(0) = -1; y' = x^n; y(0) = 0"
     assert lp.check(model(text), "x = -1").status == "proved"
-    assert lp.safety(model("constants n; x' = x^n; x(0) = -1; unsafe x > 0"), budget=0.2).status != "proved"
+    assert (
+        lp.safety(model("constants n; x' = x^n; x(0) = -1; unsafe x > 0"), budget=0.2).status
+        != "proved"
+    )

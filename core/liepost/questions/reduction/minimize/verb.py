@@ -13,6 +13,7 @@ from liepost.questions.reduction.reduced import FEATURES
 from liepost.questions.reduction.result import Minimized, ModelText, written
 from liepost.runtime.budget import Budget
 from liepost.runtime.files import PathLike
+from liepost.runtime.progress import time_limit
 from liepost.translate.system import System
 
 
@@ -45,12 +46,11 @@ def minimize(
     >>> lp.minimize(lp.load("example:twins")).reconstruction
     {'x': x, 'y': x, 'z': z, 'w': z}
     """
-    is_limited = options.get("timeout") is None
 
     def work(task: Task) -> Minimized:
         spent = tuning.MINIMIZE_SECONDS_PER_ATOM * len(task.system.atoms)
         seconds = max(tuning.MINIMIZE_SECONDS - spent, tuning.MINIMIZE_SECONDS / 2)
-        budget = Budget.of_wall(seconds) if is_limited else None
+        budget = Budget.of_wall(seconds) if time_limit() is None else None
         dynamics = task.dynamics(FEATURES)
         state = dynamics.state
         relations, notes, doubt = _relations(dynamics, state, budget)
