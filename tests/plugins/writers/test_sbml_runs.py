@@ -140,6 +140,26 @@ def test_an_equality_does_not_fire_beyond_its_point(run):
     np.testing.assert_allclose(found, TIMES, 1e-6)
 
 
+@pytest.mark.parametrize(
+    ("rest", "fires_at"),
+    [
+        ("x' = 0; domain x <= 1; when t > 1/2: y := 1, x := 5", np.inf),
+        ("x' = 0; domain x <= 1; when t > 1/2: y := 1, x := 1", 0.5),
+        ("x' = 0; E = x + y; domain E <= 1; when t > 1/2: y := 1, x := 1", np.inf),
+        ("x' = 0; functions z; z = 2*x; domain z <= 1; when t > 1/2: y := 1, x := 1", np.inf),
+        ("x' = 0; domain x < 1 or y < 1; when t > 1/2: y := 1, x := 1", np.inf),
+        ("x' = 0; domain 1/(1 - x) > 0; when t > 1/2: y := 1, x := 1", np.inf),
+        ("x'' = 0; x'(0) = 0; domain x' <= 1; when t > 1/2: y := 1, x' := 5", np.inf),
+        ("x' = -1; domain x <= 1; when t > 1/2: y := 1, x := x + 2", 1),
+        ("x' = 1 - y; domain x <= 1; when x = 1: y := 1, x := x^2", 1),
+        ("x' = 1 - y; domain -1 <= x <= 1; when x >= 1: y := 1, x := -x", 1),
+    ],
+)
+def test_a_jump_fires_only_if_it_lands_in_the_domain(rest, fires_at, run):
+    found, _ = run(f"y' = 0; y(0) = 0; x(0) = 0; {rest}", "y")
+    np.testing.assert_allclose(found, fires_at < TIMES, atol=1e-9)
+
+
 def drawn(seed):
     """A damped oscillator in a random spelling, and its solution by SciPy."""
     choice = random.Random(seed).choice

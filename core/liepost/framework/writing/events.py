@@ -4,15 +4,16 @@ from collections.abc import Iterator
 from itertools import combinations
 
 from liepost import tuning
-from liepost.algebra.conditions import Constraint, conjuncts
+from liepost.algebra.conditions import Condition, Constraint, all_of, conjuncts, holds, mapped
 from liepost.algebra.factoring import factors
 from liepost.algebra.interfaces import Backend
-from liepost.algebra.polynomial import Polynomial, magnitude
-from liepost.framework.writing.solved_form import Trees
+from liepost.algebra.polynomial import Polynomial, magnitude, variables_of
+from liepost.errors import UndefinedError
+from liepost.framework.writing.solved_form import Trees, variable
 from liepost.initial_set.branches import equations_of
 from liepost.language import tree
-from liepost.language.printer import write_formula
-from liepost.language.statements import Event, When
+from liepost.language.printer import write, write_formula
+from liepost.language.statements import Event, Model, When
 from liepost.language.tree import Call, Comparison, Connective, Expression, Formula, Name
 from liepost.translate.system import System
 
@@ -21,11 +22,34 @@ def with_events(system: System, backend: Backend) -> Iterator[When]:
     """Yield each jump with an event, and then the events that only halt the simulator."""
     triggers = _Triggers(system, backend)
     for number, jump in enumerate(system.model.jumps):
-        name = f"jump{number}"
-        event = jump.event or Event(name, triggers.of(jump.condition), initially_true=False)
+        event = jump.event or Event(f"jump{number}", triggers.of_jump(jump), initially_true=False)
         yield jump._replace(event=event)
     for number, side in enumerate(triggers.stops.values()):
         yield When(side, (), event=Event(f"halt{number}", side))
+
+
+def _after(jump: When, model: Model, formula: Formula) -> Formula:
+    """Return what the formula says of the jump's result, in terms of the state before it."""
+    values = {write(name): value for name, value in jump.assignments}
+    solved = {name: e.right for e in model.equations if (name := tree.bare_name(e.left))}
+    defined = solved | model.definitions
+
+    def replacement(node: Expression) -> Expression | None:
+        if isinstance(node, tree.Expanded):
+            node = tree.of_terms(node.polynomial.terms.items(), variable)
+            return tree.rewritten(node, replacement)
+        name = write(node) if isinstance(node, Name) else ""
+        if name in defined and name not in values:
+            values[name] = tree.rewritten(defined.pop(name), replacement)
+        return values.get(name)
+
+    return tree.rewritten(formula, replacement)
+
+
+def _parts(*formulas: Formula) -> Iterator[Formula]:
+    """Yield the parts that the outermost `and`s join."""
+    for f in formulas:
+        yield from _parts(*f.parts) if isinstance(f, Connective) and f.operator == "and" else [f]
 
 
 class _Triggers:
@@ -36,12 +60,43 @@ class _Triggers:
     """
 
     def __init__(self, system: System, backend: Backend) -> None:
-        self.system, self.ring, self.stops = system, backend.ring, dict[str, Formula]()
+        self.system, self.backend, self.stops = system, backend, dict[str, Formula]()
         self.bounds = {
             c.polynomial / c.polynomial.content
             for c in conjuncts(system.domain)
             if isinstance(c, Constraint) and c.relation == ">=" and c.polynomial
         }
+
+    def of_jump(self, jump: When) -> Formula:
+        """Return the trigger: the jump's condition holds, and its result lies in the domain.
+
+        A simulator fires just past a boundary, where the domain is false by a hair. So what
+        holds anyway is left out.
+        """
+        model, condition = self.system.model, self.system.translator.condition
+        known = [*conjuncts(all_of([self.system.domain, condition(jump.condition)]))]
+        landing = (_after(jump, model, part) for part in _parts(*model.domain))
+        try:
+            needed = [f for f in landing if not self._follows(condition(f), known)]
+        except UndefinedError:
+            return Connective("or", ())
+        whole = Connective("and", (*_parts(jump.condition), *needed))
+        return self.of(whole if needed else jump.condition)
+
+    def _follows(self, condition: Condition, known: list[Condition]) -> bool:
+        """Tell whether the condition is true or among the known ones, modulo their equations."""
+        equations = equations_of([c for c in known if isinstance(c, Constraint)])
+
+        def normal(p: Polynomial) -> Polynomial:
+            names = sorted(variables_of([p, *equations]))
+            (rest,) = self.backend.groebner.reduce([p], equations, names)
+            return rest / rest.content
+
+        stated = {c[:2] for c in conjuncts(mapped(all_of(known), normal))}
+        return all(
+            c[:2] in stated or holds(c, lambda part: bool(part.truth))
+            for c in conjuncts(mapped(condition, normal))
+        )
 
     def _crossing(self, left: Expression, right: Expression) -> Formula:
         """Return the trigger for left = right."""
@@ -52,7 +107,7 @@ class _Triggers:
         p, *imaginary = system.translator.parts(tree.difference(left, right))
         if not p or imaginary:
             return Comparison(left, "=", right)
-        found = factors(p, system.notation.order, self.ring)
+        found = factors(p, system.notation.order, self.backend.ring)
         if max(found.values(), default=1) > 1:
             # A multiple factor may touch 0 and keep its sign.
             simple = Trees(system.notation).of(Polynomial.product(found))
