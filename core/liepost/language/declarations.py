@@ -5,13 +5,13 @@ independent variables are those that the functions are applied to or differentia
 """
 
 from collections.abc import Container, Iterable, Iterator, Sequence
-from itertools import chain
+from typing import TypeGuard
 
 from liepost.atoms import built_ins
 from liepost.errors import InputError, Place, name_lines
 from liepost.language import tree
 from liepost.language.statements import Model
-from liepost.language.symbols import Symbols, complex_parts, fresh_name, spelled_derivative
+from liepost.language.symbols import Symbols, fresh_name, spelled_derivative
 from liepost.language.tree import Call, Expression, Name, bare_name
 
 _AT_ZERO = (tree.Number(0),)
@@ -27,61 +27,48 @@ def _declared(model: Model) -> dict[str, Name]:
     return names
 
 
-def _is_diff(node: object) -> bool:
+def _is_diff(node: tree.Node) -> TypeGuard[Call]:
     return isinstance(node, Call) and node.function.text == "diff" and len(node.arguments) > 1
 
 
-def _diffs(roots: Iterable[Expression]) -> Iterator[Call]:
-    return (node for node in _nodes(roots) if isinstance(node, Call) and _is_diff(node))
-
-
-def _head(node: Expression) -> Name | None:
+def _head(node: tree.Node) -> Name | None:
     """Return the u of `u` and of `u(t, x)`, and None for any other node."""
-    if isinstance(node, Call) and (
-        node.function.primes or node.function.text not in built_ins.RESERVED
-    ):
-        is_applied = all(isinstance(argument, Name) for argument in node.arguments)
-        return node.function if is_applied else None
+    match node:
+        case Call(head, arguments) if head.primes or head.text not in built_ins.RESERVED:
+            return head if all(isinstance(argument, Name) for argument in arguments) else None
     return node if isinstance(node, Name) else None
 
 
-def _nodes(roots: Iterable[Expression]) -> Iterator[Expression | tree.Formula]:
-    for root in roots:
-        if isinstance(root, Name):
-            yield root
-        else:
-            yield from tree.walk(root)
+def _operands(*roots: tree.Node) -> list[Expression]:
+    """Return the first argument of each `diff`."""
+    return [node.arguments[0] for node in tree.walk(*roots) if _is_diff(node)]
+
+
+def _heads(nodes: Iterable[tree.Node]) -> list[str]:
+    return [head.text for node in nodes if (head := _head(node))]
 
 
 def _stated(model: Model) -> list[tree.Comparison]:
     """Return the equations without data such as x(0) = 1, which show nothing about names."""
-    return [
-        e
-        for e in model.equations
-        if not (isinstance(e.left, Call) and e.left.arguments == _AT_ZERO)
-    ]
+    equations = model.equations
+    return [e for e in equations if not (isinstance(e.left, Call) and e.left.arguments == _AT_ZERO)]
 
 
 def independent_variables(model: Model) -> list[str]:
     """Return the independent variables: those declared, or else those shown, or else the time."""
     if model.independent:
         return [name.text for name in model.independent]
-    left = list(_nodes([equation.left for equation in _stated(model)]))
+    left = list(tree.walk(*(equation.left for equation in _stated(model))))
     calls = [node for node in left if isinstance(node, Call)]
     primed = {node.text for node in left if isinstance(node, Name) and node.primes}
-    taken = primed.union(name.text for name in (*model.declared(), *model.complex))
+    taken = primed | model.declared_or_complex()
     taken.update(c.function.text for c in calls if c.function.primes)
-    taken.update(head.text for c in calls if _is_diff(c) and (head := _head(c.arguments[0])))
+    taken.update(_heads(c.arguments[0] for c in calls if _is_diff(c)))
     may_show = not primed or any(isinstance(a, Name) for call in calls for a in call.arguments)
     if may_show and (shown := _shown_variables(model, left, taken, bool(primed))):
         return shown
     # A model may use t for a clock or a constant of its own.
     return ["t" if "t" not in taken else fresh_name("time", taken)]
-
-
-def _is_implicit(name: str, right: Expression) -> bool:
-    """Tell whether `name = right` is a differential equation, as y = x*diff(y, x) is."""
-    return any((head := _head(c.arguments[0])) and head.text == name for c in _diffs([right]))
 
 
 def _candidates(
@@ -100,23 +87,25 @@ def _candidates(
 
 
 def _shown_variables(
-    model: Model, left: list[Expression | tree.Formula], taken: set[str], has_primes: bool
+    model: Model, left: list[tree.Node], taken: set[str], has_primes: bool
 ) -> list[str]:
     """Return the variables in u(t, x) and in diff(u, x), in the order of functions' arguments."""
-    wholes = [equation.left for equation in model.equations]
-    given = set(filter(None, map(bare_name, wholes)))
-    for whole, _, value, _ in model.equations:
-        if isinstance(whole, Name) and whole.text in given and _is_implicit(whole.text, value):
-            given.remove(whole.text)
-            taken.add(whole.text)
+    # The line y = x*diff(y, x) is a differential equation, and gives no formula for y.
+    implicit = {
+        name
+        for e in model.equations
+        if (name := bare_name(e.left)) and name in _heads(_operands(e.right))
+    }
+    given = model.equated().keys() - implicit
     given.update(model.definitions, (f.text for f, _ in model.arbitrary))
     in_time = [spelled_derivative(n.text, ["t"]) for n in left if isinstance(n, Name)]
-    taken = taken.union(given, (d.function for d in in_time if d))
-    right = _nodes(chain((e.right for e in model.equations), model.definitions.values()))
+    taken = taken.union(given, implicit, (d.function for d in in_time if d))
+    right = tree.walk(*(e.right for e in model.equations), *model.definitions.values())
     shown: dict[str, int | None] = {"t": None} if any(in_time) and "t" not in taken else {}
     # Beside y' = y, the line y(a) = 1 is data at a point, and a is no variable.
     has_rates = has_primes or bool(shown) or any(map(_is_diff, left))
-    data = {id(n) for n in wholes if has_rates and isinstance(n, Call) and len(n.arguments) == 1}
+    lefts = model.left_sides()
+    data = {id(n) for n in lefts if has_rates and isinstance(n, Call) and len(n.arguments) == 1}
     # A built-in function that the model does not differentiate is a formula too.
     given.update(built_ins.NAMES - built_ins.RESERVED - taken)
     for nodes, is_trusted in (left, not has_primes), (right, False):
@@ -136,31 +125,30 @@ def differentiated(
     roots: Iterable[Expression], independent: Sequence[str], whole: Container[str]
 ) -> Iterator[Name]:
     """Yield the names that primes, subscripts or `diff` differentiate. `whole` ones stay whole."""
-    for node in _nodes(roots):
+    for node in tree.walk(*roots):
         if isinstance(node, Name) and node.primes:
             yield node
-        elif isinstance(node, Call) and _is_diff(node):
+        elif _is_diff(node):
             operand, *variables = node.arguments
             is_total = all(v.text in independent for v in variables if isinstance(v, Name))
             name = _head(operand) if is_total else None
             if name and (name.text in whole or not spelled_derivative(name.text, independent)):
                 yield name
-        elif isinstance(node, Name | Call) and (name := _head(node)):
-            spelled = name.text not in whole and not name.primes
-            if spelled and (found := spelled_derivative(name.text, independent, name.place)):
-                yield Name(found.function, 0, name.place)
-            elif name.primes:
+        elif name := _head(node):
+            if name.primes:
                 yield name
+            elif name.text not in whole and (
+                found := spelled_derivative(name.text, independent, name.place)
+            ):
+                yield Name(found.function, 0, name.place)
 
 
 def _in_brackets(roots: Iterable[Expression], independent: Sequence[str]) -> Iterator[str]:
     """Yield the names inside a total derivative, as m and v are in (m*v)'."""
-    for node in _nodes(roots):
-        if isinstance(node, tree.Derived) or (isinstance(node, Call) and _is_diff(node)):
-            for inner in tree.walk(tree.children(node)[0]):
-                name = _head(inner) if isinstance(inner, Name | Call) else None
-                if name and not spelled_derivative(name.text, independent):
-                    yield name.text
+    for node in tree.walk(*roots):
+        if isinstance(node, tree.Derived) or _is_diff(node):
+            inner = _heads(tree.walk(tree.children(node)[0]))
+            yield from (name for name in inner if not spelled_derivative(name, independent))
 
 
 def _whole_operands(
@@ -170,15 +158,14 @@ def _whole_operands(
 
     It is a derivative if nothing else explains the name u.
     """
-    operands = (call.arguments[0] for call in _diffs(lefts))
-    names = [n.text for n in operands if isinstance(n, Name) and n.text not in whole]
+    names = [n.text for n in _operands(*lefts) if isinstance(n, Name) and n.text not in whole]
     bases = {n: d.function for n in names if (d := spelled_derivative(n, independent))}
     if not bases:
         return set()
     own = whole.union(bases)
     known = {n.text for n in differentiated(lefts, independent, own)}.union(whole, independent)
     unexplained = set()
-    for text in {n.text for e in model.equations for n in tree.names(e)} - known:
+    for text in tree.texts(*model.equations) - known:
         unexplained.add(d.function if (d := spelled_derivative(text, independent)) else text)
     unexplained = (unexplained - known).union(model.definitions)
     for name, base in bases.items():
@@ -192,7 +179,7 @@ def _functions(model: Model, declared: dict[str, Name], independent: Sequence[st
     """Return the unknown functions: those declared, and those that the equations show."""
     equations = _stated(model)
     lefts = [equation.left for equation in equations]
-    whole = {node.text for node in _nodes(lefts) if isinstance(node, Name) and node.primes}
+    whole = {node.text for node in tree.walk(*lefts) if isinstance(node, Name) and node.primes}
     whole.update(declared, model.definitions)
     whole.update(_whole_operands(model, lefts, independent, whole))
     functions = dict.fromkeys(name.text for name in model.functions)
@@ -205,9 +192,8 @@ def _functions(model: Model, declared: dict[str, Name], independent: Sequence[st
             is_input = any(text == name.text for name in model.inputs)
             lines = name_lines([declared[text].place]) if text in declared else "the left side"
             cause = f"'{text}' is {'an input' if is_input else 'no function'}"
-            raise InputError(
-                f"{cause}, so it has no derivative", place, f"remove '{text}' from {lines}"
-            )
+            hint = f"remove '{text}' from {lines}"
+            raise InputError(f"{cause}, so it has no derivative", place, hint)
         functions[text] = None
     known = {*others, *formulas, *model.built_in_numbers()}
     functions.update((name.text, None) for name in model.complex if name.text not in known)
@@ -249,11 +235,10 @@ def symbols_of(model: Model, independent: Sequence[str], functions: list[str]) -
     parts = {}
     for text, _, place in model.complex:
         if text in independent or text in arbitrary:
-            raise InputError(
-                f"'{text}' cannot be complex", place, "only functions and constants can"
-            )
+            hint = "only functions and constants can"
+            raise InputError(f"'{text}' cannot be complex", place, hint)
         if text in (*functions, *unknown, *inputs):
-            parts[text] = complex_parts(text)
+            parts[text] = f"re({text})", f"im({text})"
 
     def real(names: list[str]) -> list[str]:
         return [part for name in names for part in parts.get(name, (name,))] if parts else names
@@ -261,5 +246,5 @@ def symbols_of(model: Model, independent: Sequence[str], functions: list[str]) -
     symbols = Symbols(independent, real(functions), real(unknown), real(inputs), arbitrary)
     symbols.complex, symbols.originals = parts, model.originals
     symbols.varying.update(functions, inputs, model.definitions)
-    symbols.reserved.update((name.text for name, _ in model.constants), parts, model.definitions)
+    symbols.reserved.update(model.constant_names(), parts, model.definitions)
     return symbols

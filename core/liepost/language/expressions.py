@@ -1,6 +1,6 @@
 """Polynomials and conditions as trees of the model language: the way back from the translation."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from liepost import tuning
 from liepost.algebra.conditions import Condition, Constraint
@@ -10,6 +10,8 @@ from liepost.atoms.functions import Atom
 from liepost.errors import InputError
 from liepost.language import tree
 from liepost.language.notation import Notation
+from liepost.language.printer import as_written
+from liepost.language.symbols import Symbols
 from liepost.language.tree import Comparison, Expression, Formula, Name
 
 ZERO, ONE = tree.Number(0), tree.Number(1)
@@ -108,13 +110,44 @@ def _arbitrary(
     atom: Atom, arguments: tuple[Expression, ...], parameters: Sequence[str]
 ) -> Expression:
     """Return a tree such as D'(u), H_qp(q, p) or integral(D(u), u, x + y)."""
-    if len(parameters) > 1:
-        letters = "".join(x * k for x, k in zip(parameters, atom.orders, strict=True))
-        return tree.Call(Name(atom.function + (letters and f"_{letters}")), arguments)
-    (order,), bound = atom.orders, Name(parameters[0])
+    order, bound = min(atom.orders), Name(parameters[0])
     if order >= 0:
-        return tree.Call(Name(atom.function, order), arguments)
+        return tree.Call(Symbols.differentiated(atom.function, atom.orders, parameters), arguments)
     node = tree.Call(Name(atom.function), (bound,))
     for _ in range(-order - 1):
         node = tree.Call(Name("integral"), (node, bound))
     return tree.Call(Name("integral"), (node, bound, *arguments))
+
+
+class Displayed(Expressions):
+    """The trees of an answer's polynomials, with terms and factors as its text has them.
+
+    `last` names formulas that end each product, such as a series' t - 1.
+    """
+
+    def __init__(self, notation: Notation, last: Mapping[str, str]) -> None:
+        super().__init__(notation)
+        self.last = {name: as_written(text).to_tree() for name, text in last.items()}
+
+    def sum(self, terms: Mapping[Monomial, Scalar]) -> Expression:
+        parts = (self.term(m, c) for m, c in terms.items())
+        # As a product, a sum keeps its brackets where it is a whole term.
+        return total([tree.Product((p,)) if isinstance(p, tree.Sum) else p for p in parts])
+
+    def of(self, p: Polynomial) -> Expression:
+        """Order the argument of an atom alphabetically, as the atom's name does."""
+        return self.sum({m: p.terms[m] for m in sorted(p.terms, key=lambda m: (-len(m), m))})
+
+    def factors(self, monomial: Monomial) -> list[tuple[Expression, int]]:
+        exponents = dict(powers(monomial))
+        ends = [(node, exponents[name]) for name, node in self.last.items() if name in exponents]
+        return super().factors(tuple(v for v in monomial if v not in self.last)) + ends
+
+    def _variable(self, name: str) -> Expression:
+        function, orders = self.notation.symbols.derivatives.get(name, (name, ()))
+        if len(orders) == 1 and function.isidentifier():
+            return Name(function, orders[0])
+        match node := super()._variable(name):
+            case tree.Call(Name("integral") as head, (inner, Name(x), Name(y, 0))) if x == y:
+                return tree.Call(head, (inner, Name(x)))
+        return node

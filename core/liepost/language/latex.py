@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from itertools import groupby
+from itertools import chain, groupby
 
 from liepost import limits
 from liepost.algebra.polynomial import magnitude
@@ -13,17 +13,11 @@ from liepost.language.printer import write
 from liepost.language.statements import Model
 from liepost.language.tree import Expression, Formula
 
-_GREEK = dict(
-    zip(
-        "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ",
-        re.split(
-            " ",
-            "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma"
-            " tau upsilon phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega",
-        ),
-        strict=True,
-    )
+_GREEK_NAMES = (
+    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma"
+    " tau upsilon phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega"
 )
+_GREEK = dict(zip("αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ", _GREEK_NAMES.split(), strict=True))
 _LOWERED = "₀₁₂₃₄₅₆₇₈₉₊₋"
 _ON_THE_LINE = str.maketrans(_LOWERED, "0123456789+-")
 _RELATIONS = {"<=": r"\le", ">=": r"\ge", "!=": r"\ne"}
@@ -66,31 +60,29 @@ def _factor(node: Expression) -> str:
     return rf"\left({text}\right)" if is_sum or text.startswith("-") else text
 
 
+def _side_by_side(factors: Sequence[Expression]) -> str:
+    if len(factors) > 1:
+        factors = [f for f in factors if not (isinstance(f, tree.Number) and f.value == 1)]
+    text = r"\,".join(map(_factor, factors)) or "1"
+    # Without a dot, 2 and 3 would read as 23.
+    return re.sub(r"\\,(?=[\d{]*\d|\\frac{\d)", r" \\cdot ", text)
+
+
 def _product(factors: Sequence[Expression]) -> str:
-    if factors and isinstance(factors[0], tree.Negation):
-        return "-" + _product((factors[0].operand, *factors[1:]))
-    if any(isinstance(f, tree.Product) for f in factors):
-        return _product(
-            [g for f in factors for g in (f[0] if isinstance(f, tree.Product) else [f])]
-        )
-    if factors and isinstance(first := factors[0], tree.Number) and first.value.denominator > 1:
-        top, bottom = map(tree.Number, (first.value.numerator, first.value.denominator))
-        return _product((top, tree.Reciprocal(bottom), *factors[1:]))
+    match factors:
+        case tree.Negation(operand), *rest:
+            return "-" + _product((operand, *rest))
+        case _ if any(isinstance(f, tree.Product) for f in factors):
+            inner = (f.factors if isinstance(f, tree.Product) else [f] for f in factors)
+            return _product(list(chain(*inner)))
+        case tree.Number(value), *rest if value.denominator > 1:
+            top, bottom = map(tree.Number, value.as_integer_ratio())
+            return _product((top, tree.Reciprocal(bottom), *rest))
     above = [f for f in factors if not isinstance(f, tree.Reciprocal)]
     below = [f.operand for f in factors if isinstance(f, tree.Reciprocal)]
-
-    def run(parts: Sequence[Expression]) -> str:
-        if len(parts) > 1:
-            parts = [p for p in parts if not (isinstance(p, tree.Number) and p.value == 1)]
-        # Side by side, 2 and 3 would read as 23.
-        return (
-            re.sub(r"\\,(?=[\d{]*\d|\\frac{\d)", r" \\cdot ", r"\,".join(map(_factor, parts)))
-            or "1"
-        )
-
     if not below:
-        return run(above)
-    over, under = (_latex(parts[0]) if len(parts) == 1 else run(parts) for parts in (above, below))
+        return _side_by_side(above)
+    over, under = (_latex(f[0]) if len(f) == 1 else _side_by_side(f) for f in (above, below))
     return rf"\frac{{{over}}}{{{under}}}"
 
 
@@ -134,7 +126,7 @@ def _leaf(node: tree.Number | tree.Rounded | tree.Name) -> str:
         case tree.Rounded(text):
             mantissa, _, scale = text.partition("e")
             return mantissa + (rf" \cdot 10^{{{scale}}}" if scale else "")
-        case tree.Name(text, primes, _):
+        case tree.Name(text, primes):
             return _name(text) + "'" * primes
 
 
@@ -148,7 +140,7 @@ def _condition(node: Formula) -> str:
     return rf" \text{{ {node.operator} }} ".join(texts)
 
 
-def _latex(node: Expression | Formula) -> str:
+def _latex(node: tree.Node) -> str:
     match node:
         case tree.Number() | tree.Rounded() | tree.Name():
             return _leaf(node)
@@ -156,12 +148,12 @@ def _latex(node: Expression | Formula) -> str:
             return _condition(node)
         case tree.Call(function, arguments):
             return _call(function, arguments)
-        case tree.Expanded(polynomial):
-            return _latex(tree.of_terms(polynomial.terms.items(), tree.Name))
-        case tree.If(condition, then, otherwise, _):
+        case tree.Expanded():
+            return _latex(node.written_out())
+        case tree.If(condition, then, otherwise):
             rest = rf"{_latex(otherwise)} & \text{{otherwise}}"
             return rf"\begin{{cases}} {_latex(then)} & {_latex(condition)} \\ {rest} \end{{cases}}"
-        case tree.Derived(operand, primes, subscript, _):
+        case tree.Derived(operand, primes, subscript):
             head = _latex(operand) if isinstance(operand, tree.Call) else _bracketed(operand)
             return head + (subscript and f"_{{{_word(subscript)}}}") + "'" * primes
     return _arithmetic(node)
@@ -173,7 +165,7 @@ def _arithmetic(node: Expression) -> str:
             return join_terms(map(_latex, terms))
         case tree.Negation(operand):
             return "-" + _factor(operand)
-        case tree.Power(base, exponent, _):
+        case tree.Power(base, exponent):
             is_natural = isinstance(base, tree.Number) and write(base).isdecimal()
             simple = is_natural or isinstance(base, tree.Name | tree.Call)
             return f"{f'{{{_latex(base)}}}' if simple else _bracketed(base)}^{{{_latex(exponent)}}}"
@@ -181,7 +173,7 @@ def _arithmetic(node: Expression) -> str:
 
 
 @limits.room()
-def latex(node: Expression | Formula) -> str:
+def latex(node: tree.Node) -> str:
     return _latex(node)
 
 

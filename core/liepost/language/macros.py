@@ -23,11 +23,12 @@ class Macro(NamedTuple):
     is_timed: bool
 
 
-def _depth(node: Expression | tree.Formula) -> int:
-    layer, depth = [node], 0
-    while layer := list({id(c): c for n in layer for c in tree.children(n)}.values()):
-        depth += 1
-    return depth
+def _extent(node: tree.Node, known: dict[int, tuple[int, int]]) -> tuple[int, int]:
+    """Return a tree's depth, and its size when written out. Shared parts are visited once."""
+    if id(node) not in known:
+        parts = [_extent(child, known) for child in tree.children(node)]
+        known[id(node)] = max((d + 1 for d, _ in parts), default=0), 1 + sum(n for _, n in parts)
+    return known[id(node)]
 
 
 def filled_in(call: Call, macro: Macro) -> Expression | None:
@@ -45,12 +46,13 @@ def filled_in(call: Call, macro: Macro) -> Expression | None:
         raise InputError(cause, place, "make all that varies in it a parameter")
     values = dict(zip(macro.parameters, arguments, strict=True))
     value = tree.rewritten(macro.body, lambda n: values.get(tree.bare_name(n) or ""))
-    limits.NESTING.check(_depth(value), place)
-    limits.DEFINITION_SIZE.check(tree.size([value]), place)
+    depth, size = _extent(value, {})
+    limits.NESTING.check(depth, place)
+    limits.DEFINITION_SIZE.check(size, place)
     if not primes:
         return value
     by, *others = arguments
-    used = {n.text for n in tree.names(macro.body)}.difference(macro.parameters)
+    used = tree.texts(macro.body).difference(macro.parameters)
     if others or not isinstance(by, Name) or by.text in used:
         hint = "write it with diff(...), or define it as a function of its own"
         raise InputError(f"cannot read {write(call)[:60]} as a derivative of {name}", place, hint)

@@ -67,7 +67,7 @@ class Notation:
         return Written.of(text, self._tree, terms, last or {})
 
     def _tree(self, terms: Mapping[Monomial, Scalar], last: Mapping[str, str]) -> tree.Expression:
-        from liepost.language.displayed import Displayed
+        from liepost.language.expressions import Displayed
 
         return Displayed(self, last).sum(terms)
 
@@ -96,10 +96,8 @@ class Notation:
             moved = {m: -c for m, c in terms.items() if c < 0}
         if len(moved) == len(terms):
             moved = {}
-        left, right = (
-            Polynomial({m: c for m, c in terms.items() if m not in moved}),
-            Polynomial(moved),
-        )
+        right = Polynomial(moved)
+        left = polynomial + right
         if left and all(c < 0 for c in left.terms.values()):
             left, right, relation = -left, -right, relation.replace(">", "<")
         return compared(self._side(left), relation, self._side(right))

@@ -14,10 +14,10 @@ from liepost.language import tree
 from liepost.language.infix import InfixParser, Operators
 from liepost.language.tokens import Token, tokenize
 from liepost.language.tree import Comparison, Connective, Expression, Formula
+from liepost.language.tree import Node as Node
 
 RELATIONS = ("=", "!=", "<", "<=", ">", ">=")
 CONNECTIVES = ("and", "or", "not")
-Node = Expression | Formula
 _OPERANDS = ("name", "number", "(")
 _SQUARE = "use round brackets; square ones are for intervals, as in 'assume x in [0, 1]'"
 _HINTS = {

@@ -6,7 +6,7 @@ from typing import Any
 from liepost import limits
 from liepost.algebra.printing import join_terms, write_number, write_plain
 from liepost.language import tree
-from liepost.language.tree import Call, Expression, Formula, Name
+from liepost.language.tree import Call, Expression, Formula, Name, Node
 
 SUM, PRODUCT, POWER, PRIMARY = range(4)
 
@@ -27,8 +27,8 @@ class Written(str):
         return written
 
     @staticmethod
-    def from_tree(node: Expression | Formula, text: str = "") -> "Written":
-        return Written.of(text or write_any(node), _as_tree, node)
+    def from_tree(node: Node, text: str = "") -> "Written":
+        return Written.of(text or write(node), _as_tree, node)
 
     def to_tree(self) -> Any:
         build, parts = self._recipe
@@ -75,7 +75,7 @@ def multiplied(factors: Iterable[tuple[str, int]]) -> Written:
     return Written.of("*".join(texts), tree.Product, parts)
 
 
-def _write(node: Expression) -> tuple[str, int]:
+def _write(node: Node) -> tuple[str, int]:
     """Return the text of a node, and how tightly it binds."""
     match node:
         case tree.Number(value):
@@ -88,54 +88,43 @@ def _write(node: Expression) -> tuple[str, int]:
             return _write(terms[0]) if len(terms) == 1 else (join_terms(map(write, terms)), SUM)
         case tree.Negation(operand):
             return "-" + write(operand, PRODUCT), SUM
-        case tree.Reciprocal(operand, _):
+        case tree.Reciprocal(operand):
             return "1/" + write(operand, POWER), PRODUCT
-        case tree.Power(base, exponent, _):
+        case tree.Power(base, exponent):
             return f"{write(base, PRIMARY)}^{write(exponent, PRIMARY)}", POWER
         case tree.Product(factors):
-            return _write_product(factors)
+            return _write_product(factors) if factors else ("1", PRIMARY)
     return _write_primary(node), PRIMARY
 
 
-def _write_primary(node: Name | Call | tree.If | tree.Derived) -> str:
+def _write_primary(node: Node) -> str:
     match node:
         case Call(function, arguments):
             return f"{write(function)}({', '.join(map(write, arguments))})"
-        case tree.If(condition, then, otherwise, _):
+        case tree.If(condition, then, otherwise):
             return f"if({write_formula(condition)}, {write(then)}, {write(otherwise)})"
-        case tree.Derived(operand, primes, subscript, _):
+        case tree.Derived(operand, primes, subscript):
             head = write(operand) if isinstance(operand, Call) else f"({write(operand)})"
             return head + (subscript and f"_{subscript}") + "'" * primes
-    return write(node)
+    return write_formula(node) if isinstance(node, Formula) else write(node)
 
 
 def _write_product(factors: tuple[Expression, ...]) -> tuple[str, int]:
-    if not factors:
-        return "1", PRIMARY
     first, *rest = factors
-    is_negative = isinstance(first, tree.Negation)
-    parts = [write(first, SUM if is_negative else PRODUCT)]
-    for factor in rest:
-        if isinstance(factor, tree.Reciprocal):
-            parts.append("/" + write(factor.operand, POWER))
-        else:
-            parts.append("*" + write(factor, PRODUCT))
-    return "".join(parts), SUM if is_negative else PRODUCT
+    precedence = SUM if isinstance(first, tree.Negation) else PRODUCT
+    parts = (
+        "/" + write(f.operand, POWER) if isinstance(f, tree.Reciprocal) else "*" + write(f, PRODUCT)
+        for f in rest
+    )
+    return write(first, precedence) + "".join(parts), precedence
 
 
-def write(node: Expression, context: int = SUM) -> str:
-    """Write a quantity, in brackets if it binds more weakly than its context."""
+def write(node: Node, context: int = SUM) -> str:
+    """Write a tree. A quantity gets brackets if it binds more weakly than its context."""
     if isinstance(node, tree.Name):
         return node.text + "'" * node.primes
     text, precedence = _write(node)
     return f"({text})" if precedence < context else text
-
-
-def write_any(piece: Expression | Formula | str) -> str:
-    """Write a quantity or a condition. Text stays as it is."""
-    if isinstance(piece, str):
-        return piece
-    return write_formula(piece) if isinstance(piece, Formula) else write(piece)
 
 
 def write_formula(formula: Formula, bracketed: bool = False) -> str:

@@ -80,18 +80,32 @@ class Model:
         pairs = (*self.constants, *self.arbitrary)
         return [*self.independent, *(name for name, _ in pairs), *self.functions, *self.inputs]
 
+    def declared_or_complex(self) -> set[str]:
+        return {name.text for name in (*self.declared(), *self.complex)}
+
+    def constant_names(self) -> set[str]:
+        return {name.text for name, _ in self.constants}
+
+    def named_values(self) -> dict[str, Expression]:
+        return {name.text: value for name, value in self.constants if value is not None}
+
+    def left_sides(self) -> list[Expression]:
+        return [equation.left for equation in self.equations]
+
+    def equated(self) -> dict[str, Expression]:
+        """Return the right side of each equation whose left side is a bare name."""
+        return {name: e.right for e in self.equations if (name := tree.bare_name(e.left))}
+
     def built_in_numbers(self) -> set[str]:
         """Return the names that stand for a number, unless the model has another use for them."""
         return {"pi", "π", "i"} if self.complex else {"pi", "π"}
 
-    def formulas(self) -> list[Expression | Formula]:
+    def formulas(self) -> list[tree.Node]:
         """Return all that the model states, without its definitions and named values."""
-        jumps = [
-            part
-            for jump in self.jumps
-            for part in (jump.condition, *(value for _, value in jump.assignments))
-        ]
-        return [*self.equations, *self.assumptions, *self.domain, *self.unsafe, *jumps]
+        found: list[tree.Node] = [*self.equations, *self.assumptions, *self.domain, *self.unsafe]
+        for jump in self.jumps:
+            found += [jump.condition, *(value for _, value in jump.assignments)]
+        return found
 
     def rewrite(self, change: Callable[[Any], Any]) -> None:
         """Replace each of the model's trees by `change(tree)`."""

@@ -61,9 +61,9 @@ def spelled_orders(
     return orders
 
 
-def complex_parts(name: str) -> tuple[str, str]:
-    """Return the names of the two real variables that stand for a complex one."""
-    return f"re({name})", f"im({name})"
+def repeated(variables: Sequence[str], orders: Orders) -> list[str]:
+    """List each variable as often as its order says."""
+    return [x for x, k in zip(variables, orders, strict=True) for _ in range(k)]
 
 
 def spelled_derivative(
@@ -111,27 +111,21 @@ class Symbols:
         return self.position.get(name, len(self.functions)) < len(self.functions)
 
     def name(self, derivative: Derivative) -> str:
-        name = self._names.get(derivative)
-        if name is None:
-            name = self._spell(derivative)
+        if (name := self._names.get(derivative)) is None:
+            name = self._names[derivative] = self._spell(derivative)
             self.derivatives[name] = derivative
-            self._names[derivative] = name
         return name
 
     def _spell(self, derivative: Derivative) -> str:
         function, orders = derivative
         if len(orders) == 1:
             return function + "'" * orders[0]
-        letters = [x for x, k in zip(self.independent, orders, strict=True) for _ in range(k)]
+        letters = repeated(self.independent, orders)
         name = f"{function}_{''.join(letters)}"
-        too_high = sum(orders) > limits.DERIVATIVE_ORDER.most
-        if (
-            name in self.reserved
-            or too_high
-            or spelled_derivative(name, self.independent) != derivative
-        ):
-            return f"diff({function}, {', '.join(letters)})"
-        return name
+        is_free = name not in self.reserved and sum(orders) <= limits.DERIVATIVE_ORDER.most
+        if is_free and spelled_derivative(name, self.independent) == derivative:
+            return name
+        return f"diff({function}, {', '.join(letters)})"
 
     def split(self, name: Name) -> Derivative:
         """Return what the primes and the subscript of a name differentiate, and how often.
@@ -157,7 +151,7 @@ class Symbols:
         """Name a derivative: with primes for one variable, and with a subscript for several."""
         if len(orders) == 1 or not any(orders):
             return Name(function, orders[0])
-        return Name(f"{function}_{''.join(x * k for x, k in zip(variables, orders, strict=True))}")
+        return Name(f"{function}_{''.join(repeated(variables, orders))}")
 
     def is_everywhere(self, call: Call) -> bool:
         """Tell whether the arguments are the independent variables, as in u(t, x)."""
@@ -177,13 +171,12 @@ class Symbols:
         arguments = ("0" if i in zeroed else x for i, x in enumerate(self.independent))
         return f"{name}({', '.join(arguments)})"
 
-
-def _complex_part(symbols: Symbols, function: str) -> tuple[str, str] | None:
-    """Return 're' or 'im', and the complex function, if this real one is a part of one."""
-    for whole, parts in symbols.complex.items():
-        if function in parts:
-            return ("re", "im")[parts.index(function)], whole
-    return None
+    def complex_part(self, function: str) -> tuple[str, str] | None:
+        """Return 're' or 'im', and the complex function, if this real one is a part of one."""
+        for whole, parts in self.complex.items():
+            if function in parts:
+                return ("re", "im")[parts.index(function)], whole
+        return None
 
 
 def plain_name(symbols: Symbols, name: str) -> str:
@@ -191,7 +184,7 @@ def plain_name(symbols: Symbols, name: str) -> str:
     if name.isidentifier() or name not in symbols.derivatives:
         return name
     function, orders = symbols.derivatives[name]
-    if part := _complex_part(symbols, function):
+    if part := symbols.complex_part(function):
         function = "_".join(part)
     if not any(orders):
         return function

@@ -4,7 +4,6 @@ import re
 import sys
 import unicodedata
 from decimal import Decimal
-from fractions import Fraction
 from typing import NamedTuple
 
 from liepost import limits
@@ -87,11 +86,8 @@ def tokenize(line: str, source: str, number: int = 0) -> list[Token]:
 
 def _integer(digits: str) -> int:
     # Python caps the digits of an int, but not those of a Decimal.
-    return (
-        int(digits)
-        if len(digits) <= sys.int_info.str_digits_check_threshold
-        else int(Decimal(digits))
-    )
+    is_short = len(digits) <= sys.int_info.str_digits_check_threshold
+    return int(digits) if is_short else int(Decimal(digits))
 
 
 def read_number(text: str, place: Place | None = None) -> Scalar:
@@ -101,7 +97,6 @@ def read_number(text: str, place: Place | None = None) -> Scalar:
         return _integer(text)
     digits, _, exponent = text.lower().replace("−", "-").partition("e")
     whole, _, fraction = digits.partition(".")
-    limits.EXPONENT.check(abs(_integer(exponent or "0")), place)
-    shift = _integer(exponent or "0") - len(fraction)
-    value = _integer(whole + fraction)
-    return int(value * 10**shift) if shift >= 0 else ratio(Fraction(value), 10**-shift)
+    limits.EXPONENT.check(abs(power := _integer(exponent or "0")), place)
+    value, shift = _integer(whole + fraction), power - len(fraction)
+    return int(value * 10**shift) if shift >= 0 else ratio(value, 10**-shift)

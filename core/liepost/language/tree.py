@@ -60,6 +60,9 @@ class Expanded(NamedTuple):
     polynomial: Polynomial
     text: str = ""
 
+    def written_out(self) -> Sum:
+        return of_terms(self.polynomial.terms.items(), Name)
+
 
 class If(NamedTuple):
     condition: Formula
@@ -93,7 +96,8 @@ Expression = (
     Number | Name | Call | Sum | Product | Negation | Reciprocal | Power | Expanded | If | Derived
 )
 Formula = Comparison | Connective
-Tree = TypeVar("Tree", Expression, Formula, Expression | Formula)
+Node = Expression | Formula
+Tree = TypeVar("Tree", Expression, Formula, Node)
 
 
 def call(function: str, argument: Expression, place: Place | None = None) -> Call:
@@ -108,44 +112,52 @@ def difference(left: Expression, right: Expression) -> Sum:
     return Sum((left, Negation(right)))
 
 
-def bare_name(node: Expression | Formula) -> str | None:
+def bare_name(node: Node) -> str | None:
     """Return the text of a name that has no primes, and None for any other node."""
     return node.text if isinstance(node, Name) and not node.primes else None
 
 
-def children(node: Expression | Formula) -> tuple[Expression | Formula, ...]:
+def children(node: Node) -> tuple[Node, ...]:
     match node:
         case Sum(parts) | Product(parts) | Call(_, parts):
             return parts
         case Connective(_, formulas):
             return formulas
-        case Negation(operand) | Reciprocal(operand, _) | Derived(operand):
+        case Negation(operand) | Reciprocal(operand) | Derived(operand):
             return (operand,)
-        case Power(left, right, _) | Comparison(left, _, right, _):
+        case Power(left, right) | Comparison(left, _, right):
             return left, right
-        case If(condition, then, otherwise, _):
+        case If(condition, then, otherwise):
             return condition, then, otherwise
     return ()
 
 
-def walk(root: Expression | Formula) -> Iterator[Expression | Formula]:
+def walk(*roots: Node) -> Iterator[Node]:
     """Yield every node, from left to right."""
-    pending = [root]
+    pending = list(reversed(roots))
     while pending:
-        node = pending.pop()
-        yield node
-        pending += reversed(children(node))
+        yield (node := pending.pop())
+        if not isinstance(node, Name):  # Most nodes are names, and this spares them the match.
+            pending += reversed(children(node))
 
 
-def names(root: Expression | Formula) -> Iterator[Name]:
-    """Yield the names in a tree, those of called functions included."""
-    for node in walk(root):
+def calls(*roots: Node) -> Iterator[Call]:
+    return (node for node in walk(*roots) if isinstance(node, Call))
+
+
+def names(*roots: Node) -> Iterator[Name]:
+    """Yield the names in the trees, those of called functions included."""
+    for node in walk(*roots):
         if isinstance(node, Name):
             yield node
         elif isinstance(node, Call):
             yield node.function
         elif isinstance(node, Expanded):
             yield from map(Name, sorted(node.polynomial.variables))
+
+
+def texts(*roots: Node) -> set[str]:
+    return {name.text for name in names(*roots)}
 
 
 def scaled(factor: Scalar, node: Expression) -> Expression:
@@ -168,28 +180,14 @@ def of_terms(
     return Sum(tuple(term(*pair) for pair in terms))
 
 
-def size(roots: Iterable[Expression | Formula]) -> int:
-    """Count the nodes that writing these out would take. Shared parts are visited once."""
-    known: dict[int, int] = {}
-
-    def count(node: Expression | Formula) -> int:
-        if id(node) not in known:
-            known[id(node)] = 1 + sum([count(child) for child in children(node)])
-        return known[id(node)]
-
-    return sum(map(count, roots))
-
-
 def rewritten(root: Tree, replacement: Callable[[Expression], Expression | None]) -> Tree:
     """Return the tree with `replacement(node)` for each node where that is not None."""
     known: dict[int, Any] = {}
 
     def visit(node: Any) -> Any:
         if id(node) not in known:
-            new = None if isinstance(node, Comparison | Connective) else replacement(node)
-            known[id(node)] = (
-                new if new is not None else with_children(node, [visit(c) for c in children(node)])
-            )
+            new = None if isinstance(node, Formula) else replacement(node)
+            known[id(node)] = new or with_children(node, [visit(c) for c in children(node)])
         return known[id(node)]
 
     result: Tree = visit(root)
@@ -201,16 +199,9 @@ def with_children(node: Any, parts: list[Any]) -> Any:
     match node:
         case Sum() | Product():
             return type(node)(tuple(parts))
-        case Call():
-            return node._replace(arguments=tuple(parts))
-        case Connective():
-            return node._replace(parts=tuple(parts))
-        case Negation() | Reciprocal() | Derived():
-            return node._replace(operand=parts[0])
-        case Power():
-            return node._replace(base=parts[0], exponent=parts[1])
-        case If():
-            return If(parts[0], parts[1], parts[2], node.place)
+        case Call(head) | Connective(head):
+            return type(node)(head, tuple(parts))
         case Comparison():
             return node._replace(left=parts[0], right=parts[1])
-    return node
+    # The children of any other node are its first fields.
+    return type(node)(*parts, *node[len(parts) :]) if parts else node

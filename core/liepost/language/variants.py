@@ -79,7 +79,7 @@ class Variants:
                 case tree.Call(function, arguments):
                     return tree.Call(self.name(function), tuple(map(self.within, arguments)))
                 case tree.Expanded(p) if any(self.word(v) != v for v in p.variables):
-                    return self.within(tree.of_terms(p.terms.items(), Name))
+                    return self.within(node.written_out())
             return None
 
         return tree.rewritten(root, replacement)

@@ -6,7 +6,8 @@ from liepost.algebra.conditions import Case, cases, equations_in
 from liepost.algebra.elimination import solvable_for
 from liepost.algebra.interfaces import Backend
 from liepost.language import tree
-from liepost.language.symbols import Symbols, _complex_part, initial_name
+from liepost.language.symbols import Symbols, initial_name, repeated
+from liepost.language.tree import Comparison, Name
 from liepost.translate.freezing import freeze
 from liepost.translate.system import System
 
@@ -14,11 +15,11 @@ from liepost.translate.system import System
 def _expression(symbols: Symbols, name: str) -> tree.Expression:
     """Return the tree of a function, or of one of its derivatives."""
     function, orders = symbols.derivatives[name]
-    part, whole = _complex_part(symbols, function) or (None, function)
-    node: tree.Expression = tree.Name(whole, orders[0])
+    part, whole = symbols.complex_part(function) or (None, function)
+    node: tree.Expression = Name(whole, orders[0])
     if any(orders[1:]):
-        letters = (x for x, k in zip(symbols.independent, orders, strict=True) for _ in range(k))
-        node = tree.Call(tree.Name("diff"), tuple(map(tree.Name, (whole, *letters))))
+        letters = repeated(symbols.independent, orders)
+        node = tree.Call(Name("diff"), tuple(map(Name, (whole, *letters))))
     return tree.call(part, node) if part else node
 
 
@@ -45,8 +46,6 @@ def with_generic_values(system: System, backend: Backend) -> System:
     for name in free:
         if name not in fixed:
             taken.add(new := initial_name(system.symbols, name, taken))
-            constants.append((tree.Name(new), None))
-            assumptions.append(
-                tree.Comparison(_expression(system.symbols, name), "=", tree.Name(new))
-            )
+            constants.append((Name(new), None))
+            assumptions.append(Comparison(_expression(system.symbols, name), "=", Name(new)))
     return System(replace(system.model, constants=constants, assumptions=assumptions))

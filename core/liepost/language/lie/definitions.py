@@ -10,15 +10,14 @@ from liepost.language import tree
 from liepost.language.declarations import differentiated, independent_variables
 from liepost.language.statements import Model
 from liepost.language.symbols import spelled_derivative
-from liepost.language.tree import Expression, Formula, Name, bare_name
+from liepost.language.tree import Expression, Name, Node, bare_name
 
 
 def would_be_equations(model: Model, names: Iterable[str]) -> set[str]:
     """Return the functions, derivatives and declared names, for which `=` defines nothing."""
     independent = independent_variables(model)
-    declared = {name.text for name in (*model.declared(), *model.complex)}.union(independent)
-    lefts = (equation.left for equation in model.equations)
-    taken = declared.union(name.text for name in differentiated(lefts, independent, declared))
+    taken = model.declared_or_complex().union(independent)
+    taken |= {name.text for name in differentiated(model.left_sides(), independent, taken)}
     return {name for name in names if name in taken or spelled_derivative(name, independent)}
 
 
@@ -30,7 +29,7 @@ def define(model: Model, name: Name, value: Expression) -> None:
     model.definitions[name.text], model.definition_places[name.text] = value, name.place
 
 
-def has_derivative(root: Expression | Formula) -> bool:
+def has_derivative(root: Node) -> bool:
     """Tell whether a tree has a prime, a subscript on a bracket, or `diff`."""
     is_bracket = any(isinstance(node, tree.Derived) for node in tree.walk(root))
     return is_bracket or any(name.primes or name.text == "diff" for name in tree.names(root))
@@ -76,19 +75,19 @@ def take_definitions(model: Model) -> None:
             raise InputError(f"'{name.text}' is both declared and defined", place)
     order = inner_first(model.definitions, model.definition_places)
     _note_unused(model)
-    constant = {name.text for name, _ in model.constants}
+    constant = model.constant_names()
     # Built-in names count as constant unless an equation makes them functions.
     built_in = {*built_ins.NAMES, *model.built_in_numbers()} - model.definitions.keys()
     constant |= built_in - would_be_equations(model, built_in)
     for text in order:
-        if all(name.text in constant for name in tree.names(model.definitions[text])):
+        if tree.texts(model.definitions[text]) <= constant:
             constant.add(text)
     for text in [text for text in model.definitions if text in constant]:
         name = Name(text, 0, model.definition_places.pop(text))
         model.constants.append((name, model.definitions.pop(text)))
 
 
-def reached(roots: Iterable[Expression | Formula], values: Mapping[str, Expression]) -> set[str]:
+def reached(roots: Iterable[Node], values: Mapping[str, Expression]) -> set[str]:
     """Return the defined names that these formulas use, directly or not. J_x uses J."""
     found: set[str] = set()
     pending = list(roots)
@@ -132,7 +131,7 @@ def _unused_notes(model: Model, names: list[str]) -> list[str]:
     return [note] if names else []
 
 
-def used_by(model: Model, roots: Iterable[Expression | Formula]) -> Model:
+def used_by(model: Model, roots: Iterable[Node]) -> Model:
     """Return the model without the names that these formulas use in its note on unused ones."""
     for i, note in enumerate(model.notes):
         if isinstance(note, _Unused):
@@ -144,7 +143,7 @@ def used_by(model: Model, roots: Iterable[Expression | Formula]) -> Model:
 
 def _note_unused(model: Model) -> None:
     """Add a note that names the definitions that the model does not use."""
-    roots = [*model.formulas(), *(v for _, v in model.constants if v is not None)]
+    roots = [*model.formulas(), *model.named_values().values()]
     roots += (macro.body for macro in model.macros.values())
     used = reached(roots, model.definitions).union(model.macros)
     model.notes += _unused_notes(model, [name for name in model.definitions if name not in used])

@@ -15,19 +15,20 @@ from liepost.language.variants import Variants, undotted
 def own_names(model: Model, reactions: list[Reaction]) -> Iterator[str]:
     """Yield the names that the model declares or gives an equation, and those of parameters."""
     yield from _parameters(model)
-    yield from (name.text for name in (*model.declared(), *model.complex))
-    yield from model.definitions
-    yield from (s.text for r in reactions for _, s in (*r.reactants, *r.products))
-    for equation in model.equations:
-        yield bare_name(equation.left) or ""
-        for node in tree.walk(equation.left):
-            if isinstance(node, tree.Call):
-                is_diff = node.function.text == "diff"
-                node = node.arguments[0] if is_diff else node.function
-                if isinstance(node, Name) and (is_diff or "_" not in node.text):
-                    yield node.text
-            if isinstance(node, Name):
-                yield node.text if node.primes else node.text.rpartition("_")[0]
+    yield from model.declared_or_complex().union(model.definitions, model.equated())
+    yield from _species(reactions)
+    for node in tree.walk(*model.left_sides()):
+        if isinstance(node, tree.Call):
+            is_diff = node.function.text == "diff"
+            node = node.arguments[0] if is_diff else node.function
+            if isinstance(node, Name) and (is_diff or "_" not in node.text):
+                yield node.text
+        if isinstance(node, Name):
+            yield node.text if node.primes else node.text.rpartition("_")[0]
+
+
+def _species(reactions: list[Reaction]) -> set[str]:
+    return {s.text for r in reactions for _, s in (*r.reactants, *r.products)}
 
 
 def _signatures(model: Model) -> Iterator[tree.Call]:
@@ -45,25 +46,23 @@ def _parameters(model: Model) -> Iterator[str]:
 
 def respell(model: Model, reactions: list[Reaction]) -> None:
     """Read Newton's dots and look-alike letters, in each word that is no name of its own."""
-    independent, lefts = independent_variables(model), [e.left for e in model.equations]
-    own = {name.text for name in (*model.declared(), *model.complex)}.union(model.definitions)
-    species = {s.text for r in reactions for _, s in (*r.reactants, *r.products)}
-    varying = species.union(name.text for name in differentiated(lefts, independent, own))
-    given = {name for left in lefts if (name := bare_name(left))}
-    given.update(call.function.text for call in _signatures(model))
+    independent, lefts = independent_variables(model), model.left_sides()
+    own = model.declared_or_complex().union(model.definitions)
+    varying = _species(reactions).union(n.text for n in differentiated(lefts, independent, own))
+    given = {*model.equated(), *(call.function.text for call in _signatures(model))}
     own.update(varying, (name for name in given if not undotted(name)[1]))
-    dotted, constants = given - own, {name.text for name, _ in model.constants}
+    dotted, constants = given - own, model.constant_names()
     # Beside other derivatives, ä = 2 is a definition, unless only dots can explain some name.
     variables = set(independent).difference(_parameters(model))
     heads = set(map(id, _signatures(model)))
     stated = (f for f in model.formulas() if id(f[0]) not in heads) if dotted else ()
-    unexplained = {n.text for root in stated for n in tree.names(root)}.difference(own, variables)
+    unexplained = tree.texts(*stated) - own - variables
     is_differential = varying or any(map(has_derivative, model.equations))
     if is_differential and not any(undotted(name)[0] in unexplained for name in dotted):
         own.update(dotted)
     own.update(_parameters(model), (name for name in dotted if undotted(name)[0] in constants))
     known = Variants(own, independent)
-    for name in (name.text for left in lefts for name in tree.names(left)):
+    for name, _, _ in tree.names(*lefts):
         if name not in own and undotted(name)[1] and name == known.word(name):
             own.add(known.word(undotted(name)[0]))
     variants = Variants(own, independent)

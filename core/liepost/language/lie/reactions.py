@@ -1,7 +1,7 @@
 """Reactions, and the rate equations that they give by the law of mass action."""
 
 import re
-from collections.abc import Container, Iterator
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from liepost.errors import InputError, Place, name_lines
@@ -129,20 +129,19 @@ def _mass_action(constant: Expression, reactants: list[Share]) -> Expression:
 
 def _factors(node: Expression) -> Iterator[str]:
     """Yield the names that multiply some term of a formula."""
-    if isinstance(node, Name):
-        yield node.text
-    elif isinstance(node, tree.Expanded):
-        yield from node.polynomial.variables
-    elif isinstance(node, tree.Power):
-        yield from _factors(node.base)
-    elif isinstance(node, tree.Product | tree.Sum):
-        for part in node[0]:
-            yield from _factors(part)
+    match node:
+        case Name() | tree.Expanded():
+            yield from tree.texts(node)
+        case tree.Power(base):
+            yield from _factors(base)
+        case tree.Product(parts) | tree.Sum(parts):
+            for part in parts:
+                yield from _factors(part)
 
 
 def note_surprises(model: Model, reactions: list[Reaction]) -> None:
     """Note where a rate constant looks like a whole rate, or a species like the empty set."""
-    values = {bare_name(e.left): e.right for e in model.equations} | model.definitions
+    values = model.equated() | model.definitions
     doubled = []
     for reactants, _, _, place, constant in reactions:
         factors = _factors(values.get(bare_name(constant) or "", constant)) if constant else ()
@@ -157,8 +156,10 @@ def note_surprises(model: Model, reactions: list[Reaction]) -> None:
     model.notes += (f"{phi} is a species; for nothing, write 0" for phi in _PHIS if phi in alone)
 
 
-def add_rate_equations(model: Model, reactions: list[Reaction], fixed: Container[str]) -> None:
-    """Add an equation for each species, except the `fixed` ones, which have their own value."""
+def add_rate_equations(model: Model, reactions: list[Reaction]) -> None:
+    """Add an equation for each species, except those that have their own value."""
+    fixed = model.equated().keys() - {name.text for name in model.functions}
+    fixed.update(model.definitions, model.constant_names(), (name.text for name in model.inputs))
     changes: dict[str, list[Expression]] = {}
     places: dict[str, Place | None] = {}
     for reactants, products, rate, _, _ in reactions:

@@ -13,16 +13,12 @@ from liepost.language.lie.definitions import (
 )
 from liepost.language.macros import Macro, expanded
 from liepost.language.statements import Model
-from liepost.language.tree import Call, Expression, Name, Sum, bare_name
-
-
-def _texts(*roots: Expression) -> set[str]:
-    return {name.text for root in roots for name in tree.names(root)}
+from liepost.language.tree import Call, Expression, Name, Sum, bare_name, texts
 
 
 def _with_parameters(model: Model) -> dict[str, tree.Comparison]:
     """Return the lines such as V(q) = q^2/2, which are no data and no functions of time."""
-    constants = {name.text for name, _ in model.constants}
+    constants = model.constant_names()
     lines: dict[str, tree.Comparison] = {}
     own: dict[str, set[str]] = {}
     for e in model.equations:
@@ -33,34 +29,29 @@ def _with_parameters(model: Model) -> dict[str, tree.Comparison]:
                 lines[name], own[name] = e, names
     if not lines:
         return lines
-    known = would_be_equations(model, _texts(*_calls(model)) - {*lines, *constants})
+    known = would_be_equations(model, texts(*tree.calls(*model.formulas())) - {*lines, *constants})
     moving = known.difference(independent_variables(model))
 
     def unless_composed(node: Expression) -> Expression | None:
         """Drop a call such as V'(q), whose prime does not make V a function of time."""
         is_call = isinstance(node, Call) and node.function.text in lines
-        return Sum(()) if is_call and moving & _texts(node) else None
+        return Sum(()) if is_call and moving & texts(node) else None
 
     plain = [e._replace(left=tree.rewritten(e.left, unless_composed)) for e in model.equations]
     functions = would_be_equations(replace(model, equations=plain), lines)
     taken = {name for name in functions if not own[name] <= moving}
-    taken.update(built_ins.RESERVED, model.definitions, (n.text for n in model.declared()))
-    taken.update(filter(None, (bare_name(e.left) for e in model.equations)))
+    taken.update(built_ins.RESERVED, model.definitions, model.equated())
+    taken.update(name.text for name in model.declared())
     # A line such as z(a) = 1 is rather a misspelt datum.
-    return {n: e for n, e in lines.items() if n not in taken and own[n] & (known | _texts(e.right))}
-
-
-def _calls(model: Model) -> list[Call]:
-    return [n for root in model.formulas() for n in tree.walk(root) if isinstance(n, Call)]
+    return {n: e for n, e in lines.items() if n not in taken and own[n] & (known | texts(e.right))}
 
 
 def _is_closed(model: Model, body: Expression, parameters: set[str], timeless: set[str]) -> bool:
     """Tell whether each name but the parameters is `timeless`, or is defined by such names."""
-    values = {name: e.right for e in model.equations if (name := bare_name(e.left))}
-    values |= model.definitions
-    values = {name: value for name, value in values.items() if name not in parameters}
-    inner = _texts(*(values[name] for name in reached([body], values)))
-    outer = _texts(body) - parameters
+    formulas = model.equated() | model.definitions
+    values = {name: value for name, value in formulas.items() if name not in parameters}
+    inner = texts(*(values[name] for name in reached([body], values)))
+    outer = texts(body) - parameters
     known = {*timeless, *values, *built_ins.NAMES, *model.built_in_numbers()}
     return not has_derivative(body) and inner | outer <= known - parameters
 
@@ -76,26 +67,23 @@ def take_macros(model: Model) -> None:
     own = {name: tuple(bare_name(x) or "" for x in left.arguments) for name, left in lefts.items()}
     elsewhere = {
         name
-        for c in _calls(model)
+        for c in tree.calls(*model.formulas())
         if (name := c.function.text) in own and tuple(map(bare_name, c.arguments)) != own[name]
     }
     apart = [lines[name] for name in elsewhere]
     rest = replace(model, equations=[e for e in model.equations if e not in apart])
     independent = independent_variables(rest)
-    timeless = {*independent, *(name.text for name, _ in model.constants)}
-    calls = {
-        name: Sum(tuple(c.function for c in tree.walk(e.right) if isinstance(c, Call)))
-        for name, e in lines.items()
-    }
+    timeless = model.constant_names().union(independent)
+    calls = {name: Sum(tuple(c.function for c in tree.calls(e.right))) for name, e in lines.items()}
     inner: dict[str, Macro] = {}
     for name in inner_first(calls, {name: e.place for name, e in lines.items()}):
         body = expanded(lines[name].right, inner)
         # A parameter must not capture a name in the formula of a function that is called.
-        called = (inner[f] for f in _texts(calls[name]) & inner.keys())
-        free = {x for f in called for x in _texts(f.body).difference(f.parameters)}
-        free |= _texts(calls[name])
+        called = (inner[f] for f in texts(calls[name]) & inner.keys())
+        free = {x for f in called for x in texts(f.body).difference(f.parameters)}
+        free |= texts(calls[name])
         is_closed = free.isdisjoint(own[name]) and _is_closed(model, body, {*own[name]}, timeless)
-        is_constant = is_closed and _texts(body).isdisjoint(own[name])
+        is_constant = is_closed and texts(body).isdisjoint(own[name])
         is_timed = [*own[name]] == independent and not is_constant
         model.macros[name] = macro = Macro(own[name], body, is_closed, is_timed)
         inner[name] = macro._replace(is_timed=is_timed and not is_closed)

@@ -12,6 +12,7 @@ from liepost import limits, tuning
 from liepost.errors import InputError
 from liepost.language import tree
 from liepost.language.decoding import split_lines
+from liepost.language.infix import Item
 from liepost.language.lie.definitions import define, take_definitions, would_be_equations
 from liepost.language.lie.leibniz import LeibnizParser
 from liepost.language.lie.own_names import own_names, respell
@@ -25,10 +26,10 @@ from liepost.language.lie.reactions import (
 )
 from liepost.language.lie.signatures import take_macros
 from liepost.language.parser import CONNECTIVES, RELATIONS, Node, Parser
-from liepost.language.printer import write, write_any
+from liepost.language.printer import write
 from liepost.language.statements import Model, When
 from liepost.language.tokens import Token, tokenize
-from liepost.language.tree import Comparison, Expression, Name, bare_name
+from liepost.language.tree import Comparison, Expression, Name
 from liepost.language.variants import may_vary
 
 Piece = Node | str
@@ -59,10 +60,7 @@ def read_lie(text: str, source: str) -> Model:
         respell(model, reactions)
     if reactions:
         note_surprises(model, reactions)
-        given = {bare_name(equation.left) or "" for equation in model.equations}
-        given -= {name.text for name in model.functions}
-        given.update(model.definitions, (n.text for n, _ in model.constants))
-        add_rate_equations(model, reactions, given.union(name.text for name in model.inputs))
+        add_rate_equations(model, reactions)
     take_macros(model)
     take_definitions(model)
     return model
@@ -138,41 +136,38 @@ def _read_statement(parser: Parser, model: Model) -> None:
         case "arbitrary":
             model.arbitrary += parser.several(lambda: _read_signature(parser))
         case "constants" | "parameters":
-            model.constants += parser.several(lambda: _read_constant(parser))
+            model.constants += _listed(parser, lambda: _read_constant(parser))
         case "define":
             name = parser.name()
             parser.expect("=")
             define(model, name, parser.expression())
         case "assume":
-            model.assumptions += parser.several(lambda: _read_condition(parser))
+            model.assumptions += _listed(parser, parser.formula)
         case "domain":
-            model.domain += parser.several(lambda: _read_condition(parser))
+            model.domain += _listed(parser, parser.formula)
         case "unsafe":
             model.unsafe.append(parser.formula())
         case "when":
             model.jumps.append(_read_jump(parser))
         case _:
-            model.equations += chain.from_iterable(parser.several(lambda: _read_equations(parser)))
+            model.equations += chain(*_listed(parser, lambda: _read_equations(parser)))
 
 
-def _refuse_decimal_comma(parser: Parser) -> None:
-    """Raise an error at a comma that stands for a decimal point, as in x(0) = 1,5."""
-    if parser.next.kind == "," and parser.peek().kind == "number":
-        is_tight = parser.peek().place.column == parser.next.place.column + 1
-        if is_tight or parser.peek(2).kind == "end":
+def _listed(parser: Parser, rule: Callable[[], Item]) -> list[Item]:
+    """Read items with commas between them, but refuse a decimal comma, as in x(0) = 1,5."""
+    items = [rule()]
+    while (comma := parser.next).kind == ",":
+        kind, _, place = parser.peek()
+        is_tight = place.column == comma.place.column + 1
+        if kind == "number" and (is_tight or parser.peek(2).kind == "end"):
             raise parser.unexpected("the end of the line")
-
-
-def _read_condition(parser: Parser) -> tree.Formula:
-    formula = parser.formula()
-    _refuse_decimal_comma(parser)
-    return formula
+        parser.take()
+        items.append(rule())
+    return items
 
 
 def _read_constant(parser: Parser) -> tuple[Name, Expression | None]:
-    name, value = parser.name(), parser.expression() if parser.accept("=") else None
-    _refuse_decimal_comma(parser)
-    return name, value
+    return parser.name(), parser.expression() if parser.accept("=") else None
 
 
 def _read_signature(parser: Parser) -> tuple[Name, tuple[Name, ...]]:
@@ -223,7 +218,6 @@ def _read_equations(parser: Parser) -> list[Comparison]:
     sides = [left, parser.expression()]
     while all(isinstance(side, tree.Call) for side in sides) and parser.accept("="):
         sides.append(parser.expression())
-    _refuse_decimal_comma(parser)
     return [Comparison(side, "=", sides[-1], first.place) for side in sides[:-1]]
 
 
@@ -231,17 +225,8 @@ def _joined(items: Iterable[list[Piece]], separator: str = ", ") -> list[Piece]:
     return [piece for item in items for piece in (separator, *item)][1:]
 
 
-def _jump_row(jump: When) -> list[Piece]:
-    assignments = _joined([name, " := ", value] for name, value in jump.assignments)
-    return ["when ", jump.condition, ": " if assignments else ":", *assignments]
-
-
 def write_row(row: Iterable[Piece]) -> str:
-    return "".join(map(write_any, row))
-
-
-def write_jump(jump: When) -> str:
-    return write_row(_jump_row(jump))
+    return "".join(piece if isinstance(piece, str) else write(piece) for piece in row)
 
 
 def rows_of(model: Model) -> Iterator[Sequence[Piece]]:
@@ -260,14 +245,14 @@ def rows_of(model: Model) -> Iterator[Sequence[Piece]]:
     ):
         if items:
             yield [f"{keyword} ", *_joined(([item] for item in items), separator)]
-    for constant, number in model.constants:
-        if number is not None:
-            yield ["constants ", Comparison(constant, "=", number)]
+    yield from (["constants ", Comparison(c, "=", value)] for c, value in model.constants if value)
     unclear = would_be_equations(model, model.definitions) if model.definitions else set()
     for name, value in model.definitions.items():
         yield ["define " if name in unclear else "", Comparison(Name(name), "=", value)]
     yield from ([equation] for equation in model.equations)
-    yield from map(_jump_row, model.jumps)
+    for jump in model.jumps:
+        assignments = _joined([name, " := ", value] for name, value in jump.assignments)
+        yield ["when ", jump.condition, ": " if assignments else ":", *assignments]
     conditions = {"assume": model.assumptions, "domain": model.domain, "unsafe": model.unsafe}
     for keyword, formulas in conditions.items():
         yield from ([f"{keyword} ", formula] for formula in formulas)

@@ -3,7 +3,7 @@
 A model that came from SymPy goes back into its own objects. Any other model gets plain ones.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import sympy
@@ -17,7 +17,7 @@ from liepost.language.statements import Model
 from liepost.language.symbols import Symbols, spelled_orders
 from liepost.language.sympy.formulas import FUNCTIONS, is_odd_root
 from liepost.language.sympy.values import application, is_nonnegative
-from liepost.language.tree import Call, Expression, Formula, Name
+from liepost.language.tree import Call, Expression, Name, Node
 
 _CONNECTIVES = {"and": sympy.And, "or": sympy.Or, "not": sympy.Not}
 _FUNCTIONS = FUNCTIONS | {"log10": lambda x: sympy.log(x, 10)}
@@ -34,45 +34,39 @@ class _Exporter:
         self.variables = [self.symbol(x) for x in symbols.independent]
 
     def symbol(self, name: str) -> Any:
-        if name not in self.objects:
-            is_function = name in self.symbols.varying and self.applied
-            self.objects[name] = (
-                self.convert(self.values[name])
-                if name in self.values
-                else sympy.Function(name)(*self.variables)
-                if is_function
-                else sympy.Symbol(name)
-            )
-        return self.objects[name]
+        if name in self.objects:
+            return self.objects[name]
+        if name in self.values:
+            return self.objects.setdefault(name, self.convert(self.values[name]))
+        is_function = name in self.symbols.varying and self.applied
+        new = sympy.Function(name)(*self.variables) if is_function else sympy.Symbol(name)
+        return self.objects.setdefault(name, new)
 
-    def convert(self, node: Expression | Formula) -> Any:
+    def convert(self, node: Node) -> Any:
         match node:
             case Name():
                 return self._name(node)
             case Call():
                 return self._call(node)
-            case tree.Derived(operand, primes, subscript, _):
+            case tree.Derived(operand, primes, subscript):
                 if not self.applied:
                     return sympy.Symbol(write(node))
                 orders = spelled_orders(subscript, self.symbols.independent) or ()
                 by = [*zip(self.variables, orders, strict=False), (self.variables[0], primes)]
                 return _derivative(self.convert(operand), by)
-            case tree.Expanded(polynomial):
-                return self.convert(tree.of_terms(polynomial.terms.items(), Name))
-            case tree.Sum(
-                (tree.Power() as power, tree.Product((tree.Number(0), Call(root, _))))
-            ) if (
-                root.text == "sqrt"
-                and self.convert(power.base) in self.symbols.originals.nonnegative
-            ):
-                return self.convert(power)
+            case tree.Expanded():
+                return self.convert(node.written_out())
+            # The importer writes a principal root as power + 0*sqrt(base).
+            case tree.Sum((tree.Power(base) as power, tree.Product((tree.Number(0), Call(root))))):
+                if root.text == "sqrt" and self.convert(base) in self.symbols.originals.nonnegative:
+                    return self.convert(power)
         parts = [self.convert(child) for child in tree.children(node)]
         try:
             return self._operation(node, parts)
         except TypeError as error:  # It refuses to compare what has no real value.
             raise InputError(f"SymPy cannot express this model: {error}") from None
 
-    def _operation(self, node: Expression | Formula, parts: list[Any]) -> Any:
+    def _operation(self, node: Node, parts: list[Any]) -> Any:
         match node:
             case tree.Number(value):
                 return sympy.Rational(value.numerator, value.denominator)
@@ -88,7 +82,7 @@ class _Exporter:
                 return self._power(*parts)
             case tree.If():
                 return sympy.Piecewise((parts[1], _decided(parts[0])), (parts[2], True))
-            case tree.Comparison(_, relation, _, _):
+            case tree.Comparison(_, relation):
                 return sympy.Rel(*parts, "==" if relation == "=" else relation, evaluate=False)
         assert isinstance(node, tree.Connective)
         return _CONNECTIVES[node.operator](*parts)
@@ -112,13 +106,11 @@ class _Exporter:
             return self._arbitrary(node, [self._name(Name(x)) for x in symbols.arbitrary[name]])
         if not self.applied:
             return sympy.Symbol(write(node))
-        return _derivative(self._quantity(name), list(zip(self.variables, orders, strict=True)))
+        return _derivative(self._quantity(name), zip(self.variables, orders, strict=True))
 
     def _quantity(self, name: str) -> Any:
-        for whole, parts in self.symbols.complex.items():
-            if name in parts:
-                return (sympy.re, sympy.im)[parts.index(name)](self.symbol(whole))
-        return self.symbol(name)
+        part = self.symbols.complex_part(name)
+        return _FUNCTIONS[part[0]](self.symbol(part[1])) if part else self.symbol(name)
 
     def _call(self, node: Call) -> Any:
         head, arguments = node
@@ -135,9 +127,8 @@ class _Exporter:
         if head.text == "diff":
             return self._diff(parts[0], parts[1:])
         is_own = name in self.symbols.varying
-        if head.text in MEANT and not (
-            head.primes or (is_own and self.symbols.is_everywhere(node))
-        ):
+        is_itself = is_own and self.symbols.is_everywhere(node)
+        if head.text in MEANT and not (head.primes or is_itself):
             if MEANT[head.text] not in _FUNCTIONS:
                 raise InputError(f"SymPy has no function '{head.text}'", head.place)
             return _FUNCTIONS[MEANT[head.text]](*parts)
@@ -158,21 +149,17 @@ class _Exporter:
         point = zip(self.variables, map(self.convert, node.arguments), strict=True)
         return self._name(node.function).subs({x: a for x, a in point if x != a})
 
-    def _function(self, name: str) -> Any:
-        return self.objects.get(name) or sympy.Function(name)
-
     def _arbitrary(self, head: Name, arguments: list[Any]) -> Any:
         name, orders = self.symbols.split(head)
         slots = [sympy.Dummy("xi") for _ in arguments]
-        derivative = _derivative(
-            self._function(name)(*slots), list(zip(slots, orders, strict=False))
-        )
+        function = self.objects.get(name) or sympy.Function(name)
+        derivative = _derivative(function(*slots), zip(slots, orders, strict=False))
         for slot, argument in zip(slots, arguments, strict=True):
             derivative = derivative.subs(slot, argument)
         return derivative
 
 
-def _derivative(e: Any, by: list[Any]) -> Any:
+def _derivative(e: Any, by: Iterable[Any]) -> Any:
     """Differentiate, but leave abs(u)^2 or re(u) alone, where SymPy would bring in divisions."""
     by = [step for step in by if not isinstance(step, tuple) or step[1]]
     return sympy.Derivative(e, *by, evaluate=not e.has(*_UNSMOOTH)) if by else e
@@ -196,7 +183,7 @@ def _wirtinger(e: Any, by: Any) -> Any:
 
 
 @limits.room()
-def to_sympy(node: Expression | Formula, symbols: Symbols | None = None) -> Any:
+def to_sympy(node: Node, symbols: Symbols | None = None) -> Any:
     """Convert a tree to the objects that the model came from, or else to plain symbols."""
     symbols = symbols or Symbols(["t"], [], [])
     return _Exporter(symbols, {}, applied=bool(symbols.originals.objects)).convert(node)
@@ -217,8 +204,7 @@ class SympyModel(list[Any]):
 
 @limits.room()
 def export(model: Model, symbols: Symbols) -> SympyModel:
-    values = {name.text: value for name, value in model.constants if value is not None}
-    exporter = _Exporter(symbols, model.definitions | values, applied=True)
+    exporter = _Exporter(symbols, model.definitions | model.named_values(), applied=True)
     convert, exported = exporter.convert, SympyModel()
     exported.initial, exported.assume = {}, list(map(convert, model.assumptions))
     for equation in model.equations:
@@ -227,14 +213,12 @@ def export(model: Model, symbols: Symbols) -> SympyModel:
             key = exporter.value(left)
             if not application(key) or exported.initial.setdefault(key, right) != right:
                 exported.assume.append(sympy.Eq(key, right, evaluate=False))
-        elif any(isinstance(n, Call) and symbols.is_point_value(n) for n in tree.walk(left)):
+        elif any(map(symbols.is_point_value, tree.calls(left))):
             exported.assume.append(convert(equation))
         elif not (symbols.originals.objects and convert(left) == 0 == right):
             exported.append(convert(equation))
-    exported.domain, exported.unsafe = (list(map(convert, f)) for f in (model.domain, model.unsafe))
-    exported.inputs, exported.complex = (
-        list(map(convert, n)) for n in (model.inputs, model.complex)
-    )
+    for part in ("domain", "unsafe", "inputs", "complex"):
+        setattr(exported, part, list(map(convert, getattr(model, part))))
     exported.arbitrary = [convert(tree.Call(*signature)).func for signature in model.arbitrary]
     exported.jumps = [
         (convert(jump.condition), {convert(name): convert(v) for name, v in jump.assignments})
