@@ -18,6 +18,7 @@ from liepost.differential.division import Division
 from liepost.dynamics.solved import Dynamics
 from liepost.errors import UndefinedError
 from liepost.initial_set.singularities import SingularStateError, check_origin
+from liepost.language.notes import assuming
 from liepost.questions.certificates.cofactors import Lifter
 from liepost.questions.check.result import Check
 from liepost.questions.series.frobenius import Fit, Frobenius, NotUniqueError
@@ -137,7 +138,7 @@ def _verdict(dynamics: Dynamics, claims: dict[str, Polynomial], order: int) -> C
     ):
         return None
     point = f"{system.independent[0]} = {system.notation.write(system.origin[0])}"
-    analytic = f"assuming the solution is analytic at the singular point {point}"
+    analytic = assuming(f"the solution is analytic at the singular point {point}")
     notes = (*method.notes(c.regular for c in dynamics.side_conditions), analytic)
     table, is_proved = method.table(fit), True
     # At a regular singular point of one equation the series converges (Maillet, Malgrange).

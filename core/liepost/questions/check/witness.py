@@ -57,7 +57,7 @@ def failure_at_origin(
 
 def later_failure(task: Task, claims: dict[str, Polynomial]) -> dict[str, Any] | None:
     """Return a run, enclosed through switches and jumps, to a state where a claim is false."""
-    from liepost.questions.safety.witness import find_run
+    from liepost.questions.safety.falsify.falsifier import find_run
 
     system, seconds = task.system, tuning.HYBRID_RUN_SECONDS / len(claims)
     for text, claim in claims.items():

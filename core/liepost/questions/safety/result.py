@@ -14,7 +14,7 @@ def _decimal(text: str) -> str:
     return f"{float(Fraction(text)):.6g}"
 
 
-def _assigned(values: Mapping[str, str]) -> str:
+def assignments(values: Mapping[str, str]) -> str:
     return ", ".join(f"{name} = {value}" for name, value in values.items())
 
 
@@ -23,7 +23,7 @@ def story(witness: Mapping[str, Any]) -> Iterator[Line]:
     yield from state_lines(witness["initial"])
     events = witness.get("events", ())
     for event in events[:_MOST_EVENTS]:
-        time, inputs = _decimal(event["time"]), _assigned(event["inputs"])
+        time, inputs = _decimal(event["time"]), assignments(event["inputs"])
         if event["jump"] is None:
             yield f"with the input {inputs} from time {time},"
         else:

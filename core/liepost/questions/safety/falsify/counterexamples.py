@@ -14,7 +14,7 @@ from liepost.dynamics.arrays import ArrayPoint
 from liepost.initial_set.branches import Branch
 from liepost.initial_set.problem import NoInitialStateError, Problem
 from liepost.initial_set.real_points import RealPoint, real_points
-from liepost.questions.safety.falsify.enclosure import Counterexample, Run
+from liepost.questions.safety.falsify.enclosure import Run, Witness, witness_of
 from liepost.questions.safety.falsify.suspects import Suspect
 from liepost.runtime.budget import Budget
 
@@ -29,7 +29,7 @@ def _branches(flow: Flow, condition: Condition) -> Sequence[Branch]:
 
 def unsafe_at_start(
     flow: Flow, unsafe: Condition, more: Sequence[Condition] = ()
-) -> Counterexample | None:
+) -> Witness | None:
     """Find an initial state that is unsafe, or any state that satisfies one of `more`."""
     system = flow.system
     allowed = [system.initial, system.domain, *(c.defined for c in flow.conditions)]
@@ -37,10 +37,9 @@ def unsafe_at_start(
         for point in (p for branch in _branches(flow, condition) for p in real_points(branch)):
             origin = point.branch.value(flow.time)
             time, grid = point.approximate(origin), 10**12
-            if origin.is_constant:
-                return Counterexample(point, (time, time))
             low = Fraction(floor(time * grid) - 1, grid)
-            return Counterexample(point, (low, low + Fraction(3, grid)))
+            times = (time, time) if origin.is_constant else (low, low + Fraction(3, grid))
+            return witness_of(flow, point, times, {})
     return None
 
 
@@ -68,7 +67,7 @@ def _near(flow: Flow, branch: Branch, suspect: Suspect) -> Iterator[RealPoint]:
 
 def confirm(
     flow: Flow, unsafe: Condition, suspects: Sequence[Suspect], clock: Budget
-) -> Counterexample | None:
+) -> Witness | None:
     """Return a rigorous run into the unsafe set that follows a suspect, if one is found."""
     system, balls = flow.system, flow.dynamics.backend.balls
     if balls is None or not suspects:

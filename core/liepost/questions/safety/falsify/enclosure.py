@@ -4,13 +4,11 @@ The run goes from phase to phase. A phase ends at the first zero of a watched po
 is bracketed where that polynomial is monotone. Inputs change and jumps happen at such instants.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from math import ceil, floor
-from typing import NamedTuple
+from typing import Any
 
 from liepost import tuning
 from liepost.algebra.balls import certain_sign
@@ -18,8 +16,9 @@ from liepost.algebra.conditions import Condition, Constraint, Junction, all_of, 
 from liepost.algebra.polynomial import ONE, Polynomial
 from liepost.atoms.enclosures import BallPoint
 from liepost.checker.flow import Flow
-from liepost.errors import UndefinedError
+from liepost.errors import UndefinedError, name_lines
 from liepost.initial_set.real_points import RealPoint
+from liepost.questions.certificates.claims import describe_state
 from liepost.questions.safety.falsify.instants import Equations, Instant, instant_at
 from liepost.questions.safety.falsify.integrator import Arc, Integrator, State
 from liepost.questions.safety.falsify.phases import Phase, Watched, next_phase
@@ -28,17 +27,15 @@ from liepost.runtime.budget import Budget
 
 _PIECES = 8
 
+Witness = dict[str, Any]
 
-class Counterexample(NamedTuple):
-    """A run from `start` that is unsafe at some time within `times`, near the state `end`.
 
-    `events` are its actions, each with the state after it. Without `end` the start is unsafe.
-    """
-
-    start: RealPoint
-    times: tuple[Fraction, Fraction]
-    events: Sequence[tuple[Action, dict[str, float]]] = ()
-    end: dict[str, float] | None = None
+def witness_of(
+    flow: Flow, start: RealPoint, times: Sequence[Fraction], end: dict[str, float]
+) -> Witness:
+    """Describe a run that is unsafe at some time within `times`, near `end` or else at once."""
+    names = [*flow.state, *flow.system.constants, *(() if end else flow.inputs)]
+    return {"initial": describe_state(start, names), "time": list(map(str, times)), "state": end}
 
 
 class _LostError(Exception):
@@ -56,7 +53,7 @@ class Run:
         inside = Junction("or", tuple(map(all_of, self.domain)))
         self.allowed = all_of([inside, *(c.defined for c in flow.conditions), *flow.divisions])
         self.elapsed = Polynomial.variable(flow.time) - flow.system.origin[0]
-        self.taken: list[tuple[Action, dict[str, float]]] = []
+        self.events: list[dict[str, Any]] = []
 
     def _number(self, p: Polynomial, state: State) -> tuple[float, float]:
         return self.balls.approximate(BallPoint(self.flow.atoms, self.balls, state).value(p))
@@ -152,15 +149,21 @@ class Run:
             is_due = elapsed > due - 1e-3 * due - 1e-6
         if not (is_due or is_stuck):
             return None
+        jump = None if action.jump is None else self.flow.jumps[action.jump]
         with suppress(UndefinedError):
             now = now.with_values({d: ONE * x for d, x in action.inputs.items()})
-            if action.jump is not None:
-                jump = self.flow.jumps[action.jump]
+            if jump:
                 if not now.satisfies(all_of([self.allowed, jump.guard])):
                     return None
                 now = now.with_values(jump.assignments)
             if now.satisfies(self.allowed):
-                self.taken.append((action._replace(time=self._times(now)[1]), self._near(now)))
+                event = {
+                    "time": str(self._times(now)[1]),
+                    "inputs": {d: str(x) for d, x in action.inputs.items()},
+                    "jump": jump and name_lines([jump.place]),
+                    "state": self._near(now),
+                }
+                self.events.append(event)
                 return now
         return None
 
@@ -206,7 +209,7 @@ class Run:
                 if now.equations is phase.equations:
                     yield now
 
-    def follow(self, point: RealPoint, suspect: Suspect) -> Counterexample | None:
+    def follow(self, point: RealPoint, suspect: Suspect) -> Witness | None:
         """Enclose the run from this point, and return it if it certainly becomes unsafe."""
         flow = self.flow
         edges = [Constraint(p, "=") for p in flow.atoms.steps(flow.flow_atoms).values()]
@@ -216,5 +219,6 @@ class Run:
         with suppress(_LostError, UndefinedError, ZeroDivisionError, OverflowError, ValueError):
             for now in self._instants(start, suspect):
                 if now.satisfies(self.unsafe):
-                    return Counterexample(point, self._times(now), self.taken, self._near(now))
+                    witness = witness_of(flow, point, self._times(now), self._near(now))
+                    return witness | ({"events": self.events} if self.events else {})
         return None

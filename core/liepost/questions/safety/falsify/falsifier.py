@@ -9,17 +9,20 @@ import numpy as np
 
 from liepost import tuning
 from liepost.algebra.conditions import Case, Condition, Constraint
+from liepost.algebra.interfaces import Backend
 from liepost.checker.flow import Flow
 from liepost.dynamics.arrays import Cloud
 from liepost.questions.certificates.sampling import depth_in, sample, with_corners
 from liepost.questions.safety.falsify import counterexamples
-from liepost.questions.safety.falsify.enclosure import Counterexample
+from liepost.questions.safety.falsify.enclosure import Witness
 from liepost.questions.safety.falsify.shooting import shoot
 from liepost.questions.safety.falsify.simulation import Trajectories, simulate
 from liepost.questions.safety.falsify.suspects import Suspect, find_suspects
-from liepost.questions.safety.prove.positivity import lasting_signs, not_excluded
+from liepost.questions.safety.positivity import lasting_signs, not_excluded
 from liepost.runtime.budget import Budget
 from liepost.runtime.progress import report
+from liepost.translate.freezing import freeze
+from liepost.translate.system import System
 
 
 def _state(flow: Flow, values: dict[str, float]) -> str:
@@ -58,11 +61,11 @@ class Falsifier:
         share = max(1, sum(bool(start[flow.time].size) for start in starts)) ** -0.5
         return [simulate(flow, start, share) for start in starts]
 
-    def _confirm(self, suspects: list[Suspect], clock: Budget) -> Counterexample | None:
+    def _confirm(self, suspects: list[Suspect], clock: Budget) -> Witness | None:
         self.suspects += suspects
         return counterexamples.confirm(self.flow, self.unsafe, suspects, clock)
 
-    def by_simulation(self, clock: Budget, share: float = 1) -> Counterexample | None:
+    def by_simulation(self, clock: Budget, share: float = 1) -> Witness | None:
         """Simulate, and spend at most this share of the time left on confirming a suspect."""
         flow, found = self.flow, []
         for initial, runs in zip(flow.initial_cases(), self.runs, strict=True):
@@ -72,7 +75,7 @@ class Falsifier:
             found += find_suspects(flow, runs, not_excluded(start, group, self.cases))
         return self._confirm(found, clock.share(share))
 
-    def by_shooting(self, clock: Budget) -> Counterexample | None:
+    def by_shooting(self, clock: Budget) -> Witness | None:
         """Aim runs at the unsafe set by Newton's method, and try to confirm them."""
         flow = self.flow
         for initial, runs in zip(flow.initial_cases(), self.runs, strict=True):
@@ -110,10 +113,16 @@ class Falsifier:
             yield f"the simulated runs came closest to the unsafe set with {best[1]}"
 
 
-def find_counterexample(flow: Flow, unsafe: Condition, clock: Budget) -> Counterexample | None:
-    """Search for a run that reaches `unsafe`, without trying to prove that none does."""
+def find_run(system: System, backend: Backend, unsafe: Condition, seconds: float) -> Witness | None:
+    """Search for a run that reaches `unsafe`, without trying to prove that none does.
+
+    `system` must be a fork. The model's own unsafe set plays no part.
+    """
+    if system.model.overapproximates:
+        return None
+    flow = Flow(freeze(system, backend), "a counterexample")
     with suppress(OverflowError), np.errstate(all="ignore"):
-        falsifier = Falsifier(flow, unsafe)
+        clock, falsifier = Budget.of_processor(seconds), Falsifier(flow, unsafe)
         found = counterexamples.unsafe_at_start(flow, falsifier.unsafe)
         return found or falsifier.by_simulation(clock)
     return None

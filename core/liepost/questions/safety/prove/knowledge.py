@@ -25,6 +25,11 @@ from liepost.questions.certificates.sos.refutation import refute_obvious
 from liepost.questions.safety.falsify.simulation import Trajectories
 
 
+def statements(steps: Iterable[Step]) -> list[Constraint]:
+    """Return all that the steps prove, with the steps inside them."""
+    return [c for step in steps for inner in step.unnested for c in inner.statements]
+
+
 def _before_drift(flow: Flow, runs: Trajectories) -> Trajectories:
     """Keep only the early part of smooth runs if one of them goes well into the unsafe set.
 
@@ -90,6 +95,11 @@ class Knowledge:
     @property
     def open_goals(self) -> list[int]:
         return [i for i in range(len(self.goals)) if i not in self.conclusions]
+
+    @property
+    def open_hopes(self) -> list[Polynomial]:
+        proved = {c.polynomial for c in statements(self.steps)}
+        return [c.polynomial for c in self.hoped if c.polynomial not in proved]
 
     @cached_property
     def goal_clouds(self) -> list[Cloud]:
@@ -210,7 +220,7 @@ class Knowledge:
         if not self.flow.jumps:
             return step
         after = self.facts + outer
-        before = after + [c for nested in step.unnested for c in nested.statements] + self.hoped
+        before = after + statements([step]) + self.hoped
         pairs = zip(step.members, step.statements, strict=True)
         proved = ((m, self.prover.kept_by_jumps(before, after, c, self.frame)) for m, c in pairs)
         members = (replace(m, jumps=jumps) for m, jumps in proved if jumps is not None)
@@ -236,7 +246,7 @@ class Knowledge:
 
     def add(self, step: Step) -> None:
         self.steps.append(step)
-        self.facts += [c for nested in step.unnested for c in nested.statements]
+        self.facts += statements([step])
         self.on_progress()
 
     def conclude(
@@ -257,6 +267,3 @@ class Knowledge:
             if proof:
                 self.conclusions[i] = proof
         return not self.open_goals
-
-    def listed_conclusions(self) -> list[Sum]:
-        return [self.conclusions[i] for i in range(len(self.goals))]

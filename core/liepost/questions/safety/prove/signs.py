@@ -1,6 +1,7 @@
 """Proofs that given polynomials keep their sign."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from liepost import tuning
 from liepost.algebra.conditions import Case, Constraint, equations_in
@@ -12,10 +13,8 @@ from liepost.questions.certificates.cofactors import Lifter
 from liepost.questions.certificates.sos.identities import Identity, Region, even, largest_block
 from liepost.questions.certificates.sos.programs import Block, Free, Program
 from liepost.questions.certificates.sos.refutation import refute_plainly
+from liepost.questions.safety.positivity import Slope
 from liepost.questions.safety.prove.knowledge import Knowledge
-
-Slope = tuple[Polynomial, Sum]
-"""A rate, and a sum that equals L p - rate * p."""
 
 
 def _darboux(known: Knowledge, facts: Case, p: Polynomial) -> Slope | None:
@@ -178,4 +177,22 @@ def keep_signs_together(known: Knowledge, candidates: Sequence[Polynomial]) -> S
         if len(step.members) == len(starts):
             return step
         starts = {m.polynomial: starts[m.polynomial] for m in step.members}
+    return None
+
+
+def positivity_step(known: Knowledge, group: Mapping[Polynomial, Slope]) -> Step | None:
+    """Prove the group's signs, less those that fail at the start or a jump, or rest on such."""
+    starts = ((p, initially(known, p)) for p in group if not known.clock.is_up)
+    members = [Member(p, *start, *group[p]) for p, start in starts if start]
+    while members:
+        lost = group.keys() - {m.polynomial for m in members}
+        tried = tuple(m for m in members if lost.isdisjoint(m.always.facts))
+        step = known.with_jumps(Step("comparison", tried))
+        if len(step.members) == len(members):
+            return step
+        members, kept = list(step.members), {m.polynomial for m in step.members}
+        # A jump to 0 breaks only the strict sign.
+        for m in (m for m in tried if m.strict and m.polynomial not in kept):
+            if weak := known.holds_initially(Constraint(m.polynomial, ">=")):
+                members.append(replace(m, strict=False, initially=weak))
     return None

@@ -14,8 +14,9 @@ from liepost.questions.certificates import equations
 from liepost.questions.certificates.function_bounds import rounded_up
 from liepost.questions.certificates.sos.identities import variables_in
 from liepost.questions.integrals.quick import darboux_polynomials, eigenpolynomials
+from liepost.questions.safety import positivity
 from liepost.questions.safety.falsify.simulation import holes
-from liepost.questions.safety.prove import barriers, energies, periods, positivity, signs
+from liepost.questions.safety.prove import barriers, energies, periods, signs
 from liepost.questions.safety.prove.barriers import Attempt
 from liepost.questions.safety.prove.generic import generic_invariants
 from liepost.questions.safety.prove.knowledge import Knowledge
@@ -265,7 +266,7 @@ def _by_positivity(known: Knowledge, must_settle: bool) -> bool:
     group = positivity.lasting_signs(known.flow, known.start)
     if must_settle and positivity.not_excluded(known.start, group, known.goals):
         return False
-    if step := positivity.positivity_step(known, group):
+    if step := signs.positivity_step(known, group):
         _note(known, "signs that never change")
         known.add(step)
     return bool(step) and known.conclude()

@@ -5,16 +5,16 @@ becomes negative. That is the comparison rule, with a sum that is read off the t
 """
 
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 
 from liepost.algebra.conditions import Case, Constraint
 from liepost.algebra.polynomial import ONE, Polynomial, powers, variables_of
 from liepost.checker.facts import Facts
 from liepost.checker.flow import Flow
 from liepost.checker.obligations import is_evidently_empty
-from liepost.checker.proofs import Member, Square, Step, Sum
-from liepost.questions.safety.prove.knowledge import Knowledge
-from liepost.questions.safety.prove.signs import Slope, initially
+from liepost.checker.proofs import Square, Sum
+
+Slope = tuple[Polynomial, Sum]
+"""A rate, and a sum that equals L p - rate * p."""
 
 
 def _by_terms(flow: Flow, name: str, signs: Mapping[str, int]) -> Slope | None:
@@ -71,21 +71,3 @@ def not_excluded(start: Facts, group: Iterable[Polynomial], goals: Iterable[Case
     signs = (Constraint(p, ">=" if 0 in start.ranges.signs(p) else ">") for p in group)
     hoped = Facts(start.atoms, signs)
     return [goal for goal in goals if not is_evidently_empty(hoped, goal)]
-
-
-def positivity_step(known: Knowledge, group: Mapping[Polynomial, Slope]) -> Step | None:
-    """Prove the group's signs, less those that fail at the start or a jump, or rest on such."""
-    starts = ((p, initially(known, p)) for p in group if not known.clock.is_up)
-    members = [Member(p, *start, *group[p]) for p, start in starts if start]
-    while members:
-        lost = group.keys() - {m.polynomial for m in members}
-        tried = tuple(m for m in members if lost.isdisjoint(m.always.facts))
-        step = known.with_jumps(Step("comparison", tried))
-        if len(step.members) == len(members):
-            return step
-        members, kept = list(step.members), {m.polynomial for m in step.members}
-        # A jump to 0 breaks only the strict sign.
-        for m in (m for m in tried if m.strict and m.polynomial not in kept):
-            if weak := known.holds_initially(Constraint(m.polynomial, ">=")):
-                members.append(replace(m, strict=False, initially=weak))
-    return None
