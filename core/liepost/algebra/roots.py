@@ -1,12 +1,34 @@
-"""Real algebraic numbers, isolated by Sturm's theorem. Coefficients ascend by degree."""
+"""Roots of numbers, and real roots of polynomials by Sturm's theorem."""
 
 from collections.abc import Sequence
 from fractions import Fraction
 from itertools import pairwise
+from math import isqrt
 
-from liepost.algebra.polynomial import Polynomial
+from liepost.algebra.polynomial import Polynomial, Scalar, ratio
 
-Univariate = list[Fraction]
+Univariate = list[Fraction]  # The coefficients ascend by degree.
+
+
+def integer_root(n: int, index: int) -> int:
+    """Return the root of n >= 0, rounded down, by Newton's iteration."""
+    if index == 2 or n == 0:
+        return isqrt(n)
+    x = 1 << -(-n.bit_length() // index)
+    while (y := ((index - 1) * x + n // x ** (index - 1)) // index) < x:
+        x = y
+    return x
+
+
+def split_root(value: Scalar, index: int) -> tuple[Scalar, int]:
+    """Return (a, n) with value^(1/index) = a * n^(1/index), for a positive value and a small n."""
+    n, outside = value.numerator * value.denominator ** (index - 1), 1
+    for divisor in range(2, 200):
+        while n % divisor**index == 0:
+            n, outside = n // divisor**index, outside * divisor
+    if (root := integer_root(n, index)) ** index == n:
+        n, outside = 1, outside * root
+    return ratio(outside, value.denominator), n
 
 
 def univariate(polynomial: Polynomial) -> Univariate:

@@ -5,7 +5,7 @@ polynomials alike. `Echelon` takes rows one at a time. `triangulate` takes a who
 chooses its pivots so that it stays sparse.
 """
 
-from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, Sequence
 from heapq import heapify, heappop, heappush
 from math import inf
 from typing import Any, Generic, TypeVar
@@ -15,6 +15,7 @@ from liepost.algebra.order import Grevlex
 from liepost.algebra.polynomial import Monomial, Polynomial, Scalar, ratio
 
 Label = TypeVar("Label", bound=Hashable)
+Item = TypeVar("Item")
 Row = dict[int, Any]
 
 
@@ -179,3 +180,20 @@ class Span(Generic[Label]):
         """Add the vector, and tell whether it enlarged the span."""
         rest, is_outside = self._reduced(vector)
         return is_outside and self._echelon.add(rest | {len(self): 1})
+
+
+def dependencies(
+    items: Iterable[tuple[Item, Mapping[Label, Scalar]]],
+) -> Iterator[tuple[Item, list[tuple[Item, Scalar]]]]:
+    """Yield each item whose vector is a combination of earlier ones, with those and their weights.
+
+    >>> list(dependencies([("a", {0: 1}), ("b", {1: 1}), ("c", {0: 2, 1: -1})]))
+    [('c', [('a', 2), ('b', -1)])]
+    """
+    span, basis = Span[Label](), []
+    for item, vector in items:
+        if (weights := span.coordinates(vector)) is None:
+            span.add(vector)
+            basis.append(item)
+        else:
+            yield item, [(basis[j], k) for j, k in weights.items()]

@@ -1,19 +1,32 @@
 """Rigorous enclosures of atoms in ball arithmetic, also at switches and at the edge of a root."""
 
-from __future__ import annotations
-
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from fractions import Fraction
 from math import floor, isfinite
-from typing import TYPE_CHECKING
 
-from liepost.algebra.balls import Ball, BallArithmetic
-from liepost.algebra.polynomial import Polynomial, Scalar
+from liepost.algebra.balls import Ball, BallArithmetic, certain_sign
+from liepost.algebra.interfaces import Backend
+from liepost.algebra.polynomial import Polynomial, Scalar, variables_of
+from liepost.algebra.roots import sign
 from liepost.atoms.evaluation import Point
-from liepost.atoms.functions import Atom
+from liepost.atoms.intervals import Interval
+from liepost.atoms.table import Atom, Atoms
+from liepost.errors import UndefinedError
 
-if TYPE_CHECKING:
-    from liepost.atoms.table import Atoms
+
+def _by_intervals(atom: Atom, x: Ball, balls: BallArithmetic) -> Ball:
+    """Apply a function that balls lack, on a rational interval. Floats only guess its ends."""
+    middle, radius = balls.approximate(x)
+    centre = Fraction(middle)
+    centre += Fraction(balls.approximate(x - balls.number(centre))[0])
+    reach = Fraction(1.001 * radius + 1e-30 * abs(middle) + 1e-300)
+    if balls.number(centre - reach) < x < balls.number(centre + reach):
+        with suppress(UndefinedError):
+            low, high = atom.row.interval(Interval.between(centre - reach, centre + reach)).ends
+            if low is not None and high is not None:
+                return balls.hull(balls.number(low), balls.number(high))
+    return balls.apply("log", balls.number(-1))
 
 
 def enclose(
@@ -45,6 +58,8 @@ def enclose(
         if (where_defined or is_total) and -bound < x < bound:
             size = balls.apply("exp", exponent * balls.apply("log", bound))
             return balls.hull(-size, size)
+    if atom.row.floats:
+        return _by_intervals(atom, x, balls)
     return atom.evaluate(value_of, balls.apply)
 
 
@@ -64,12 +79,29 @@ class BallPoint(Point[Ball]):
     def number(self, value: Scalar) -> Ball:
         return self.balls.number(value)
 
-    def apply(self, function: str, x: Ball) -> Ball:
-        return self.balls.apply(function, x)
-
     def of_atom(self, atom: Atom) -> Ball:
         return enclose(atom, self.value, self.balls, self.where_defined)
 
     def middle(self, polynomial: Polynomial) -> float:
         """Return the midpoint of the polynomial's enclosure."""
         return self.balls.approximate(self.value(polynomial))[0]
+
+
+def is_number(name: str, atoms: Atoms) -> bool:
+    """Tell whether the variable is an atom that holds no variable and no arbitrary function."""
+    return not (atoms.leaves([name]) or atoms.unspecified(atoms.within([name])))
+
+
+def enclosed_signs(
+    polynomials: Sequence[Polynomial], atoms: Atoms, backend: Backend
+) -> list[int | None]:
+    """Return 1 or -1 for each number, such as sin(1) - 1, whose enclosure shows its sign."""
+    names = atoms.within(variables_of(polynomials)) if atoms else ()
+    numbers = {a for a in names if is_number(a, atoms)}
+    if not numbers or (balls := backend.balls) is None:
+        return [sign(p.constant_term) or None if p.is_constant else None for p in polynomials]
+    point = BallPoint(atoms, balls)
+    with balls.precision():
+        return [
+            certain_sign(point.value(p)) if p.variables <= numbers else None for p in polynomials
+        ]

@@ -1,17 +1,12 @@
 """The one evaluation of polynomials and their atoms, generic in its kind of number."""
 
-from __future__ import annotations
-
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
 
 from liepost.algebra.polynomial import Polynomial, Scalar
-from liepost.atoms.functions import Atom
-
-if TYPE_CHECKING:
-    from liepost.atoms.table import Atoms
+from liepost.atoms.table import Atom, Atoms
 
 Number = TypeVar("Number")
 
@@ -28,12 +23,8 @@ class Point(dict[str, Number], ABC):
         """Take a rational number into this arithmetic."""
 
     @abstractmethod
-    def apply(self, function: str, x: Number) -> Any:
-        """Compute an elementary function."""
-
-    def of_atom(self, atom: Atom) -> Any:
+    def of_atom(self, atom: Atom) -> Number:
         """Compute an atom from its arguments, by its row in the table of functions."""
-        return atom.evaluate(self.value, self.apply)
 
     def of_free(self, name: str) -> Number:
         """Return a value for an ordinary variable that has none."""
@@ -52,7 +43,6 @@ class Point(dict[str, Number], ABC):
 class FloatPoint(Point[Any]):
     """A point in Python's floats. A function raises an error outside its domain.
 
-    >>> from liepost.atoms.table import Atoms
     >>> atoms, x = Atoms(), Polynomial.variable("x")
     >>> FloatPoint(atoms, {"x": 3.0}).value(x * atoms.inverse(x + 1))
     0.75
@@ -60,6 +50,9 @@ class FloatPoint(Point[Any]):
 
     def number(self, value: Scalar) -> Any:
         return float(value)
+
+    def of_atom(self, atom: Atom) -> Any:
+        return atom.evaluate(self.value, self.apply)
 
     def apply(self, function: str, x: Any) -> Any:
         return getattr(math, function)(x)

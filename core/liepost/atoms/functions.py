@@ -9,21 +9,18 @@ Identities between several atoms are in `relations`.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
-from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
-from math import ceil, erf, floor, isfinite, prod
+from math import ceil, erf, floor, prod
 from random import Random
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from liepost.algebra.balls import Ball, BallArithmetic
 from liepost.algebra.conditions import TRUE, Constraint, Junction, all_of
-from liepost.algebra.polynomial import ONE, ZERO, Polynomial, Scalar
+from liepost.algebra.polynomial import ONE, ZERO, Polynomial, Scalar, variables_of
 from liepost.atoms import intervals
 from liepost.atoms.exact_values import HALF, at_special_angle, of_logarithms, special_angle
 from liepost.atoms.intervals import WHOLE, Interval
 from liepost.atoms.side_conditions import SideCondition
-from liepost.errors import UndefinedError
 
 if TYPE_CHECKING:
     from liepost.atoms.table import Atoms
@@ -66,23 +63,18 @@ class Atom:
 
     @property
     def inputs(self) -> set[str]:
-        return set().union(*(m for p in self.arguments for m in p.terms))
+        return variables_of(self.arguments)
 
     @property
     def root_index(self) -> int:
         return self.exponent.constant_term.denominator
 
     def evaluate(self, value_of: Callable[[Polynomial], Any], apply: Apply) -> Any:
-        """Return the value in floats or balls, where `apply` computes exp, log and the like."""
-        row = self.row
-        if row.value:
-            return row.value(self, value_of, apply)
+        """Return the value in the arithmetic in which `apply` computes exp, log and the like."""
+        if self.row.value:
+            return self.row.value(self, value_of, apply)
         x = value_of(self.argument)
-        if not row.floats:
-            return apply(self.kind, x)
-        if isinstance(balls := getattr(apply, "__self__", None), BallArithmetic):
-            return _in_balls(row.interval, x, balls)
-        return _in_floats(row.floats, x)
+        return _in_floats(self.row.floats, x) if self.row.floats else apply(self.kind, x)
 
     def enclose(self, range_of: Callable[[Polynomial], Interval]) -> Interval:
         """Return an interval with all its values. Raise `UndefinedError` if it may have none."""
@@ -96,21 +88,6 @@ def _in_floats(function: Callable[[float], float], x: Any) -> Any:
     if not isinstance(x, int | float | np.ndarray):
         raise TypeError(f"{type(x).__name__} must not be rounded to a float")
     return np.vectorize(function, otypes=[float])(x)[()]
-
-
-def _in_balls(function: Callable[[Interval], Interval], x: Ball, balls: BallArithmetic) -> Ball:
-    """Apply a function of rational intervals to a ball. Floats only guess the ball's ends."""
-    middle, radius = balls.approximate(x)
-    if isfinite(middle + radius):
-        centre = Fraction(middle)
-        centre += Fraction(balls.approximate(x - balls.number(centre))[0])
-        reach = Fraction(1.001 * radius + 1e-30 * abs(middle) + 1e-300)
-        if balls.number(centre - reach) < x < balls.number(centre + reach):
-            with suppress(UndefinedError):
-                low, high = function(Interval.between(centre - reach, centre + reach)).ends
-                if low is not None and high is not None:
-                    return balls.hull(balls.number(low), balls.number(high))
-    return balls.apply("log", balls.number(-1))
 
 
 class Names(NamedTuple):

@@ -14,7 +14,7 @@ from functools import lru_cache
 from math import ceil, factorial, floor
 
 from liepost.algebra.polynomial import Polynomial, Scalar, magnitude, powers
-from liepost.algebra.roots import sign
+from liepost.algebra.roots import integer_root, sign
 from liepost.errors import UndefinedError
 
 End = tuple[int, Scalar]
@@ -148,10 +148,7 @@ def root(x: Interval, index: int) -> Interval:
         if value < 0:
             return -at(-value)
         scaled = value * _GRID**index
-        whole = 0
-        for bit in reversed(range(int(scaled).bit_length() // index + 1)):
-            if (whole | 1 << bit) ** index <= scaled:
-                whole |= 1 << bit
+        whole = integer_root(int(scaled), index)
         return Interval.between(whole, whole + (whole**index != scaled)) * Fraction(1, _GRID)
 
     _require(index % 2 or -1 not in x.signs)
@@ -180,11 +177,16 @@ def _log_at(x: Scalar) -> Interval:
     return _series(x - 1, lambda k: Fraction(-((-1) ** k), k) if k else 0)
 
 
+def _angle(y: Scalar, square: Scalar) -> Interval:
+    """Enclose 2*atan(y/(1 + sqrt(square))), the half-angle formula of atan and of asin."""
+    halved = (root(Interval.point(square), 2) + 1).inverse() * y
+    return rising(_atan_at, halved.rounded()) * 2
+
+
 @lru_cache(4096)
 def _atan_at(x: Scalar) -> Interval:
     if magnitude(x) > Fraction(1, 8):
-        halved = (root(Interval.point(1 + x * x), 2) + 1).inverse() * x
-        return rising(_atan_at, halved.rounded()) * 2
+        return _angle(x, 1 + x * x)
     return _series(x, lambda k: Fraction((-1) ** (k // 2), k) if k % 2 else 0)
 
 
@@ -240,12 +242,8 @@ def atan(x: Interval) -> Interval:
 
 
 def asin(x: Interval) -> Interval:
-    def at(y: Scalar) -> Interval:
-        halved = (root(Interval.point(1 - y * y), 2) + 1).inverse() * y
-        return rising(_atan_at, halved.rounded()) * 2
-
     _require(x.within(UNIT))
-    return rising(at, x)
+    return rising(lambda y: _angle(y, 1 - y * y), x)
 
 
 def asinh(x: Interval) -> Interval:

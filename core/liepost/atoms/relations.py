@@ -1,14 +1,14 @@
 """Identities between several atoms: addition formulas, and the laws of logarithms and powers."""
 
 from collections import Counter, defaultdict
-from collections.abc import Container
+from collections.abc import Container, Iterator
 from itertools import combinations, permutations
 from math import gcd, lcm
 
 from liepost import tuning
 from liepost.algebra.polynomial import ONE, ZERO, Monomial, Polynomial, Scalar, magnitude, ratio
 from liepost.algebra.printing import write_plain
-from liepost.algebra.span import Span, add_multiple, combine
+from liepost.algebra.span import add_multiple, dependencies
 from liepost.atoms import roots
 from liepost.atoms.functions import CIRCULAR, EXPONENTIAL
 from liepost.atoms.table import Atoms
@@ -52,11 +52,17 @@ def _is_small(k: Scalar) -> bool:
     return k.denominator == 1 and magnitude(k) <= tuning.HIGHEST_MULTIPLE
 
 
-def _simplicity(argument: Polynomial) -> tuple[object, ...]:
-    return len(argument), argument.height, write_plain(-argument)
+def _summands(family: dict[Polynomial, Functions]) -> list[Polynomial]:
+    """Return the arguments that take part in addition formulas, the simplest first."""
+    arguments = (a for a, f in family.items() if f.keys() - {"tan", "tanh"})
+    return sorted(arguments, key=lambda a: (len(a), a.height, write_plain(-a)))
 
 
-def _binomial(total: Polynomial, parts: list[tuple[Polynomial, Scalar]]) -> Polynomial:
+def _sum(parts: Multiples) -> Polynomial:
+    return Polynomial.combination((k, p) for p, k in parts)
+
+
+def _binomial(total: Polynomial, parts: Multiples) -> Polynomial:
     """Return the equation total = product of the powers, cleared of negative exponents."""
     above = Polynomial.product(p ** int(k) for p, k in parts if k > 0)
     return total * Polynomial.product(p ** int(-k) for p, k in parts if k < 0) - above
@@ -79,20 +85,12 @@ def _of_one_argument(f: Functions) -> list[Polynomial]:
 
 def _addition_formulas(family: dict[Polynomial, Functions]) -> list[Polynomial]:
     """Link each argument that is a small combination of simpler ones, such as 2*x or x - y."""
-    arguments = [a for a, f in family.items() if f.keys() - {"tan", "tanh"}]
-    arguments.sort(key=_simplicity)
-    span: Span[tuple[str, ...]] = Span()
-    basis, found = [], []
-    for argument in arguments:
-        multiples = span.coordinates(argument.terms)
-        if multiples is None:
-            span.add(argument.terms)
-            basis.append(family[argument])
-            continue
-        scale = lcm(*(k.denominator for k in multiples.values()))
-        parts = [(basis[j], k * scale) for j, k in multiples.items()]
+    found = []
+    for total, multiples in dependencies((family[a], a.terms) for a in _summands(family)):
+        scale = lcm(*(k.denominator for _, k in multiples))
+        parts = [(f, k * scale) for f, k in multiples]
         if all(_is_small(k) for _, k in parts) and _is_small(scale):
-            found += _link(family[argument], scale, parts)
+            found += _link(total, scale, parts)
     return found
 
 
@@ -133,8 +131,7 @@ def without_shifts(
     values = _scaled_logarithms(atoms, [a for a in names if atoms[a].kind == "log"], constants)
     for kinds in (CIRCULAR, EXPONENTIAL):
         family = by_argument(atoms, names, kinds)
-        arguments = [a for a, f in family.items() if f.keys() - {"tan", "tanh"}]
-        for argument, parts in _shifted(arguments, constants).items():
+        for argument, parts in _shifted(_summands(family), constants).items():
             for kind, atom in family[argument].items():
                 values[min(atom.variables)] = _of_sum(atoms, kind, parts)
     for f in by_argument(atoms, names, ("asin", "acos")).values():
@@ -152,21 +149,18 @@ def without_shifts(
 
 def _shifted(arguments: list[Polynomial], constants: Container[str]) -> dict[Polynomial, Multiples]:
     """Write the arguments that differ by a constant from a sum of simpler ones as such sums."""
-    varying, whole = Span[Monomial](), Span[Monomial]()
-    leaders, basis, found = [], [], {}
-    for argument in sorted(arguments, key=_simplicity):
-        part = varying_part(argument, constants)
-        if (multiples := varying.coordinates(part)) is None:
-            varying.add(part)
-            leaders.append(argument)
-        new = argument - combine(multiples or {}, leaders)
-        if whole.coordinates(new.terms) is None:
-            whole.add(new.terms)
-            basis.append(new)
-        parts = [(basis[j], k) for j, k in (whole.coordinates(argument.terms) or {}).items()]
-        if part and all(_is_small(k) for _, k in parts) and any(a not in leaders for a, _ in parts):
-            found[argument] = parts
-    return found
+    varying = {a: varying_part(a, constants) for a in arguments}
+    shifts = {a: a - _sum(parts) for a, parts in dependencies(varying.items())}
+    # The basis is drawn from the shifts and the arguments that have none, since these come first.
+    spanning = [shifts.get(a, a) for a in arguments]
+    sums = dict(dependencies((p, p.terms) for p in spanning + arguments))
+    return {
+        a: sums[a]
+        for a in arguments
+        if varying[a]
+        and all(_is_small(k) for _, k in sums[a])
+        and not all(varying_part(p, constants) for p, _ in sums[a])
+    }
 
 
 def _of_sum(atoms: Atoms, kind: str, parts: Multiples) -> Polynomial:
@@ -189,25 +183,36 @@ def _of_sum(atoms: Atoms, kind: str, parts: Multiples) -> Polynomial:
     return (exponential(1) + exponential(-1) * (1 if kind == "cosh" else -1)) / 2
 
 
+def _complexity(pair: tuple[object, roots.Exponents]) -> Scalar:
+    return sum(map(magnitude, pair[1].values()))
+
+
+def _constant_ratios(
+    vectors: dict[str, roots.Exponents], constants: Container[str]
+) -> Iterator[tuple[str, Multiples, roots.Exponents]]:
+    """Yield each name that is a product of powers of earlier ones, and its constant factor."""
+    for name, parts in dependencies(
+        (name, {f: k for f, k in vector.items() if varying_part(f, constants)})
+        for name, vector in vectors.items()
+    ):
+        rest = dict(vectors[name])
+        for other, k in parts:
+            add_multiple(rest, -k, vectors[other])
+        yield name, [(Polynomial.variable(other), k) for other, k in parts], rest
+
+
 def _scaled_logarithms(
     atoms: Atoms, names: list[str], constants: Container[str]
 ) -> dict[str, Polynomial]:
     """Express logarithms by simpler ones, and by those of constant factors of known sign."""
-    span, basis, found = Span[Polynomial](), [], {}
-    vectors = {name: roots.exponents_of(atoms[name].argument, atoms) for name in names}
-    for name in sorted(names, key=lambda a: sum(map(magnitude, vectors[a].values()))):
-        rest = dict(vectors[name])
-        varying = {f: k for f, k in rest.items() if varying_part(f, constants)}
-        if (weights := span.coordinates(varying)) is None:
-            span.add(varying)
-            basis.append(name)
-            continue
-        for j, weight in weights.items():
-            add_multiple(rest, -weight, vectors[basis[j]])
-        if varying and rest and all(signs := [atoms.sign_of(f) or 0 for f in rest]):
-            pairs = zip(rest.items(), signs, strict=True)
-            shift = Polynomial.sum(atoms.apply("log", f * sign) * k for (f, k), sign in pairs)
-            found[name] = shift + combine(weights, list(map(Polynomial.variable, basis)))
+    vectors = [(name, roots.exponents_of(atoms[name].argument, atoms)) for name in names]
+    vectors.sort(key=_complexity)
+    found = {}
+    for name, parts, rest in _constant_ratios(dict(vectors), constants):
+        signs = {f: atoms.sign_of(f) or 0 for f in rest}
+        if parts and rest and all(signs.values()):
+            shift = [(atoms.apply("log", f * signs[f]), k) for f, k in rest.items()]
+            found[name] = _sum(shift + parts)
     return found
 
 
@@ -215,15 +220,9 @@ def _of_logarithms(atoms: Atoms, names: list[str], exponentials: list[str]) -> l
     """Return the relations that write the logarithm of a product as a sum."""
     pairs = [(Polynomial.variable(a), atoms[a].argument) for a in exponentials if names]
     pairs += [(atoms[a].argument, Polynomial.variable(a)) for a in names]
-    vectors = [(roots.exponents_of(p, atoms), value) for p, value in pairs]
-    span, basis, found = Span[Polynomial](), [], []
-    for vector, value in sorted(vectors, key=lambda pair: sum(map(magnitude, pair[0].values()))):
-        if (weights := span.coordinates(vector)) is None:
-            span.add(vector)
-            basis.append(value)
-        else:
-            found.append(value - combine(weights, basis))
-    return list(filter(None, found))
+    vectors = [(value, roots.exponents_of(p, atoms)) for p, value in pairs]
+    vectors.sort(key=_complexity)
+    return list(filter(None, (value - _sum(parts) for value, parts in dependencies(vectors))))
 
 
 def _by_base(atoms: Atoms, names: list[str]) -> dict[Polynomial, list[str]]:
@@ -236,12 +235,11 @@ def _by_base(atoms: Atoms, names: list[str]) -> dict[Polynomial, list[str]]:
 def _of_roots(atoms: Atoms, names: list[str]) -> list[Polynomial]:
     """Relate the roots of one radicand, and the powers of roots that earlier ones express."""
     found, variable = [], Polynomial.variable
-    for a, b in (
-        pair for group in _by_base(atoms, names).values() for pair in combinations(group, 2)
-    ):
-        if (common := gcd(atoms[a].root_index, atoms[b].root_index)) > 1:
-            first, second = (variable(v) ** (atoms[v].root_index // common) for v in (a, b))
-            found.append(first - second)
+    for group in _by_base(atoms, names).values():
+        for a, b in combinations(group, 2):
+            if (common := gcd(atoms[a].root_index, atoms[b].root_index)) > 1:
+                first, second = (variable(v) ** (atoms[v].root_index // common) for v in (a, b))
+                found.append(first - second)
     vectors = {name: roots.exponents_of(variable(name), atoms) for name in names}
     signed = [name for name in names if roots.has_signed_factors(atoms[name].argument, atoms)]
     for i, name in enumerate(signed):
@@ -255,23 +253,18 @@ def _of_roots(atoms: Atoms, names: list[str]) -> list[Polynomial]:
 
 def _of_even_roots(atoms: Atoms, vectors: dict[str, roots.Exponents]) -> list[Polynomial]:
     """Return the relations that write an even root as a product of powers of others."""
-    span, basis, found, variable = Span[Polynomial](), [], [], Polynomial.variable
     uses = Counter(f for vector in vectors.values() for f in vector)
-    for name in (name for name in vectors if atoms[name].root_index % 2 == 0):
-        varying = {f: k for f, k in vectors[name].items() if not f.is_constant}
-        if any(uses[f] == 1 for f in varying):  # A factor of its own rules out any relation.
-            continue
-        if (weights := span.coordinates(varying)) is None:
-            span.add(varying)
-            basis.append(name)
-            continue
-        number = dict(vectors[name])
-        for j, weight in weights.items():
-            add_multiple(number, -weight, vectors[basis[j]])
-        if all(map(_is_small, (*weights.values(), *number.values()))):
-            parts = [(variable(basis[j]), k) for j, k in weights.items()]
-            found.append(_binomial(variable(name), [(roots.product_of(number, atoms), 1), *parts]))
-    return found
+    # A factor of its own rules out any relation.
+    even = {
+        name: vector
+        for name, vector in vectors.items()
+        if atoms[name].root_index % 2 == 0 and all(f.is_constant or uses[f] > 1 for f in vector)
+    }
+    return [
+        _binomial(Polynomial.variable(name), [(roots.product_of(number, atoms), 1), *parts])
+        for name, parts, number in _constant_ratios(even, ())
+        if all(_is_small(k) for _, k in (*parts, *number.items()))
+    ]
 
 
 def _of_powers(atoms: Atoms, names: list[str]) -> list[Polynomial]:
@@ -293,15 +286,7 @@ def _of_powers(atoms: Atoms, names: list[str]) -> list[Polynomial]:
 
 def _of_exponent_sums(base: Polynomial, powers: list[tuple[str, Polynomial]]) -> list[Polynomial]:
     """Return relations such as x^(m + n) = x^m*x^n. As products, they hold at 0 too."""
-    span, basis, found = Span[tuple[str, ...]](), [base], []
-    span.add(ONE.terms)
-    for name, exponent in sorted(powers, key=lambda pair: (len(pair[1]), pair[1].height)):
-        if exponent.is_constant:
-            continue
-        if (weights := span.coordinates(exponent.terms)) is None:
-            span.add(exponent.terms)
-            basis.append(Polynomial.variable(name))
-        elif all(map(_is_small, weights.values())):
-            parts = [(basis[j], k) for j, k in weights.items()]
-            found.append(_binomial(Polynomial.variable(name), parts))
-    return found
+    powers = sorted(powers, key=lambda pair: (len(pair[1]), pair[1].height))
+    vectors = [(Polynomial.variable(name), n.terms) for name, n in powers if not n.is_constant]
+    sums = dependencies([(base, ONE.terms), *vectors])
+    return [_binomial(w, parts) for w, parts in sums if all(_is_small(k) for _, k in parts)]

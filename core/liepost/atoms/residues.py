@@ -7,9 +7,8 @@ from typing import Any
 from liepost.algebra.modular import UnluckyPrimeError, residue
 from liepost.algebra.polynomial import Polynomial, Scalar
 from liepost.atoms.evaluation import Point
-from liepost.atoms.functions import KINDS, Atom
 from liepost.atoms.identities import are_all_relations_known, identities
-from liepost.atoms.table import Atoms
+from liepost.atoms.table import Atom, Atoms
 
 _W = "#w"
 
@@ -43,14 +42,11 @@ class ModularPoint(Point[Any]):
     def number(self, value: Scalar) -> int:
         return residue(value, self.prime)
 
-    def apply(self, function: str, x: Any) -> Any:
-        raise TypeError(f"{function} has no value modulo a prime")
-
     def of_free(self, name: str) -> Any:
         return self.draw([name])
 
     def of_atom(self, atom: Atom) -> Any:
-        kind = KINDS[atom.kind]
+        kind = atom.row
         for identity in kind.identities(atom, Polynomial.variable(_W)) if kind.slopes else ():
             constant, *middle, lead = identity.coefficients_in(_W)
             if not any(middle) and (w := self.solve(lead, len(middle) + 1, -constant)) is not None:

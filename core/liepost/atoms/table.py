@@ -5,33 +5,31 @@ variable is spelled as the formula, such as 'sin(q)' or '1/(x + 1)', so that a r
 the user's notation. What each function is and does stands in the table of `functions`.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from itertools import combinations
 from math import floor, lcm
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from liepost import limits, tuning
-from liepost.algebra.balls import Ball, BallArithmetic
 from liepost.algebra.conditions import TRUE, Constraint
 from liepost.algebra.polynomial import ONE, ZERO, Monomial, Polynomial, Scalar, magnitude
-from liepost.algebra.surds import split_root
+from liepost.algebra.roots import split_root
 from liepost.atoms import roots
-from liepost.atoms.enclosures import enclose
-from liepost.atoms.functions import CIRCULAR, EXPONENTIAL, INDICATORS, KINDS, Atom
+from liepost.atoms.functions import CIRCULAR, EXPONENTIAL, INDICATORS, KINDS
+from liepost.atoms.functions import Atom as Atom
 from liepost.atoms.side_conditions import SideCondition
 from liepost.atoms.signs import NONNEGATIVE, KnownSigns, Signs
 from liepost.atoms.spelling import spelled
 from liepost.errors import InputError, UndefinedError
 
-__all__ = ["Atom", "Atoms", "Radical", "Switch"]
-
 _PI, _QUARTER_PI = Atom("pi"), Atom("atan", (ONE,))
 _VISIBLE = KnownSigns()
 
 
-def _is_negative(polynomial: Polynomial) -> bool:
-    return polynomial.terms[min(polynomial.terms, key=lambda m: (-len(m), m))] < 0
+def _is_negative(p: Polynomial) -> bool:
+    """Tell whether the first term, as an atom's name spells it, is negative."""
+    return p.terms[min(p.terms, key=lambda m: (-len(m), m))] < 0
 
 
 class Radical(NamedTuple):
@@ -90,7 +88,7 @@ class Atoms(dict[str, Atom]):
         self.signs_seen: dict[tuple[KnownSigns, str], Signs] = {}
         self._names: dict[Atom, str] = {}
         self._position: dict[str, int] = {}
-        self._inside: dict[str, frozenset[str]] = {}
+        self._inside: dict[str, set[str]] = {}
         self._signed_roots: list[str] = []
 
     def __copy__(self) -> "Atoms":
@@ -106,14 +104,15 @@ class Atoms(dict[str, Atom]):
             name = spelled(atom, self.parameters)
             if name not in self:
                 self[name], self._position[name] = atom, len(self)
-                inputs = atom.inputs
-                self._inside[name] = frozenset(inputs).union(
-                    *(self._inside[v] for v in inputs if v in self)
-                )
+                self._inside[name] = self._with_inner(atom.inputs)
             elif not {atom.kind, self[name].kind} <= set(INDICATORS):
                 raise InputError(f"{name} has two meanings", hint="rename the arbitrary function")
             self._names[atom] = name
         return Polynomial.variable(name)
+
+    def _with_inner(self, names: set[str]) -> set[str]:
+        """Return these variables, and all that occur inside the atoms among them."""
+        return names.union(*map(self._inside.__getitem__, self.keys() & names))
 
     def include(self, other: "Atoms", names: Iterable[str]) -> None:
         """Add the atoms that these names have in another table."""
@@ -257,9 +256,9 @@ class Atoms(dict[str, Atom]):
     def step(self, p: Polynomial) -> Polynomial:
         """Return the indicator that is 1 where p > 0, and 0 elsewhere."""
         signs = self.signs.of(p, self)
-        if signs == {1} or 1 not in signs:
-            return ONE if 1 in signs else ZERO
-        return self._add(Atom("step", (p / p.content,)))
+        if 1 not in signs:
+            return ZERO
+        return ONE if signs == {1} else self._add(Atom("step", (p / p.content,)))
 
     def both(self, first: Polynomial, second: Polynomial) -> Polynomial:
         """Multiply two indicators. A long product gets a name, so that sizes never double."""
@@ -298,17 +297,14 @@ class Atoms(dict[str, Atom]):
         """Return the atoms among these names or inside them, and their partners, inner first."""
         if not self or not (outer := self.keys() & names):
             return []
-        found = self.keys() & outer.union(*map(self._inside.__getitem__, outer))
+        found = self.keys() & self._with_inner(outer)
         found.update([partner for name in found if (partner := self.partner(name))])
         return sorted(found, key=self._position.__getitem__)
 
     def leaves(self, names: Iterable[str]) -> set[str]:
         """Return the ordinary variables among these names or inside them."""
-        names = set(names)
-        if outer := self.keys() & names:
-            names.update(*map(self._inside.__getitem__, outer))
-            names -= self.keys() & names
-        return names
+        found = self._with_inner(set(names))
+        return found - (self.keys() & found)
 
     def _among(self, names: Iterable[str], *kinds: str) -> dict[str, Atom]:
         return {a: self[a] for a in names if a in self and self[a].kind in kinds}
@@ -384,32 +380,6 @@ class Atoms(dict[str, Atom]):
     def is_switching(self, name: str) -> bool:
         """Tell whether the variable is a switch, or holds one."""
         return any(KINDS[kind].slopes is None for kind in self._kinds_in(name))
-
-    def evaluate(
-        self,
-        names: Iterable[str],
-        point: dict[str, Any],
-        number: Callable[[Scalar], Any],
-        apply: Callable[[str, Any], Any],
-    ) -> None:
-        """Give the point the values of those atoms among `names` that it lacks."""
-        for name in self.within(names):
-            if name not in point:
-                point[name] = self[name].evaluate(lambda p: p.evaluate(point, number), apply)
-
-    def enclose(
-        self,
-        names: Iterable[str],
-        point: dict[str, Ball],
-        balls: BallArithmetic,
-        where_defined: bool = False,
-    ) -> None:
-        """Like `evaluate`, and rigorous; see `enclosures.enclose`."""
-        for name in self.within(names):
-            if name not in point:
-                point[name] = enclose(
-                    self[name], lambda p: p.evaluate(point, balls.number), balls, where_defined
-                )
 
     def rebuilt(self, name: str, values: Mapping[str, Polynomial]) -> Polynomial:
         """Substitute in the arguments of an atom."""

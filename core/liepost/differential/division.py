@@ -10,8 +10,8 @@ from liepost.algebra.factoring import cancelled, factors
 from liepost.algebra.ideal import Ideal
 from liepost.algebra.interfaces import Backend
 from liepost.algebra.polynomial import Polynomial, variables_of
+from liepost.atoms.enclosures import enclosed_signs, is_number
 from liepost.atoms.identities import identities
-from liepost.atoms.numbers import enclosed_signs, is_number
 from liepost.dynamics.system import PolynomialSystem
 from liepost.errors import Place, UndefinedError
 

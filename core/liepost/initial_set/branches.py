@@ -15,8 +15,8 @@ from liepost.algebra.elimination import eliminate
 from liepost.algebra.factoring import factors
 from liepost.algebra.ideal import Ideal
 from liepost.algebra.polynomial import Polynomial, variables_of
+from liepost.atoms.enclosures import enclosed_signs
 from liepost.atoms.identities import identities, signs
-from liepost.atoms.numbers import enclosed_signs
 from liepost.atoms.solving import Step, solve_through_atoms, tower
 from liepost.differential.assumptions import decided
 from liepost.differential.division import vanishes_on

@@ -12,8 +12,7 @@ from liepost.algebra.conditions import Constraint
 from liepost.algebra.factoring import factors
 from liepost.algebra.polynomial import ONE, ZERO, Polynomial
 from liepost.algebra.roots import real_roots, univariate
-from liepost.atoms.enclosures import BallPoint
-from liepost.atoms.numbers import enclosed_signs
+from liepost.atoms.enclosures import BallPoint, enclosed_signs
 from liepost.atoms.table import Atoms
 from liepost.dynamics.solved import Dynamics
 from liepost.errors import UndefinedError

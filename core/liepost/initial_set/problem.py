@@ -11,7 +11,7 @@ from liepost.algebra.ideal import Ideal
 from liepost.algebra.interfaces import Radical
 from liepost.algebra.polynomial import ZERO, Polynomial, variables_of
 from liepost.algebra.template import Template
-from liepost.atoms.numbers import is_number
+from liepost.atoms.enclosures import is_number
 from liepost.differential.assumptions import NoInitialStateError
 from liepost.differential.leaders import derivatives_in
 from liepost.differential.taylor import ExactArithmetic, Taylor, factorials

@@ -9,8 +9,8 @@ from liepost.algebra.interfaces import Radical
 from liepost.algebra.matrices import is_positive_semidefinite
 from liepost.algebra.polynomial import ONE, Polynomial, powers, variables_of
 from liepost.algebra.roots import real_roots, univariate
+from liepost.atoms.enclosures import enclosed_signs
 from liepost.atoms.identities import are_all_relations_known
-from liepost.atoms.numbers import enclosed_signs
 from liepost.atoms.solving import tower
 from liepost.differential.assumptions import conflict_in_one_variable
 from liepost.errors import UnsupportedError, option

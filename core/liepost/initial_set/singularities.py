@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from liepost.algebra.conditions import FALSE, Case, Constraint
 from liepost.algebra.polynomial import ZERO, Polynomial, variables_of
-from liepost.atoms.numbers import enclosed_signs
+from liepost.atoms.enclosures import enclosed_signs
 from liepost.differential.assumptions import NoInitialStateError, decided
 from liepost.differential.division import Division
 from liepost.dynamics.solved import Dynamics

@@ -8,6 +8,7 @@ import pytest
 import liepost as lp
 from liepost.algebra.conditions import Constraint
 from liepost.algebra.polynomial import Polynomial
+from liepost.atoms.evaluation import FloatPoint
 from liepost.atoms.identities import identities, signs
 from liepost.errors import UndefinedError
 from liepost.language.parser import parse_expression
@@ -16,15 +17,17 @@ from support import model
 POINTS = [-2, -1, Fraction(-1, 2), 0, Fraction(1, 2), 1, 2]
 
 
-def number(value):
-    return mpmath.mpf(value.numerator) / value.denominator
+class MpmathPoint(FloatPoint):
+    def number(self, value):
+        return mpmath.mpf(value.numerator) / value.denominator
+
+    def apply(self, function, x):
+        return getattr(mpmath, function)(x)
 
 
 def value_at(system, p, x):
     p = system.atoms.substitute(p, {"x": Polynomial.constant(x)})
-    point = {}
-    system.atoms.evaluate(p.variables, point, number, lambda f, a: getattr(mpmath, f)(a))
-    return p.evaluate(point, number)
+    return MpmathPoint(system.atoms).value(p)
 
 
 def holds(system, condition, x):
@@ -135,11 +138,11 @@ def test_roots_of_unknown_sign_stay_whole():
 )
 def test_identities_and_signs_hold(text):
     system, p = translated(text)
-    point = {"x": mpmath.mpf(-0.7), "a": mpmath.mpf(1.3), "k": mpmath.mpf(0.4)}
-    system.atoms.evaluate(p.variables, point, number, lambda f, a: getattr(mpmath, f)(a))
+    values = {"x": mpmath.mpf(-0.7), "a": mpmath.mpf(1.3), "k": mpmath.mpf(0.4)}
+    point = MpmathPoint(system.atoms, values)
     found = identities(system.atoms, p.variables)
-    assert found and all(abs(q.evaluate(point, number)) < 1e-9 for q in found)
-    assert all(c.polynomial.evaluate(point, number) >= 0 for c in signs(system.atoms, p.variables))
+    assert found and all(abs(point.value(q)) < 1e-9 for q in found)
+    assert all(point.value(c.polynomial) >= 0 for c in signs(system.atoms, p.variables))
 
 
 def test_a_long_chain_of_conditions_stays_small():

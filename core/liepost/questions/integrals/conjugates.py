@@ -7,7 +7,7 @@ with irrational exponents where it is real.
 from liepost import tuning
 from liepost.algebra.factoring import factors
 from liepost.algebra.polynomial import ONE, ZERO, Polynomial, magnitude, ratio
-from liepost.algebra.surds import split_root
+from liepost.algebra.roots import split_root
 from liepost.questions.integrals.darboux import compared, undetermined
 from liepost.questions.integrals.field import Field
 from liepost.questions.integrals.flow import ClearedFlow
