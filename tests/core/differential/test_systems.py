@@ -132,3 +132,8 @@ def test_series_agree_with_closed_forms(text, closed_form):
     along_rays = symbolic(closed_form).subs({v: s * v for v in (t, x, y)}, simultaneous=True)
     expected = sum(along_rays.diff(s, k).subs(s, 0) / sympy.factorial(k) for k in range(5))
     assert sympy.expand(lp.series(model(text), 4).series["u"].to_sympy() - expected) == 0
+
+
+def test_series_of_a_pde_refuses_jumps_by_name():
+    with pytest.raises(lp.InputError, match=r"in a PDE, series cannot take jumps \('when'\)"):
+        lp.series(model(TX + "u_t = u_xx; u(0, x) = x; when u > 1: u := 0"))

@@ -38,7 +38,7 @@ def series(
         forked, hint = task.system, f"lower {option('order')}"
         limits.EXPONENT.check(order, hint=hint)
         limits.EXPANSION.check(comb(order + len(forked.independent), order), hint=hint)
-        dynamics = task.dynamics(Feature.ALL)
+        dynamics = task.dynamics(Feature.ALL & ~Feature.PDE_WITH_JUMPS)
         expansion = expand(dynamics, order, arguments.radical_kind(radical))
         return Series(
             notes=tuple(expansion.notes),
