@@ -4,25 +4,17 @@ Where two rules reach the same derivative, their values must agree. A difference
 equation, with a lower leader. By Dickson's lemma only finitely many of those can be added.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import combinations
+from typing import Any
 
 from liepost.algebra import chain
-from liepost.algebra.conditions import Constraint
 from liepost.algebra.interfaces import Backend, CoherenceCompleter
 from liepost.algebra.polynomial import Polynomial, variables_of
 from liepost.atoms.side_conditions import edges_of
 from liepost.differential.division import Division
 from liepost.differential.index_reduction import solved_together
-from liepost.differential.leaders import (
-    ClashError,
-    Orientation,
-    derivatives_in,
-    initial_of,
-    meets_data,
-    orientations,
-    solve_for,
-)
+from liepost.differential.leaders import ClashError, Orientation, meets_data, orientations
 from liepost.dynamics.completion import Completion, Consequence
 from liepost.dynamics.jets import Jets
 from liepost.dynamics.system import PolynomialSystem, Rule
@@ -41,17 +33,13 @@ def critical_pairs(rules: list[Rule]) -> Iterator[tuple[Rule, Rule, Derivative]]
             yield a, b, Derivative(function, tuple(map(max, a.leader.orders, b.leader.orders)))
 
 
-def _origin_of(rule: Rule) -> str:
-    return name_lines([rule.place]) if rule.place else "an added equation"
-
-
 def singular_escape(system: PolynomialSystem) -> str | None:
     """Return why a solution may exist despite a contradiction, or None if none can.
 
     Completion differentiates, so it misses u = 0 for u_t = x*sqrt(u) and u_x = 0.
     """
     for _, regular in edges_of(system.side_conditions):
-        if derivatives_in(system, regular.polynomial):
+        if system.unknowns_in(regular.polynomial):
             needed = system.notation.constraint(regular)
             return f"no solution has {needed}, but one may stay at a singular point, where it fails"
     return None
@@ -60,11 +48,11 @@ def singular_escape(system: PolynomialSystem) -> str | None:
 def _settled_divisors(found: Completion, division: Division) -> dict[Polynomial, Polynomial]:
     """Map each divisor that holds unknown functions to its normal form, if that holds none."""
     system = division.system
-    divisors = [p for p, r, _ in found.assumed if r == "!=" and derivatives_in(system, p)]
+    divisors = [p for p, r, _ in found.assumed if r == "!=" and system.unknowns_in(p)]
     if not divisors or found.contradiction:
         return {}
     values = Jets(system, found.rules, division.backend.ring).normal_all(divisors)
-    return {p: v for p, v in zip(divisors, values, strict=True) if not derivatives_in(system, v)}
+    return {p: v for p, v in zip(divisors, values, strict=True) if not system.unknowns_in(v)}
 
 
 class GenericCompleter(CoherenceCompleter):
@@ -82,80 +70,64 @@ class GenericCompleter(CoherenceCompleter):
     def complete(self, system: PolynomialSystem, backend: Backend) -> Completion:
         careful = Division(system, backend, may_assume=False)
         try:
-            found = self._complete(Division(system, backend))
+            found = _complete(Division(system, backend))
             settled = _settled_divisors(found, careful)
         except UndefinedError:
-            return self._complete(careful)
+            return _complete(careful)
         if found.contradiction and any(c.relation == "!=" for c in found.assumed):
             # The solutions, if there are any, lie where a divisor is 0.
-            return self._complete(careful)
+            return _complete(careful)
         if settled:
             # A division must not be what shows that its divisor is not 0.
-            undivided = self._complete(careful)
+            undivided = _complete(careful)
             jets = Jets(system, undivided.rules, backend.ring)
             if any(not value or jets.normal(p) != value for p, value in settled.items()):
                 return undivided
         return found
 
-    def _complete(self, division: Division) -> Completion:
-        system = division.system
-        try:
-            choices = orientations(division)
-            first = next(choices)
-        except ClashError:
-            if (together := solved_together(division)) is None:
-                raise
-            return _Completer(division, together).run()
-        is_free = not system.model.ranking
-        tried = is_free and (_is_coupled(first) or _meets_data(system, first))
-        if tried and (together := solved_together(division)):
-            return _Completer(division, together).run()
-        best = _Completer(division, first).run()
-        if not best.contradiction and len(best.implicit) > len(first.unsolved):
-            others = (_Completer(division, orientation).run() for orientation in choices)
-            most = len(first.unsolved)
-            best = next((c for c in others if c.contradiction or len(c.implicit) <= most), best)
-        is_stuck = is_free and not (best.closed or tried)
-        if is_stuck and (together := solved_together(division)):
-            return _Completer(division, together).run()
-        return best
+
+def _complete(division: Division) -> Completion:
+    """Solve the equations one by one, or else all together, and complete the result."""
+    system = division.system
+    try:
+        choices = orientations(division)
+        first = next(choices)
+    except ClashError:
+        if (together := solved_together(division)) is None:
+            raise
+        return _Completer(division, together).run()
+    is_free = not system.model.ranking
+    tried = is_free and _is_coupled(system, first)
+    if tried and (together := solved_together(division)):
+        return _Completer(division, together).run()
+    best, most = _Completer(division, first).run(), len(first.unsolved)
+    if not best.contradiction and len(best.implicit) > most:
+        others = (_Completer(division, orientation).run() for orientation in choices)
+        best = next((c for c in others if c.contradiction or len(c.implicit) <= most), best)
+    if is_free and not (best.closed or tried) and (together := solved_together(division)):
+        return _Completer(division, together).run()
+    return best
 
 
-def _is_coupled(orientation: Orientation) -> bool:
-    """Tell whether solving the equations one by one failed, or may have assumed too much."""
-    return bool(
-        orientation.unsolved or (orientation.assumed and any(critical_pairs(orientation.rules)))
-    )
-
-
-def _meets_data(system: PolynomialSystem, orientation: Orientation) -> bool:
-    """Tell whether the data on a slice already fix a function's only leader there."""
-    rules = orientation.rules
-    return (
-        bool(system.slices)
-        and any(meets_data(system, r.leader) for r in rules)
-        and not any(critical_pairs(rules))
-    )
+def _is_coupled(system: PolynomialSystem, found: Orientation) -> bool:
+    """Tell whether solving one by one failed, may have assumed too much, or met the data."""
+    if found.unsolved:
+        return True
+    if any(critical_pairs(found.rules)):
+        return bool(found.assumed)
+    return any(meets_data(system, rule.leader) for rule in found.rules)
 
 
 class _Completer:
     def __init__(self, division: Division, orientation: Orientation) -> None:
         self.division, self.system, self.backend = division, division.system, division.backend
         self.ranking, self.is_closed = orientation.ranking, orientation.is_closed
-        self.order, self.rules = division.order, list(orientation.rules)
-        self.assumed = list(orientation.assumed)
+        self.rules, self.assumed = list(orientation.rules), list(orientation.assumed)
         self.pending = [
             Consequence(equation, name_lines([place]), place, is_new=False)
             for equation, _, place in orientation.unsolved
         ]
-        self.added = [self._derived(step) for step in orientation.added]
-
-    def _derived(self, step: Constraint | Rule) -> Consequence:
-        reason = f"differentiating {name_lines([step.place])}"
-        if isinstance(step, Constraint):
-            return Consequence(step.polynomial, reason, step.place)
-        equation = self.system.variable(step.leader) - step.value
-        return Consequence(equation, reason, step.place, leader=step.leader)
+        self.added = list(orientation.added)
 
     def run(self) -> Completion:
         if self.is_closed:
@@ -163,8 +135,7 @@ class _Completer:
             return Completion(self.rules, self.added, constraints, assumed=self.assumed)
         while True:
             jets = Jets(self.system, self.rules, self.backend.ring)
-            essential = (self._essential(jets, c) for c in self._conditions(jets))
-            conditions = [c for c in essential if c.polynomial]
+            conditions = list(self._essential(jets, self._conditions(jets)))
             if impossible := next((c for c in conditions if c.polynomial.is_constant), None):
                 return self._inconsistent(impossible.reason)
             if self._add_lowest_rule(conditions):
@@ -172,20 +143,19 @@ class _Completer:
             basis, closed = self._algebraic_closure(jets, conditions)
             reason = "; ".join(c.reason for c in conditions[:3])
             place = conditions[0].place if conditions else None
-            derived = [self._essential(jets, Consequence(p, reason, place)) for p in basis]
-            if any(c.polynomial and c.polynomial.is_constant for c in derived):
+            derived = list(self._essential(jets, (Consequence(p, reason, place) for p in basis)))
+            if any(c.polynomial.is_constant for c in derived):
                 return self._inconsistent(f"{reason}; and differentiating")
-            if not self._add_lowest_rule([c for c in derived if c.polynomial]):
+            if not self._add_lowest_rule(derived):
                 added = self.added + [c for c in conditions if c.is_new]
                 implicit = basis if closed else [c.polynomial for c in conditions]
                 return Completion(self.rules, added, implicit, closed, None, self.assumed)
-            self.pending += [c for c in derived if c.polynomial]
+            self.pending += derived
 
     def _inconsistent(self, reason: str) -> Completion:
         return Completion(self.rules, self.added, [], True, f"{reason}; so 1 = 0", self.assumed)
 
     def _conditions(self, jets: Jets) -> Iterator[Consequence]:
-        write = self.system.notation.write
         for condition in self.pending:
             yield condition._replace(polynomial=jets.normal(condition.polynomial))
         for a, b, common in critical_pairs(self.rules):
@@ -198,52 +168,51 @@ class _Completer:
                 if is_tie and (abrupt := self.system.abrupt_in([difference])):
                     cause = f"{name} has two equations, which differ by {abrupt[0]}"
                     raise InputError(cause, b.place or a.place)
-                sides = (
-                    f"{name} = {write(value)} by {_origin_of(rule)}"
-                    for rule, value in ((a, first), (b, second))
-                )
+                lines = (name_lines([r.place]) if r.place else "an added equation" for r in (a, b))
+                values = map(self.system.notation.write, (first, second))
+                sides = (f"{name} = {p} by {line}" for p, line in zip(values, lines, strict=True))
                 yield Consequence(difference, ", and ".join(sides), b.place or a.place)
 
-    def _essential(self, jets: Jets, condition: Consequence) -> Consequence:
-        """Drop the equation's multiplicities, and the factors that cannot vanish identically."""
-        p, system = condition.polynomial, self.system
-        if system.atoms.within(p.variables):
-            known = jets.identities(p.variables, self.backend)
-            if known.contains([p]):
-                p = p * 0
-        if p and system.assumed:
-            reduced, used = self.division.modulo_assumed(system.atoms.numerator(p))
-            # An assumption that is contradicted outright is left for its own error.
-            if used and not (reduced and reduced.is_constant):
-                p = reduced
-                self.assumed += (c for c in used if c not in self.assumed)
-        if p:
-            found = self.division.doubtful_factors(p)
-            p = Polynomial.product(f for f in found if not f.variables <= set(system.independent))
-        return condition._replace(polynomial=p)
+    def _essential(self, jets: Jets, conditions: Iterable[Consequence]) -> Iterator[Consequence]:
+        """Drop identities, multiplicities, and the factors that cannot vanish identically."""
+        system, independent = self.system, set(self.system.independent)
+        for condition in conditions:
+            p = condition.polynomial
+            if system.atoms_in([p]) and jets.identities(p.variables, self.backend).contains([p]):
+                continue
+            if p and system.assumed:
+                reduced, used = self.division.modulo_assumed(system.atoms.numerator(p))
+                # An assumption that is contradicted outright is left for its own error.
+                if used and not (reduced and reduced.is_constant):
+                    p = reduced
+                    self.assumed += (c for c in used if c not in self.assumed)
+            if p:
+                kept = (f for f in self.division.doubtful_factors(p) if f.variables - independent)
+                yield condition._replace(polynomial=Polynomial.product(kept))
 
     def _add_lowest_rule(self, conditions: list[Consequence]) -> bool:
-        solvable = []
+        """Solve the condition with the lowest leader that needs no division, if there is one."""
+        system, solvable = self.system, []
+
+        def rank(name: str) -> Any:
+            return self.ranking(system.symbols.derivatives[name])
+
         for condition in conditions:
-            derivatives = derivatives_in(self.system, condition.polynomial)
-            if leader := max(derivatives, key=self.ranking, default=None):
-                coefficient = initial_of(self.system, condition.polynomial, leader)
-                if coefficient is not None and self.division.is_unit(coefficient):
-                    solvable.append((leader, condition))
+            if name := max(system.unknowns_in(condition.polynomial), key=rank, default=None):
+                slope = system.slope(condition.polynomial, name)
+                if slope and self.division.is_unit(slope):
+                    solvable.append((name, condition))
         if not solvable:
             return False
-        leader, condition = min(solvable, key=lambda pair: self.ranking(pair[0]))
-        report(f"completing: an equation for {self.system.symbols.name(leader)}")
+        name, condition = min(solvable, key=lambda pair: rank(pair[0]))
+        report(f"completing: an equation for {name}")
         place = None if condition.is_new else condition.place
-        rule, needed = solve_for(self.division, condition.polynomial, leader, place)
+        rule, needed = self.division.solve(condition.polynomial, name, place)
         self.rules = [*self.rules, rule]
         self.assumed += needed
         if condition.is_new:
-            self.added.append(
-                condition._replace(
-                    polynomial=self.system.variable(leader) - rule.value, leader=leader
-                )
-            )
+            equation = system.equation(rule).polynomial
+            self.added.append(condition._replace(polynomial=equation, leader=rule.leader))
         return True
 
     def _smooth_closure(self, jets: Jets, names: set[str]) -> set[str] | None:

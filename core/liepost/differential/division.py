@@ -12,7 +12,7 @@ from liepost.algebra.interfaces import Backend
 from liepost.algebra.polynomial import Polynomial, variables_of
 from liepost.atoms.enclosures import enclosed_signs, is_number
 from liepost.atoms.identities import identities
-from liepost.dynamics.system import PolynomialSystem
+from liepost.dynamics.system import PolynomialSystem, Rule
 from liepost.errors import Place, UndefinedError
 
 
@@ -60,15 +60,20 @@ class Division:
 
     def is_unit(self, divisor: Polynomial) -> bool:
         """Tell whether the divisor differs from 0 near the origin, on every solution."""
-        system = self.system
-        origin = dict(zip(system.independent, system.origin, strict=True))
-        if divisor.variables <= origin.keys():
-            divisor = divisor.substitute(origin)
-        return system.is_nonzero(divisor)
+        start = self.system.start
+        is_known = divisor.variables <= start.keys()
+        return self.system.is_nonzero(divisor.substitute(start) if is_known else divisor)
 
     def functions_in(self, polynomials: Iterable[Polynomial]) -> set[str]:
-        known, leaves = self.system.symbols.derivatives, self.atoms.leaves
-        return {known[v].function for v in leaves(variables_of(polynomials)) if v in known}
+        return self.system.functions_in(polynomials)
+
+    def solve(
+        self, equation: Polynomial, name: str, place: Place | None
+    ) -> tuple[Rule, list[Constraint]]:
+        """Solve for a derivative, and return the rule with what the division assumes."""
+        rest, slope = equation.coefficients_in(name)
+        rule = Rule(self.system.symbols.derivatives[name], self.quotient(-rest, slope), place)
+        return rule, self.assumptions(slope, place)
 
     def stands(
         self,
@@ -82,29 +87,21 @@ class Division:
         Never if the data make it 0. Without data, only if the equations are irreducible: a
         factor's solutions are a whole family, which the division might lose.
         """
-        independent = set(self.system.independent)
-        doubtful = [
-            f
-            for f in self.doubtful_factors(divisor)
-            if not (leaves := self.atoms.leaves(f.variables)) or not leaves <= independent
-        ]
-        if doubtful and not self.may_assume:
-            return False
-        if any(map(self.seems_zero, doubtful)):
+        system = self.system
+        found = ((f, self.atoms.leaves(f.variables)) for f in self.doubtful_factors(divisor))
+        doubtful = [f for f, leaves in found if not leaves or not leaves <= set(system.independent)]
+        if (doubtful and not self.may_assume) or any(map(self.seems_zero, doubtful)):
             return False
         if any(self._vanishes_at_data(f, constraints) for f in doubtful):
             return False
-        if not self.functions_in(doubtful) or self.functions_in(equations) & self._with_data:
+        if not system.unknowns_in(*doubtful) or system.functions_in(equations) & self._with_data:
             return True
         return not needs_data and all(map(self._is_irreducible, equations))
 
     def _is_irreducible(self, equation: Polynomial) -> bool:
         """Tell whether the equation has one factor, apart from inertias like r in (r^2*q')'."""
         symbols = self.system.symbols
-        parts = [
-            {v for v in self.atoms.leaves(f.variables) if v in symbols.derivatives}
-            for f in self.doubtful_factors(equation)
-        ]
+        parts = list(map(self.system.unknowns_in, self.doubtful_factors(equation)))
         names = set[str]().union(*parts)
         accelerated = {symbols.derivatives[v].function for v in names if symbols.order_of(v) > 1}
         coordinates = set(symbols.functions) - accelerated if accelerated else set()
@@ -112,14 +109,13 @@ class Division:
 
     @cached_property
     def _with_data(self) -> set[str]:
-        stated = self.functions_in(c.polynomial for c in constraints_in(self.system.initial))
+        stated = self.system.functions_in(c.polynomial for c in constraints_in(self.system.initial))
         return stated | {rule.leader.function for rule in self.system.slices}
 
     @cached_property
     def _data(self) -> tuple[dict[str, Polynomial], list[Polynomial]]:
         """The initial values that are given in terms of constants, and the other equations."""
-        system, others = self.system, []
-        values = dict(zip(system.independent, system.origin, strict=True))
+        system, values, others = self.system, self.system.start, []
         stated = equations_in(c for c in conjuncts(system.initial) if isinstance(c, Constraint))
         for rule in system.slices:
             with suppress(UndefinedError):
@@ -128,8 +124,8 @@ class Division:
         for equation in stated:
             leaves = self.atoms.leaves(equation.variables)
             varying = [v for v in leaves if not system.notation.is_constant(v)]
-            inside = self.atoms.leaves(self.atoms.within(equation.variables))
-            if len(varying) == 1 and varying[0] in {*solvable_for(equation)} - inside:
+            solvable = {*solvable_for(equation)} - system.inside_atoms(equation)
+            if len(varying) == 1 and varying[0] in solvable:
                 values[varying[0]] = solved(equation, varying[0])
             else:
                 others.append(equation)
@@ -151,9 +147,8 @@ class Division:
         own = {*value.variables, *self.atoms.within(value.variables)}
         near = [p for p in known if p.variables & own]
         near += identities(self.atoms, variables_of([value, *near]))
-        if not near or (ideal := Ideal(near, self.order, self.backend)).is_whole_ring:
-            return False
-        return vanishes_on(ideal, value)
+        ideal = Ideal(near, self.order, self.backend)
+        return bool(near) and not ideal.is_whole_ring and vanishes_on(ideal, value)
 
     def modulo_assumed(self, equation: Polynomial) -> tuple[Polynomial, list[Constraint]]:
         """Reduce the equation by assumptions such as m = 1, and return it with those used."""
@@ -164,10 +159,15 @@ class Division:
         (reduced,) = Ideal(equations_in(used), self.order, self.backend).remainders([equation])
         return (reduced, used) if reduced != equation else (equation, [])
 
-    def without_vanishing_terms(self, equation: Polynomial) -> tuple[Polynomial, list[Constraint]]:
-        """Reduce the equation like `modulo_assumed`, but only if a derivative then drops out."""
-        reduced, used = self.modulo_assumed(equation)
-        if not used:
-            return equation, []
-        lost = self.atoms.leaves(equation.variables) - self.atoms.leaves(reduced.variables)
-        return (reduced, used) if lost & self.system.symbols.derivatives.keys() else (equation, [])
+    def without_vanishing_terms(
+        self, equations: Iterable[Constraint]
+    ) -> tuple[list[Constraint], list[Constraint]]:
+        """Reduce the equations like `modulo_assumed`, but only where a derivative drops out."""
+        kept, assumed, unknowns_in = [], [], self.system.unknowns_in
+        for equation in equations:
+            reduced, used = self.modulo_assumed(equation.polynomial)
+            if used and unknowns_in(equation.polynomial) - unknowns_in(reduced):
+                equation = equation._replace(polynomial=reduced)
+                assumed += used
+            kept.append(equation)
+        return [c for c in kept if c.polynomial], assumed

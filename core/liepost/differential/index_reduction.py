@@ -16,19 +16,18 @@ from liepost.differential.leaders import Orientation, derivatives_in
 from liepost.differential.mass_matrix import Block, MassMatrix, NotLinearError
 from liepost.differential.ranking import Ranking
 from liepost.differential.structure import Offsets, Signature, matchable, offsets
+from liepost.dynamics.completion import Consequence
 from liepost.dynamics.jets import Jets
 from liepost.dynamics.system import PolynomialSystem, Rule
-from liepost.language.symbols import Derivative, shifted
+from liepost.errors import name_lines
+from liepost.language.symbols import Derivative
 
 
 def _definitions(system: PolynomialSystem) -> list[Rule]:
     """Return the rules that give a function outright, each after those that it uses."""
     rules = {r.leader.function: r for r in system.solved if not any(r.leader.orders)}
     while True:
-        uses = {
-            f: {d.function for d in derivatives_in(system, rule.value)} & rules.keys()
-            for f, rule in rules.items()
-        }
+        uses = {f: system.functions_in([rule.value]) & rules.keys() for f, rule in rules.items()}
         try:
             return [rules[f] for f in TopologicalSorter(uses).static_order()]
         except CycleError as error:
@@ -47,18 +46,9 @@ def written_equations(division: Division) -> tuple[Jets, list[Constraint], list[
     system = division.system
     definitions = _definitions(system)
     jets, defined = Jets(system, definitions, division.backend.ring), set(map(id, definitions))
-    stated = [
-        Constraint(system.variable(rule.leader) - rule.value, "=", rule.place)
-        for rule in system.solved
-        if id(rule) not in defined
-    ]
-    equations, assumed = [], []
-    for equation in (*stated, *system.unsolved):
-        reduced, used = division.without_vanishing_terms(jets.normal(equation.polynomial))
-        assumed += used
-        if reduced:
-            equations.append(equation._replace(polynomial=reduced))
-    return jets, equations, assumed
+    stated = [system.equation(rule) for rule in system.solved if id(rule) not in defined]
+    equations = (c.mapped(jets.normal) for c in (*stated, *system.unsolved))
+    return jets, *division.without_vanishing_terms(equations)
 
 
 def _ranking(
@@ -108,8 +98,8 @@ def _solve(
                 if jumping & system.atoms.leaves(names) or any(map(system.is_abrupt, names)):
                     return None
                 chain.append(jets.derive(chain[-1], 0))
-        tops = (shifted(symbols.no_orders, 0, found.of_functions[f]) for f in found.matched)
-        unknowns = set(map(symbols.name, map(Derivative, found.matched, tops)))
+        tops = (symbols.derivatives[f].shifted(0, found.of_functions[f]) for f in found.matched)
+        unknowns = set(map(symbols.name, tops))
         constraints = [chain[0] for chain in prolonged if len(chain) > 1]
         matrix = MassMatrix(division, [chain[-1] for chain in prolonged], unknowns, constraints)
         try:
@@ -120,6 +110,11 @@ def _solve(
             least = [int(k > 0 or i in error.equations) for i, k in enumerate(least)]
             continue
         return None if blocks is None else (found, prolonged, blocks)
+
+
+def _differentiated(equation: Constraint, leader: Derivative | None = None) -> Consequence:
+    reason = f"differentiating {name_lines([equation.place])}"
+    return Consequence(equation.polynomial, reason, equation.place, leader=leader)
 
 
 def solved_together(division: Division) -> Orientation | None:
@@ -142,7 +137,7 @@ def solved_together(division: Division) -> Orientation | None:
         return None
     found, prolonged, blocks = solution
     constraints = [p for chain in prolonged for p in chain[:-1]]
-    rules, derived = list(jets.rules), []
+    rules, derived = list(jets.rules), list[Consequence]()
     for rows, values, determinant in blocks:
         place, written = square[rows[0]].place, [square[i].polynomial for i in rows]
         # F(t, y, y') = 0 may have singular solutions, which only data can rule out.
@@ -156,14 +151,15 @@ def solved_together(division: Division) -> Orientation | None:
             assumed += division.assumptions(determinant, place)
         new = [Rule(symbols.derivatives[name], value, place) for name, value in values.items()]
         rules += new
-        derived += new if any(found.of_equations[i] for i in rows) else []
+        if any(found.of_equations[i] for i in rows):
+            derived += (_differentiated(system.equation(rule), rule.leader) for rule in new)
     kept = [
         Constraint(division.order.primitive(p), "=", equation.place)
         for equation, chain in zip(square, prolonged, strict=True)
         for p in chain[:-1]
     ]
     hidden = {division.order.primitive(p) for chain in prolonged for p in chain[1:-1]}
-    others = [equations[i] for i in sorted({*range(len(equations))} - {*chosen})]
+    others = [c for i, c in enumerate(equations) if i not in chosen]
     ranking = _ranking(system, found.of_functions, jets.rules)
-    added: list[Constraint | Rule] = [*(c for c in kept if c.polynomial in hidden), *derived]
+    added = [_differentiated(c) for c in kept if c.polynomial in hidden] + derived
     return Orientation(ranking, rules, kept + others, assumed, added, is_closed=not others)

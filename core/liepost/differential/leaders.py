@@ -11,8 +11,9 @@ from liepost.algebra.polynomial import Polynomial
 from liepost.differential import ranking as ranks
 from liepost.differential.division import Division
 from liepost.differential.ranking import Demand, Ranking
+from liepost.dynamics.completion import Consequence
 from liepost.dynamics.system import PolynomialSystem, Rule
-from liepost.errors import InputError, Place, name_lines
+from liepost.errors import InputError, name_lines
 from liepost.language.symbols import Derivative
 
 
@@ -26,7 +27,7 @@ class Orientation(NamedTuple):
     rules: list[Rule]
     unsolved: list[Constraint]
     assumed: Sequence[Constraint] = ()
-    added: Sequence[Constraint | Rule] = ()
+    added: Sequence[Consequence] = ()
     is_closed: bool = False
 
 
@@ -35,47 +36,18 @@ class ClashError(InputError):
 
 
 def derivatives_in(system: PolynomialSystem, polynomial: Polynomial) -> list[Derivative]:
-    known = system.symbols.derivatives
-    return [known[v] for v in sorted(system.atoms.leaves(polynomial.variables)) if v in known]
-
-
-def initial_of(
-    system: PolynomialSystem, equation: Polynomial, leader: Derivative
-) -> Polynomial | None:
-    """Return the leader's coefficient, or None unless the equation is linear in the leader."""
-    name, atoms = system.symbols.name(leader), system.atoms
-    layers = equation.coefficients_in(name)
-    inside = name in atoms.leaves(atoms.within(equation.variables))
-    return layers[1] if len(layers) == 2 and not inside else None
-
-
-def solve_for(
-    division: Division, equation: Polynomial, leader: Derivative, place: Place | None
-) -> tuple[Rule, list[Constraint]]:
-    """Solve for the leader, and return the rule with what the division assumes."""
-    rest, coefficient = equation.coefficients_in(division.system.symbols.name(leader))
-    rule = Rule(leader, division.quotient(-rest, coefficient), place)
-    return rule, division.assumptions(coefficient, place)
-
-
-def may_divide(
-    division: Division, equation: Polynomial, leader: Derivative, coefficient: Polynomial
-) -> bool:
-    """Tell whether one of the model's equations may be divided by this coefficient."""
-    system = division.system
-    is_plain = len(system.independent) == 1 or system.is_fixed(coefficient)
-    return any(leader.orders) and is_plain and division.stands(coefficient, [equation])
+    return [system.symbols.derivatives[v] for v in sorted(system.unknowns_in(polynomial))]
 
 
 def _candidates(division: Division, equation: Polynomial) -> Iterator[tuple[Derivative, bool]]:
     """Yield each derivative that the equation can be solved for, and whether that divides."""
     system = division.system
     for leader in derivatives_in(system, equation):
-        coefficient = initial_of(system, equation, leader)
-        if coefficient is None:
+        if (slope := system.slope(equation, system.symbols.name(leader))) is None:
             continue
-        if division.is_unit(coefficient) or may_divide(division, equation, leader, coefficient):
-            yield leader, not coefficient.is_constant
+        may_divide = any(leader.orders) and (len(system.independent) == 1 or system.is_fixed(slope))
+        if division.is_unit(slope) or (may_divide and division.stands(slope, [equation])):
+            yield leader, not slope.is_constant
 
 
 def meets_data(system: PolynomialSystem, leader: Derivative) -> bool:
@@ -124,32 +96,24 @@ def _leaders(
     return found
 
 
-def _demand(system: PolynomialSystem, rule: Rule) -> Demand:
-    return Demand(rule.leader, derivatives_in(system, rule.value), rule.place)
-
-
 def _lies_along_data(division: Division, rule: Rule) -> bool:
     """Tell whether the data ask for another leader, as u(t, 0) does for u_t = u_xx."""
     system, function = division.system, rule.leader.function
     if not meets_data(system, rule.leader):
         return False
-    others = _candidates(division, system.variable(rule.leader) - rule.value)
+    others = _candidates(division, system.equation(rule).polynomial)
     return sum(r.leader.function == function for r in system.solved) == 1 and any(
         d.function == function and not meets_data(system, d) for d, _ in others
     )
 
 
 def _is_plain_ode(system: PolynomialSystem) -> bool:
+    unknowns = system.unknowns_in(*system.equation_polynomials())
     return (
         len(system.independent) == 1
         and not (system.unsolved or system.model.ranking)
         and all(rule.leader.orders == (1,) for rule in system.solved)
-        and not any(
-            map(
-                system.symbols.order_of,
-                system.atoms.leaves(set().union(*(r.value.variables for r in system.solved))),
-            )
-        )
+        and not any(map(system.symbols.order_of, unknowns))
     )
 
 
@@ -164,15 +128,15 @@ def orientations(division: Division) -> Iterator[Orientation]:
     def fits(demands: list[Demand]) -> bool:
         return all(d.is_met(given) for d in demands) if given else ranks.fits(symbols, demands)
 
-    rules, unsolved, implicit = [], list(system.unsolved), []
+    rules, demands, unsolved, implicit = [], [], list(system.unsolved), []
     for rule in system.solved:
-        demand = _demand(system, rule)
+        demand = Demand(rule.leader, derivatives_in(system, rule.value), rule.place)
         is_unfit = not demand.is_met(given) if given else _lies_along_data(division, rule)
         if demand.is_impossible or is_unfit:
-            unsolved.append(Constraint(system.variable(rule.leader) - rule.value, "=", rule.place))
+            unsolved.append(system.equation(rule))
         else:
             rules.append(rule)
-    demands = [_demand(system, rule) for rule in rules]
+            demands.append(demand)
     if not fits(demands):
         clashing = ranks.clash(symbols, demands)
         leaders = " and ".join(symbols.name(demand.leader) for demand in clashing)
@@ -180,9 +144,7 @@ def orientations(division: Division) -> Iterator[Orientation]:
         cause = f"no ranking fits: the equations for {leaders}, in {lines}, clash"
         hint = "solve one of them for another derivative, or choose with a 'ranking' statement"
         raise ClashError(cause, clashing[0].place, hint)
-    reduced = [division.without_vanishing_terms(c.polynomial) for c in unsolved]
-    unsolved = [c._replace(polynomial=p) for c, (p, _) in zip(unsolved, reduced, strict=True) if p]
-    assumed = [c for _, used in reduced for c in used]
+    unsolved, assumed = division.without_vanishing_terms(unsolved)
     # The best leaders mostly fit together, and one test of that is far cheaper than one for each.
     chosen = _leaders(division, unsolved, demands, lambda _: True)
     if not fits([*demands, *filter(None, chosen)]):
@@ -191,7 +153,9 @@ def orientations(division: Division) -> Iterator[Orientation]:
         if choice is None:
             implicit.append(equation)
             continue
-        rule, needed = solve_for(division, equation.polynomial, choice.leader, equation.place)
+        rule, needed = division.solve(
+            equation.polynomial, symbols.name(choice.leader), choice.place
+        )
         rules.append(rule)
         demands.append(choice)
         assumed += needed

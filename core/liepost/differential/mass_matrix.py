@@ -101,11 +101,7 @@ class MassMatrix:
         return blocks
 
     def _is_linear(self, i: int) -> bool:
-        equation, names = self.equations[i], self.names_in[i]
-        inside = self.atoms.leaves(self.atoms.within(equation.variables))
-        return names.isdisjoint(inside) and all(
-            sum(v in names for v in m) <= 1 for m in equation.terms
-        )
+        return self.division.system.is_affine(self.equations[i], self.names_in[i])
 
     def _pivot(self) -> Block | None:
         """Eliminate an unknown whose coefficient is a number, if there is one."""

@@ -50,7 +50,7 @@ def corner_conditions(jets: Jets, backend: Backend) -> list[Constraint]:
             values = " and ".join(map(system.notation.write, (first, second)))
             lines, hint = name_lines([a.place, b.place]), None
             cause = f"conflicting data in {lines}: {where} is both {values}"
-            if system.atoms.leaves(difference.variables) & system.symbols.derivatives.keys():
+            if system.unknowns_in(difference):
                 cause = f"possibly {cause}"
                 hint = "data must be free to choose, as 'complete' lists them; leave one line out"
             raise InputError(cause, b.place or a.place, hint)

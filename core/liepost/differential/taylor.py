@@ -13,7 +13,7 @@ from typing import Generic, Protocol, TypeVar
 
 from liepost import tuning
 from liepost.algebra.interfaces import PolynomialRing
-from liepost.algebra.polynomial import ONE, Monomial, Polynomial, Scalar, ratio
+from liepost.algebra.polynomial import ONE, ZERO, Monomial, Polynomial, Scalar, ratio
 from liepost.dynamics.jets import Jets
 from liepost.language.symbols import Derivative, Orders, shifted
 
@@ -30,7 +30,7 @@ class Arithmetic(Protocol[Value]):
     def dot(self, pairs: Sequence[tuple[Value, Value]]) -> Value | None: ...
 
 
-class ExactArithmetic:
+class _ExactArithmetic:
     """Polynomials as coefficients. Large products go through the backend's ring."""
 
     one = ONE
@@ -131,9 +131,8 @@ class Taylor(Generic[Value]):
         """Return an unknown function's coefficient, from its rule or else its initial value."""
         rule, orders = self.jets.origin.rule_for(derivative), derivative.orders
         if rule is None:
-            return self._sum(
-                [(ratio(1, factorials(orders)), self.initial(self.symbols.name(derivative)))]
-            )
+            value = self.initial(self.symbols.name(derivative))
+            return self._sum([(ratio(1, factorials(orders)), value)])
         rest = tuple(map(sub, orders, rule.leader.orders))
         weight = ratio(1, prod(map(perm, orders, rule.leader.orders)))
         parts = ((weight * c, self._monomial(m, rest)) for m, c in rule.value.terms.items())
@@ -153,3 +152,13 @@ class Taylor(Generic[Value]):
                 if b is not None and (a := self.coefficient(slope, low)) is not None:
                     pairs.append((a, b))
         return self.arithmetic.dot(pairs) if pairs else None
+
+
+class ExactTaylor(Taylor[Polynomial]):
+    """The series of a solution, with polynomials in the free initial values as coefficients."""
+
+    def __init__(self, jets: Jets, initial: Callable[[str], Polynomial]) -> None:
+        super().__init__(jets, _ExactArithmetic(jets.ring), lambda name: initial(name) or None)
+
+    def term(self, polynomial: Polynomial, *orders: int) -> Polynomial:
+        return self.coefficient(polynomial, orders) or ZERO

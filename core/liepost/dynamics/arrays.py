@@ -143,29 +143,24 @@ class ExplicitSystem:
 
     def _solved(self, p: Polynomial, known: Mapping[str, Polynomial]) -> dict[str, Polynomial]:
         """Solve p = 0 for its highest derivative of a function that has no equation yet."""
-        system, symbols = self.system, self.system.symbols
-        given = {symbols.derivatives[name].function for name in known}
+        system, derivatives = self.system, self.system.symbols.derivatives
+        given = {derivatives[name].function for name in known}
         names = [
-            v
-            for v in sorted(p.variables & symbols.derivatives.keys())
-            if symbols.derivatives[v].function not in given
+            v for v in p.variables & derivatives.keys() if derivatives[v].function not in given
         ]
-        name = max(names, key=symbols.order_of, default="")
-        layers = p.coefficients_in(name)
-        if len(layers) != 2 or name in system.atoms.leaves(system.atoms.within(p.variables)):
+        name = max(sorted(names), key=system.symbols.order_of, default="")
+        if (slope := system.slope(p, name)) is None:
             equation = system.notation.equation(p)
             cause = f"a right side needs equations solved for a derivative, unlike {equation}"
             raise InputError(cause, self.place)
-        return {name: -layers[0] * system.atoms.inverse(layers[1])}
+        return {name: -p.coefficients_in(name)[0] * system.atoms.inverse(slope)}
 
     def _check_known(self, names: set[str]) -> None:
-        for name in self.system.notation.listed(names)[:1]:
-            hint = (
-                f"load the model with set={{'{name}': VALUE}}"
-                if name in self.system.constants
-                else None
-            )
-            raise InputError(f"'{name}' has no numerical value", self.place, hint)
+        if names:
+            name = self.system.notation.listed(names)[0]
+            hint = f"load the model with set={{'{name}': VALUE}}"
+            cause = f"'{name}' has no numerical value"
+            raise InputError(cause, self.place, hint if name in self.system.constants else None)
 
     def right_side(self) -> RightSide:
         """Return the function f(t, y) of y' = f(t, y), as SciPy's solvers take it."""
@@ -193,7 +188,7 @@ class ExplicitSystem:
     def initial_values(self) -> Floats:
         """Return the initial state, which the model's initial equations must determine."""
         system, atoms = self.system, self.system.atoms
-        known = self.values | {system.independent[0]: system.origin[0]}
+        known = self.values | system.start
         pending = [
             atoms.substitute(atoms.substitute(c.polynomial, self.values), known)
             for c in conjuncts(system.initial)
@@ -202,7 +197,7 @@ class ExplicitSystem:
         values: dict[str, Polynomial] = {}
         while True:
             # An equation waits until the arguments of its atoms are known.
-            ready = [p for p in pending if not atoms.leaves(atoms.within(p.variables))]
+            ready = [p for p in pending if not system.inside_atoms(p)]
             found, _ = eliminate(ready, lambda names, _: max(names, key=system.notation.order.rank))
             if not (found := {name: p for name, p in found.items() if name not in atoms}):
                 break

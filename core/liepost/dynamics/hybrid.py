@@ -18,16 +18,15 @@ def leaping(
     In z^3 + z = d, z is as abrupt as the input d. Each function comes with the highest order to
     which the equations differentiate it: the lower derivatives are continuous.
     """
-    derivatives, leaves = system.symbols.derivatives, system.atoms.leaves
-    names, reached = variables_of(implicit), set[str]()
-    while fresh := {derivatives[v].function for v in leaves(names) if v in derivatives} - reached:
+    derivatives, equations, reached = system.symbols.derivatives, list(implicit), set[str]()
+    while fresh := system.functions_in(equations) - reached:
         reached |= fresh
-        names |= variables_of(rule.value for rule in rules if rule.leader.function in fresh)
+        equations += (rule.value for rule in rules if rule.leader.function in fresh)
     jumping = {derivatives[v].function for jump in system.jumps for v in jump.assignments}
-    if reached.isdisjoint(jumping) and not any(map(system.is_abrupt, names)):
+    if reached.isdisjoint(jumping) and not any(map(system.is_abrupt, variables_of(equations))):
         return {}
     unruled = reached.difference(rule.leader.function for rule in rules)
-    written = leaves(names | variables_of(rule.value for rule in rules)) & derivatives.keys()
+    written = system.unknowns_in(*implicit, *(rule.value for rule in rules))
     return {f: k for f, (k,) in sorted(map(derivatives.__getitem__, written)) if f in unruled}
 
 
@@ -41,8 +40,7 @@ def _target(jets: Jets, name: str) -> str:
 def _tied(jets: Jets, implicit: Sequence[Polynomial]) -> set[str]:
     """Return the variables that may not jump, since a constraint would move others with them."""
     counts = Counter(rule.leader.function for rule in jets.rules)
-    twice = (rule for rule in jets.rules if counts[rule.leader.function] > 1)
-    names = (rule.leader.function for rule in twice if not any(rule.leader.orders))
+    names = (f for (f, orders), *_ in jets.rules if counts[f] > 1 and not any(orders))
     values = [jets.normal(Polynomial.variable(v)) for v in names if _target(jets, v) == v]
     groups = (jets.atoms.leaves(p.variables) for p in (*implicit, *values))
     # An equation with a variable that leaps can follow a jump of its others.

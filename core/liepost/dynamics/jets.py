@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import cached_property
+from itertools import count
 from operator import ge
 
 from liepost import tuning
@@ -116,7 +117,8 @@ class Jets:
                     value = self.normal(self.on_slice(rule.zeroed).prolong(rule, orders))
                 elif above:
                     lower = self.prolong(rule, shifted(orders, above[-1], -1))
-                    self._check_smooth(rule, lower)
+                    if self.system.is_hybrid:
+                        self._check_smooth(rule, lower)
                     value = self.derive(lower, above[-1])
                 else:
                     value = self.normal(rule.value)
@@ -124,9 +126,7 @@ class Jets:
         return self._prolonged[key]
 
     def _check_smooth(self, rule: Rule, value: Polynomial) -> None:
-        if self.system.is_hybrid and (
-            abrupt := sorted(filter(self.system.is_abrupt, value.variables))
-        ):
+        if abrupt := sorted(filter(self.system.is_abrupt, value.variables)):
             name = self.symbols.name(rule.leader)
             cause = f"{name} has no derivative, since it depends on the switch or input {abrupt[0]}"
             raise InputError(cause, rule.place)
@@ -223,17 +223,15 @@ class Jets:
         most = max(map(self._order_across, found), default=0) + tuning.SLICE_MOST_ORDERS_ACROSS
         while pending:
             name = pending.pop()
-            if self._order_across(name) > most:
-                return None
-            if not all(self.is_bounded(name, i) for i in self.directions):
+            is_bounded = all(self.is_bounded(name, i) for i in self.directions)
+            if not is_bounded or self._order_across(name) > most:
                 return None
             reached = variables_of(self.derivative(name, i) for i in self.directions)
             if reached and self.is_endless(name):
                 return None
             if name in self.atoms:
-                reached |= variables_of(
-                    self.normal(Polynomial.variable(v)) for v in self.atoms[name].inputs
-                )
+                inputs = map(Polynomial.variable, self.atoms[name].inputs)
+                reached |= variables_of(map(self.normal, inputs))
             pending += reached - found
             found |= reached
         return found
@@ -246,11 +244,8 @@ class Jets:
     def state(self) -> list[str] | None:
         """All the parametric derivatives, or None if there is no end to them."""
         functions = self.symbols.functions
-        if not self.zeroed and [rule.leader for rule in self.rules] == [
-            (f, (1,)) for f in functions
-        ]:
-            return list(functions)
-        return self.parametric()
+        is_first_order = [rule.leader for rule in self.rules] == [(f, (1,)) for f in functions]
+        return list(functions) if is_first_order and not self.zeroed else self.parametric()
 
     def identities(self, names: Iterable[str], backend: Backend) -> Ideal:
         """Return the ideal of the defining relations of these atoms, in normal form."""
@@ -274,25 +269,20 @@ class Jets:
 
     def parametric(self, order: int | None = None) -> list[str] | None:
         """Return the parametric derivatives up to an order, or all; None if those are infinite."""
-        layer = [Derivative(f, self.symbols.no_orders) for f in self.symbols.functions]
+        symbols, directions = self.symbols, self.symbols.directions
+        layer = {Derivative(f, symbols.no_orders) for f in symbols.functions}
         highest = max((sum(rule.leader.orders) for rule in self.rules), default=0)
         found: list[str] = []
-        total = 0
-        while layer and (order is None or total <= order):
-            free = [self.symbols.name(d) for d in layer if self.rule_for(d) is None]
-            if order is None and not all(
-                self.is_bounded(v, i) for v in free for i in self.symbols.directions
-            ):
+        for total in count() if order is None else range(order + 1):
+            free = [symbols.name(d) for d in layer if self.rule_for(d) is None]
+            if order is None and not all(self.is_bounded(v, i) for v in free for i in directions):
                 return None
-            if not free and total > highest * len(self.symbols.independent):
+            if not layer or (not free and total > highest * len(directions)):
                 break
             found += free
             # Data on a slice can fix u and leave u_t free, so only the main rules end a ray.
             alive = [d for d in layer if not (rule := self.rule_for(d)) or rule.zeroed]
-            layer = list(
-                dict.fromkeys(d.shifted(i) for d in alive for i in self.symbols.directions)
-            )
-            total += 1
+            layer = {d.shifted(i) for d in alive for i in directions}
         return sorted(found, key=self.system.notation.position)
 
     def at_origin(self, polynomial: Polynomial) -> Polynomial:

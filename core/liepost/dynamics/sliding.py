@@ -5,7 +5,7 @@ variable *slides*: its value is a convex combination of those in the branches. S
 speaks for it only in what is affine in it. A rate with a mere kink, as from abs, does not slide.
 """
 
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import cache, cached_property
 
@@ -77,10 +77,6 @@ class Sliding:
         names = self.atoms.leaves(variables_of(polynomials)) if self.system.is_hybrid else ()
         return sorted(filter(self.switches, names))
 
-    def _is_affine(self, p: Polynomial, names: Collection[str]) -> bool:
-        inside = self.atoms.leaves(self.atoms.within(p.variables))
-        return inside.isdisjoint(names) and all(sum(v in names for v in m) <= 1 for m in p.terms)
-
     def _has_switch(self, polynomials: Iterable[Polynomial]) -> bool:
         names = self.atoms.within(variables_of(polynomials))
         return any(self.atoms.is_switching(a) and self.system.is_abrupt(a) for a in names)
@@ -88,7 +84,7 @@ class Sliding:
     def breaks(self, p: Polynomial) -> str | None:
         """Return a variable through which p may fail to vanish, though it does in each branch."""
         names = self.variables([p])
-        is_safe = not names or (self._is_affine(p, names) and not self._has_switch([p]))
+        is_safe = not names or (self.system.is_affine(p, names) and not self._has_switch([p]))
         return None if is_safe else names[0]
 
     def refuse(self, quantities: Iterable[Polynomial], option: str) -> None:
@@ -130,8 +126,8 @@ class Sliding:
             rates = self._rates(equation.value if isinstance(equation, Rule) else p)
             if rates and not self._survives_sliding(p, rates):
                 found.append((rates[0], equation.place))
-        for name, place in found:
-            raise _refusal(name, place)
+        if found:
+            raise _refusal(*found[0])
 
     def _survives_sliding(self, equation: Polynomial, rates: Sequence[str]) -> bool:
         """Tell whether an equation that reads these rates holds for their convex combinations.
@@ -143,7 +139,7 @@ class Sliding:
         if len(given) == 1 and self._has_switch([equation]):
             return True
         factors = (slope for v, slope in equation.gradient().items() if v in rates)
-        return self._is_affine(equation, rates) and not self._has_switch(factors)
+        return self.system.is_affine(equation, rates) and not self._has_switch(factors)
 
     def possibly(self, condition: Condition) -> Condition:
         """Return a condition whose normal form holds in some branch wherever this one holds."""
@@ -206,16 +202,11 @@ class Sliding:
             for name in names:
                 top, bottom = sides(jets.normal(Polynomial.variable(name)))
                 values[name] = bottom + share * (top - bottom)
-            tangent = mapped(all_of(case), lambda p: _settled(jets, p, values))
+            moved = mapped(all_of(case), lambda p: atoms.substitute(p, values))
+            tangent = mapped(moved, lambda p: p if atoms.numerator(p) else ZERO)
             attracts = Constraint(edge, "="), Constraint(-down, ">"), Constraint(up, ">")
             lasts = (all_of(map(inside, part)) for part in cases(self.system.domain))
             yield all_of([*attracts, tangent, Junction("or", tuple(lasts))])
-
-
-def _settled(jets: Jets, p: Polynomial, values: dict[str, Polynomial]) -> Polynomial:
-    """Substitute these values, and return 0 if the denominators then cancel to that."""
-    value = jets.atoms.substitute(p, values)
-    return value if jets.atoms.numerator(value) else ZERO
 
 
 def _refusal(name: str, place: Place | None) -> InputError:

@@ -21,6 +21,7 @@ from liepost.dynamics.sliding import Sliding
 from liepost.dynamics.system import Jump, PolynomialSystem, Rule
 from liepost.errors import InputError, Place
 from liepost.language.notation import Notation
+from liepost.language.notes import assuming
 from liepost.language.symbols import Symbols
 
 
@@ -89,6 +90,12 @@ class Dynamics:
         """What solving the equations divided by."""
         return [c.polynomial for _, c in self.solving_conditions if c.relation == "!="]
 
+    @property
+    def standing(self) -> list[Constraint]:
+        """The assumptions on constants, less equations between several: those are initial data."""
+        assumed = self.system.assumed
+        return [c for c in assumed if c.relation != "=" or len(c.polynomial.variables) == 1]
+
     def require(self, takes: Feature, job: str) -> None:
         """Raise an `InputError` if the system has a feature that a further job does not take."""
         refuse_written(self.system, takes, job)
@@ -97,11 +104,8 @@ class Dynamics:
     @cached_property
     def edges(self) -> list[Constraint]:
         """The constraints that fail where a formula is defined and not analytic."""
-        return [
-            c.regular
-            for c in edges_of(self.written_conditions)
-            if self.system.needed(c) != c.defined
-        ]
+        edges = edges_of(self.written_conditions)
+        return [c.regular for c in edges if self.system.needed(c) != c.defined]
 
     def atoms_for_templates(self) -> list[str]:
         """Return the equations' smooth varying atoms, or none if many are denominators."""
@@ -109,6 +113,9 @@ class Dynamics:
         varying = [a for a in varying if not (self.is_hybrid and self.system.is_abrupt(a))]
         are_few = len(self.atoms.denominators(varying)) <= tuning.TEMPLATE_MOST_DENOMINATORS
         return varying if are_few else []
+
+    def ideal(self, generators: Iterable[Polynomial]) -> Ideal:
+        return Ideal(generators, self.order, self.backend)
 
     def identities(self, names: Iterable[str] | None = None) -> Ideal:
         """Return the ideal of the relations of these atoms, by default of all that are involved."""
@@ -132,8 +139,7 @@ class Dynamics:
             texts = [c.written(self.notation) for c in short]
             if len(short) < len(added):
                 texts.append("long equations that 'complete' prints")
-            equations = ", ".join(texts)
-            notes.append(f"the system was completed with {equations}")
+            notes.append(f"the system was completed with {', '.join(texts)}")
         return notes
 
     def _assumed(self, more_atoms: Iterable[str], regular: bool) -> Iterator[Constraint]:
@@ -158,11 +164,9 @@ class Dynamics:
 
     def assuming(self, constraints: Iterable[Constraint]) -> list[str]:
         """Return a note that states these constraints, and what is assumed of the constants."""
-        assumed = self.system.assumed
-        stated = [c for c in assumed if c.relation != "=" or len(c.polynomial.variables) == 1]
-        stated += (c for c in constraints if not holds_in_each_branch(c, self.atoms))
-        texts = dict.fromkeys(map(self.notation.constraint, strongest(stated)))
-        return [f"assuming {', '.join(texts)}"] if texts else []
+        stated = (c for c in constraints if not holds_in_each_branch(c, self.atoms))
+        texts = dict.fromkeys(map(self.notation.constraint, strongest([*self.standing, *stated])))
+        return [assuming(", ".join(texts))] if texts else []
 
     def check_template(self, entries: Mapping[str, Polynomial], option: str) -> None:
         """Raise an `InputError` for an entry that has no derivative along every run."""

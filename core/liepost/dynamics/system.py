@@ -3,7 +3,7 @@
 The translation makes this value once. Solving its equations then gives the `Dynamics`.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from math import inf
@@ -85,6 +85,11 @@ class PolynomialSystem:
         """The model's source, for an error that no single line causes."""
         return Place(self.model.source)
 
+    @property
+    def start(self) -> dict[str, Polynomial]:
+        """The value of each independent variable at the origin."""
+        return dict(zip(self.independent, self.origin, strict=True))
+
     @cached_property
     def solved(self) -> list[Rule]:
         return [e for e in self.written if isinstance(e, Rule)]
@@ -96,10 +101,13 @@ class PolynomialSystem:
     @property
     def equations(self) -> list[Polynomial]:
         """The left side minus the right of each equation that is no datum, in the model's order."""
-        return [
-            self.variable(e.leader) - e.value if isinstance(e, Rule) else e.polynomial
-            for e in self.written
-        ]
+        return [self.equation(e).polynomial for e in self.written]
+
+    def equation(self, stated: Rule | Constraint) -> Constraint:
+        """Return the equation with all its terms on the left."""
+        if isinstance(stated, Constraint):
+            return stated
+        return Constraint(self.variable(stated.leader) - stated.value, "=", stated.place)
 
     def equation_polynomials(self) -> list[Polynomial]:
         """Return the right sides of the solved equations, and the unsolved equations."""
@@ -114,6 +122,27 @@ class PolynomialSystem:
             return []
         more = (c.polynomial for condition in conditions for c in constraints_in(condition))
         return self.atoms.within(variables_of([*polynomials, *more]))
+
+    def unknowns_in(self, *polynomials: Polynomial) -> set[str]:
+        """Return the functions and derivatives in these polynomials, inside their atoms too."""
+        return self.atoms.leaves(variables_of(polynomials)) & self.symbols.derivatives.keys()
+
+    def functions_in(self, polynomials: Iterable[Polynomial]) -> set[str]:
+        return {self.symbols.derivatives[v].function for v in self.unknowns_in(*polynomials)}
+
+    def inside_atoms(self, p: Polynomial) -> set[str]:
+        """Return the ordinary variables in the arguments of the polynomial's atoms."""
+        return self.atoms.leaves(self.atoms.within(p.variables))
+
+    def is_affine(self, p: Polynomial, names: Collection[str]) -> bool:
+        """Tell whether p has at most degree 1 in these variables together."""
+        is_outside = self.inside_atoms(p).isdisjoint(names)
+        return is_outside and all(sum(v in names for v in m) <= 1 for m in p.terms)
+
+    def slope(self, p: Polynomial, name: str) -> Polynomial | None:
+        """Return the variable's coefficient, or None unless p has degree 1 in it."""
+        layers = p.coefficients_in(name)
+        return layers[1] if len(layers) == 2 and name not in self.inside_atoms(p) else None
 
     def sign_of(self, p: Polynomial) -> int | None:
         """Return 1 or -1, if the assumptions on the constants show it for every state."""

@@ -20,6 +20,7 @@ from liepost.atoms.identities import identities, signs
 from liepost.atoms.solving import Step, solve_through_atoms, tower
 from liepost.differential.assumptions import decided
 from liepost.differential.division import vanishes_on
+from liepost.differential.taylor import ExactTaylor
 from liepost.dynamics.solved import Dynamics
 from liepost.errors import UndefinedError
 
@@ -51,10 +52,20 @@ class Branch:
     inequalities: list[Constraint] = field(default_factory=list)
     atoms: list[str] = field(default_factory=list)
     provisos: list[Condition] = field(default_factory=list)
+    _known: dict[str, Polynomial] = field(default_factory=dict, init=False, compare=False)
 
     @cached_property
-    def _known(self) -> dict[str, Polynomial]:
-        return {}
+    def taylor(self) -> ExactTaylor:
+        return ExactTaylor(self.dynamics.jets, self.value)
+
+    @cached_property
+    def transcendentals(self) -> set[str]:
+        """The transcendental atoms in the equations."""
+        return set(filter(self.dynamics.atoms.is_transcendental, variables_of(self.equations)))
+
+    @property
+    def constraints(self) -> list[Constraint]:
+        return [*(Constraint(p, "=") for p in self.equations), *self.inequalities]
 
     def value(self, name: str) -> Polynomial:
         """Return the variable's value at the origin, in terms of the free symbols."""
@@ -78,7 +89,7 @@ class Branch:
         return self.reduced(self.dynamics.backend.ring.substitute(polynomials, changed))
 
     def reduced(self, values: Sequence[Polynomial]) -> list[Polynomial]:
-        """Normal forms of values at the origin, which may hold atoms that the branch does not."""
+        """Return normal forms of values at the origin, even with atoms that the branch lacks."""
         names = self.dynamics.system.atoms_in(values)
         ideal = self._near(variables_of(values)) if self.ideal.generators else self.ideal
         if names and not set(self.atoms).issuperset(names):
@@ -93,7 +104,7 @@ class Branch:
 
     @cached_property
     def ideal(self) -> Ideal:
-        return Ideal(self.equations + self.relations, self.dynamics.order, self.dynamics.backend)
+        return self.dynamics.ideal(self.equations + self.relations)
 
     @cached_property
     def tower(self) -> list[Step] | None:
@@ -115,9 +126,7 @@ class Branch:
     @cached_property
     def _core(self) -> Ideal:
         kept = (p for p in self.ideal.generators if p not in self._reciprocals)
-        return (
-            Ideal(kept, self.ideal.order, self.ideal.backend) if self._reciprocals else self.ideal
-        )
+        return self.dynamics.ideal(kept) if self._reciprocals else self.ideal
 
     def _near(self, names: set[str]) -> Ideal:
         """Return the ideal without some equations that these variables do not depend on."""
@@ -134,7 +143,7 @@ class Branch:
             if variable in names:
                 names = names | equation.variables
                 kept.append(equation)
-        return Ideal(kept, self.dynamics.order, self.dynamics.backend)
+        return self.dynamics.ideal(kept)
 
     def restricted(self, more: Iterable[Polynomial] = (), may_rewrite: bool = True) -> list[Branch]:
         """Return the branches into which this one falls when further equations hold."""
@@ -161,9 +170,7 @@ class Branch:
         if FALSE in branch.provisos:
             return []
         if alternatives := _split(branch.equations, dynamics):
-            return [
-                b for case in alternatives for b in replace(branch, equations=case).restricted()
-            ]
+            return [b for own in alternatives for b in replace(branch, equations=own).restricted()]
         if branch.is_large:
             return [branch]
         if branch._core.is_whole_ring:
@@ -171,7 +178,7 @@ class Branch:
         if branch.tower is None and may_rewrite:
             spare = [p for p in branch.equations if p in branch._reciprocals]
             others = (p for p in branch.equations if p not in spare)
-            basis = Ideal(others, dynamics.order, dynamics.backend).basis + spare
+            basis = dynamics.ideal(others).basis + spare
             return replace(branch, equations=basis).restricted(may_rewrite=False)
         return [branch]
 
@@ -188,6 +195,7 @@ def _split(equations: list[Polynomial], dynamics: Dynamics) -> list[list[Polynom
 def _solutions(
     equations: list[Polynomial], dynamics: Dynamics, failures: list[str]
 ) -> Iterator[tuple[dict[str, Polynomial], list[Polynomial]]]:
+    """Yield values and the irreducible equations that remain, for each choice of factors."""
     try:
         values, rest = solve_through_atoms(equations, dynamics.atoms, dynamics.order)
     except UndefinedError as error:
@@ -204,7 +212,7 @@ def _solutions(
 
 
 def equations_of(case: Sequence[Constraint]) -> list[Polynomial]:
-    """The stated equations, and each p with both p >= 0 and p <= 0."""
+    """Return the stated equations, and each p with both p >= 0 and p <= 0."""
     weak = dict.fromkeys(c.polynomial / c.polynomial.content for c in case if c.relation == ">=")
     return equations_in(case) + [p for p in weak if -p in weak]
 

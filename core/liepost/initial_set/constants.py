@@ -9,6 +9,7 @@ from liepost.algebra.polynomial import Polynomial, variables_of
 from liepost.atoms.identities import are_all_relations_known, identities
 from liepost.atoms.relations import without_shifts
 from liepost.dynamics.solved import Dynamics
+from liepost.language.notes import assuming
 
 
 class Constants:
@@ -49,10 +50,8 @@ def with_identities(dynamics: Dynamics, locus: Locus) -> Locus | None:
     known, atoms = coefficient_identities(dynamics), dynamics.atoms
     if not any(locus.reduce(known)):
         return None
-    narrow, names = (
-        Locus([*locus.conditions, *known], locus.order, locus.backend),
-        variables_of(known),
-    )
+    narrow = Locus([*locus.conditions, *known], locus.order, locus.backend)
+    names = variables_of(known)
     # Every relation of analytic functions together generates a prime ideal.
     is_prime = all(map(atoms.is_transcendental, names)) and are_all_relations_known(atoms, names)
     return narrow if (is_prime and not locus.conditions) or narrow.is_irreducible else None
@@ -66,7 +65,7 @@ def used_equations(dynamics: Dynamics, locus: Locus) -> list[str]:
     """Return a note that states the assumed equations between constants that the locus uses."""
     several = [p for p in assumed_equations(dynamics) if len(p.variables) > 1]
     used = [dynamics.notation.equation(p) for p in several if not any(locus.reduce([p]))]
-    return [f"assuming {', '.join(used)}"] if used else []
+    return [assuming(", ".join(used))] if used else []
 
 
 def assumed_locus(dynamics: Dynamics) -> Locus:

@@ -12,8 +12,9 @@ from liepost.algebra.conditions import Constraint
 from liepost.algebra.factoring import factors
 from liepost.algebra.polynomial import ONE, ZERO, Polynomial
 from liepost.algebra.roots import real_roots, univariate
-from liepost.atoms.enclosures import BallPoint, enclosed_signs
+from liepost.atoms.enclosures import BallPoint
 from liepost.atoms.table import Atoms
+from liepost.differential.division import Division
 from liepost.dynamics.solved import Dynamics
 from liepost.errors import UndefinedError
 from liepost.initial_set.problem import Problem
@@ -43,8 +44,7 @@ def forced_values(dynamics: Dynamics, names: Sequence[str]) -> Forced:
 
 
 def _sign(dynamics: Dynamics, p: Polynomial) -> int | None:
-    enclosed = enclosed_signs([p], dynamics.atoms, dynamics.backend)[0]
-    return enclosed or dynamics.system.sign_of(p) if p else 0
+    return Division(dynamics.system, dynamics.backend).signs([p])[0] if p else 0
 
 
 def _put(atoms: Atoms, values: dict[str, Polynomial], p: Polynomial) -> Polynomial:
@@ -62,7 +62,7 @@ def _solutions(dynamics: Dynamics, known: Forced, rest: list[Constraint]) -> Ite
     for p in sorted(equations, key=lambda p: len(atoms.leaves(p.variables))):
         leaves = atoms.leaves(p.variables)
         unknowns = {v for v in leaves if not is_constant(v)} or leaves
-        outside = unknowns - atoms.leaves(atoms.within(p.variables))
+        outside = unknowns - dynamics.system.inside_atoms(p)
         for name in dynamics.order.descending(leaves if len(leaves) == 1 else outside):
             if (roots := _roots(dynamics, p, name, len(unknowns) == 1)) is None:
                 continue
@@ -85,7 +85,7 @@ def _roots(
     Linear and quadratic equations have formulas. Other roots are isolated, and rounded to doubles.
     """
     atoms = dynamics.atoms
-    if name in atoms.leaves(atoms.within(p.variables)):
+    if name in dynamics.system.inside_atoms(p):
         return [(Polynomial.constant(x), False) for x in _bisected(dynamics, p, name)] or None
     match p.coefficients_in(name):
         case [b, a] if _sign(dynamics, a) or _sign(dynamics, b):

@@ -14,21 +14,18 @@ _RADIUS = Fraction(1, 2**tuning.REAL_POINT_BITS)
 
 def _inverse(rows: Sequence[Mapping[str, float]]) -> dict[str, list[float]] | None:
     """Choose one unknown for each row, and invert that square matrix by Gauss-Jordan steps."""
-    left, size = [dict(row) for row in rows], len(rows)
-    right, pivots = [[float(i == j) for j in range(size)] for i in range(size)], []
+    names, size, pivots = list(rows[0]), len(rows), []
+    matrix = [[*r.values(), *(float(i == j) for j in range(size))] for i, r in enumerate(rows)]
     for i in range(size):
-        name = max(left[i], key=lambda v: abs(left[i][v]), default="")
-        if not 1e-12 < abs(pivot := left[i].get(name, 0)) < 1e100:
+        k = max(range(len(names)), key=lambda k: abs(matrix[i][k]), default=None)
+        if k is None or not 1e-12 < abs(pivot := matrix[i][k]) < 1e100:
             return None
-        pivots.append(name)
-        row, own = {v: x / pivot for v, x in left[i].items()}, [x / pivot for x in right[i]]
-        for j in range(size):
-            factor = left[j][name]
-            left[j] = {v: x - factor * row[v] for v, x in left[j].items()}
-            right[j] = [x - factor * y for x, y in zip(right[j], own, strict=True)]
-        left[i], right[i] = row, own
-    is_finite = all(isfinite(x) for row in right for x in row)
-    return dict(zip(pivots, right, strict=True)) if is_finite else None
+        pivots.append(names[k])
+        top = [x / pivot for x in matrix[i]]
+        matrix = [[x - row[k] * y for x, y in zip(row, top, strict=True)] for row in matrix]
+        matrix[i] = top
+    inverse = {name: row[len(names) :] for name, row in zip(pivots, matrix, strict=True)}
+    return inverse if all(isfinite(x) for row in inverse.values() for x in row) else None
 
 
 def isolate(

@@ -6,15 +6,22 @@ from functools import cached_property
 from textwrap import shorten
 
 from liepost import tuning
-from liepost.algebra.conditions import TRUE, Condition, Constraint, all_of, cases, constraints_in
+from liepost.algebra.conditions import (
+    TRUE,
+    Case,
+    Condition,
+    Constraint,
+    all_of,
+    cases,
+    constraints_in,
+)
 from liepost.algebra.ideal import Ideal
 from liepost.algebra.interfaces import Radical
 from liepost.algebra.polynomial import ZERO, Polynomial, variables_of
 from liepost.algebra.template import Template
 from liepost.atoms.enclosures import is_number
 from liepost.differential.assumptions import NoInitialStateError
-from liepost.differential.leaders import derivatives_in
-from liepost.differential.taylor import ExactArithmetic, Taylor, factorials
+from liepost.differential.taylor import factorials
 from liepost.dynamics.solved import Dynamics
 from liepost.errors import InputError, UndefinedError, name_lines
 from liepost.initial_set.branches import Branch, Scope, branches_of
@@ -26,7 +33,7 @@ from liepost.initial_set.singularities import (
     check_origin,
     worst_singularity,
 )
-from liepost.language.symbols import Orders
+from liepost.language.symbols import Orders, shifted
 
 __all__ = ["NoInitialStateError", "Problem", "SingularStateError"]
 
@@ -75,7 +82,9 @@ class Problem:
         self.branches = [branch for branch in found if not is_visibly_empty(branch)]
         if not self.branches:
             raise worst.error(dynamics) if worst else self._no_state(stated, failures)
-        self.constant_atoms = self._constant_atoms()
+        # The constant atoms, such as cos(1), that the initial values bring in.
+        atoms = self.branches[0].atoms if len(self.branches) == 1 else []
+        self.constant_atoms = list(filter(dynamics.notation.is_constant, atoms))
         self.identities = dynamics.identities([*self._scope.atoms, *self.constant_atoms])
         self.notes = dynamics.notes(regular=is_regular) + remarks[:1]
         numbers = [a for a in self.constant_atoms if a != "pi" and is_number(a, dynamics.atoms)]
@@ -94,46 +103,34 @@ class Problem:
         return bool(self.singularity and self.singularity.extent >= Extent.STATED_EDGE)
 
     def _no_state(self, stated: Condition, failures: list[str]) -> InputError:
-        constraints = list(constraints_in(stated))
-        if not failures and len(constraints) <= tuning.CONFLICT_MOST_CONSTRAINTS:
-            constraints = self._culprits(stated) or constraints
-        places = [c.place for c in constraints] + [rule.place for rule in self.system.slices]
-        cause = (
-            failures[0] + " at the origin"
-            if failures
-            else f"the conditions in {name_lines(places)} conflict"
-        )
-        place = constraints[-1].place if constraints and not failures else None
-        place = place or self.system.place
-        dynamics = self.dynamics
-        divisors = [
-            c for c in dynamics.completion.assumed if derivatives_in(self.system, c.polynomial)
-        ]
+        system, constraints = self.system, list(constraints_in(stated))
+        if failures:
+            cause, place = f"{failures[0]} at the origin", system.place
+        else:
+            if len(constraints) <= tuning.CONFLICT_MOST_CONSTRAINTS:
+                constraints = list(self._culprits(stated)) or constraints
+            lines = name_lines([c.place for c in constraints] + [r.place for r in system.slices])
+            cause = f"the conditions in {lines} conflict"
+            place = (constraints[-1].place if constraints else None) or system.place
+        divisors = [c for c in self.dynamics.completion.assumed if system.unknowns_in(c.polynomial)]
         if not divisors:
             return NoInitialStateError(f"no initial state exists: {cause}", place)
-        needed = ", ".join(map(dynamics.notation.constraint, divisors))
-        given = variables_of(c.polynomial for c in constraints)
-        if any(
-            self.jets.value(v) is not None for v in given & self.system.symbols.derivatives.keys()
-        ):
+        needed = ", ".join(map(system.notation.constraint, divisors))
+        given = variables_of(c.polynomial for c in constraints) & system.symbols.derivatives.keys()
+        if any(self.jets.value(v) is not None for v in given):
             cause = f"{cause}, unless the data give a singular point, without {needed}"
             return SingularStateError(cause, place)
         return NoInitialStateError(f"no initial state exists with {needed}: {cause}", place)
 
-    def _culprits(self, stated: Condition) -> list[Constraint]:
+    def _culprits(self, stated: Condition) -> Case:
         """Return a minimal part of a conjunction that visibly has no solution."""
-        first, *others = cases(stated) or [()]
-        needed = list(first)
-        for constraint in () if others else first:
+        alternatives = cases(stated)
+        needed = alternatives[0] if len(alternatives) == 1 else ()
+        for constraint in needed:
             rest = tuple(c for c in needed if c is not constraint)
             if all(map(is_visibly_empty, branches_of(rest, self.dynamics, self._scope, []))):
-                needed = list(rest)
-        return [] if others else needed
-
-    def _constant_atoms(self) -> list[str]:
-        """Return the constant atoms, such as cos(1), that the initial values bring in."""
-        atoms = self.branches[0].atoms if len(self.branches) == 1 else []
-        return [name for name in atoms if self.dynamics.notation.is_constant(name)]
+                needed = rest
+        return needed
 
     def identities_near(self, polynomials: Sequence[Polynomial]) -> Ideal:
         """Return the atoms' identities, less those of absent denominators, which are costly."""
@@ -149,26 +146,14 @@ class Problem:
             return template
         return template.modulo(self.identities_near(template.elements))
 
-    @cached_property
-    def _tables(self) -> list[Taylor[Polynomial]]:
-        return [self.taylor(branch) for branch in self.branches]
-
-    def _table_of(self, branch: Branch) -> Taylor[Polynomial]:
-        return self._tables[[id(b) for b in self.branches].index(id(branch))]
-
-    def taylor(self, branch: Branch) -> Taylor[Polynomial]:
-        return Taylor(
-            self.jets, ExactArithmetic(self.backend.ring), lambda name: branch.value(name) or None
-        )
-
     def derivatives(
         self, polynomials: Sequence[Polynomial], orders: Orders
     ) -> list[list[Polynomial]]:
         """Return, for each branch, one derivative of the polynomials at the origin, reduced."""
         scale = factorials(orders)
         return [
-            branch.reduced([(table.coefficient(p, orders) or ZERO) * scale for p in polynomials])
-            for branch, table in zip(self.branches, self._tables, strict=True)
+            branch.reduced([branch.taylor.term(p, *orders) * scale for p in polynomials])
+            for branch in self.branches
         ]
 
     def first_not_vanishing(self, polynomials: Sequence[Polynomial]) -> int | None:
@@ -178,25 +163,16 @@ class Problem:
 
     def stays_in_domain(self, point: RealPoint) -> bool:
         """Tell whether the solution from this point certainly stays in the domain for a while."""
-        table = self._table_of(point.branch)
-        is_ode = len(self.system.independent) == 1
-        orders = (
-            [(k,) for k in range(tuning.DOMAIN_ORDERS_AT_BOUNDARY)]
-            if is_ode
-            else [self.system.symbols.no_orders]
-        )
+        branch, symbols = point.branch, self.system.symbols
+        count = tuning.DOMAIN_ORDERS_AT_BOUNDARY if len(symbols.independent) == 1 else 1
+        orders = [shifted(symbols.no_orders, 0, k) for k in range(count)]
 
-        def holds(constraint: Constraint) -> bool:
-            if self._switches(constraint):
+        def holds(c: Constraint) -> bool:
+            if self._switches(c) or not c.allows(point.sign(branch.evaluate(c.polynomial))):
                 return False
-            if self.system.is_fixed(constraint.polynomial):
-                return constraint.allows(point.sign(point.branch.evaluate(constraint.polynomial)))
-            signs = (
-                point.sign(table.coefficient(constraint.polynomial, k) or ZERO) for k in orders
-            )
-            first = next((sign for sign in signs if sign != 0), None)
-            at_start = point.sign(point.branch.evaluate(constraint.polynomial))
-            return constraint.allows(first) and constraint.allows(at_start)
+            signs = (point.sign(branch.taylor.term(c.polynomial, *k)) for k in orders)
+            first = (sign for sign in signs if sign != 0)
+            return self.system.is_fixed(c.polynomial) or c.allows(next(first, None))
 
         for case in cases(self.domain):
             with suppress(UndefinedError):
@@ -242,16 +218,15 @@ class Problem:
         # On the boundary: the first derivative that is not identically 0 must point inwards.
         inside = (p for p in real_points(branch) if p.is_admissible(strictly=True))
         with suppress(UndefinedError):
-            return any(self.stays_in_domain(p) and self._is_generic(p, varying) for p in inside)
+            return any(
+                self.stays_in_domain(point) and all(_is_generic(point, c) for c in varying)
+                for point in inside
+            )
         return False
 
-    def _is_generic(self, point: RealPoint, constraints: list[Constraint]) -> bool:
-        table = self._table_of(point.branch)
-        for constraint in constraints:
-            series = (
-                table.coefficient(constraint.polynomial, (k,))
-                for k in range(tuning.DOMAIN_ORDERS_AT_BOUNDARY)
-            )
-            if not point.sign(next(filter(None, series), ZERO)):
-                return False
-        return True
+
+def _is_generic(point: RealPoint, constraint: Constraint) -> bool:
+    """Tell whether the leading term of the constraint's series is not 0 at the point."""
+    orders = range(tuning.DOMAIN_ORDERS_AT_BOUNDARY)
+    series = (point.branch.taylor.term(constraint.polynomial, k) for k in orders)
+    return bool(point.sign(next(filter(None, series), ZERO)))

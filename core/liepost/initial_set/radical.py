@@ -3,8 +3,6 @@
 from dataclasses import replace
 from fractions import Fraction
 
-from liepost.algebra.conditions import Constraint
-from liepost.algebra.ideal import Ideal
 from liepost.algebra.interfaces import Radical
 from liepost.algebra.matrices import is_positive_semidefinite
 from liepost.algebra.polynomial import ONE, Polynomial, powers, variables_of
@@ -23,9 +21,8 @@ def _all_components_meet_generic_fibres(branch: Branch) -> bool:
 
     By Krull's theorem k equations have no component of codimension above k.
     """
-    dynamics = branch.dynamics
-    ideal = Ideal(branch.equations, dynamics.order, dynamics.backend)
-    steps = tower(branch.equations, dynamics.order)
+    ideal = branch.dynamics.ideal(branch.equations)
+    steps = tower(branch.equations, ideal.order)
     if steps is None:
         return ideal.codimension_exceeds(len(variables_of(branch.equations)) - 1)
     for variable, equation in steps if len(steps) > 1 else ():
@@ -44,13 +41,11 @@ def doubt(branch: Branch) -> str | None:
     """
     atoms = branch.dynamics.atoms
     arguments = atoms.leaves(filter(atoms.is_transcendental, branch.atoms))
-    constrained = variables_of(branch.equations)
     if (
         not are_all_relations_known(atoms, branch.atoms)
-        or any(map(atoms.is_transcendental, constrained))
+        or branch.transcendentals
         or arguments & branch.later.keys()
-        or (arguments and any(arguments & {step.variable} for step in branch.tower or ()))
-        or (arguments and branch.tower is None)
+        or (arguments and (branch.tower is None or any(v in arguments for v, _ in branch.tower)))
     ):
         return "the initial values of elementary functions may satisfy further relations"
     if not (branch.equations or branch.inequalities):
@@ -59,9 +54,7 @@ def doubt(branch: Branch) -> str | None:
         return "the initial values of the many roots and denominators may satisfy further relations"
     if _all_components_meet_generic_fibres(branch):
         for fibre in fibres(branch):
-            inside = (
-                any(p.is_admissible(strictly=True) for p in points) for points in fibre.components
-            )
+            inside = (any(p.is_admissible(strictly=True) for p in c) for c in fibre.components)
             if fibre.is_generic and all(inside):
                 return None
     hint = f"try {option('radical', 'real')}"
@@ -95,10 +88,8 @@ def _real_consequences(branch: Branch) -> list[Polynomial]:
 
 
 def is_visibly_empty(branch: Branch) -> bool:
-    dynamics = branch.dynamics
-    constraints = [Constraint(p, "=") for p in branch.equations] + branch.inequalities
+    dynamics, constraints, tied = branch.dynamics, branch.constraints, branch.transcendentals
     signs = enclosed_signs([c.polynomial for c in constraints], dynamics.atoms, dynamics.backend)
-    tied = set(filter(dynamics.atoms.is_transcendental, variables_of(branch.equations)))
     nonzero = (c.polynomial for c in branch.inequalities if tied and c.relation != ">=")
     return (
         any(sign and not c.allows(sign) for c, sign in zip(constraints, signs, strict=True))
@@ -122,11 +113,10 @@ def radical_of(branch: Branch, kind: Radical, notes: list[str]) -> list[Branch]:
         if len(part.equations) <= (kind == "complex") or doubt(part) is None:
             result.append(part)
             continue
-        basis = Ideal(part.equations, dynamics.order, dynamics.backend).basis
+        basis = dynamics.ideal(part.equations).basis
         try:
             basis = dynamics.backend.groebner.radical(basis, dynamics.order.variables(basis), kind)
         except UnsupportedError as error:
             notes.append(f"the {kind} radical was only approximated: {error}")
-        basis = Ideal(basis, dynamics.order, dynamics.backend).basis
-        result += replace(part, equations=basis).restricted()
+        result += replace(part, equations=dynamics.ideal(basis).basis).restricted()
     return result

@@ -187,7 +187,7 @@ def _fibre(
 ) -> Fibre | None:
     """Solve the equations at these free values, by a primitive element (the shape lemma)."""
     dynamics, random = branch.dynamics, random_source(seed)
-    ideal = Ideal((p.substitute(free) for p in branch.equations), dynamics.order, dynamics.backend)
+    ideal = dynamics.ideal(p.substitute(free) for p in branch.equations)
     count = _solution_count(ideal, unknowns)
     if not count:
         return None
@@ -213,30 +213,22 @@ def _fibre(
     return Fibre(components, max(found.values()) == 1 and generic in (None, count))
 
 
-def _unknowns(branch: Branch) -> list[str]:
+def _unknowns(ideal: Ideal) -> list[str]:
     """Return the variables that the equations determine once all others have values."""
-    order = branch.dynamics.order
-    if (steps := tower(branch.equations, order)) is not None:
-        return [step.variable for step in steps]
-    basis = Ideal(branch.equations, order, branch.dynamics.backend).basis
-    supports = [set(order.leading(g)) for g in basis]
+    names = ideal.order.variables(ideal.basis)
+    supports = [set(ideal.order.leading(g)) for g in ideal.basis]
     free: set[str] = set()
-    for name in reversed(order.variables(basis)):
+    for name in reversed(names):
         if not any(support <= free | {name} for support in supports):
             free.add(name)
-    return [name for name in order.variables(basis) if name not in free]
-
-
-def _has_transcendental_equation(branch: Branch) -> bool:
-    return any(map(branch.dynamics.atoms.is_transcendental, variables_of(branch.equations)))
+    return [name for name in names if name not in free]
 
 
 def _guesses(
     branch: Branch, near: dict[str, float] | None
 ) -> Iterator[tuple[int, dict[str, Fraction]]]:
     """Yield numbered guesses of the coordinates: simple numbers first, or ever closer to `near`."""
-    atoms = branch.dynamics.atoms
-    stated = [*(Constraint(p, "=") for p in branch.equations), *branch.inequalities]
+    atoms, stated = branch.dynamics.atoms, branch.constraints
     plain = [c for c in stated if not any(map(atoms.is_transcendental, c.polynomial.variables))]
     used = variables_of(c.polynomial for c in plain).union(branch.atoms, near or ())
     used |= _coordinates_in(branch, branch.equations)
@@ -258,15 +250,17 @@ def _guesses(
 
 def fibres(branch: Branch, near: dict[str, float] | None = None) -> Iterator[Fibre]:
     """Yield the fibres above a few choices of the free symbols, if the equations are algebraic."""
-    if _has_transcendental_equation(branch):
+    if branch.transcendentals:
         return
-    if branch.is_large and tower(branch.equations, branch.dynamics.order) is None:
+    if (steps := tower(branch.equations, branch.dynamics.order)) is not None:
+        unknowns = [step.variable for step in steps]
+        generic = prod(len(p.coefficients_in(v)) - 1 for v, p in steps)
+        if generic > tuning.REAL_POINT_MOST_SOLUTIONS:
+            return
+    elif branch.is_large:
         return
-    unknowns = _unknowns(branch)
-    steps = tower(branch.equations, branch.dynamics.order)
-    generic = None if steps is None else prod(len(p.coefficients_in(v)) - 1 for v, p in steps)
-    if generic and generic > tuning.REAL_POINT_MOST_SOLUTIONS:
-        return
+    else:
+        unknowns, generic = _unknowns(branch.dynamics.ideal(branch.equations)), None
     for attempt, guess in _guesses(branch, near):
         free = {v: Polynomial.constant(x) for v, x in guess.items() if v not in unknowns}
         if fibre := _fibre(branch, free, unknowns, generic, attempt):
@@ -316,5 +310,5 @@ def _enclosed_points(branch: Branch, near: dict[str, float] | None) -> Iterator[
 def real_points(branch: Branch, near: dict[str, float] | None = None) -> Iterator[RealPoint]:
     """Yield points that are proved to lie in the branch. `near` only guides the choice."""
     points = (p for fibre in fibres(branch, near) for part in fibre.components for p in part)
-    found = _enclosed_points(branch, near) if _has_transcendental_equation(branch) else points
+    found = _enclosed_points(branch, near) if branch.transcendentals else points
     yield from (point for point in found if point.is_admissible())

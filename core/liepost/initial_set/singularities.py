@@ -48,28 +48,24 @@ class Singularity(NamedTuple):
 
     def error(self, dynamics: Dynamics) -> SingularStateError:
         place = self.regular.place or dynamics.system.place
-        return SingularStateError(
-            self.reason(dynamics), place, "leave such states out with 'assume'"
-        )
+        hint = "leave such states out with 'assume'"
+        return SingularStateError(self.reason(dynamics), place, hint)
 
 
 def check_origin(dynamics: Dynamics, is_regular: bool) -> None:
     """Raise an error if the independent variables alone make the origin singular, as for y/x."""
-    system, atoms = dynamics.system, dynamics.atoms
-    origin = dict(zip(system.independent, system.origin, strict=True))
+    system, atoms, origin = dynamics.system, dynamics.atoms, dynamics.system.start
     for condition in dynamics.side_conditions:
         regular = condition.regular
         if origin.keys().isdisjoint(atoms.leaves(regular.polynomial.variables)):
             continue
-        needed = dynamics.system.needed(condition, is_regular)
+        needed = system.needed(condition, is_regular)
         if decided(needed, lambda p: atoms.substitute(p, origin)) == FALSE:
             point = ", ".join(f"{x} = {dynamics.notation.write(p)}" for x, p in origin.items())
-            raise SingularStateError(
-                f"{point} is a singular point: the formulas need "
-                f"{dynamics.notation.constraint(regular)}",
-                regular.place or system.place,
-                "give the data at another point",
-            )
+            stated = dynamics.notation.constraint(regular)
+            cause = f"{point} is a singular point: the formulas need {stated}"
+            hint = "give the data at another point"
+            raise SingularStateError(cause, regular.place or system.place, hint)
 
 
 def _bound(branch: Branch, case: Case) -> tuple[set[str], set[str]]:

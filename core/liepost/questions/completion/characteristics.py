@@ -144,7 +144,7 @@ def characteristics(
         *arguments.quantities(system, value, "value").values(),
     ]
     refuse_written(system, Feature.SMOOTH, "characteristics", given)
-    if len(given) != 2 or system.atoms.leaves(variables_of(given)) & {*system.symbols.derivatives}:
+    if len(given) != 2 or system.unknowns_in(*given):
         axes = " and ".join(system.independent)
         raise InputError(f"give one boundary curve and one value, in terms of {axes}")
     coordinates = [

@@ -22,9 +22,8 @@ def _free_data(origin: Jets) -> Iterator[str]:
     symbols = origin.symbols
     leaders: dict[str, list[tuple[int, ...]]] = {f: [] for f in symbols.functions}
     for rule in origin.rules:
-        leaders[rule.leader.function].append(
-            tuple(k + (i in rule.zeroed) for i, k in enumerate(rule.leader.orders))
-        )
+        function, orders = rule.leader
+        leaders[function].append(tuple(k + (i in rule.zeroed) for i, k in enumerate(orders)))
     for function, own in leaders.items():
         # Past these orders, nothing changes in any direction.
         bounds = [max((orders[i] for orders in own), default=0) for i in symbols.directions]
@@ -69,8 +68,7 @@ def _with_data(dynamics: Dynamics, proved: Completed, needed: list[str]) -> Comp
         witness = unmet if needed else error.cause
         return replace(undecided, status="refuted", consistent=False, witness=witness)
     # An equation such as exp(c) = c may have no real solution, and nothing has shown that so far.
-    names = variables_of(p for branch in problem.branches for p in branch.equations)
-    is_plain = not needed and not any(map(system.atoms.is_transcendental, names))
+    is_plain = not needed and not any(branch.transcendentals for branch in problem.branches)
     is_real = is_plain or any(next(real_points(branch), None) for branch in problem.branches)
     return proved if is_real else unknown
 
@@ -85,13 +83,8 @@ def _completed(dynamics: Dynamics, added: list[str]) -> Completed:
     if implicit and not (completion.closed and len(dynamics.symbols.independent) == 1):
         return result
     origin = dynamics.jets.origin
-    result = replace(
-        result,
-        status="proved",
-        consistent=True,
-        parametric=origin.parametric(),
-        free=list(_free_data(origin)),
-    )
+    parametric, free = origin.parametric(), list(_free_data(origin))
+    result = replace(result, status="proved", consistent=True, parametric=parametric, free=free)
     if _may_have_no_state(dynamics):
         return _with_data(dynamics, result, [*implicit, *corners])
     return result

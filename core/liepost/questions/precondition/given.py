@@ -5,7 +5,7 @@ Equations fix values, also inside atoms. Inequalities rule out factors.
 
 from collections.abc import Sequence
 
-from liepost.algebra.conditions import TRUE, Condition, Constraint, all_of, conjuncts, equations_in
+from liepost.algebra.conditions import Condition, Constraint, all_of, conjuncts, equations_in
 from liepost.algebra.factoring import factors
 from liepost.algebra.ideal import Ideal
 from liepost.algebra.interfaces import Radical
@@ -24,47 +24,40 @@ class Given:
     def __init__(self, dynamics: Dynamics, conditions: Sequence[Condition]) -> None:
         self.dynamics, self.atoms, jets = dynamics, dynamics.atoms, dynamics.jets
         check_origin(dynamics, is_regular=True)
-        # An equation between several constants describes the model's own initial state.
-        assumed = [
-            c
-            for c in dynamics.system.assumed
-            if c.relation != "=" or len(c.polynomial.variables) == 1
-        ]
         solvable = [Constraint(p, "!=") for p in dynamics.divisors]
-        self.condition = all_of([*conditions, *assumed, *solvable])
+        self.condition = all_of([*conditions, *dynamics.standing, *solvable])
         parts = list(conjuncts(self.condition))
         certain = [part for part in parts if isinstance(part, Constraint)]
         self.is_plain = len(equations_in(certain)) == len(parts)
         if conditions:
             self.refuse_singular()
         self.equations = jets.normal_all(equations_in(certain))
-        self.values_and_rest = list(map(jets.at_origin, self.equations))
+        rest = list(map(jets.at_origin, self.equations))
         self._values: dict[str, Polynomial] = {}
         if self.atoms:
-            self._values, rest = solve_through_atoms(
-                self.values_and_rest, self.atoms, dynamics.order
-            )
-            fixed = [Polynomial.variable(v) - value for v, value in self._values.items()]
-            self.values_and_rest = fixed + rest
+            self._values, rest = solve_through_atoms(rest, self.atoms, dynamics.order)
+        self.values_and_rest = [Polynomial.variable(v) - p for v, p in self._values.items()] + rest
         self._signs = KnownSigns(c.mapped(self.at_origin) for c in certain if c.relation != "=")
 
     def at_origin(self, polynomial: Polynomial) -> Polynomial:
         value = self.dynamics.jets.at_origin(polynomial)
         return self.atoms.substitute(value, self._values) if self._values else value
 
-    def problem(self, more: Condition = TRUE, radical: Radical | None = None) -> Problem | None:
-        """Return the regular initial states that satisfy `more` too, or None if there is none."""
+    def _with(self, equations: Sequence[Polynomial]) -> Condition:
+        return all_of([self.condition, *(Constraint(p, "=") for p in equations)])
+
+    def problem(self, more: Sequence[Polynomial], radical: Radical | None = None) -> Problem | None:
+        """Return the regular initial states where `more` vanish too, or None if there is none."""
         try:
-            return Problem(self.dynamics, radical, all_of([self.condition, more]), regular=True)
+            return Problem(self.dynamics, radical, self._with(more), regular=True)
         except NoInitialStateError:
             return None
 
     def refuse_singular(self, claims: Sequence[Polynomial] = ()) -> None:
         """Raise an error if the givens and the claims name states that are not regular."""
-        wanted = all_of([self.condition, *(Constraint(p, "=") for p in claims)])
         try:
             if self.dynamics.edges:
-                Problem(self.dynamics, None, wanted)
+                Problem(self.dynamics, None, self._with(claims))
         except SingularStateError as error:
             hint = f"leave such states out with {option('given')}"
             raise SingularStateError(error.cause, error.place, hint) from None
@@ -88,9 +81,7 @@ class Given:
             if not more:
                 break
             ideal += self.dynamics.order.ascending(more)
-        if self.is_plain or self.problem(all_of(Constraint(p, "=") for p in ideal.basis)):
-            return ideal
-        return ideal + [ONE]
+        return ideal if self.is_plain or self.problem(ideal.basis) else ideal + [ONE]
 
     def not_implied(self, polynomials: Sequence[Polynomial]) -> list[Polynomial]:
         """Return those of the conditions that the givens alone do not show."""
@@ -98,7 +89,7 @@ class Given:
         known = self.dynamics.identities(names) + self.values_and_rest
         rest = known.non_members(polynomials)
         if rest and not (self.is_plain and all(p.degree <= 1 for p in self.values_and_rest)):
-            problem = self.problem(radical=None if self.is_plain else "real")
+            problem = self.problem([], None if self.is_plain else "real")
             rest = [p for p in rest if not problem or problem.first_not_vanishing([p]) is not None]
         # A basis restates the identities of the atoms, as cos(q)^2 = 1 beside sin(q) = 0.
         kept: list[Polynomial] = []

@@ -9,8 +9,8 @@ from liepost.errors import option
 from liepost.framework import arguments
 from liepost.framework.asking import Options, Task, ask
 from liepost.questions.certificates.claims import stated_claims
-from liepost.questions.precondition.conditions import conditions_for
 from liepost.questions.precondition.result import Precondition
+from liepost.questions.precondition.weakest import conditions_for
 from liepost.translate.system import System
 
 

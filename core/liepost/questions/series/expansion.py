@@ -5,16 +5,14 @@ from functools import partial
 from typing import NamedTuple
 
 from liepost.algebra.conditions import Constraint, cases
-from liepost.algebra.ideal import Ideal
 from liepost.algebra.interfaces import Radical
 from liepost.algebra.polynomial import Polynomial
 from liepost.atoms.identities import identities
 from liepost.differential.division import Division
 from liepost.differential.strata import on_slice
-from liepost.differential.taylor import Taylor
+from liepost.differential.taylor import ExactTaylor
 from liepost.dynamics.features import Feature
 from liepost.dynamics.solved import Dynamics
-from liepost.dynamics.system import PolynomialSystem
 from liepost.errors import InputError, UndefinedError
 from liepost.initial_set.branches import Branch
 from liepost.initial_set.problem import Problem
@@ -47,15 +45,12 @@ def expand(dynamics: Dynamics, order: int, radical: Radical | None) -> Expansion
 
 
 def _coefficients(
-    system: PolynomialSystem,
-    table: Taylor[Polynomial],
-    order: int,
-    tidy: Callable[[Polynomial], Polynomial],
+    table: ExactTaylor, order: int, tidy: Callable[[Polynomial], Polynomial]
 ) -> Coefficients:
-    found: Coefficients = {f: {} for f in system.functions}
+    found: Coefficients = {f: {} for f in table.symbols.functions}
     for total in range(order + 1):
         report(f"expanding: order {total}")
-        for word in orders_of_total(total, len(system.independent)):
+        for word in orders_of_total(total, len(table.symbols.independent)):
             for function, own in found.items():
                 if coefficient := table.coefficient(Polynomial.variable(function), word):
                     own[word] = tidy(coefficient)
@@ -70,9 +65,8 @@ def _shared_values(problem: Problem) -> tuple[Branch, list[Polynomial]]:
     dynamics, atoms = problem.dynamics, problem.dynamics.atoms
     first, *others = problem.branches
     if others:
-        values = {
-            v: p for v, p in first.values.items() if all(b.values.get(v) == p for b in others)
-        }
+        known = first.values.items()
+        values = {v: p for v, p in known if all(b.values.get(v) == p for b in others)}
         equations = [*dynamics.implicit, *(c.polynomial for c in dynamics.corners)]
     else:
         later = {v: p for v, p in first.later.items() if atoms.keys().isdisjoint({v, *p.variables})}
@@ -95,21 +89,18 @@ def _at_regular_point(problem: Problem, order: int) -> Expansion:
     taken = set(symbols.reserved)
 
     def with_symbols(p: Polynomial) -> Polynomial:
-        free = system.atoms.leaves(p.variables) & symbols.derivatives.keys()
-        for name in sorted(v for v in free if v not in renamed):
+        for name in sorted(system.unknowns_in(p) - renamed.keys()):
             taken.add(new := initial_name(symbols, name, taken))
             renamed[name] = Polynomial.variable(new)
             meaning[new] = on_slice(system, name, symbols.directions)
         return system.atoms.substitute(p, renamed)
 
-    constraints = Ideal(
-        equations if problem.dynamics.implicit else (), problem.order, problem.backend
-    )
+    constraints = problem.dynamics.ideal(equations if problem.dynamics.implicit else ())
 
     def tidy(p: Polynomial) -> Polynomial:
         return with_symbols(min(p, *constraints.remainders([p]), key=len))
 
-    coefficients = _coefficients(system, problem.taylor(branch), order, tidy)
+    coefficients = _coefficients(branch.taylor, order, tidy)
     notes = problem.notes + [
         f"the initial values satisfy {system.notation.equation(with_symbols(p))}" for p in equations
     ]
@@ -150,8 +141,7 @@ def _check_away_from_switches(branch: Branch) -> None:
         if name not in atoms:
             raise InputError(f"a series cannot take the input '{name}'", system.place)
         if not is_steady(name):
-            cause = f"the solution may start at the switch {name}"
-            raise InputError(cause, system.place, hint)
+            raise InputError(f"the solution may start at the switch {name}", system.place, hint)
     for jump in dynamics.jumps:
         if not all(any(map(fails_nearby, case)) for case in cases(jump.guard)):
             raise InputError("this jump may happen at the start", jump.place, hint)
@@ -173,7 +163,7 @@ def _at_singular_point(
     try:
         method = Frobenius(Division(system, dynamics.backend))
         table = method.table(method.solve(order))
-        coefficients = _coefficients(system, table, order, system.atoms.simplified)
+        coefficients = _coefficients(table, order, system.atoms.simplified)
     except (NotUniqueError, UndefinedError) as failure:
         is_undefined = isinstance(failure, UndefinedError)
         reason = "the equations are not analytic there" if is_undefined else str(failure)

@@ -12,16 +12,16 @@ from typing import NamedTuple
 
 from liepost import tuning
 from liepost.algebra.conditions import Case, Constraint, all_of, cases
-from liepost.algebra.polynomial import ONE, ZERO, Polynomial, variables_of
+from liepost.algebra.polynomial import ONE, Polynomial, variables_of
 from liepost.algebra.roots import real_roots, univariate
 from liepost.atoms.solving import inverted, solve_through_atoms
 from liepost.differential.division import Division
 from liepost.differential.index_reduction import signature, written_equations
-from liepost.differential.leaders import initial_of
 from liepost.differential.strata import on_slice
-from liepost.differential.taylor import ExactArithmetic, Taylor
+from liepost.differential.taylor import ExactTaylor
 from liepost.dynamics.completion import Completion
 from liepost.initial_set.branches import equations_of
+from liepost.language.notes import assuming
 from liepost.language.symbols import Derivative, fresh_name
 from liepost.questions.series.indicial import INDEX, Indicial, indicial_equation, last_whole_root
 from liepost.runtime.progress import report
@@ -90,23 +90,18 @@ class Frobenius:
         n = fresh_name("k" if "n" in system.symbols.reserved else "n", system.symbols.reserved)
         for factor, start in self.families.items():
             text = system.notation.write(factor.renamed({INDEX: n}))
-            notes.append(f"assuming {text} != 0 for each whole {n} >= {start}")
+            notes.append(assuming(f"{text} != 0 for each whole {n} >= {start}"))
         return notes
 
     def value(self, p: Polynomial, fit: Fit) -> Polynomial:
         return self.atoms.substitute(self.jets.at_origin(p), fit.values)
 
-    def table(self, fit: Fit) -> Taylor[Polynomial]:
-        return Taylor(
-            self.jets,
-            ExactArithmetic(self.jets.ring),
-            lambda v: self.value(Polynomial.variable(v), fit) or None,
-        )
+    def table(self, fit: Fit) -> ExactTaylor:
+        return ExactTaylor(self.jets, lambda name: self.value(Polynomial.variable(name), fit))
 
     def _unknowns(self, p: Polynomial) -> list[str]:
         """Return the derivatives at the origin that p holds, the highest first."""
-        names = self.atoms.leaves(p.variables) & self.symbols.derivatives.keys()
-        return self.division.order.descending(names)
+        return self.division.order.descending(self.system.unknowns_in(p))
 
     def _first_open(self, function: str, fit: Fit) -> int:
         """Return the order of the function's first derivative that the fit leaves open."""
@@ -123,7 +118,7 @@ class Frobenius:
             n, fit = waiting.pop()
             report(f"expanding at a singular point: order {n}")
             table = self.table(fit)
-            new = [table.coefficient(p, (n,)) or ZERO for p in self.equations]
+            new = [table.term(p, n) for p in self.equations]
             for settled in self._settled(fit._replace(pending=fit.pending + new)):
                 if indicial := self._continuation(settled, n, order, highest):
                     self.assumed += self._regular(settled, n)
@@ -166,18 +161,18 @@ class Frobenius:
         if found and not parts:
             needed = self.system.notation.equation(Polynomial.product(found))
             raise NotUniqueError(f"a power series fits only if {needed}")
-        parts = [f for f in parts if len(f.variables) > 1 or self._may_vanish(f)]
+        parts = [f for f in parts if len(f.variables) > 1 or real_roots(univariate(f))]
         fit = fit._replace(pending=[])
         self.assumed += (Constraint(f, "!=") for f in found if not self._unknowns(f))
         if len(parts) != 1:
             is_choice = len(self._unknowns(equation)) <= 1 or not parts
             return [fit._replace(pending=[f]) for f in parts] if is_choice else None
         for name in self._unknowns(parts[0]):
-            slope = initial_of(self.system, parts[0], self.symbols.derivatives[name])
-            if slope is not None and not self._unknowns(slope):
-                self.assumed += division.assumptions(slope, None)
-                root = division.quotient(-parts[0].coefficients_in(name)[0], slope)
-                return [self._with_value(fit, name, root)]
+            slope = self.system.slope(parts[0], name)
+            if slope and not self._unknowns(slope):
+                rule, needed = division.solve(parts[0], name, None)
+                self.assumed += needed
+                return [self._with_value(fit, name, rule.value)]
         if len(parts[0].variables) == 1 and parts[0].degree == 2 and name in parts[0].variables:
             c, b, a = univariate(parts[0])
             width = self.atoms.power(Polynomial.constant(b * b - 4 * a * c), ONE / 2)
@@ -188,18 +183,14 @@ class Frobenius:
         values = {v: self.atoms.substitute(p, {name: value}) for v, p in fit.values.items()}
         return fit._replace(values=values | {name: value})
 
-    def _may_vanish(self, factor: Polynomial) -> bool:
-        return bool(real_roots(univariate(factor)))
-
     def _continuation(self, fit: Fit, n: int, order: int, highest_datum: int) -> Indicial | None:
         """Return an indicial equation that shows the fit to be unique, or None if it is short."""
         known = {f: self._first_open(f, fit) for f in self.functions}
         function = min(known, key=known.__getitem__)
         lag = max(p.degree for p in self.equations) + tuning.SINGULAR_ORDERS_OF_PATIENCE
         if n > known[function] + lag:
-            raise self._undetermined(
-                self.symbols.name(Derivative(function, (known[function],))), fit, n
-            )
+            name = self.symbols.name(Derivative(function, (known[function],)))
+            raise self._undetermined(name, fit, n)
         if known[function] <= order:
             return None
         indicial = indicial_equation(self.dynamics, self.table(fit), self.equations, known, n)
@@ -225,9 +216,8 @@ class Frobenius:
         where = on_slice(self.system, name, {0})
         if any(name in self._unknowns(p) for p in fit.pending):
             return NotUniqueError(f"the equations could not be solved for {where}")
-        return NotUniqueError(
-            f"the data and the equations through order {order} do not determine {where}"
-        )
+        cause = f"the data and the equations through order {order} do not determine {where}"
+        return NotUniqueError(cause)
 
     def _assume_no_root(self, factor: Polynomial, start: int) -> None:
         """Assume that the factor has no whole root from `start` on, and merge single cases."""
@@ -244,7 +234,7 @@ class Frobenius:
         """Return the order, up to `most`, of the first term of p that is surely not 0."""
         table = self.table(fit)
         for k in range(most + 1):
-            term = self.atoms.simplified(table.coefficient(p, (k,)) or ZERO)
+            term = self.atoms.simplified(table.term(p, k))
             if term and not self.division.doubtful_factors(term):
                 return k
         return None

@@ -9,11 +9,11 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from liepost import tuning
-from liepost.algebra.polynomial import ZERO, Polynomial, ratio
+from liepost.algebra.polynomial import Polynomial, ratio
 from liepost.differential.division import Division
 from liepost.differential.mass_matrix import maximal_minors
 from liepost.differential.structure import matchable, offsets
-from liepost.differential.taylor import Taylor
+from liepost.differential.taylor import ExactTaylor
 from liepost.dynamics.solved import Dynamics
 from liepost.language.symbols import Derivative
 
@@ -34,11 +34,14 @@ class Indicial(NamedTuple):
 
 
 class _Term(NamedTuple):
-    """The lowest term of an equation's partial derivative by a function's derivative."""
+    """The lowest term of an equation's partial derivative by a function's derivative.
+
+    `drop` is the order of that derivative, less the term's power of t - t0.
+    """
 
     function: str
     order: int
-    valuation: int
+    drop: int
     coefficient: Polynomial
 
 
@@ -69,7 +72,7 @@ def last_whole_root(division: Division, factor: Polynomial, start: int) -> int |
 
 def indicial_equation(
     dynamics: Dynamics,
-    table: Taylor[Polynomial],
+    table: ExactTaylor,
     equations: Sequence[Polynomial],
     known: Mapping[str, int],
     imposed: int,
@@ -86,19 +89,15 @@ def indicial_equation(
     top = max((d.orders[0] for row in partials for d in row), default=0)
 
     def lowest(derivative: Derivative, partial: Polynomial) -> list[_Term]:
+        function, (order,) = derivative
         for k in range(min(known.values()) - top):
-            if not dynamics.vanishes(coefficient := table.coefficient(partial, (k,)) or ZERO):
-                return [_Term(derivative.function, derivative.orders[0], k, coefficient)]
+            if not dynamics.vanishes(coefficient := table.term(partial, k)):
+                return [_Term(function, order, order - k, coefficient)]
         return []
 
     rows = [[term for pair in row.items() for term in lowest(*pair)] for row in partials]
-    signatures = [
-        {
-            t.function: t.order - t.valuation
-            for t in sorted(row, key=lambda t: t.order - t.valuation)
-        }
-        for row in rows
-    ]
+    ordered = (sorted(row, key=lambda t: t.drop) for row in rows)
+    signatures = [{t.function: t.drop for t in row} for row in ordered]
     if len(matchable(signatures)) < len(known):
         return None
     c, d, _ = offsets(signatures, [0] * len(rows))
@@ -113,7 +112,7 @@ def indicial_equation(
         return Polynomial.dot(
             (t.coefficient, falling_power(index + d[f], t.order))
             for t in row
-            if t.function == f and t.order - t.valuation + offset == d[f]
+            if t.function == f and t.drop + offset == d[f]
         )
 
     matrix = [[entry(row, offset, f) for f in known] for row, offset in zip(rows, c, strict=True)]
