@@ -140,6 +140,15 @@ def test_laws_of_one_initial_value_problem():
     assert not spans(fluxes, [("u_x*u_t", "-u_x^2 + v^2/2")])
 
 
+def test_a_switching_pde_with_data_has_the_laws_of_its_equations():
+    equation = TX + "u_t = if(u > 5, 1, 2)*u_x"
+    found, alone = lp.laws(model(equation + "; u(0, x) = x")), lp.laws(model(equation))
+    assert found.status == "proved"
+    assert [law.fluxes for law in found.laws] == [law.fluxes for law in alone.laws]
+    note = "these are the laws of the equations alone; the initial data may add more"
+    assert note in found.notes and note not in alone.notes
+
+
 def test_an_implicit_system():
     system = model("independent x, y; u_x^2 + u_y^2 = 1")
     found = lp.laws(system, 3, over="u, u_x, u_y")
