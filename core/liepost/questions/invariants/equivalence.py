@@ -1,7 +1,6 @@
 """Decide whether polynomials vanish along every solution, and so Boreale's L-bisimilarity."""
 
 from collections.abc import Mapping, Sequence
-from itertools import chain
 from typing import NamedTuple
 
 from liepost import tuning
@@ -65,9 +64,8 @@ def _first_failure(
     return Open(reason, obstacle)
 
 
-def _words(problem: Problem, start: int, stop: int) -> list[Orders]:
-    count = len(problem.system.independent)
-    return list(chain.from_iterable(orders_of_total(k, count) for k in range(start, stop)))
+def _words(problem: Problem, totals: range) -> list[Orders]:
+    return [word for k in totals for word in orders_of_total(k, len(problem.system.independent))]
 
 
 def decide(problem: Problem, claims: Sequence[Polynomial]) -> Holds | Fails | Open:
@@ -85,26 +83,17 @@ def decide(problem: Problem, claims: Sequence[Polynomial]) -> Holds | Fails | Op
         return Open("the claim is no algebraic consequence of the implicit equations")
     if problem.identities_near(forms).contains(forms):
         return Holds([])
-    if outcome := _first_failure(
-        problem, claims, _words(problem, 0, tuning.CHECK_ORDERS_BEFORE_PROOF)
-    ):
+    early, last = tuning.CHECK_ORDERS_BEFORE_PROOF, tuning.CHECK_ORDERS_WITHOUT_PROOF
+    if outcome := _first_failure(problem, claims, _words(problem, range(early))):
         return outcome
     try:
         return Holds(prove(problem, claims, next(guessers(problem))))
     except NotVanishingError as failure:
         words = [failure.orders]
         if len(failure.orders) == 1:
-            words = _words(
-                problem, failure.orders[0], failure.orders[0] + tuning.CHECK_ORDERS_AFTER_FAILURE
-            )
-        unknown = Open("an identity of the elementary functions is not known to hold at the origin")
-        return _first_failure(problem, claims, words) or unknown
+            words = [(failure.orders[0] + k,) for k in range(tuning.CHECK_ORDERS_AFTER_FAILURE)]
+        reason = "an identity of the elementary functions is not known to hold at the origin"
     except UndecidedError:
-        words = _words(
-            problem, tuning.CHECK_ORDERS_BEFORE_PROOF, tuning.CHECK_ORDERS_WITHOUT_PROOF + 1
-        )
-        unknown = Open(
-            f"the slice rule found no proof; "
-            f"the claim holds through order {tuning.CHECK_ORDERS_WITHOUT_PROOF}"
-        )
-        return _first_failure(problem, claims, words) or unknown
+        words = _words(problem, range(early, last + 1))
+        reason = f"the slice rule found no proof; the claim holds through order {last}"
+    return _first_failure(problem, claims, words) or Open(reason)

@@ -5,17 +5,16 @@ jump, so here the chain also guides the search: a remainder that does not vanish
 linear in the candidates, and so is a new linear condition on them.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from dataclasses import dataclass
 from functools import cache
+from itertools import compress
 
 from liepost import tuning
 from liepost.algebra.chain import Link, ascend
 from liepost.algebra.ideal import Ideal
-from liepost.algebra.interfaces import Vector
 from liepost.algebra.polynomial import ZERO, Monomial, Polynomial
-from liepost.algebra.span import combine
-from liepost.language.symbols import Orders
 from liepost.questions.invariants.guess import (
     Block,
     ExactGuesser,
@@ -31,14 +30,15 @@ Path = tuple[tuple[int, Monomial], ...]
 """Moves, one after another, each with the monomial whose coefficient is taken."""
 
 
+@dataclass
 class _OpenChainError(Exception):
     """A chain whose images along `paths` are not 0 at the origin; with none, out of budget.
 
     `ideals` has for each step the ideal that the moves used, and the one that reduced the images.
     """
 
-    def __init__(self, paths: set[Path], ideals: list[tuple[Ideal, Ideal]]) -> None:
-        self.paths, self.ideals = paths, ideals
+    paths: set[Path]
+    ideals: list[tuple[Ideal, Ideal]]
 
 
 def _close(
@@ -49,8 +49,8 @@ def _close(
     paths: list[Path] = [()] * len(seeds)
 
     def require_vanishing(polynomials: Sequence[Polynomial]) -> None:
-        values = [branch.remainders(polynomials) for branch in moves.problem.branches]
-        if failing := {paths[j] for layer in values for j, value in enumerate(layer) if value}:
+        values = (branch.remainders(polynomials) for branch in moves.problem.branches)
+        if failing := {path for layer in values for path in compress(paths, layer)}:
             raise _OpenChainError(failing, ideals)
 
     def remainders(link: Link) -> tuple[list[Polynomial], Ideal]:
@@ -60,9 +60,7 @@ def _close(
         for move in range(len(moves)):
             for monomial, layer in moves.images(move, link.fresh, link.ideal, thorough).items():
                 images += filter(None, layer)
-                paths.extend(
-                    (*s, (move, monomial)) for s, p in zip(sources, layer, strict=True) if p
-                )
+                paths.extend((*source, (move, monomial)) for source in compress(sources, layer))
         ideal = link.ideal + moves.identities([*link.fresh, *images]) if images else link.ideal
         ideals.append((link.ideal, ideal))
         # Reducing changes no value at the origin, so a failure needs no Gröbner basis.
@@ -79,8 +77,7 @@ def _close(
 
 def prove_on_runs(moves: Moves, claims: Sequence[Polynomial]) -> list[Polynomial] | None:
     """Return generators of a closed ideal that holds these normal forms, or None."""
-    problem = moves.problem
-    nothing = Ideal([], problem.order, problem.backend)
+    nothing = Ideal([], moves.problem.order, moves.problem.backend)
     seeds = [p for layer in moves.split(claims).values() for p in layer]
     for thorough in (False, True):
         with suppress(_OpenChainError):
@@ -97,27 +94,20 @@ class RunSearch(Guesser):
         self.closure: list[Polynomial] = []
         self._flows = list(_flow_guessers(moves))
 
-    def learn(self, orders: Orders) -> None:
-        raise GuessFailedError
+    def relations(self, blocks: Sequence[Block]) -> list[Polynomial]:
+        return [p for block in blocks for p in self._refined(self._of_flow(block))]
 
-    def weight(self, elements: Sequence[Polynomial]) -> Callable[[Polynomial], int]:
-        return lambda _: 0
-
-    def relations(self, blocks: Sequence[Block]) -> list[list[Vector]]:
-        return [self._refined(block, self._of_flow(block)) for block in blocks]
-
-    def _of_flow(self, block: Block) -> list[Vector]:
+    def _of_flow(self, block: Block) -> Block:
         for guesser in self._flows:
             with suppress(GuessFailedError):
-                return guesser.relations([block])[0]
-        return [{j: 1} for j in range(len(block))]
+                return guesser.relations([block])
+        return block
 
-    def _refined(self, block: Block, kernel: list[Vector]) -> list[Vector]:
+    def _refined(self, kernel: Block) -> Block:
         """Shrink the kernel until its chain closes."""
         problem, budget = self.problem, Budget(tuning.HYBRID_TERMS)
-        forms = problem.jets.normal_all(block)
         known = Ideal(self.closure, problem.order, problem.backend)
-        while candidates := [combine(vector, forms) for vector in kernel]:
+        while candidates := problem.jets.normal_all(kernel):
             report(f"proving for every branch and jump: {len(candidates)} candidates")
             try:
                 self.closure += _close(self.moves, known, candidates, budget)
@@ -130,9 +120,7 @@ class RunSearch(Guesser):
                 kernel = smaller
         return kernel
 
-    def _conditions(
-        self, candidates: list[Polynomial], failure: _OpenChainError
-    ) -> list[list[Polynomial]]:
+    def _conditions(self, candidates: Block, failure: _OpenChainError) -> list[Block]:
         """Return linear images of the candidates that must be zero."""
         moves, ideals = self.moves, failure.ideals
 
@@ -141,7 +129,7 @@ class RunSearch(Guesser):
             reduced = ideals[len(path) - 1][1].remainders(along(path)) if path else candidates
             return moves.images(move, reduced, ideals[len(path)][0])
 
-        def along(path: Path) -> list[Polynomial]:
+        def along(path: Path) -> Block:
             if not path:
                 return candidates
             move, monomial = path[-1]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Iterator, Sequence
-from itertools import groupby
+from itertools import compress, groupby
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -12,7 +12,7 @@ import numpy as np
 from liepost import tuning
 from liepost.atoms.residue_arrays import Residues
 from liepost.questions.invariants.guess import Block
-from liepost.questions.invariants.sampling import Sampler, Series
+from liepost.questions.invariants.sampling import Sampler
 
 if TYPE_CHECKING:
     from liepost.questions.invariants.modular_guess import ModularGuesser
@@ -24,8 +24,8 @@ class Kernels:
     def __init__(self, guesser: ModularGuesser, names: list[str], prime: int) -> None:
         self.guesser, self.names, self.prime, self.modular = guesser, names, prime, guesser.modular
         self.sampler = Sampler(guesser.flow, self.modular, prime, guesser.frozen)
-        self.batches: list[Series] = []
-        self.probe: Series | None = None
+        self.batches: list[Residues] = []
+        self.probe: Residues | None = None
 
     def _draw(self, rows: int) -> None:
         """Add a batch of series with at least this many Taylor coefficients."""
@@ -34,35 +34,27 @@ class Kernels:
             # A single solution has only one series, so the probe is simply more of it.
             length = max(guesser.length, rows + 4)
             self.probe = self.sampler.series(self.names, 1, length + tuning.GUESS_RIGID_PROBE)
-            self.batches = [{name: series[:, :length] for name, series in self.probe.items()}]
+            self.batches = [self.probe[:, :, :length]]
         else:
             count = -(-rows // guesser.length) + guesser.spare_points
             self.batches.append(self.sampler.series(self.names, count, guesser.length))
             self.probe = None
 
-    def _matrices(self, blocks: Sequence[Block], batches: Sequence[Series]) -> Iterator[Residues]:
+    def _matrices(self, blocks: Sequence[Block], batches: Sequence[Residues]) -> Iterator[Residues]:
         """Yield each block's matrix: a column per element, and a row per Taylor coefficient."""
-        by_length = groupby(batches, lambda batch: batch[self.names[0]].shape[1])
-        runs = [list(run) for _, run in by_length]
-        batches = [{v: np.vstack([batch[v] for batch in run]) for v in self.names} for run in runs]
-        height = sum(batch[self.names[0]].size for batch in batches)
+        batches = [np.hstack(list(run)) for _, run in groupby(batches, lambda b: b.shape[2])]
+        most = tuning.GUESS_ENTRIES_AT_ONCE / sum(batch[0].size for batch in batches)
+        series = [dict(zip(self.names, batch, strict=True)) for batch in batches]
         pending = deque(blocks)
         while pending:
-            group = [pending.popleft()]
-            width = len(group[0])
-            while (
-                pending
-                and (width := width + len(pending[0])) * height < tuning.GUESS_ENTRIES_AT_ONCE
-            ):
-                group.append(pending.popleft())
-            elements = [element for block in group for element in block]
-            tables = [
-                self.modular.evaluate(elements, b, self.prime).reshape(len(elements), -1)
-                for b in batches
-            ]
-            table, start = tables[0] if len(tables) == 1 else np.hstack(tables), 0
-            for block in group:
-                yield table[start : (start := start + len(block))].T
+            elements, ends = list(pending.popleft()), []
+            while pending and len(elements) + len(pending[0]) < most:
+                ends.append(len(elements))
+                elements += pending.popleft()
+            values = (self.modular.evaluate(elements, batch, self.prime) for batch in series)
+            tables = [table.reshape(len(elements), -1) for table in values]
+            table = tables[0] if len(tables) == 1 else np.hstack(tables)
+            yield from np.hsplit(table.T, ends)
 
     def _refined(self, kernel: Residues | None, matrix: Residues) -> Residues:
         """Return the part of the kernel, or of the whole space, that the matrix sends to 0."""
@@ -77,43 +69,40 @@ class Kernels:
 
     def kernels(self, blocks: Sequence[Block]) -> list[Residues]:
         """Return the relations in each block, as the columns of a matrix."""
-        widest = max(map(len, blocks))
-        missing = widest + 4 - sum(batch[self.names[0]].size for batch in self.batches)
+        guesser, widest = self.guesser, max(map(len, blocks))
+        missing = widest + 4 - sum(batch[0].size for batch in self.batches)
         if missing > 0:
-            self._draw(widest if self.guesser.is_rigid else missing + missing // 4)
+            self._draw(widest if guesser.is_rigid else missing + missing // 4)
         kernels = [self._refined(None, matrix) for matrix in self._matrices(blocks, self.batches)]
-        unsettled = list(range(len(blocks)))
-        may_go_far = self.guesser.is_ode and self.guesser.is_flow and not self.guesser.is_rigid
-        while unsettled := [i for i in unsettled if kernels[i].size]:
-            failures = self._probe([blocks[i] for i in unsettled], [kernels[i] for i in unsettled])
-            unsettled = [
-                i for i, order in zip(unsettled, failures, strict=True) if order is not None
-            ]
-            if unsettled:
-                self.guesser.reach(max(order or 0 for order in failures))
-                nullity = max(kernels[i].shape[1] for i in unsettled)
-                if may_go_far and nullity > tuning.GUESS_SHORT_SERIES_GAP * self.guesser.length:
-                    # Solutions that differ little, as by constants alone, only tell more later.
-                    self.batches.append(self.sampler.series(self.names, 1, nullity + 4))
-                    may_go_far, self.probe = False, None
-                else:
-                    self._draw(2 * nullity)
-                matrices = self._matrices([blocks[i] for i in unsettled], self.batches[-1:])
-                for i, matrix in zip(unsettled, matrices, strict=True):
-                    kernels[i] = self._refined(kernels[i], matrix)
+        failures = dict.fromkeys(range(len(blocks)), 0)
+        may_go_far = guesser.is_ode and guesser.is_flow and not guesser.is_rigid
+        while failures := self._probe(blocks, {i: kernels[i] for i in failures if kernels[i].size}):
+            guesser.reach(max(failures.values()))
+            nullity = max(kernels[i].shape[1] for i in failures)
+            if may_go_far and nullity > tuning.GUESS_SHORT_SERIES_GAP * guesser.length:
+                # Solutions that differ little, as by constants alone, only tell more later.
+                self.batches.append(self.sampler.series(self.names, 1, nullity + 4))
+                may_go_far, self.probe = False, None
+            else:
+                self._draw(2 * nullity)
+            matrices = self._matrices([blocks[i] for i in failures], self.batches[-1:])
+            for i, matrix in zip(failures, matrices, strict=True):
+                kernels[i] = self._refined(kernels[i], matrix)
         return kernels
 
-    def _probe(self, blocks: Sequence[Block], kernels: Sequence[Residues]) -> list[int | None]:
-        """Return for each kernel the lowest order at which it fails on fresh, longer series."""
-        guesser = self.guesser
+    def _probe(self, blocks: Sequence[Block], kernels: dict[int, Residues]) -> dict[int, int]:
+        """Return for each kernel that fails on fresh, longer series the lowest such order."""
+        if not kernels:
+            return {}
+        guesser, orders = self.guesser, {}
         if self.probe is None:
             self.probe = self.sampler.series(self.names, guesser.spare_points, guesser.probe_length)
-        length, orders = self.probe[self.names[0]].shape[1], []
-        used = [np.flatnonzero(kernel.any(axis=1)) for kernel in kernels]
-        blocks = [[block[j] for j in rows] for block, rows in zip(blocks, used, strict=True)]
-        kernels = [kernel[rows] for kernel, rows in zip(kernels, used, strict=True)]
-        for matrix, kernel in zip(self._matrices(blocks, [self.probe]), kernels, strict=True):
-            failing = np.flatnonzero(self.modular.multiply(matrix, kernel, self.prime).any(axis=1))
-            orders.append(int((failing % length).min()) if failing.size else None)
+        length = self.probe.shape[2]
+        used = {i: kernel.any(axis=1) for i, kernel in kernels.items()}
+        matrices = self._matrices([list(compress(blocks[i], used[i])) for i in used], [self.probe])
+        for i, matrix in zip(used, matrices, strict=True):
+            image = self.modular.multiply(matrix, kernels[i][used[i]], self.prime)
+            if image.any():
+                orders[i] = int((np.flatnonzero(image.any(axis=1)) % length).min())
         guesser.order_reached = max(guesser.order_reached, length - 1)
         return orders

@@ -1,29 +1,21 @@
 """The fast guess: kernels of sampled series modulo a prime, lifted to the rationals."""
 
 from collections.abc import Sequence, Set
+from itertools import compress
 from math import prod
-from typing import NamedTuple
 
 import numpy as np
 
 from liepost import tuning
-from liepost.algebra.interfaces import ModularArithmetic, Vector
+from liepost.algebra.interfaces import ModularArithmetic
 from liepost.algebra.modular import Lifting, UnluckyPrimeError, primes
 from liepost.algebra.polynomial import Monomial, Polynomial, variables_of
+from liepost.algebra.span import combine
 from liepost.atoms.residue_arrays import Residues
-from liepost.initial_set.problem import Problem
 from liepost.language.symbols import Orders
 from liepost.questions.invariants.guess import Block, Guesser, GuessFailedError, Suspects
 from liepost.questions.invariants.kernels import Kernels
 from liepost.questions.invariants.sampling import SampledFlow, Sampler
-
-
-class _Relation(NamedTuple):
-    """A relation between the `elements`. `vector` stays empty until it is lifted."""
-
-    elements: Block
-    lifting: Lifting[int]
-    vector: Vector
 
 
 class ModularGuesser(Guesser):
@@ -44,12 +36,10 @@ class ModularGuesser(Guesser):
             {v: len(p.coefficients_in(v)) - 1 for v, p in b.tower or () if len(p.variables) == 1}
             for b in problem.branches
         ]
-        self._unsplit = {
-            v for roots in degrees for v in roots if roots[v] > tuning.GUESS_HIGHEST_SPLIT
-        }
+        highest = tuning.GUESS_HIGHEST_SPLIT
+        self._unsplit = {v for roots in degrees for v in roots if roots[v] > highest}
         conjugates = max(prod(roots.values()) for roots in degrees)
-        self.spare_points = 2 if conjugates == 1 else 6 * min(conjugates, 8)
-        self.spare_points = max(self.spare_points, flow.variants)
+        self.spare_points = max(2 if conjugates == 1 else 6 * min(conjugates, 8), flow.variants)
         self.is_ode = len(problem.system.independent) == 1
         self.is_rigid = self.is_flow = False
         self.length = 8 if self.is_ode else 6
@@ -68,63 +58,61 @@ class ModularGuesser(Guesser):
         self._failures += sum(orders) < self.length
         self._tables = []
         self.length = max(self.length, 2 * sum(orders) if self.is_flow else sum(orders) + 2)
-        if self._failures > tuning.GUESS_SECOND_CHANCES or self.length > (
-            tuning.GUESS_LONGEST_SERIES if self.is_flow else tuning.GUESS_LONGEST_PDE_SERIES
-        ):
+        longest = tuning.GUESS_LONGEST_SERIES if self.is_flow else tuning.GUESS_LONGEST_PDE_SERIES
+        if self._failures > tuning.GUESS_SECOND_CHANCES or self.length > longest:
             raise GuessFailedError
 
-    def look_further(
-        self, candidates: Sequence[Polynomial], factor: int
-    ) -> tuple[int, Orders] | None:
+    def look_further(self, candidates: Block, factor: int) -> tuple[int, Orders] | None:
         self._prepare(variables_of(candidates))
         if not (self.is_ode and self.is_flow):
             return None
         length = min(factor * max(self.order_reached, 32), tuning.GUESS_LONGEST_SERIES // 2)
         prime, names = next(self._primes), sorted(variables_of(candidates)) or self._names
         try:
-            series = Sampler(self.flow, self.modular, prime).series(names, 1, length)
-            failing = np.argwhere(self.modular.evaluate(candidates, series, prime).any(axis=1).T)
+            table = Sampler(self.flow, self.modular, prime).series(names, 1, length)
+            values = self.modular.evaluate(candidates, dict(zip(names, table, strict=True)), prime)
         except UnluckyPrimeError:
             return None
+        failing = np.argwhere(values.any(axis=1).T)
         return (int(failing[0, 1]), (int(failing[0, 0]),)) if failing.size else None
 
     def _prepare(self, names: set[str]) -> None:
         """Draw future series for these variables too, and note if a branch is one solution."""
         if self._names and names <= set(self._names):
             return
-        problem, symbols = self.problem, self.problem.system.symbols
-        self._names, self._tables = sorted(names.union(self._names) or {symbols.independent[0]}), []
-
+        problem, self._tables = self.problem, []
+        self._names = sorted(names.union(self._names) or problem.system.independent[:1])
         state = self.flow.state(self._names)
         self.is_flow = state is not None
-        free = variables_of(
-            p for b in problem.branches for v in state or () for p in self.flow.starts(b, v)
-        )
+        starts = (p for b in problem.branches for v in state or () for p in self.flow.starts(b, v))
+        free = variables_of(starts)
         if self.frozen:
             free = problem.system.atoms.leaves(free) - self.frozen
         self.is_rigid = self.is_ode and self.is_flow and not free and self.flow.variants == 1
 
-    def suspects(self, monomials: set[Monomial], leaders: set[Monomial]) -> Suspects | None:
+    def suspects(self, monomials: Set[Monomial], known: Block) -> Suspects | None:
         """Find the suspects with the free constants as coefficients, among far fewer monomials.
 
         Monomials that are independent for one choice of the constants are so for almost all. A
         relation among their multiples by constants then has the coefficient 0 on each.
         """
-        constants = _free_constants(self.problem)
-        if not constants or not all(map(constants.isdisjoint, leaders)):
+        problem = self.problem
+        constants = set(problem.system.constants)
+        for branch in problem.branches:
+            constants = {c for c in constants if branch.value(c).as_variable() == c}
+            constants -= {step.variable for step in branch.tower or ()}
+        if not constants or any(constants.intersection(problem.order.leading(p)) for p in known):
             return None
         part = {m: tuple([v for v in m if v not in constants]) for m in monomials}
-        varying = sorted(set(part.values()), key=self.problem.order.key)
-        if 2 * len(varying) > len(monomials) or not monomials.issuperset(varying):
+        varying = sorted(set(part.values()), key=problem.order.key)
+        if 2 * len(varying) > len(monomials) or not monomials >= set(varying):
             return None
         guesser = ModularGuesser(self.flow, self.modular, constants)
         guesser._prepare(set().union(*varying))
         _, (kernel,) = guesser._kernels(0, [[Polynomial({m: 1}) for m in varying]])
-        used = {varying[j] for j in np.flatnonzero(kernel.any(axis=1))}
-        return Suspects(
-            [varying[np.flatnonzero(column)[-1]] for column in kernel.T],
-            {m for m in monomials if part[m] in used},
-        )
+        used = set(compress(varying, kernel.any(axis=1)))
+        leaders = {varying[np.flatnonzero(column)[-1]] for column in kernel.T}
+        return Suspects(leaders, {m for m in monomials if part[m] in used})
 
     def _kernels(self, index: int, blocks: Sequence[Block]) -> tuple[int, list[Residues]]:
         """Return the lucky prime with this index, and the kernels modulo it."""
@@ -137,7 +125,7 @@ class ModularGuesser(Guesser):
                 del self._tables[index]
         raise GuessFailedError
 
-    def relations(self, blocks: Sequence[Block]) -> list[list[Vector]]:
+    def relations(self, blocks: Sequence[Block]) -> list[Polynomial]:
         self._prepare(variables_of(element for block in blocks for element in block))
         for _ in range(tuning.GUESS_SECOND_CHANCES):
             if (lifted := self._lift(blocks) if blocks else []) is not None:
@@ -145,42 +133,34 @@ class ModularGuesser(Guesser):
             self._tables = []
         raise GuessFailedError
 
-    def _lift(self, blocks: Sequence[Block]) -> list[list[Vector]] | None:
+    def _lift(self, blocks: Sequence[Block]) -> list[Polynomial] | None:
         """Return the rational kernels, or None if a further prime contradicts the first.
 
         Further primes only see the support of each vector.
         """
         prime, kernels = self._kernels(0, blocks)
-        result: list[list[Vector]] = [[{} for _ in kernel.T] for kernel in kernels]
-        pending = []
-        for block, kernel, vectors in zip(blocks, kernels, result, strict=True):
-            for column, vector in zip(kernel.T, vectors, strict=True):
-                support = np.flatnonzero(column).tolist()
-                lifting = Lifting(dict(zip(support, column[support].tolist(), strict=True)), prime)
-                pending.append(_Relation([block[j] for j in support], lifting, vector))
+        found, pending = [], []
+        for block, kernel in zip(blocks, kernels, strict=True):
+            for column in kernel.T:
+                support = np.flatnonzero(column)
+                lifting = Lifting(dict(enumerate(column[support].tolist())), prime)
+                pending.append(([block[j] for j in support], lifting))
         # A prime with only some of a number's conjugates ties them by a relation that never lifts.
-        if any(set() < variables_of(r.elements) <= self._unsplit for r in pending):
+        if any(set() < variables_of(elements) <= self._unsplit for elements, _ in pending):
             raise GuessFailedError
         for index in range(1, tuning.GUESS_PRIMES):
-            # After a failed proof, a short fraction needs the word of more primes.
-            if index > self._failures:
-                for relation in pending:
-                    relation.vector.update(relation.lifting.rationals() or {})
-                pending = [relation for relation in pending if not relation.vector]
+            tried, pending = pending, []
+            for elements, lifting in tried:
+                # After a failed proof, a short fraction needs the word of more primes.
+                if index > self._failures and (vector := lifting.rationals()):
+                    found.append(combine(vector, elements))
+                else:
+                    pending.append((elements, lifting))
             if not pending:
-                return result
-            prime, kernels = self._kernels(index, [relation.elements for relation in pending])
-            if any(kernel.shape[1] != 1 or kernel[-1, 0] != 1 for kernel in kernels):
-                return None
-            for (_, lifting, _), kernel in zip(pending, kernels, strict=True):
-                lifting.add(dict(zip(lifting.residues, kernel[:, 0].tolist(), strict=True)), prime)
+                return found
+            prime, kernels = self._kernels(index, [elements for elements, _ in pending])
+            for (_, lifting), kernel in zip(pending, kernels, strict=True):
+                if kernel.shape[1] != 1 or kernel[-1, 0] != 1:
+                    return None
+                lifting.add(dict(enumerate(kernel[:, 0].tolist())), prime)
         raise GuessFailedError
-
-
-def _free_constants(problem: Problem) -> set[str]:
-    """Return the constants that every branch lets take any values."""
-    free = set(problem.system.constants)
-    for branch in problem.branches:
-        free = {c for c in free if branch.value(c).as_variable() == c}
-        free -= {step.variable for step in branch.tower or ()}
-    return free

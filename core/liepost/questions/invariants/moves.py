@@ -7,6 +7,7 @@ closed under every branch and every convex combination of branches, and no branc
 A jump is a substitution, and may use the equations of its condition.
 """
 
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from functools import cache
 from typing import NamedTuple
@@ -23,9 +24,11 @@ from liepost.algebra.conditions import (
     equations_in,
 )
 from liepost.algebra.ideal import Ideal
+from liepost.algebra.parametric import by_constants
 from liepost.algebra.polynomial import ZERO, Monomial, Polynomial, Scalar, variables_of
 from liepost.errors import UndefinedError
 from liepost.initial_set.problem import Problem
+from liepost.language.notes import assuming
 from liepost.questions.invariants.facts import congruences
 
 Layers = dict[Monomial, list[Polynomial]]
@@ -59,14 +62,15 @@ class Moves:
         self._lasting = {*self.dynamics.flow_atoms, *problem.constant_atoms}
         self._undefined: set[str] = set()
         # Each reset in turn meets the same polynomials, and touches few of their terms.
-        self._index: tuple[Sequence[Polynomial], _Index] = (), {}
+        self._index: tuple[Sequence[Polynomial] | None, _Index] = None, {}
         self.is_free = cache(self._is_free)
+        certain = _certain(self.system.domain)
         self.everywhere = [
-            self.jets.normal(c.polynomial)
-            for c in _certain(self.system.domain)
-            if c.relation == "=" and not any(map(self.atoms.is_switching, c.polynomial.variables))
+            self.jets.normal(p)
+            for p in equations_in(certain)
+            if not any(map(self.atoms.is_switching, p.variables))
         ] + self.dynamics.implicit
-        bounds = [c.mapped(self.jets.normal) for c in _certain(self.system.domain)]
+        bounds = [c.mapped(self.jets.normal) for c in certain]
         self.resets = [
             Reset(jump.assignments, _equations([*case, *bounds]))
             for jump in self.dynamics.jumps
@@ -114,47 +118,34 @@ class Moves:
 
     def split(self, polynomials: Sequence[Polynomial]) -> Layers:
         """Return the coefficients of the polynomials by the monomials in the free variables."""
-        free = set(filter(self.is_free, variables_of(polynomials)))
-        if not free:
+        names = variables_of(polynomials)
+        smooth = {v for v in names if not self.is_free(v)}
+        if smooth == names:
             return {(): list(polynomials)}
-        parts: dict[Monomial, dict[int, dict[Monomial, Scalar]]] = {}
-        for j, p in enumerate(polynomials):
-            for m, c in p.terms.items():
-                layer = parts.setdefault(tuple([v for v in m if v in free]), {})
-                layer.setdefault(j, {})[tuple([v for v in m if v not in free])] = c
-        return {
-            m: [Polynomial(layer[j]) if j in layer else ZERO for j in range(len(polynomials))]
-            for m, layer in sorted(parts.items())
-        }
+        parts = [by_constants(p, smooth) for p in polynomials]
+        return {m: [part.get(m, ZERO) for part in parts] for m in sorted(set().union(*parts))}
 
     def change(self, move: int, polynomials: Sequence[Polynomial]) -> list[Polynomial]:
         """Return the derivatives of the polynomials, or by how much a reset changes them."""
-        if self._index[0] is not polynomials:
-            self._index = polynomials, self._terms_by_leaf(polynomials)
         if not move:
             names = variables_of(polynomials)
             rates = {v: self.atoms.simplified(self.jets.derivative(v, 0)) for v in names}
             return self.ring.derive(polynomials, {v: rate for v, rate in rates.items() if rate})
+        if self._index[0] is not polynomials:
+            self._index = polynomials, defaultdict(list)
+            for j, p in enumerate(polynomials):
+                for m in p.terms:
+                    for name in self.atoms.leaves(m):
+                        self._index[1][name].append((j, m))
         assigned = self.resets[move - 1].assignments
         parts: list[dict[Monomial, Scalar]] = [{} for _ in polynomials]
-        for j, m in (pair for name in assigned for pair in self._index[1].get(name, ())):
+        for j, m in (pair for name in assigned for pair in self._index[1][name]):
             parts[j][m] = polynomials[j].terms[m]
         touched = list(map(Polynomial, parts))
-        values = {
-            v: self._after(v, assigned)
-            for v in variables_of(touched)
-            if not assigned.keys().isdisjoint(self.atoms.leaves([v]))
-        }
+        moved = (v for v in variables_of(touched) if self.atoms.leaves([v]) & assigned.keys())
+        values = {v: self._after(v, assigned) for v in moved}
         after = self.ring.substitute(touched, values)
         return [self.atoms.simplified(new - old) for new, old in zip(after, touched, strict=True)]
-
-    def _terms_by_leaf(self, polynomials: Sequence[Polynomial]) -> _Index:
-        index: _Index = {}
-        for j, p in enumerate(polynomials if self.resets else ()):
-            for m in p.terms:
-                for name in self.atoms.leaves(m):
-                    index.setdefault(name, []).append((j, m))
-        return index
 
     def _after(self, name: str, assigned: dict[str, Polynomial]) -> Polynomial:
         try:
@@ -210,7 +201,7 @@ def assumptions_of(problem: Problem, closure: Sequence[Polynomial]) -> list[str]
 
     used = system.atoms_in(problem.jets.all_derivatives(closure))
     wild = [name for name in used if system.is_abrupt(name) and not is_tame(name)]
-    return [f"assuming a bound on {', '.join(wild)}"] if wild else []
+    return [assuming(f"a bound on {', '.join(wild)}")] if wild else []
 
 
 def _certain(condition: Condition) -> list[Constraint]:

@@ -27,9 +27,8 @@ def post(problem: Problem, template: list[Polynomial]) -> tuple[list[Polynomial]
     newest = {jets.symbols.no_orders: jets.normal_all(template)}
     earlier: list[list[Polynomial]] = []
     if jets.closure(variables_of(*newest.values())) is None:
-        raise InputError(
-            "the plain chain needs finitely many parametric derivatives in the main system"
-        )
+        cause = "the plain chain needs finitely many parametric derivatives in the main system"
+        raise InputError(cause)
     while True:
         report(f"double chain: {len(basis)} candidates, {len(earlier)} derivatives")
         remainders = [b.remainders(ps) for ps in newest.values() for b in problem.branches]

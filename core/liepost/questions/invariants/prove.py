@@ -14,6 +14,7 @@ A derivative that is not in the ideal joins the members, and must vanish in its 
 
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import dataclass
 from functools import reduce
 from itertools import combinations, product
 from typing import NamedTuple
@@ -40,11 +41,12 @@ class Member(NamedTuple):
     orders: Orders
 
 
+@dataclass
 class NotVanishingError(Exception):
-    """A derivative of a candidate that is not known to vanish at the origin."""
+    """A derivative of the candidate number `source` that is not known to vanish at the origin."""
 
-    def __init__(self, member: Member) -> None:
-        self.source, self.orders = member.source, member.orders
+    source: int
+    orders: Orders
 
 
 class UndecidedError(Exception):
@@ -57,20 +59,20 @@ def prove_vanishing(
     """Return the candidates and the remainders that close their chain in `rounds` steps."""
     no_orders = problem.system.symbols.no_orders
     members = [Member(p, i, no_orders) for i, p in enumerate(candidates)]
-    return [member.polynomial for member in _prove(problem, problem.jets, members, rounds)]
+    return _prove(problem, problem.jets, members, rounds)
 
 
 def _prove(
     problem: Problem, level: Jets, members: list[Member], rounds: int | None
-) -> list[Member]:
+) -> list[Polynomial]:
     """Prove that the members vanish on a slice, and return them with those that joined."""
-    members = _distinct(problem, members, [level.normal(m.polynomial) for m in members])
+    members = [m._replace(polynomial=p) for m in members if (p := level.normal(m.polynomial))]
+    polynomials = [m.polynomial for m in members]
     if not members or not level.directions:
-        failing = problem.first_not_vanishing([m.polynomial for m in members])
-        if failing is not None:
-            raise NotVanishingError(members[failing])
-        return members
-    names = variables_of(m.polynomial for m in members)
+        if (failing := problem.first_not_vanishing(polynomials)) is not None:
+            raise NotVanishingError(members[failing].source, members[failing].orders)
+        return polynomials
+    names = variables_of(polynomials)
     if level.closure(names) is not None:
         return _close(problem, level, [(i,) for i in level.directions], members, rounds)
     budget = min(rounds or tuning.PROOF_SLICE_ROUNDS, tuning.PROOF_SLICE_ROUNDS)
@@ -82,37 +84,28 @@ def _prove(
 
 def _slices(level: Jets, names: set[str]) -> list[Word]:
     """Return the directions across which data is given or the system evolves, and their sets."""
-    across = [
-        i
-        for i in level.directions
-        if any(rule.zeroed == level.zeroed | {i} for rule in level.rules)
-    ]
+    slices = {rule.zeroed for rule in level.rules}
+    across = [i for i in level.directions if level.zeroed | {i} in slices]
     evolving = [i for i in level.directions if all(level.is_bounded(v, i) for v in names)]
     singly = [(i,) for i in dict.fromkeys(across + evolving or level.directions[:1])]
     together = [word for k in range(2, len(across) + 1) for word in combinations(across, k)]
     return singly + together if evolving else together + singly
 
 
-def _derive(level: Jets, ps: list[Polynomial], word: Word) -> list[Polynomial]:
-    for i in word:
-        ps = level.derive_all(ps, i)
-    return ps
-
-
 def _close(
     problem: Problem, level: Jets, words: list[Word], seeds: list[Member], rounds: int | None
-) -> list[Member]:
+) -> list[Polynomial]:
     """Close the members under D_w for each word: all single directions, or one set of slices."""
     boundaries = [level.on_slice(level.zeroed.union(ends)) for ends in product(*words)]
     along = [i for i in level.directions if not any(i in word for word in words)]
     lower = [part for word in words for k in range(1, len(word)) for part in combinations(word, k)]
-    members: list[Member] = []
+    members: list[Polynomial] = []
     vanishing: list[Polynomial] = []
     identities: set[Polynomial] = set()
 
     def remainders(link: Link) -> tuple[list[Polynomial], Ideal]:
-        derivatives = [p for word in words for p in _derive(level, link.fresh, word)]
-        more = [p for word in lower for p in _derive(level, link.fresh, word)]
+        derivatives = [p for word in words for p in reduce(level.derive_all, word, link.fresh)]
+        more = [p for word in lower for p in reduce(level.derive_all, word, link.fresh)]
         vanishing.extend([*link.fresh, *more])
         if along and any(derivatives):
             more = prolongations(level, vanishing, along, highest_order(level, derivatives))
@@ -126,12 +119,11 @@ def _close(
     sources, degree = seeds, 0
     nothing = Ideal([], problem.order, problem.backend)
     for step, link in enumerate(ascend(nothing, [m.polynomial for m in seeds], remainders)):
-        fresh = [
-            sources[j]._replace(polynomial=p) for p, j in zip(link.fresh, link.origins, strict=True)
-        ]
+        pairs = zip(link.fresh, link.origins, strict=True)
+        fresh = [sources[j]._replace(polynomial=p) for p, j in pairs]
         for boundary in boundaries:
             _prove(problem, boundary, fresh, None)
-        members += fresh
+        members += link.fresh
         before, degree = degree, max(p.degree for p in link.fresh)
         if rounds is not None and (
             _is_hopeless(link.fresh, step, rounds, degree < before)
@@ -150,14 +142,3 @@ def _is_hopeless(fresh: list[Polynomial], step: int, rounds: int, is_shrinking: 
     if step < rounds:
         return step > 0 and terms > tuning.PROOF_SLICE_TERMS
     return terms > tuning.PROOF_TINY_TERMS or (step >= rounds + 2 and not is_shrinking)
-
-
-def _distinct(
-    problem: Problem, members: list[Member], polynomials: list[Polynomial]
-) -> list[Member]:
-    """Return the members with these polynomials in place of theirs, less zeros and repeats."""
-    found: dict[Polynomial, Member] = {}
-    for member, polynomial in zip(members, map(problem.order.primitive, polynomials), strict=True):
-        if polynomial:
-            found.setdefault(polynomial, member._replace(polynomial=polynomial))
-    return list(found.values())

@@ -17,10 +17,8 @@ from liepost.atoms.table import Atoms
 from liepost.differential.taylor import Taylor
 from liepost.initial_set.branches import Branch
 from liepost.initial_set.problem import Problem
-from liepost.language.symbols import orders_of_total, shifted
+from liepost.language.symbols import orders_of_total
 from liepost.runtime.seeds import random_source
-
-Series = dict[str, Residues]
 
 
 class SampledFlow:
@@ -33,6 +31,7 @@ class SampledFlow:
 
     def __init__(self, problem: Problem) -> None:
         self.problem, self.jets = problem, problem.jets
+        self.slopes = [f"#{i}" for i in problem.jets.directions]
 
     def state(self, names: Iterable[str]) -> set[str] | None:
         """Return the variables that the series of these need; None if infinitely many."""
@@ -47,17 +46,12 @@ class SampledFlow:
         jets = self.jets
         if len(jets.directions) == 1:
             return jets.field(state, 0)
-        slopes = [Polynomial.variable(_slope(i)) for i in jets.directions]
-        images = {v: [jets.derivative(v, i) for i in jets.directions] for v in state}
-        return {v: Polynomial.dot(zip(slopes, images[v], strict=True)) for v in state}
+        slopes = list(enumerate(map(Polynomial.variable, self.slopes)))
+        return {v: Polynomial.dot((s, jets.derivative(v, i)) for i, s in slopes) for v in state}
 
     def starts(self, branch: Branch, name: str) -> list[Polynomial]:
         """Return the variable's first value in each variant."""
         return [branch.value(name)]
-
-
-def _slope(direction: int) -> str:
-    return f"#{direction}"
 
 
 class Sampler:
@@ -77,22 +71,17 @@ class Sampler:
         # Only all conjugates together surely give a kernel that is defined over the rationals.
         # Primes that split an equation of high degree are too rare to insist on.
         wanted = len(layers) - 1 if len(layers) - 1 <= tuning.GUESS_HIGHEST_SPLIT else 1
-        if all(layer.is_constant for layer in layers) and len(roots[rows[0]]) < wanted:
+        if not variables_of(layers) and len(roots[rows[0]]) < wanted:
             raise UnluckyPrimeError
         points.keep([i for i, row in enumerate(rows) if roots[row]])
-        options = list(filter(None, map(roots.__getitem__, rows)))
-        picks = points.generator.integers(0, 1 << 30, len(options)).tolist()
-        points[variable] = np.array(
-            [r[k % len(r)] for r, k in zip(options, picks, strict=True)], np.int64
-        )
+        options = [roots[row] for row in rows if roots[row]]
+        points[variable] = np.array(list(map(self.random.choice, options)), np.int64)
 
     def _points(self, branch: Branch, count: int) -> ModularPoints:
         """Return this many random points of the branch."""
         steps = [(v, equation.coefficients_in(v)) for v, equation in branch.tower or ()]
         # A root exists about half of the time.
-        risks = sum(
-            len(layers) > 2 and not all(p.is_constant for p in layers) for _, layers in steps
-        )
+        risks = sum(len(layers) > 2 and bool(variables_of(layers)) for _, layers in steps)
         drawn = (count + 4 + count // 4) << min(risks, 8) if risks else count
         for attempt in range(tuning.GUESS_DRAWS):
             # The branch's equations hold the identities of its atoms.
@@ -106,59 +95,48 @@ class Sampler:
                 return points
         raise UnluckyPrimeError
 
-    def series(self, names: Sequence[str], count: int, length: int) -> Series:
-        """Return the series along a random line through the origin, at `count` points a branch."""
+    def series(self, names: Sequence[str], count: int, length: int) -> Residues:
+        """Return the series along a random line through the origin, at `count` points a branch.
+
+        The table is indexed by variable, point and order.
+        """
         forms, state = self.flow.forms(names), self.flow.state(names)
         parts = []
         for branch in self.problem.branches:
             points = self._points(branch, count)
             if state is None:
                 parts.append(self._by_coefficients(branch, points, names, length))
+                continue
+            series = self._by_flow(branch, points, sorted(state), length)
+            if all(form.as_variable() for form in forms):
+                parts.append(np.array([series[v] for form in forms for v in form.variables]))
             else:
-                parts.append(self._by_flow(branch, points, forms, sorted(state), length))
-        table = np.stack(parts, axis=2).reshape(len(names), -1, length)
-        return dict(zip(names, table, strict=True))
+                parts.append(self.modular.evaluate(forms, series, self.prime))
+        return np.stack(parts, axis=2).reshape(len(names), -1, length)
 
     def _by_flow(
-        self,
-        branch: Branch,
-        points: ModularPoints,
-        forms: list[Polynomial],
-        state: list[str],
-        length: int,
-    ) -> Residues:
-        variant = np.arange(points.count) % self.flow.variants, np.arange(points.count)
-        start = {
-            name: np.array(list(map(points.evaluate, self.flow.starts(branch, name))))[variant]
-            for name in state
-        }
-        if len(directions := self.problem.jets.directions) > 1:
-            start |= {name: points[name] for name in map(_slope, directions)}
-        field = self.flow.field(state)
-        series = self.modular.solve(field, start | {"#": points.one}, length, self.prime)
-        if all(form.as_variable() for form in forms):
-            return np.array([series[form.as_variable() or ""] for form in forms])
-        return self.modular.evaluate(forms, series, self.prime)
+        self, branch: Branch, points: ModularPoints, state: list[str], length: int
+    ) -> dict[str, Residues]:
+        flow, each = self.flow, np.arange(points.count)
+        start = {name: points[name] for name in flow.slopes}
+        for name in state:
+            values = np.array(list(map(points.evaluate, flow.starts(branch, name))))
+            start[name] = values[each % flow.variants, each]
+        return self.modular.solve(flow.field(state), start, length, self.prime)
 
     def _by_coefficients(
         self, branch: Branch, points: ModularPoints, names: Sequence[str], length: int
     ) -> Residues:
-        jets = self.problem.jets
-
         def initial(name: str) -> Residues | None:
             return points.evaluate(value) if (value := branch.value(name)) else None
 
-        taylor = Taylor(jets, points, initial)
+        taylor = Taylor(self.problem.jets, points, initial)
         table = np.zeros((len(names), points.count, length), np.int64)
-        variables = [Polynomial.variable(name) for name in names]
-        slopes = {jets.symbols.no_orders: points.one}
+        slopes = list(map(Polynomial.variable, self.flow.slopes))
         for total in range(length):
-            for word in orders_of_total(total, len(jets.directions)):
-                if total:
-                    i = next(i for i, k in enumerate(word) if k)
-                    lower = shifted(word, i, -1)
-                    slopes[word] = slopes[lower] * points[_slope(i)] % self.prime
-                for row, variable in enumerate(variables):
-                    if (values := taylor.coefficient(variable, word)) is not None:
-                        table[row, :, total] += values * slopes[word] % self.prime
+            for word in orders_of_total(total, len(slopes)):
+                factor = points.evaluate(Polynomial.product(map(pow, slopes, word)))
+                for row, name in enumerate(names):
+                    if (values := taylor.coefficient(Polynomial.variable(name), word)) is not None:
+                        table[row, :, total] += values * factor % self.prime
         return table % self.prime

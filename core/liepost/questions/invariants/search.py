@@ -5,14 +5,24 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from liepost import tuning
-from liepost.algebra.polynomial import Polynomial, monomial_quotient, variables_of
-from liepost.algebra.span import combine, reduced_basis
+from liepost.algebra.ideal import Ideal
+from liepost.algebra.order import Grevlex
+from liepost.algebra.polynomial import ZERO, Polynomial, monomial_quotient, variables_of
+from liepost.algebra.span import reduced_basis
 from liepost.algebra.template import Template
 from liepost.errors import InputError, option
 from liepost.initial_set.problem import Problem
 from liepost.questions.invariants.facts import implicit_consequences
 from liepost.questions.invariants.generators import without_redundant
-from liepost.questions.invariants.guess import ExactGuesser, Guess, Guesser, GuessFailedError
+from liepost.questions.invariants.guess import (
+    Block,
+    ExactGuesser,
+    Guess,
+    Guesser,
+    GuessFailedError,
+    divisors,
+    restricted,
+)
 from liepost.questions.invariants.hybrid import RunSearch, prove_on_runs
 from liepost.questions.invariants.moves import Moves, has_moves
 from liepost.questions.invariants.post import post
@@ -34,17 +44,19 @@ class Found(NamedTuple):
     def basis(self, problem: Problem) -> list[Polynomial]:
         """Return the reduced basis of the vector space of invariants."""
         order, solver = problem.order, problem.backend.linear
-        if not self.template.graded:
-            return reduced_basis(self.generators, order, solver)
-        multiples = _multiples(self.template, self.generators, problem)
-        return reduced_basis(_within(self.template, multiples, problem), order, solver)
+        elements, members = self.template.elements, self.generators
+        if self.template.graded:
+            members = _multiples(self.template, members, order)
+            if problem.system.atoms_in(elements):
+                # The identities rewrite the multiples until they lie in the template.
+                forms = problem.identities_near(elements).remainders(elements + members)
+                members = restricted(elements + [ZERO] * len(members), [forms], solver)
+        return reduced_basis(members, order, solver)
 
 
-def _multiples(
-    template: Template, generators: list[Polynomial], problem: Problem
-) -> list[Polynomial]:
+def _multiples(template: Template, generators: Block, order: Grevlex) -> Block:
     """Return one multiple of a generator for each monomial that a leading monomial divides."""
-    leading = [(problem.order.leading(g), g) for g in generators]
+    leading = [(order.leading(g), g) for g in generators]
     multiples = []
     for element in template.elements:
         (monomial,) = element.terms
@@ -53,20 +65,6 @@ def _multiples(
                 multiples.append(Polynomial({factor: 1}) * generator)
                 break
     return multiples
-
-
-def _within(
-    template: Template, polynomials: list[Polynomial], problem: Problem
-) -> list[Polynomial]:
-    """Rewrite the polynomials by the identities until they lie in the template."""
-    if not problem.system.atoms_in(template.elements):
-        return polynomials
-    size = len(template.elements)
-    forms = problem.identities_near(template.elements).remainders(
-        [*template.elements, *polynomials]
-    )
-    relations = problem.backend.linear.relations([p.terms for p in forms])
-    return [combine({j: c for j, c in r.items() if j < size}, template.elements) for r in relations]
 
 
 def guessers(problem: Problem) -> Iterator[Guesser]:
@@ -83,13 +81,9 @@ def guessers(problem: Problem) -> Iterator[Guesser]:
 def _is_tiny(problem: Problem, template: Template) -> bool:
     """Tell whether a few rational Taylor coefficients cost less than importing NumPy does."""
     rules, (branch, *others) = problem.dynamics.rules, problem.branches
-    if (
-        others
-        or len(problem.system.independent) > 1
-        or len(template.elements) > tuning.GUESS_TINY_TEMPLATE
-    ):
-        return False
-    if sum(len(m) + 1 for rule in rules for m in rule.value.terms) > 2 * tuning.GUESS_TINY_TEMPLATE:
+    terms = sum(len(m) + 1 for rule in rules for m in rule.value.terms)
+    is_large = max(len(template.elements), terms / 2) > tuning.GUESS_TINY_TEMPLATE
+    if is_large or others or len(problem.system.independent) > 1:
         return False
     state = problem.jets.closure(variables_of(map(problem.jets.normal, template.elements)))
     return state is not None and all(branch.value(name).is_constant for name in state)
@@ -153,22 +147,18 @@ def _provable_part(problem: Problem, template: Template, guess: Guess, guesser: 
         with suppress(NotVanishingError, UndecidedError):
             closure = prove(problem, [candidate, *proved], guesser)
             proved.append(candidate)
-    dimension = len(_multiples(template, proved, problem) if template.graded else proved)
+    dimension = len(_multiples(template, proved, problem.order) if template.graded else proved)
     unproved = tuple(p for p in guess.generators if p not in proved)
     return Found(template, proved, dimension, closure, unproved, guesser.order_reached)
 
 
-def _of_basis(
-    problem: Problem, template: Template, basis: list[Polynomial], closure: list[Polynomial]
-) -> Found:
-    generators: list[Polynomial] = []
-    leading: list[tuple[str, ...]] = []
-    for p in reduced_basis(basis, problem.order, problem.backend.linear):
-        lead = problem.order.leading(p)
-        if not template.graded or all(monomial_quotient(lead, m) is None for m in leading):
-            generators.append(p)
-            leading.append(lead)
-    return Found(template, generators, len(basis), closure)
+def _of_basis(problem: Problem, template: Template, basis: Block, closure: Ideal) -> Found:
+    """Keep those of the basis that no lower one gives as its multiple."""
+    order = problem.order
+    reduced = {order.leading(p): p for p in reduced_basis(basis, order, problem.backend.linear)}
+    multiples = {m for m in reduced if template.graded and reduced.keys() & divisors(m)}
+    generators = [p for m, p in reduced.items() if m not in multiples]
+    return Found(template, generators, len(basis), closure.generators)
 
 
 def find_by_plain_chain(problem: Problem, template: Template) -> Found:
@@ -178,8 +168,7 @@ def find_by_plain_chain(problem: Problem, template: Template) -> Found:
             "the plain chain takes no switching, jumps, inputs or singular initial states",
             hint=f"leave out {option('method', 'chain')}",
         )
-    basis, ideal = post(problem, template.elements)
-    return _of_basis(problem, template, basis, ideal.generators)
+    return _of_basis(problem, template, *post(problem, template.elements))
 
 
 def _by_membership(problem: Problem, template: Template) -> Found:
@@ -187,7 +176,5 @@ def _by_membership(problem: Problem, template: Template) -> Found:
     forms = problem.jets.normal_all(template.elements)
     known = implicit_consequences(problem, forms)
     known += problem.dynamics.identities(variables_of(forms)).generators
-    relations = problem.backend.linear.relations([p.terms for p in known.remainders(forms)])
-    return _of_basis(
-        problem, template, [combine(r, template.elements) for r in relations], known.generators
-    )
+    basis = restricted(template.elements, [known.remainders(forms)], problem.backend.linear)
+    return _of_basis(problem, template, basis, known)

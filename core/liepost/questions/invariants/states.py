@@ -38,9 +38,8 @@ def states_of(dynamics: Dynamics, radical: Radical | None = None) -> States:
         regular, reason = None, error.cause
     else:
         # The edge of a root that only the question brings in is left to the stated assumptions.
-        has_edge = any(
-            dynamics.system.needed(c) != c.defined for c in dynamics.system.side_conditions
-        )
+        system = dynamics.system
+        has_edge = any(system.needed(c) != c.defined for c in system.side_conditions)
         if not (regular.singular_is_stated or (regular.singular and has_edge)):
             return States(regular, regular)
         reason = regular.singular or ""

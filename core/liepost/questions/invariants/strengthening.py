@@ -9,30 +9,20 @@ from liepost.algebra.template import Template
 from liepost.differential.consequences import highest_order
 from liepost.initial_set.problem import Problem
 from liepost.questions.invariants.guess import Guesser, GuessFailedError
-from liepost.questions.invariants.prove import (
-    Member,
-    NotVanishingError,
-    UndecidedError,
-    prove_vanishing,
-)
+from liepost.questions.invariants.prove import NotVanishingError, UndecidedError, prove_vanishing
 
 
-def _helper_variables(problem: Problem, candidates: Sequence[Polynomial], more: int) -> list[str]:
-    jets, dynamics = problem.jets, problem.dynamics
-    forms = [jets.normal(p) for p in candidates]
-    names = jets.closure(variables_of(forms))
+def _helper_variables(problem: Problem, candidates: Sequence[Polynomial], more: int) -> set[str]:
+    jets, system = problem.jets, problem.system
+    names = jets.closure(variables_of(map(jets.normal, candidates)))
     if names is None:
-        data = [problem.system.variable(rule.leader) for rule in problem.system.slices]
+        data = [system.variable(rule.leader) for rule in system.slices]
         order = max(highest_order(jets, [*candidates, *data]), 1) + more
-        names = {
-            *(jets.parametric(order) or ()),
-            *dynamics.symbols.independent,
-            *dynamics.flow_atoms,
-        }
-        return sorted({*names, *dynamics.symbols.constants, *problem.constant_atoms})
+        atoms = *problem.dynamics.flow_atoms, *problem.constant_atoms
+        return {*(jets.parametric(order) or ()), *system.independent, *system.constants, *atoms}
     at_origin = variables_of(branch.value(v) for branch in problem.branches for v in names)
     fixing = (v for b in problem.branches for v, p in b.values.items() if p.variables & at_origin)
-    return sorted(names | set(filter(dynamics.notation.is_constant, {*at_origin, *fixing})))
+    return names.union(filter(system.notation.is_constant, {*at_origin, *fixing}))
 
 
 def _stages(
@@ -46,10 +36,9 @@ def _stages(
     helpers: list[Polynomial] = []
     tried = set()
     for degree, more, largest in tuning.PROOF_HELPER_STAGES:
-        solved = {
-            problem.order.leading(p)[0] for p in (*candidates, *helpers) if p.degree == 1 < degree
-        }
-        names = tuple(v for v in _helper_variables(problem, candidates, more) if v not in solved)
+        linear = (p for p in (*candidates, *helpers) if p.degree == 1 < degree)
+        solved = {problem.order.leading(p)[0] for p in linear}
+        names = frozenset(_helper_variables(problem, candidates, more) - solved)
         if (degree, names) in tried or comb(len(names) + degree, degree) > largest:
             continue
         tried.add((degree, names))
@@ -64,8 +53,8 @@ def _stages(
             yield helpers, min(degree, 2)
     # A chain reaches a late failure, as of x = t^500, far more slowly than a series does.
     for factor, rounds in ((4, 4), (16, None)):
-        if failure := guesser.look_further(candidates, factor):
-            raise NotVanishingError(Member(candidates[failure[0]], *failure))
+        if failure := guesser.look_further(list(candidates), factor):
+            raise NotVanishingError(*failure)
         if rounds is None or len(problem.system.independent) == 1:
             yield helpers, rounds
 

@@ -184,7 +184,7 @@ def test_a_guesser_that_always_lies_changes_nothing(monkeypatch):
     monkeypatch.setattr(
         modular_guess.ModularGuesser,
         "relations",
-        lambda _, blocks: [[{len(b) - 1: 1}] for b in blocks],
+        lambda _, blocks: [block[-1] for block in blocks],
     )
     assert texts(lp.invariants(model("pendulum")).generators) == ["x^2 + y^2 - 1", "omega^2 - 18*y"]
 
