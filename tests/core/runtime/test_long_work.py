@@ -118,16 +118,17 @@ def test_errors_and_crashes_come_back_from_the_worker():
 
 def test_ctrl_c_prints_what_was_proved():
     program = """
-import os, signal, time, liepost
+import os, signal, time
+from liepost.questions.invariants import verb
 from liepost.runtime import progress
 from liepost_plugins.cli.main import main
-search = liepost.invariants
+search = verb.invariants
 def endless(system):
     progress.checkpoint(search(system, 2))
     time.sleep(1)
     os.kill(os.getppid(), signal.SIGINT)
     time.sleep(100)
-liepost.invariants = endless
+verb.invariants = endless
 main()
 """
     arguments = [COMMAND[0], "-c", program, "invariants", "example:pendulum"]
