@@ -132,6 +132,5 @@ def name_lines(places: Iterable[Place | None]) -> str:
         return ", ".join(sorted({place.source for place in known})) or "the model"
     if len(lines) > 12:
         lines[12:] = [f"{len(lines) - 12} more"]
-    return (
-        f"line {lines[0]}" if len(lines) == 1 else f"lines {', '.join(lines[:-1])} and {lines[-1]}"
-    )
+    *first, last = lines
+    return f"lines {', '.join(first)} and {last}" if first else f"line {last}"

@@ -6,6 +6,7 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from fractions import Fraction
+from types import SimpleNamespace
 from typing import NamedTuple
 
 from liepost.errors import LimitError, Place
@@ -40,47 +41,29 @@ CASES = Limit("case", 4096, " alternatives")
 _FRAMES = 50 * NESTING.most
 
 
-class _Room:
-    """The interpreter's bounds are shared, so the last thread to leave restores them."""
-
-    def __init__(self) -> None:
-        self.users, self.frames, self.digits = 0, 0, 0
-        self.renew_lock()
-
-    def renew_lock(self) -> None:
-        self.lock = threading.RLock()
-
-    def enter(self) -> None:
-        with self.lock:
-            if not self.users:
-                self.frames, self.digits = sys.getrecursionlimit(), sys.get_int_max_str_digits()
-                sys.setrecursionlimit(max(self.frames, _FRAMES))
-                sys.set_int_max_str_digits(0)
-            self.users += 1
-
-    def leave(self) -> None:
-        with self.lock:
-            self.users -= 1
-            if self.users:
-                return
-            # A bound that the host has set in the meantime stays.
-            if sys.get_int_max_str_digits() == 0:
-                sys.set_int_max_str_digits(self.digits)
-            if sys.getrecursionlimit() == _FRAMES:
-                with suppress(RecursionError):
-                    sys.setrecursionlimit(self.frames)
-
-
-_ROOM = _Room()
+# The interpreter's bounds are shared, so the last thread to leave restores them.
+_ROOM = SimpleNamespace(lock=threading.RLock(), users=0, frames=0, digits=0)
 if hasattr(os, "register_at_fork"):
-    os.register_at_fork(after_in_child=_ROOM.renew_lock)
+    os.register_at_fork(after_in_child=lambda: setattr(_ROOM, "lock", threading.RLock()))
 
 
 @contextmanager
 def room() -> Iterator[None]:
     """Lift Python's bounds on recursion and on digits for a block, or as `@room()` for a call."""
-    _ROOM.enter()
+    with _ROOM.lock:
+        if not _ROOM.users:
+            _ROOM.frames, _ROOM.digits = sys.getrecursionlimit(), sys.get_int_max_str_digits()
+            sys.setrecursionlimit(max(_ROOM.frames, _FRAMES))
+            sys.set_int_max_str_digits(0)
+        _ROOM.users += 1
     try:
         yield
     finally:
-        _ROOM.leave()
+        with _ROOM.lock:
+            _ROOM.users -= 1
+            # A bound that the host has set in the meantime stays.
+            if not _ROOM.users and sys.get_int_max_str_digits() == 0:
+                sys.set_int_max_str_digits(_ROOM.digits)
+            if not _ROOM.users and sys.getrecursionlimit() == _FRAMES:
+                with suppress(RecursionError):
+                    sys.setrecursionlimit(_ROOM.frames)

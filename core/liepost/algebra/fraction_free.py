@@ -72,9 +72,8 @@ class Generic(Field):
         pairs = [[(lead, target.get(j, ZERO)), (weight, row.get(j, ZERO))] for j in changed]
         spend(self.budget, sum(len(a) * len(b) + 2 for both in pairs for a, b in both))
         sums = self.ring.dot(pairs) if pairs else []
-        for j, p in zip(
-            changed, self.locus.reduce(sums) if self.locus.bound else sums, strict=True
-        ):
+        forms = self.locus.reduce(sums) if self.locus.bound else sums
+        for j, p in zip(changed, forms, strict=True):
             if p:
                 target[j] = p
             else:

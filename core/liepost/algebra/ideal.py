@@ -5,6 +5,7 @@ from functools import cached_property
 from itertools import combinations, compress
 
 from liepost import tuning
+from liepost.algebra.elimination import solved
 from liepost.algebra.interfaces import Backend
 from liepost.algebra.order import Grevlex
 from liepost.algebra.polynomial import ONE, ZERO, Polynomial
@@ -79,10 +80,8 @@ class Ideal:
     def _substitute(self, polynomials: Sequence[Polynomial]) -> list[Polynomial]:
         if self.is_whole_ring:
             return [ZERO] * len(polynomials)
-        values = {}
-        for equation in self.basis:
-            leader = self.order.leading(equation)
-            values[leader[0]] = Polynomial({leader: 1}) - equation / equation.terms[leader]
+        leaders = {self.order.leading(equation)[0]: equation for equation in self.basis}
+        values = {name: solved(equation, name) for name, equation in leaders.items()}
         return self.backend.ring.substitute(polynomials, values)
 
     def contains(self, polynomials: Sequence[Polynomial]) -> bool:

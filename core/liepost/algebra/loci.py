@@ -153,7 +153,7 @@ class Locus:
         return self.ideal.non_members([combine(vector, candidates) for vector in relations])
 
     def components(
-        self, equations: Iterable[Polynomial] = (), nonzero: Sequence[Polynomial] = ()
+        self, equations: Iterable[Polynomial], nonzero: Sequence[Polynomial] = ()
     ) -> list[Locus]:
         """Return loci that cover the real points where the equations hold and no `nonzero` is 0.
 

@@ -29,11 +29,11 @@ def is_prime(n: int) -> bool:
     return True
 
 
-def primes(bits: int = 31) -> Iterator[int]:
-    """Yield distinct random primes of this size, the same in every run with the same seed."""
-    random, seen = random_source(bits), set()
+def primes() -> Iterator[int]:
+    """Yield distinct random primes of 31 bits, the same in every run with the same seed."""
+    random, seen = random_source(31), set()
     while True:
-        n = random.getrandbits(bits - 1) | 1 << (bits - 1) | 1
+        n = random.getrandbits(30) | 1 << 30 | 1
         if n not in seen and is_prime(n):
             seen.add(n)
             yield n
@@ -85,15 +85,15 @@ class ModularSpan(Echelon):
         self.prime = prime
 
 
-def reconstruct(value: int, modulus: int, margin: int = 1 << 11) -> Scalar | None:
-    """Return the fraction with this residue whose height is `margin` times below the modulus.
+def reconstruct(value: int, modulus: int) -> Scalar | None:
+    """Return the fraction with this residue whose height is 2^11 times below the modulus.
 
     Euclid's algorithm meets that fraction just before an unusually large quotient.
     """
     if value < isqrt(modulus):
         return value
     r0, r1, s0, s1 = modulus, value, 0, 1
-    best, largest = None, margin * modulus.bit_length() // 31
+    best, largest = None, 2**11 * modulus.bit_length() // 31
     while r1:
         quotient = r0 // r1
         if quotient > largest and gcd(r1, s1) == 1:

@@ -7,16 +7,8 @@ The rank can drop only where a pivot vanishes. So the pivots that are numbers go
 is left is small. On each factor of another pivot the elimination branches: it is 0, or it is not.
 """
 
-from collections.abc import (
-    Callable,
-    Collection,
-    Container,
-    Hashable,
-    Iterable,
-    Iterator,
-    Mapping,
-    Sequence,
-)
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 from liepost import tuning
@@ -26,6 +18,7 @@ from liepost.algebra.fraction_free import TooHardError as TooHardError
 from liepost.algebra.interfaces import Vector
 from liepost.algebra.loci import Locus
 from liepost.algebra.polynomial import ONE, Monomial, Polynomial, Scalar, variables_of
+from liepost.algebra.polynomial import by_constants as by_constants
 from liepost.algebra.span import Echelon, Row, independent, triangulate
 from liepost.runtime.budget import Budget
 from liepost.runtime.progress import report
@@ -56,16 +49,6 @@ class Classification(NamedTuple):
 def as_weights(vector: Vector) -> Weights:
     """Return a vector of numbers as one of constant polynomials."""
     return {j: Polynomial.constant(c) for j, c in vector.items()}
-
-
-def by_constants(polynomial: Polynomial, constants: Container[str]) -> dict[Monomial, Polynomial]:
-    """Return the coefficient in the constants of each monomial in the other variables."""
-    groups: dict[Monomial, dict[Monomial, Scalar]] = {}
-    for m, c in polynomial.terms.items():
-        inner = tuple([v for v in m if v in constants])
-        outer = tuple([v for v in m if v not in constants]) if inner else m
-        groups.setdefault(outer, {})[inner] = c
-    return {m: Polynomial(terms) for m, terms in groups.items()}
 
 
 def _rows(columns: Sequence[Column], locus: Locus) -> list[Row]:
@@ -107,14 +90,14 @@ def echelon_basis(vectors: Iterable[Weights], field: Generic) -> list[Weights]:
     return [{-j: p for j, p in row.items()} for row in rows]
 
 
-def _lifted(
-    support: Collection[int], rows: Sequence[Row], special: Sequence[Vector], field: Generic
-) -> list[Weights]:
-    """Solve for the unknowns in `support`, by short rows that are independent at a point."""
-    sizes = [sum(len(p) for j, p in row.items() if j in support) for row in rows]
-    order = sorted(range(len(rows)), key=sizes.__getitem__)
-    numbers = [{j: c for j, c in special[i].items() if j in support} for i in order]
-    chosen = (rows[order[k]] for k in independent(numbers, field.locus.backend.linear))
+def _lifted(support: Vector, rows: list[tuple[Row, Vector]], field: Generic) -> list[Weights]:
+    """Solve for the unknowns in `support`, by short rows that are independent at a point.
+
+    Each row comes with its values there.
+    """
+    rows.sort(key=lambda pair: sum(len(p) for j, p in pair[0].items() if j in support))
+    numbers = [{j: c for j, c in values.items() if j in support} for _, values in rows]
+    chosen = (rows[i][0] for i in independent(numbers, field.locus.backend.linear))
     restricted = [{j: p for j, p in row.items() if j in support} for row in chosen]
     return _solutions(triangulate(restricted, field), support, field)
 
@@ -135,7 +118,8 @@ def kernel(columns: Sequence[Column], locus: Locus) -> list[Weights]:
     if names.isdisjoint(locus.bound):
         random = random_source("constants")
         point = {name: random.randrange(2**10, 2**16) for name in sorted(names)}
-        special = [{j: c for j, p in r.items() if (c := p.evaluate(point, _same))} for r in rows]
+        value = partial(Polynomial.evaluate, point=point, number=lambda c: c)
+        special = [{j: c for j, p in row.items() if (c := value(p))} for row in rows]
         holders: list[list[int]] = [[] for _ in columns]
         for i, row in enumerate(rows):
             for j in row:
@@ -145,19 +129,13 @@ def kernel(columns: Sequence[Column], locus: Locus) -> list[Weights]:
             weights = as_weights(vector)
             if names and not is_relation(weights, columns, locus):
                 met = sorted({i for j in vector for i in holders[j]})
-                (weights,) = _lifted(
-                    vector, [rows[i] for i in met], [special[i] for i in met], field
-                )
+                (weights,) = _lifted(vector, [(rows[i], special[i]) for i in met], field)
                 if not is_relation(weights, columns, locus):
                     break  # The point was not generic.
             found.append(weights)
         else:
             return found
     return _solutions(triangulate(rows, field), range(len(columns)), field)
-
-
-def _same(value: Scalar) -> Scalar:
-    return value
 
 
 def is_relation(weights: Weights, columns: Sequence[Column], locus: Locus) -> bool:
@@ -197,18 +175,21 @@ def _blocks(rows: Sequence[Row]) -> list[list[Row]]:
     for row in rows:
         met = [block for block in blocks if not block[0].isdisjoint(row)]
         blocks = [block for block in blocks if block[0].isdisjoint(row)]
-        blocks.append(
-            (set(row).union(*(b[0] for b in met)), [row, *(r for b in met for r in b[1])])
-        )
+        columns = set(row).union(*(b[0] for b in met))
+        blocks.append((columns, [row, *(r for b in met for r in b[1])]))
     return [members for _, members in blocks]
 
 
-def _strata(rows: Sequence[Row], field: Everywhere) -> Iterator[tuple[Locus, int]]:
-    """Yield loci that cover the field's, generic first, each with the rank on an open part."""
+def _strata(rows: Sequence[Row], field: Everywhere, rank: int = 0) -> Iterator[tuple[Locus, int]]:
+    """Yield loci that cover the field's, generic first, each with the rank on an open part.
+
+    `rank` counts the pivots that were taken before.
+    """
     locus, budget = field.locus, field.budget
     steps, rest = _simplified(rows, field)
+    rank += len(steps)
     if not rest:
-        yield locus, len(steps)
+        yield locus, rank
         return
     shared = {j for row in rest if len(row) > 1 for j in row}
     lone = next((j for row in rest for j in row if j not in shared), None)
@@ -216,19 +197,16 @@ def _strata(rows: Sequence[Row], field: Everywhere) -> Iterator[tuple[Locus, int
         # A block of rank 1 loses it only where all its entries vanish.
         block = [row for row in rest if lone is None or lone in row]
         vanishing = [p for row in block for p in row.values()]
-        others = _strata([row for row in rest if row not in block], field)
-        yield from ((part, len(steps) + 1 + rank) for part, rank in others)
+        yield from _strata([row for row in rest if row not in block], field, rank + 1)
     else:
         entries = field.without_nonzero([min((p for r in rest for p in r.values()), key=size)])
         vanishing = [next(iter(factors(entries[0], locus.order, field.ring)))]
-        others = _strata(rest, Everywhere(locus, budget, [*field.nonzero, *vanishing]))
-        yield from ((part, len(steps) + rank) for part, rank in others)
+        yield from _strata(rest, Everywhere(locus, budget, [*field.nonzero, *vanishing]), rank)
     for component in locus.components(vanishing, field.nonzero):
         spend(budget, tuning.PARAMETRIC_WORK // tuning.PARAMETRIC_BRANCHES)
         forms = component.reduce(field.nonzero)
         nonzero = {f: None for p in forms for f in factors(p, locus.order, field.ring)}
-        inner = _strata(rest, Everywhere(component, budget, list(nonzero)))
-        yield from ((part, len(steps) + rank) for part, rank in inner)
+        yield from _strata(rest, Everywhere(component, budget, list(nonzero)), rank)
 
 
 def exceeding(
@@ -275,8 +253,8 @@ def kernel_by_cases(
             for block in _blocks(rest):
                 (_, usual), *others = _strata(block, field)
                 is_uniform &= all(rank <= usual for _, rank in others)
-                for part in (part for part, rank in others if rank < usual):
-                    if part.key not in seen and is_possible(part):
+                for part, rank in others:
+                    if rank < usual and part.key not in seen and is_possible(part):
                         seen.add(part.key)
                         pending.append(part)
             if not current.is_irreducible:

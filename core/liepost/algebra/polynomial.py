@@ -6,7 +6,7 @@ on its degree and never on how many variables the model has, and no ring has to 
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Container, Iterable, Mapping
 from fractions import Fraction
 from math import gcd, lcm
 from typing import Any
@@ -117,11 +117,15 @@ class Polynomial:
     def __neg__(self) -> Polynomial:
         return Polynomial({m: -c for m, c in self.terms.items()})
 
+    def _plus(self, sign: int, other: Polynomial | Scalar) -> Polynomial:
+        other = other if isinstance(other, Polynomial) else Polynomial.constant(other)
+        return Polynomial.combination(((1, self), (sign, other)))
+
     def __add__(self, other: Polynomial | Scalar) -> Polynomial:
-        return Polynomial.combination(((1, self), (1, _as_polynomial(other))))
+        return self._plus(1, other)
 
     def __sub__(self, other: Polynomial | Scalar) -> Polynomial:
-        return Polynomial.combination(((1, self), (-1, _as_polynomial(other))))
+        return self._plus(-1, other)
 
     def __mul__(self, other: Polynomial | Scalar) -> Polynomial:
         if isinstance(other, Polynomial):
@@ -216,9 +220,8 @@ class Polynomial:
             for i, name in enumerate(m):
                 if name != previous:
                     previous, count = name, m.count(name)
-                    partials.setdefault(name, {})[m[:i] + m[i + 1 :]] = (
-                        c if count == 1 else c * count
-                    )
+                    rest = m[:i] + m[i + 1 :]
+                    partials.setdefault(name, {})[rest] = c if count == 1 else c * count
         return {name: Polynomial(terms) for name, terms in partials.items()}
 
     def derive(self, field: Callable[[str], Polynomial | None]) -> Polynomial:
@@ -228,29 +231,17 @@ class Polynomial:
 
     def substitute(self, values: Mapping[str, Polynomial]) -> Polynomial:
         """Replace variables by polynomials, all at once."""
-        replaced = {name for name in self.variables if name in values}
-        if not replaced:
+        names = self.variables
+        if not (replaced := {name for name in names if name in values}):
             return self
         if self.degree == 1:
             return Polynomial.combination(
                 (c, values[m[0]] if m and m[0] in replaced else Polynomial({m: 1}))
                 for m, c in self.terms.items()
             )
-        groups: dict[Monomial, dict[Monomial, Scalar]] = {}
-        for m, c in self.terms.items():
-            inner = tuple([v for v in m if v in replaced])
-            groups.setdefault(inner, {})[tuple([v for v in m if v not in replaced])] = c
-        known: dict[tuple[str, int], Polynomial] = {}
-
-        def power(pair: tuple[str, int]) -> Polynomial:
-            if pair not in known:
-                known[pair] = values[pair[0]] ** pair[1]
-            return known[pair]
-
-        return Polynomial.dot(
-            (Polynomial.product(map(power, powers(inner))), Polynomial(rest))
-            for inner, rest in groups.items()
-        )
+        groups = [(powers(m), p) for m, p in by_constants(self, names - replaced).items()]
+        raised = {(v, k): values[v] ** k for v, k in {f for factors, _ in groups for f in factors}}
+        return Polynomial.dot((Polynomial.product(raised[f] for f in m), p) for m, p in groups)
 
     def renamed(self, names: Mapping[str, str]) -> Polynomial:
         return self.substitute(
@@ -268,8 +259,14 @@ class Polynomial:
         return total
 
 
-def _as_polynomial(value: Polynomial | Scalar) -> Polynomial:
-    return value if isinstance(value, Polynomial) else Polynomial.constant(value)
+def by_constants(polynomial: Polynomial, constants: Container[str]) -> dict[Monomial, Polynomial]:
+    """Return the coefficient in the constants of each monomial in the other variables."""
+    groups: dict[Monomial, dict[Monomial, Scalar]] = {}
+    for m, c in polynomial.terms.items():
+        inner = tuple([v for v in m if v in constants])
+        outer = tuple([v for v in m if v not in constants]) if inner else m
+        groups.setdefault(outer, {})[inner] = c
+    return {m: Polynomial(terms) for m, terms in groups.items()}
 
 
 def variables_of(polynomials: Iterable[Polynomial]) -> set[str]:

@@ -9,7 +9,7 @@ from liepost import limits
 from liepost.algebra.ideal import Ideal
 from liepost.algebra.interfaces import LinearSolver
 from liepost.algebra.order import Grevlex
-from liepost.algebra.polynomial import ONE, Monomial, Polynomial
+from liepost.algebra.polynomial import Monomial, Polynomial
 from liepost.algebra.span import independent, reduced_basis
 from liepost.errors import option
 
@@ -43,7 +43,7 @@ class Template(NamedTuple):
             ascending = monomials(order.descending(names), degree)
             return Template([Polynomial({m: 1}) for m in ascending], graded=True)
         choices = (c for k in range(degree + 1) for c in combinations_with_replacement(entries, k))
-        return Template.spanned_by([ONE, *map(Polynomial.product, choices)], order, solver)
+        return Template.spanned_by(list(map(Polynomial.product, choices)), order, solver)
 
     def modulo(self, identities: Ideal) -> "Template":
         """Return the template without the elements that identities express by smaller ones."""
@@ -59,12 +59,12 @@ def size_hint() -> str:
     return f"lower {option('degree')}, or name fewer indeterminates with {option('over')}"
 
 
-def check_size(indeterminates: int, degree: int, copies: int = 1) -> None:
-    """Raise an error if this many copies of a template of this degree exceed the limits."""
+def check_size(indeterminates: int, degree: int) -> None:
+    """Raise an error if a template of this degree exceeds the limits."""
     hint = size_hint()
     limits.TEMPLATE.check(degree, hint=hint)
     limits.EXPONENT.check(degree, hint=hint)
-    limits.TEMPLATE.check(copies * comb(indeterminates + degree, degree), hint=hint)
+    limits.TEMPLATE.check(comb(indeterminates + degree, degree), hint=hint)
 
 
 def monomials(descending: Sequence[str], degree: int, least: int = 0) -> list[Monomial]:

@@ -7,7 +7,6 @@ defined wherever the whole formula is, and its identities hold without a case di
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 
 from liepost.algebra.conditions import TRUE, Constraint
 from liepost.algebra.polynomial import ONE, Polynomial
@@ -60,18 +59,15 @@ class Scope:
         atoms, atom = self.atoms, Atom(kind, (argument, *more))
         if not (exact := atoms.side_conditions(atom)):
             return argument
-        needs, taken, self.is_partial = (
-            self._in_time(atom, exact),
-            every(self.branches, atoms),
-            True,
-        )
+        self.is_partial = True
+        needs, taken = self._in_time(atom, exact), every(self.branches, atoms)
         if self.is_test:
             is_defined = every([indicator(c.defined, atoms) for c in needs], atoms)
             self.flags[ONE - atoms.both(taken, ONE - is_defined)] = None
             return self._guarded(atom, is_defined)
         if taken != ONE and not all(atoms.signs.satisfy(c.regular, atoms) for c in needs):
             argument = self._guarded(atom, taken)
-            atom = replace(atom, arguments=(argument, *more))
+            atom = Atom(kind, (argument, *more))
             needs = self._in_time(atom, exact := atoms.side_conditions(atom))
         self.needs.update(dict.fromkeys(needs))
         if needs != exact:

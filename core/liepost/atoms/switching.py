@@ -6,6 +6,7 @@ set of states it is the other way round: a step is split into its two cases, whi
 
 from collections.abc import Sequence
 from functools import reduce
+from itertools import accumulate, pairwise
 
 from liepost import tuning
 from liepost.algebra.conditions import (
@@ -43,27 +44,18 @@ def some(indicators: Sequence[Polynomial], atoms: Atoms) -> Polynomial:
     return ONE - every([ONE - s for s in indicators], atoms)
 
 
-def _choice(
-    pieces: Sequence[tuple[Polynomial, Polynomial]], otherwise: Polynomial, atoms: Atoms
-) -> Polynomial:
-    """Return the value of the first piece whose indicator is 1."""
-    pairs, none_yet = [], ONE
-    for holds, value in pieces:
-        still_none = atoms.both(none_yet, ONE - holds)
-        pairs.append((none_yet - still_none, value))
-        none_yet = still_none
-    return atoms.simplified(Polynomial.dot([*pairs, (none_yet, otherwise)]))
-
-
 def greatest(values: Sequence[Polynomial], atoms: Atoms) -> Polynomial:
     """Return the maximum. For two values it has the same step as their minimum."""
     if len(values) == 2:
         return (values[0] + values[1] + atoms.absolute(values[0] - values[1])) / 2
-    pieces = [
-        (every([ONE - atoms.step(later - value) for later in values[i + 1 :]], atoms), value)
+    wins = [
+        every([ONE - atoms.step(later - value) for later in values[i + 1 :]], atoms)
         for i, value in enumerate(values[:-1])
     ]
-    return _choice(pieces, values[-1], atoms)
+    # The first value that no later one exceeds is taken.
+    none_yet = [*accumulate((ONE - s for s in wins), atoms.both, initial=ONE), ZERO]
+    taken = (before - after for before, after in pairwise(none_yet))
+    return atoms.simplified(Polynomial.dot(zip(taken, values, strict=True)))
 
 
 def _steps_in(conditions: Sequence[Condition], atoms: Atoms) -> list[str]:

@@ -2,6 +2,7 @@
 
 import os
 import pickle
+import queue
 import selectors
 import signal
 import sys
@@ -9,7 +10,7 @@ import threading
 import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from typing import IO, Any
 
 from liepost import limits, tuning
@@ -94,15 +95,12 @@ class Child(ABC):
                 return None
             _children.remove(self)
             self._signal(signal.SIGTERM)
-            self._await_end(tuning.WORKER_GRACE)
+            deadline = time.monotonic() + tuning.WORKER_GRACE
+            with suppress(EOFError):
+                while (left := deadline - time.monotonic()) > 0:
+                    self._skip_output(left)
             self._signal(getattr(signal, "SIGKILL", signal.SIGTERM))
             return self._reap()
-
-    def _await_end(self, seconds: float) -> None:
-        deadline = time.monotonic() + seconds
-        with suppress(EOFError):
-            while (left := deadline - time.monotonic()) > 0:
-                self._skip_output(left)
 
     def _skip_output(self, seconds: float) -> None:
         self.receive(seconds)
@@ -159,7 +157,6 @@ class Spawned(Child):
     """A new interpreter. A thread talks to it, since Windows cannot wait for a pipe."""
 
     def __init__(self, payload: bytes) -> None:
-        import queue
         import subprocess
 
         # The working folder comes last, so that a signal.py there hides nothing.
@@ -191,12 +188,10 @@ class Spawned(Child):
         self._messages.put(b"")
 
     def receive(self, seconds: float) -> bytes | None:
-        from queue import Empty
-
         try:
             if message := self._messages.get(timeout=seconds):
                 return message
-        except Empty:
+        except queue.Empty:
             return None
         self._messages.put(b"")  # for the next call
         raise EOFError
@@ -207,27 +202,19 @@ class Spawned(Child):
         return status or None
 
 
-def _create(main: Main, prefer_fork: bool) -> Child:
-    can_fork = hasattr(os, "fork")
-    if can_fork and (prefer_fork or threading.active_count() == 1):
-        return Forked(main)
-    import cloudpickle
-
-    try:
-        payload = cloudpickle.dumps(main)
-    except Exception:
-        if not can_fork:
-            raise
-        return Forked(main)
-    return Spawned(payload)
-
-
 def start(main: Main, prefer_fork: bool = False) -> Child:
     """Run `main` in a child. A fork is quicker, but may inherit another thread's locks.
 
     Hold interrupts from before this call until the child is sure to be stopped.
     """
-    _children.add(child := _create(main, prefer_fork))
+    can_fork, payload = hasattr(os, "fork"), None
+    if not (can_fork and (prefer_fork or threading.active_count() == 1)):
+        import cloudpickle
+
+        # What cannot be pickled is forked after all.
+        with suppress(Exception) if can_fork else nullcontext():
+            payload = cloudpickle.dumps(main)
+    _children.add(child := Spawned(payload) if payload else Forked(main))
     return child
 
 

@@ -14,7 +14,8 @@ class Observer(NamedTuple):
     seconds: float | None = None
 
 
-_observer: ContextVar[Observer | None] = ContextVar("observer", default=None)
+_NOBODY = Observer()
+_observer = ContextVar("observer", default=_NOBODY)
 
 
 @contextmanager
@@ -27,21 +28,21 @@ def observed_by(observer: Observer) -> Iterator[None]:
 
 
 def report(message: str) -> None:
-    if (observer := _observer.get()) and observer.on_progress:
-        observer.on_progress(message)
+    if on_progress := _observer.get().on_progress:
+        on_progress(message)
 
 
 def may_be_cut_short() -> bool:
     """Tell whether a time limit or Ctrl-C may stop the work, so partial results are wanted."""
-    return bool((observer := _observer.get()) and observer.on_partial)
+    return _observer.get().on_partial is not None
 
 
 def time_limit() -> float | None:
     """Return the seconds after which the work is stopped, if there is such a limit."""
-    return observer.seconds if (observer := _observer.get()) else None
+    return _observer.get().seconds
 
 
 def checkpoint(result: Any) -> None:
     """Offer the result to show if the work is stopped before the next checkpoint."""
-    if (observer := _observer.get()) and observer.on_partial:
-        observer.on_partial(result)
+    if on_partial := _observer.get().on_partial:
+        on_partial(result)

@@ -16,11 +16,15 @@ from liepost.errors import BackendError, LiepostError, ResourceError, spelling_f
 from liepost.runtime import interrupts, processes
 from liepost.runtime.progress import Observer, observed_by
 
+Call = Callable[[], Any]
+
 
 class CutShortError(ResourceError):
     """A limit was reached. `partial` is the call's last checkpoint."""
 
-    partial: Any = None
+    def __init__(self, reason: str = "", partial: Any = None) -> None:
+        super().__init__(reason)
+        self.partial = partial
 
 
 class WorkerDiedError(BackendError):
@@ -36,16 +40,11 @@ class Supervision(NamedTuple):
     wants_partial: bool = False
 
 
-def _answer(
-    call: Callable[[], Any],
-    seconds: float | None,
-    wants_partial: bool,
-    as_flags: bool,
-    send: processes.Send,
-) -> None:
+def _answer(call: Call, supervision: Supervision, as_flags: bool, send: processes.Send) -> None:
     """Run the call in the child, and send its reports and then its result or error."""
+    wants_partial = supervision.wants_partial or supervision.seconds is not None
     on_partial = (lambda result: send(("partial", result))) if wants_partial else None
-    observer = Observer(lambda text: send(("progress", text)), on_partial, seconds)
+    observer = Observer(lambda text: send(("progress", text)), on_partial, supervision.seconds)
     try:
         with observed_by(observer), spelling_flags(as_flags):
             send(("result", call()))
@@ -72,14 +71,11 @@ def _megabytes(pid: int) -> float:
 class Worker:
     """A running call. Create it while interrupts are held, or through `working`."""
 
-    def __init__(
-        self, call: Callable[[], Any], supervision: Supervision, prefer_fork: bool = False
-    ) -> None:
+    def __init__(self, call: Call, supervision: Supervision, prefer_fork: bool = False) -> None:
         self.supervision, self.started = supervision, time.monotonic()
         self.partial: Any = None
         self.result: Any = None
-        wants_partial = supervision.wants_partial or supervision.seconds is not None
-        main = partial(_answer, call, supervision.seconds, wants_partial, spells_flags())
+        main = partial(_answer, call, supervision._replace(on_progress=None), spells_flags())
         self._child = processes.start(main, prefer_fork)
         self._measured = self.started
 
@@ -120,26 +116,20 @@ class Worker:
         self._check_limits()
         return False
 
-    def cut_short(self, reason: str) -> CutShortError:
-        error = CutShortError(reason)
-        error.partial = self.partial
-        return error
-
     def _check_limits(self) -> None:
         seconds, megabytes, *_ = self.supervision
         now = time.monotonic()
         if seconds is not None and now > self.started + seconds:
-            raise self.cut_short(f"the time limit of {seconds:g} s was reached")
+            raise CutShortError(f"the time limit of {seconds:g} s was reached", self.partial)
         if now > self._measured + tuning.WORKER_TICK:
             self._measured = now
             if megabytes is not None and _megabytes(self._child.pid) > megabytes:
-                raise self.cut_short(f"the memory limit of {megabytes:g} MB was reached")
+                reason = f"the memory limit of {megabytes:g} MB was reached"
+                raise CutShortError(reason, self.partial)
 
 
 @contextmanager
-def working(
-    call: Callable[[], Any], supervision: Supervision, prefer_fork: bool = False
-) -> Iterator[Worker]:
+def working(call: Call, supervision: Supervision, prefer_fork: bool = False) -> Iterator[Worker]:
     """Start a worker that is stopped when the block ends, also if Ctrl-C comes as it starts."""
     with ExitStack() as stack:
         with interrupts.held():
@@ -147,7 +137,7 @@ def working(
         yield worker
 
 
-def run_supervised(call: Callable[[], Any], supervision: Supervision) -> Any:
+def run_supervised(call: Call, supervision: Supervision) -> Any:
     with working(call, supervision) as worker:
         while not worker.is_done():
             pass
