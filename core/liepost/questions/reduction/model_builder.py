@@ -3,13 +3,17 @@
 What the new variables cannot express is left out, which only adds runs, and a note says so.
 """
 
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from itertools import filterfalse
+from operator import is_
+from typing import Any, TypeVar
 
 from liepost.algebra.conditions import (
     FALSE,
     Condition,
     Constraint,
+    all_of,
     conjuncts,
     constraints_in,
     mapped,
@@ -20,14 +24,16 @@ from liepost.errors import InputError, option
 from liepost.framework.asking import Task
 from liepost.language import tree
 from liepost.language.expressions import UnwritableError
+from liepost.language.notes import assuming
 from liepost.language.printer import write_formula
 from liepost.language.statements import Event, Model, When
 from liepost.language.symbols import fresh_name
 from liepost.language.tree import Comparison, Expression, Formula, Name
-from liepost.questions.reduction.declarations import inherit, names_used
 from liepost.questions.reduction.projection import Projection
-from liepost.questions.reduction.reduced import Forms, variable_name
+from liepost.questions.reduction.reduced import Forms, names_reached, timing, variable_name
 from liepost.questions.reduction.rewriting import state_name
+
+Statement = TypeVar("Statement")
 
 
 def new_model(old: Model, command: str, time: str) -> Model:
@@ -67,6 +73,7 @@ class ModelBuilder:
         self.sliding, self.translator = projection.dynamics.sliding, task.system.translator
         self._functions: dict[str, str] = {}
         self._lost: dict[str, None] = {}
+        self._constraints = [Constraint(p, "=") for p in projection.dynamics.implicit]
 
     def build(self, settled: Collection[str] = ()) -> tuple[Model, list[str]]:
         """Return the model and its notes. Definitions imply the initial values of `settled`."""
@@ -82,28 +89,30 @@ class ModelBuilder:
         model.jumps = [jump for jump in jumps if jump]
         model.assumptions += self._exact("assume", self._assumptions(start))
         domain = self.old.domain if projection.is_reversible else _conjuncts(self.old.domain)
-        model.domain = self._as_written("domain", domain)
+        model.domain = self._kept("domain", self._as_written, domain)
         lost = (c for c in projection.side_conditions if c not in projection.needs)
         model.domain += self._exact("domain", lost)
-        for condition in () if projection.dynamics.completion.closed else self._constraints():
-            with self._optional("domain"):
-                model.domain.append(self._formula(condition, None))
-        model.unsafe = self._as_written("unsafe", self.old.unsafe)
-        model.unsafe_starts = self._as_written("unsafe", self.old.unsafe_starts)
+        if not projection.dynamics.completion.closed:
+            model.domain += self._kept("domain", self._formula, self._constraints)
+        model.unsafe = self._kept("unsafe", self._as_written, self.old.unsafe)
+        model.unsafe_starts = self._kept("unsafe", self._as_written, self.old.unsafe_starts)
         if "unsafe" in self._lost:
             # A part of the unsafe set would let an unsafe model pass for safe.
             model.unsafe, model.unsafe_starts = [], []
         self._declare()
         if not names:
             model.notes.append("No variable is left: every quantity is constant.")
-        if self._depends_on_values() and any(v is not None for _, v in model.constants):
-            model.notes.append("Reduced for these values of the constants; others may break it.")
-        return model, list(self._notes())
-
-    def _depends_on_values(self) -> bool:
-        """Tell whether something was reduced in a model that has named values."""
-        is_changed = bool(self.projection.section or self.defined)
-        return is_changed and any(value is not None for _, value in self.old.constants)
+        notes = list(self._notes())
+        if (projection.section or self.defined) and any(v for _, v in self.old.constants):
+            symbolic = option("symbolic", True)
+            notes.append(
+                f"proved for the values that the model gives its constants; {symbolic} covers all"
+            )
+            if any(value for _, value in model.constants):
+                model.notes.append(
+                    "Reduced for these values of the constants; others may break it."
+                )
+        return model, notes
 
     def _add_initial_values(self, names: Sequence[str], settled: Collection[str]) -> Forms:
         projection, start = self.projection, {}
@@ -120,43 +129,41 @@ class ModelBuilder:
             self.model.equations.append(initial_value(names[0], origin, free))
         return start
 
-    @contextmanager
-    def _optional(self, keyword: str) -> Iterator[None]:
-        """Leave out a statement that cannot be written, and record its keyword for a note."""
-        try:
-            yield
-        except UnwritableError:
-            self._lost[keyword] = None
+    def _kept(
+        self, keyword: str, write: Callable[[Any], Statement], items: Iterable[Any]
+    ) -> list[Statement]:
+        """Write each item. Leave out what cannot be written, and record the keyword for a note."""
+        statements = []
+        for item in items:
+            try:
+                statements.append(write(item))
+            except UnwritableError:
+                self._lost[keyword] = None
+        return statements
 
     def _exact(self, keyword: str, conditions: Iterable[Condition]) -> list[Formula]:
-        formulas = []
-        for condition in dict.fromkeys(conditions):
-            with self._optional(keyword):
-                formulas.append(self.expressions.formula(condition))
-        return formulas
-
-    def _constraints(self) -> list[Constraint]:
-        return [Constraint(p, "=") for p in self.projection.dynamics.implicit]
+        return self._kept(keyword, self.expressions.formula, dict.fromkeys(conditions))
 
     def _assumptions(self, start: Forms) -> Iterator[Condition]:
-        """Yield the initial conditions that the initial values do not settle."""
+        """Return the initial conditions that the initial values do not settle."""
         projection, atoms = self.projection, self.projection.atoms
         start = start | {self.system.independent[0]: self.system.origin[0]}
 
-        def at_start(p: Polynomial) -> Polynomial:
-            return atoms.substitute(projection.required(p), start)
+        def is_settled(c: Condition) -> bool:
+            if projection.is_reversible or not isinstance(c, Constraint) or c.relation != "=":
+                return False
+            fixed, p = projection.fixed, c.polynomial
+            return fixed.keys() >= p.variables or not atoms.substitute(p, fixed)
 
-        for condition in (*conjuncts(self.system.initial), *self._constraints()):
-            if not projection.is_reversible and isinstance(condition, Constraint):
-                is_fixed = projection.fixed.keys() >= condition.polynomial.variables
-                if condition.relation == "=" and (
-                    is_fixed or not atoms.substitute(condition.polynomial, projection.fixed)
-                ):
-                    continue
-            with self._optional("assume"):
-                yield from conjuncts(projection.canonical(condition, at_start))
+        def at_start(c: Condition) -> Condition:
+            return projection.canonical(
+                c, lambda p: atoms.substitute(projection.required(p), start)
+            )
 
-    def _formula(self, condition: Condition, written: Formula | None) -> Formula:
+        stated = filterfalse(is_settled, [*conjuncts(self.system.initial), *self._constraints])
+        return conjuncts(all_of(self._kept("assume", at_start, stated)))
+
+    def _formula(self, condition: Condition, written: Formula | None = None) -> Formula:
         """Return the condition in the new variables, as written if that means the same."""
         projection = self.projection
         if names := self.sliding.variables(c.polynomial for c in constraints_in(condition)):
@@ -166,7 +173,7 @@ class ModelBuilder:
                 if (new := self.rewriting.rewritten(written)) is written:
                     return written
                 new = self.rewriting.tidied(new)
-                meaning = projection.canonical(projection.translator.condition(new), lambda p: p)
+                meaning = projection.canonical(projection.translator.condition(new))
                 if projection.is_reversible or meaning == self._image(condition):
                     return new
         return self.expressions.formula(self._image(condition))
@@ -204,12 +211,8 @@ class ModelBuilder:
     def _image(self, condition: Condition) -> Condition:
         return self.projection.canonical(condition, self.projection.required)
 
-    def _as_written(self, keyword: str, written: Iterable[Formula]) -> list[Formula]:
-        kept = []
-        for formula in written:
-            with self._optional(keyword):
-                kept.append(self._formula(self.translator.condition(formula), formula))
-        return kept
+    def _as_written(self, formula: Formula) -> Formula:
+        return self._formula(self.translator.condition(formula), formula)
 
     def _jump(self, when: When, jump: Jump) -> When | None:
         """Return the jump in the new variables; None if it never fires or moves none of them."""
@@ -246,21 +249,42 @@ class ModelBuilder:
                 delay=event.delay and self.rewriting.rewritten(event.delay),
                 priority=event.priority and self.rewriting.rewritten(event.priority),
             )
-            if self.projection.is_reversible or all(
-                a is b for a, b in zip(new, event, strict=True)
-            ):
+            if self.projection.is_reversible or all(map(is_, new, event)):
                 return new
         return None
 
     def _declare(self) -> None:
-        model, projection, values = self.model, self.projection, self.rewriting.values
+        """Declare the names in use as the old model does.
+
+        An input keeps its meaning unless that speaks of a replaced variable. A named value that
+        depends on one of the new functions becomes a definition.
+        """
+        model, old, projection, values = (
+            self.model,
+            self.old,
+            self.projection,
+            self.rewriting.values,
+        )
         if self.keeps_all_names:
             values = dict(self._all_values())
             used = {*values, *self.system.symbols.inputs}
         else:
-            used = names_used(model, values)
+            timed = timing(jump.event for jump in model.jumps if jump.event)
+            used = names_reached([*model.formulas(), *model.unsafe_starts, *timed], values)
+        for name, meaning in old.meanings.items():
+            reached = names_reached([meaning], values)
+            if name in used and reached.isdisjoint(projection.section):
+                model.meanings[name] = meaning
+                used |= reached
+        model.inputs = [name for name in old.inputs if name.text in used]
+        model.arbitrary = list(old.arbitrary)
         model.constants += [(Name(name), None) for name in projection.constants]
-        inherit(model, self.old, values, used, projection.section, projection.functions)
+        named, varying = {name.text for name, _ in old.constants}, set(projection.functions)
+        for name in filter(used.__contains__, values):
+            if name in named and varying.isdisjoint(names_reached([values[name]], values)):
+                model.constants.append((Name(name), values[name]))
+            else:
+                model.definitions[name] = values[name]
         model.definitions.update(self.defined)
 
     def _all_values(self) -> Iterator[tuple[str, Expression]]:
@@ -281,7 +305,4 @@ class ModelBuilder:
             yield "the new model has no unsafe set, since a part of it would mislead"
         narrower = [c for c in projection.needs if c not in projection.side_conditions]
         if not projection.is_reversible and (formulas := self._exact("domain", narrower)):
-            yield "assuming " + ", ".join(map(write_formula, formulas))
-        if self._depends_on_values():
-            symbolic = option("symbolic", True)
-            yield f"proved for the values that the model gives its constants; {symbolic} covers all"
+            yield assuming(", ".join(map(write_formula, formulas)))

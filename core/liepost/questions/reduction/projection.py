@@ -18,7 +18,7 @@ from liepost.algebra.conditions import (
     equations_in,
     joined,
 )
-from liepost.algebra.polynomial import Polynomial, monomial_quotient
+from liepost.algebra.polynomial import Polynomial
 from liepost.atoms.solving import solve_through_atoms
 from liepost.dynamics.solved import Dynamics
 from liepost.dynamics.system import Jump
@@ -27,12 +27,12 @@ from liepost.language import tree
 from liepost.language.expressions import ZERO, UnwritableError
 from liepost.language.printer import write
 from liepost.language.tree import Expression, Name
-from liepost.questions.reduction.declarations import names_reached
-from liepost.questions.reduction.reduced import Forms, new_notation
+from liepost.questions.reduction.reduced import Forms, names_reached, new_notation
 from liepost.questions.reduction.rewriting import Rewriting, state_name
 from liepost.translate.translation import Translator
 
 Written = Callable[[str], Expression | None]
+Change = Callable[[Polynomial], Polynomial]
 
 
 class Projection:
@@ -62,9 +62,8 @@ class Projection:
 
     def image(self, p: Polynomial) -> Polynomial | None:
         """Return the polynomial in the new variables; None if they do not determine it."""
-        return self.atoms.simplified(
-            self.atoms.substitute(self.dynamics.jets.normal(p), self.section)
-        )
+        atoms = self.atoms
+        return atoms.simplified(atoms.substitute(self.dynamics.jets.normal(p), self.section))
 
     def required(self, p: Polynomial) -> Polynomial:
         """Return the `image`, or raise `UnwritableError` if there is none."""
@@ -73,9 +72,7 @@ class Projection:
                 return image
         raise UnwritableError
 
-    def canonical(
-        self, condition: Condition, change: Callable[[Polynomial], Polynomial]
-    ) -> Condition:
+    def canonical(self, condition: Condition, change: Change = lambda p: p) -> Condition:
         """Return the changed condition less its true parts, scaled so that equal ones match."""
         if not isinstance(condition, Constraint):
             parts = []
@@ -96,9 +93,7 @@ class Projection:
             p = self.translator.polynomial(node)
         return p, self._conjuncts((need.defined for need in scope.needs), lambda q: q)
 
-    def _conjuncts(
-        self, conditions: Iterable[Condition], change: Callable[[Polynomial], Polynomial]
-    ) -> list[Condition]:
+    def _conjuncts(self, conditions: Iterable[Condition], change: Change) -> list[Condition]:
         found: list[Condition] = []
         for condition in conditions:
             with suppress(UnwritableError):
@@ -109,9 +104,8 @@ class Projection:
     def side_conditions(self) -> dict[Condition, None]:
         """Where the old equations are defined, as far as the new variables tell."""
         needs = [need.defined for need in self.system.side_conditions]
-        return dict.fromkeys(
-            self._conjuncts([*needs, *self.dynamics.completion.assumed], self.required)
-        )
+        needs += self.dynamics.completion.assumed
+        return dict.fromkeys(self._conjuncts(needs, self.required))
 
     @cached_property
     def _written(self) -> tuple[Written, Written]:
@@ -130,11 +124,10 @@ class Projection:
         """Return the linear form, whose weights may hold constants, of the written formulas."""
         parts, is_constant = [], self.system.notation.is_constant
         for monomial, c in form.terms.items():
-            name = monomial[0] if len(monomial) == 1 else min(monomial, key=is_constant)
+            name, *weight = sorted(monomial, key=is_constant) if monomial[1:] else monomial
             if (node := written(name)) is None:
                 raise UnwritableError
-            weight = monomial_quotient(monomial, (name,)) if len(monomial) > 1 else ()
-            parts.append((c, weight or (), node))
+            parts.append((c, tuple(sorted(weight)), node))
         return self.rewriting.combination(parts)
 
     def expression(self, form: Polynomial, written: Written, exact: Polynomial) -> Expression:
@@ -203,9 +196,8 @@ class Projection:
             else:
                 others.append(p)
         with suppress(UndefinedError):
-            others = [
-                self.atoms.substitute(self.dynamics.jets.at_origin(p), numbers) for p in others
-            ]
+            at_origin = self.dynamics.jets.at_origin
+            others = [self.atoms.substitute(at_origin(p), numbers) for p in others]
             values, _ = solve_through_atoms(others, self.atoms, self.dynamics.order)
             is_constant = self.system.notation.is_constant
             numbers |= {v: p for v, p in values.items() if all(map(is_constant, p.variables))}
@@ -224,8 +216,6 @@ class Projection:
     def changes(self, jump: Jump) -> Forms:
         """Return by how much the jump moves each new variable, in terms of the old ones."""
         field = {x: value - Polynomial.variable(x) for x, value in jump.assignments.items()}
-        touched = {
-            y: f for y, f in self.aggregates.items() if not field.keys().isdisjoint(f.variables)
-        }
-        moved = {y: form.derive(field.get) for y, form in touched.items()}
+        forms = self.aggregates.items()
+        moved = {y: f.derive(field.get) for y, f in forms if field.keys() & f.variables}
         return {y: change for y, change in moved.items() if not self.dynamics.vanishes(change)}

@@ -1,18 +1,19 @@
-"""What a reduction returns, and the names of its new variables."""
+"""What the reductions share: names, the rates of the variables, and orthogonal bases."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
-from typing import NamedTuple
 
-from liepost.algebra.polynomial import Polynomial, Scalar, variables_of
+from liepost.algebra.polynomial import Polynomial, Scalar, ratio, variables_of
 from liepost.atoms.table import Atoms
 from liepost.dynamics.features import Feature
 from liepost.dynamics.solved import Dynamics
 from liepost.errors import LimitError, UndefinedError
+from liepost.language import tree
 from liepost.language.notation import Notation
-from liepost.language.statements import Model
+from liepost.language.statements import Event
 from liepost.language.symbols import Symbols, fresh_name, plain_name
+from liepost.language.tree import Expression, Formula, Name
 
 # The completed flow preserves the constraints, so they may tie the state variables.
 FEATURES = Feature.HYBRID | Feature.ARBITRARY_FUNCTIONS | Feature.CONSTRAINTS
@@ -23,14 +24,28 @@ Rows = dict[int, dict[int, int]]
 """An echelon form modulo a prime, by pivot."""
 
 
-class Reduced(NamedTuple):
-    """A new model. `aggregates` gives new quantities by old variables, `outputs` the reverse."""
+def names_reached(
+    roots: Iterable[Expression | Formula], values: Mapping[str, Expression]
+) -> set[str]:
+    """Return the names in these trees, and in the values of those names."""
+    found: set[str] = set()
+    pending = list(roots)
+    while pending:
+        for node in tree.walk(pending.pop()):
+            if isinstance(node, tree.Expanded):
+                new = node.polynomial.variables - found
+            elif isinstance(node, Name | tree.Call):
+                new = {(node if isinstance(node, Name) else node.function).text} - found
+            else:
+                continue
+            found |= new
+            pending += (values[name] for name in new if name in values)
+    return found
 
-    model: Model
-    notation: Notation
-    aggregates: Forms
-    outputs: Forms
-    notes: Sequence[str] = ()
+
+def timing(events: Iterable[Event]) -> list[Expression | Formula]:
+    """Return the triggers, delays and priorities of these events."""
+    return [part for e in events for part in (e.trigger, e.delay, e.priority) if part]
 
 
 def numbered_names(count: int, taken: Iterable[str]) -> list[str]:
@@ -87,6 +102,13 @@ def lost_sliding(dynamics: Dynamics, section: Forms) -> list[str]:
 
 def inner_product(a: Polynomial, b: Polynomial) -> Scalar:
     return sum(c * b.terms[m] for m, c in a.terms.items() if m in b.terms)
+
+
+def orthogonal(vector: Polynomial, basis: Mapping[Polynomial, Scalar]) -> Polynomial:
+    """Take a step of Gram and Schmidt. `basis` maps orthogonal vectors to their squared lengths."""
+    shares = ((ratio(inner_product(vector, b), square), b) for b, square in basis.items())
+    rest = vector - Polynomial.combination(share for share in shares if share[0])
+    return rest / rest.content
 
 
 def square_root(atoms: Atoms, value: Scalar) -> Polynomial:

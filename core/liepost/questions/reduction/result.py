@@ -1,5 +1,6 @@
-"""The results that hold a reduced model."""
+"""The results of the reductions."""
 
+import json
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -7,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from liepost import limits
 from liepost.algebra.polynomial import Polynomial
 from liepost.errors import InputError
-from liepost.framework.results.base import Line, Math, ModelResult, counted, section
+from liepost.framework.results.base import Line, Math, ModelResult, Result, counted, section
 from liepost.framework.results.values import Formula, Record
 from liepost.language.lie.statements import KEYWORDS, read_lie, rows_of, write_lie
 from liepost.language.notation import Notation
@@ -27,9 +28,7 @@ def written(forms: Mapping[str, Polynomial], notation: Notation) -> Forms:
 
 
 def definitions(title: str, forms: Forms) -> list[Line]:
-    return section(
-        title, (compared(name, "=", f.text) for name, f in forms.items() if f.text != name)
-    )
+    return section(title, (compared(y, "=", f.text) for y, f in forms.items() if f.text != y))
 
 
 class ModelText(str):
@@ -113,9 +112,8 @@ class Minimized(ReducedModel):
             yield f"No rational linear relation was found, so the model keeps its {before}:"
         yield from self._model_lines()
         yield from definitions("The original variables:", self.reconstruction)
-        yield from section(
-            "Equal along every solution:", (" = ".join(c) for c in self.classes if len(c) > 1)
-        )
+        equal = (" = ".join(c) for c in self.classes if len(c) > 1)
+        yield from section("Equal along every solution:", equal)
         if is_smaller:
             yield from ("", "Proved: the reduction is exact.")
 
@@ -187,11 +185,8 @@ class Linearized(ReducedModel):
 
     def matrix(self) -> "Floats":
         """Return A in y' = A y, in the order of `system.functions`."""
-        system = self.system
-        rates = {
-            rule.leader.function: Formula.of(rule.value, system.notation) for rule in system.solved
-        }
-        return _matrix(rates, system.functions)
+        rates = {rule.leader.function: rule.value for rule in self.system.solved}
+        return _matrix(written(rates, self.system.notation), self.system.functions)
 
     def output_matrix(self) -> "Floats":
         """Return the weights of the `outputs` as rows. The columns follow `system.functions`."""
@@ -209,3 +204,34 @@ class Linearized(ReducedModel):
             if self.dimension and (origin := self.system.origin[0]):
                 time = f"({self.system.notation.write(Polynomial.variable(time) - origin)})"
             yield f"Proved: the error of each output is O({time}^{self.order})."
+
+
+class Automaton(Result):
+    """An automaton of weighted monomials. A transition has `source`, `target` and `weight`."""
+
+    command = "automaton"
+    formula_keys = ("states", "start")
+
+    depth: int = 0
+    start: Forms = Record()
+    states: Forms = Record()
+    transitions: Sequence[Any] = ()
+    closed: bool = False
+
+    def to_dot(self) -> str:
+        def quoted(text: object) -> str:
+            return json.dumps(str(text), ensure_ascii=False)
+
+        lines = ["digraph automaton {", "  rankdir=LR;"]
+        for state, weight in self.states.items():
+            label = quoted(f"{state}\n{weight}")
+            rim = ", peripheries=2" if state in self.start else ""
+            lines.append(f"  {quoted(state)} [label={label}{rim}];")
+        lines += [
+            f"  {quoted(t.source)} -> {quoted(t.target)} [label={quoted(t.weight)}];"
+            for t in self.transitions
+        ]
+        return "\n".join([*lines, "}"])
+
+    def lines(self) -> Iterator[Line]:
+        yield from self.to_dot().splitlines()

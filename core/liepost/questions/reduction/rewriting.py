@@ -6,7 +6,6 @@ terms are then collected, with each call, quotient and switch standing as one fa
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
 from functools import cache
 from math import prod
 from typing import Any
@@ -21,7 +20,6 @@ from liepost.language.notation import Notation
 from liepost.language.printer import write
 from liepost.language.symbols import Derivative, Symbols
 from liepost.language.tree import Expression, Formula, Name, Tree
-from liepost.questions.reduction.declarations import named_values
 from liepost.questions.reduction.reduced import Forms, new_notation
 
 
@@ -38,7 +36,8 @@ class Rewriting:
 
     def __init__(self, dynamics: Dynamics, section: Forms, notation: Notation) -> None:
         self.dynamics, self.section, symbols = dynamics, section, notation.symbols
-        self.values = named_values(dynamics.system.model)
+        old = dynamics.system.model
+        self.values = old.definitions | {n.text: v for n, v in old.constants if v is not None}
         most = tuning.REDUCED_LONGEST_SUBSTITUTE
         long = [x for x, form in section.items() if len(form) > most and x.isidentifier()]
         constants = [*symbols.constants, *self.values, *long]
@@ -117,8 +116,8 @@ class Rewriting:
         changed = {v: new for v in left.variables if (new := self._name(v)) is not None}
         if not changed:
             return None if len(left) == len(p) else tree.Expanded(left)
-        if all(isinstance(new, Name) for new in changed.values()):
-            names = {v: new.text for v, new in changed.items() if isinstance(new, Name)}
+        names = {v: new.text for v, new in changed.items() if isinstance(new, Name)}
+        if len(names) == len(changed):
             terms: defaultdict[Monomial, Scalar] = defaultdict(int)
             for m, c in left.terms.items():
                 terms[tuple(sorted(map(names.get, m, m)))] += c
@@ -126,23 +125,18 @@ class Rewriting:
         forms = {v: self.section[v] for v in changed if v in self.section}
         if len(forms) == len(changed) and not self.dynamics.system.atoms_in(forms.values()):
             return tree.Expanded(self.dynamics.backend.ring.substitute([left], forms)[0])
+        trees = {v: changed.get(v) or Name(v) for v in left.variables}
         return total(
-            [
-                product(c, [(changed.get(v) or Name(v), k) for v, k in powers(m)])
-                for m, c in left.terms.items()
-            ]
+            [product(c, [(trees[v], k) for v, k in powers(m)]) for m, c in left.terms.items()]
         )
 
     def combination(
         self, parts: list[tuple[Scalar, Monomial, Expression]]
     ) -> tuple[Expression, bool]:
         """Return the sum of these products, rewritten, and whether no call or quotient changed."""
-        if (
-            len(parts) == 1
-            and parts[0][:2] == (1, ())
-            and self.rewritten(node := parts[0][2]) is node
-        ):
-            return node, True
+        match parts:
+            case [(1, (), node)] if self.rewritten(node) is node:
+                return node, True
         p = Polynomial.combination(
             (c, Polynomial({weight: 1}) * self._terms(new) if weight else self._terms(new))
             for c, weight, node in parts
@@ -222,12 +216,12 @@ class Rewriting:
         for m, c in p.terms.items():
             shared = tuple(v for v in m if v in self._factors)
             groups[shared][tuple(v for v in m if v not in self._factors)] = c
-        return total([term for shared, own in groups.items() for term in self._group(shared, own)])
-
-    def _group(self, shared: Monomial, terms: dict[Monomial, Scalar]) -> Iterator[Expression]:
-        factors = [(self._factors[v], k) for v, k in powers(shared)]
-        if shared and len(terms) > 1:
-            yield product(1, [(self.expressions.of(Polynomial(terms)), 1), *factors])
-        else:
-            for m in self.expressions.notation.order.monomials(Polynomial(terms)):
-                yield product(terms[m], [*self.expressions.factors(m), *factors])
+        terms, expressions = [], self.expressions
+        for shared, own in groups.items():
+            factors = [(self._factors[v], k) for v, k in powers(shared)]
+            if shared and len(own) > 1:
+                terms.append(product(1, [(expressions.of(Polynomial(own)), 1), *factors]))
+            else:
+                ordered = expressions.notation.order.monomials(Polynomial(own))
+                terms += (product(own[m], expressions.factors(m) + factors) for m in ordered)
+        return total(terms)

@@ -7,7 +7,7 @@ QUESTION = Question(
     "Print a polynomial's weighted automaton as DOT text.",
     example="example:twins x --depth 2",
     function=f"{__name__}.verb:automaton",
-    result=f"{__name__}.result:Automaton",
+    result="liepost.questions.reduction.result:Automaton",
     options=[
         Option("polynomial", positional=True),
         Option("depth", "How many derivatives to unfold. Default: 3.", int),

@@ -5,14 +5,14 @@ from typing import Any
 from typing_extensions import Unpack
 
 from liepost import limits
-from liepost.algebra.polynomial import Polynomial
+from liepost.algebra.polynomial import ONE, Polynomial
 from liepost.dynamics.features import Feature
 from liepost.errors import InputError, option
 from liepost.framework import arguments
 from liepost.framework.asking import Options, Task, ask
 from liepost.initial_set.problem import Problem
-from liepost.questions.reduction.automaton.result import Automaton
 from liepost.questions.reduction.automaton.weighted_automaton import unfold
+from liepost.questions.reduction.result import Automaton
 from liepost.translate.system import System
 
 
@@ -40,20 +40,14 @@ def automaton(
         dynamics = task.dynamics(Feature.ARBITRARY_FUNCTIONS, given)
         problem, start = Problem(dynamics), dynamics.jets.normal(given[0])
         states, images = unfold(dynamics, [start], depth)
-        monomials = {m: Polynomial({m: 1}) for m in states}
-        names = {m: dynamics.notation.write(p) for m, p in monomials.items()}
-        value = (
-            problem.branches[0].evaluate if len(problem.branches) == 1 else dynamics.jets.at_origin
-        )
+        names = {m: dynamics.notation.write(Polynomial({m: 1})) for m in states}
+        branches, weights = problem.branches, start.terms
+        value = branches[0].evaluate if len(branches) == 1 else dynamics.jets.at_origin
         return Automaton(
             notes=tuple(problem.notes),
             depth=depth,
-            start={
-                names[m]: task.formula(Polynomial.constant(start.terms[m]))
-                for m in states
-                if m in start.terms
-            },
-            states={names[m]: task.formula(value(p)) for m, p in monomials.items()},
+            start={names[m]: task.formula(ONE * weights[m]) for m in states if m in weights},
+            states={names[m]: task.formula(value(Polynomial({m: 1}))) for m in states},
             transitions=[
                 {"source": names[m], "target": names[n], "weight": str(image.terms[n])}
                 for m, image in images.items()

@@ -1,16 +1,10 @@
 """The Lie derivative as a weighted automaton on monomials (Boreale, section 8.1)."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
 from liepost import limits
 from liepost.algebra.polynomial import Monomial, Polynomial
 from liepost.dynamics.solved import Dynamics
-
-
-def derivatives(dynamics: Dynamics, states: Sequence[Monomial]) -> dict[Monomial, Polynomial]:
-    """Return the Lie derivative of each monomial."""
-    images = dynamics.jets.derive_all([Polynomial({m: 1}) for m in states], 0)
-    return dict(zip(states, images, strict=True))
 
 
 def unfold(
@@ -20,12 +14,11 @@ def unfold(
     states = {m: None for p in start for m in dynamics.order.monomials(p)}
     transitions: dict[Monomial, Polynomial] = {}
     for _ in range(depth):
-        rim = [m for m in states if m not in transitions]
+        if not (rim := [m for m in states if m not in transitions]):
+            break
         # One at a time, so that the limit stops a step that would be huge.
         for state in rim:
             transitions[state] = dynamics.jets.derive(Polynomial({state: 1}), 0)
             states.update(dict.fromkeys(dynamics.order.monomials(transitions[state])))
             limits.TEMPLATE.check(len(states), hint="lower the order or the depth")
-        if not rim:
-            break
     return list(states), transitions

@@ -4,7 +4,7 @@ The other equations stay as they were written. A replaced variable keeps its nam
 """
 
 from collections import Counter
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 from itertools import chain
 from typing import Any
@@ -13,35 +13,41 @@ from liepost import tuning
 from liepost.algebra.polynomial import Polynomial, variables_of
 from liepost.algebra.span import independent
 from liepost.dynamics.solved import Dynamics
-from liepost.errors import LimitError, UndefinedError, option
+from liepost.errors import InputError, LimitError, Place, UndefinedError, option
 from liepost.framework.asking import Task
 from liepost.language.expressions import Expressions, UnwritableError
-from liepost.language.statements import Model
 from liepost.language.symbols import fresh_name
 from liepost.language.tree import Comparison, Expression, Name
+from liepost.questions.laws.totals import conserved_totals
 from liepost.questions.reduction.model_builder import ModelBuilder
 from liepost.questions.reduction.projection import Projection
 from liepost.questions.reduction.reduced import (
+    FEATURES,
     Forms,
-    Reduced,
     lost_sliding,
     new_notation,
     rates_of,
     variable_name,
 )
+from liepost.questions.reduction.result import Eliminated, ModelText, written
 
 
-def _preference(
-    dynamics: Dynamics, state: Sequence[str], totals: Sequence[Polynomial]
-) -> Callable[[str], Any]:
-    """Return a sort key that prefers a variable of one total alone, and then one seldom used."""
+def _removable(dynamics: Dynamics, totals: Sequence[Polynomial], keep: Forms) -> list[str]:
+    """Return the variables not in `keep`. The best lie in one total alone, and are seldom used."""
+    state = dict.fromkeys(dynamics.state)
+    for text, p in keep.items():
+        if p.as_variable() not in state:
+            hint = "to keep a sum or another observable, use 'lump'"
+            raise InputError(f"'{text[:60]}' is no state variable", Place(option("keep")), hint)
     shares, lengths = Counter[str](), Counter[str]()
     for total in totals:
         shares.update(variables := total.variables)
         lengths.update(dict.fromkeys(variables, len(total)))
-    rates = (rate.terms for rate in rates_of(dynamics, state))
+    rates = (rate.terms for rate in rates_of(dynamics, dynamics.state))
     uses = Counter(chain.from_iterable(chain.from_iterable(rates)))
-    return lambda v: (uses[v] * lengths[v] > tuning.ELIMINATE_MOST_FILL, shares[v], uses[v])
+    kept, most = variables_of(keep.values()), tuning.ELIMINATE_MOST_FILL
+    removable = (v for v in state if v not in kept)
+    return sorted(removable, key=lambda v: (uses[v] * lengths[v] > most, shares[v], uses[v]))
 
 
 def _by_echelon_form(dynamics: Dynamics, totals: Forms, removable: Sequence[str]) -> Forms:
@@ -121,33 +127,15 @@ def _stays_defined(dynamics: Dynamics, section: Forms) -> bool:
     return True
 
 
-def _declare_totals(
-    model: Model, starts: Mapping[str, tuple[Polynomial, Expression] | None], is_named: bool
-) -> None:
-    """Declare each total, with its initial value as a named value or else as an assumption."""
-    for name, start in starts.items():
-        model.constants.append((Name(name), start[1] if start and is_named else None))
-        if start and not is_named:
-            model.assumptions.append(Comparison(Name(name), "=", start[1]))
-
-
-def eliminate(
-    task: Task,
-    dynamics: Dynamics,
-    state: list[str],
-    totals: Sequence[Polynomial],
-    keep: Collection[str],
-) -> Reduced:
-    """Return the reduced model, whose aggregates are the totals.
-
-    `totals` are independent linear first integrals. No variable in `keep` is replaced.
-    """
-    symbols = dynamics.symbols
+def eliminate(task: Task, keep: Any) -> Eliminated:
+    """Return the model in which each total replaces a variable that is not in `keep`."""
+    dynamics = task.dynamics(FEATURES)
+    state, symbols = dynamics.state, dynamics.symbols
+    asked = {} if keep is None else task.quantities(keep, "keep")
+    totals = conserved_totals(dynamics)
     names = {v: variable_name(symbols, v) for v in state}
-    removable = [v for v in state if v not in keep]
-    removable.sort(key=_preference(dynamics, state, totals))
     labelled = {f"#{i}": total for i, total in enumerate(totals)}
-    values = _solved(dynamics, labelled, removable)
+    values = _solved(dynamics, labelled, _removable(dynamics, totals, asked))
     used = variables_of(values.values())
     labels = _total_names({k: t for k, t in labelled.items() if k in used}, names, symbols.reserved)
     named, renaming = {name: labelled[label] for label, name in labels.items()}, names | labels
@@ -167,9 +155,21 @@ def eliminate(
     model, notes = ModelBuilder(projection, task, defined).build(settled)
     known = {label: start[0] for label, name in labels.items() if (start := starts[name])}
     section = {v: p.substitute(known) for v, p in values.items()}
-    _declare_totals(model, starts, is_named=_stays_defined(dynamics, section))
+    # A total's initial value is a named value if it can be, and else an assumption.
+    is_named = _stays_defined(dynamics, section)
+    for name, start in starts.items():
+        model.constants.append((Name(name), start[1] if start and is_named else None))
+        if start and not is_named:
+            model.assumptions.append(Comparison(Name(name), "=", start[1]))
     if dynamics.is_hybrid:
         notes += lost_sliding(dynamics, section)
     if left := len(totals) - len(values):
         notes.append(f"the variables in {option('keep')} still have conserved totals: {left}")
-    return Reduced(model, notation, named, outputs, notes)
+    inverses = dynamics.atoms.within(variables_of(outputs.values()))
+    return Eliminated(
+        notes=(*dynamics.notes(inverses, regular=False), *notes),
+        dimension=len(kept),
+        model=ModelText.of(model),
+        reconstruction=written(outputs, notation),
+        totals=written(named, dynamics.notation),
+    )

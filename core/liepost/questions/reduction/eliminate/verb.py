@@ -1,29 +1,16 @@
 """`eliminate`: the model without its conserved totals."""
 
+from functools import partial
 from typing import Any
 
 from typing_extensions import Unpack
 
-from liepost.algebra.polynomial import variables_of
-from liepost.errors import InputError, Place, option
-from liepost.framework.asking import Options, Task
+from liepost.framework.asking import Options
 from liepost.framework.writing.output import ask_for_model
-from liepost.questions.laws.totals import conserved_totals
 from liepost.questions.reduction.eliminate import elimination
-from liepost.questions.reduction.reduced import FEATURES
-from liepost.questions.reduction.result import Eliminated, ModelText, written
+from liepost.questions.reduction.result import Eliminated
 from liepost.runtime.files import PathLike
 from liepost.translate.system import System
-
-
-def _kept(task: Task, keep: Any, state: list[str]) -> set[str]:
-    names, known = set(), set(state)
-    for text, p in ({} if keep is None else task.quantities(keep, "keep")).items():
-        if (name := p.as_variable()) is None or name not in known:
-            hint = "to keep a sum or another observable, use 'lump'"
-            raise InputError(f"'{text[:60]}' is no state variable", Place(option("keep")), hint)
-        names.add(name)
-    return names
 
 
 def eliminate(
@@ -43,19 +30,5 @@ def eliminate(
     >>> result.totals, result.reconstruction["R"]
     ({'S_total': S + I + R}, -S - I + S_total)
     """
-
-    def work(task: Task) -> Eliminated:
-        dynamics = task.dynamics(FEATURES)
-        state = dynamics.state
-        kept = _kept(task, keep, state)
-        reduced = elimination.eliminate(task, dynamics, state, conserved_totals(dynamics), kept)
-        inverses = dynamics.atoms.within(variables_of(reduced.outputs.values()))
-        return Eliminated(
-            notes=(*dynamics.notes(inverses, regular=False), *reduced.notes),
-            dimension=len(reduced.notation.symbols.functions),
-            model=ModelText.of(reduced.model),
-            reconstruction=written(reduced.outputs, reduced.notation),
-            totals=written(reduced.aggregates, dynamics.notation),
-        )
-
+    work = partial(elimination.eliminate, keep=keep)
     return ask_for_model(Eliminated, work, system, output, options)

@@ -5,31 +5,28 @@ Arnoldi's process on the transpose of L and phi gives a linear system whose outp
 right first m Taylor coefficients. Only products with the sparse L are formed.
 """
 
-from collections.abc import Mapping
-from typing import NamedTuple
+from collections.abc import Iterable
+from functools import partial
+from typing import Any
 
-from liepost.algebra.polynomial import Monomial, Polynomial, Scalar, ratio
+from liepost.algebra.polynomial import Polynomial, Scalar, ratio
+from liepost.dynamics.features import Feature
 from liepost.errors import InputError, spells_flags
+from liepost.framework.asking import Task
 from liepost.initial_set.problem import Problem
 from liepost.language.expressions import Expressions
 from liepost.language.tree import Name
-from liepost.questions.reduction.automaton.weighted_automaton import derivatives, unfold
+from liepost.questions.reduction.automaton.weighted_automaton import unfold
 from liepost.questions.reduction.model_builder import initial_value, new_model
 from liepost.questions.reduction.reduced import (
-    Reduced,
     inner_product,
     new_notation,
     numbered_names,
+    orthogonal,
     square_root,
 )
+from liepost.questions.reduction.result import Linearized, ModelText, written
 from liepost.runtime.progress import report
-
-
-class Linear(NamedTuple):
-    """A linear model, and whether its outputs equal the old ones at every order."""
-
-    reduced: Reduced
-    is_exact: bool
 
 
 def _numeric_start(problem: Problem, names: set[str]) -> dict[str, Scalar]:
@@ -48,72 +45,54 @@ def _numeric_start(problem: Problem, names: set[str]) -> dict[str, Scalar]:
     return values
 
 
-def _arnoldi(
-    images: Mapping[Monomial, Polynomial], start: Polynomial, order: int
-) -> tuple[list[Polynomial], list[Polynomial], bool]:
-    """Return an orthogonal basis of the Krylov space, its images, and whether it is invariant."""
-    basis: list[Polynomial] = []
-    norms: list[Scalar] = []
-    products: list[Polynomial] = []
-    following = start
-    while following and len(basis) < order:
-        report(f"Krylov step {len(basis) + 1}")
-        basis.append(vector := following / following.content)
-        norms.append(inner_product(vector, vector))
-        product = Polynomial.tidied({m: inner_product(p, vector) for m, p in images.items()})
-        products.append(product)
-        weights = (ratio(inner_product(product, b), n) for b, n in zip(basis, norms, strict=True))
-        following = product - Polynomial.combination(zip(weights, basis, strict=True))
-    return basis, products, not following
-
-
-def linearize(
-    problem: Problem, keep: Mapping[str, Polynomial], order: int, orthonormal: bool
-) -> Linear:
+def linearize(task: Task, keep: Any, order: int, orthonormal: bool) -> Linearized:
     """Return a linear ODE whose outputs have the first `order` Taylor coefficients of `keep`."""
-    dynamics = problem.dynamics
-    outputs = {label: dynamics.jets.normal(p) for label, p in keep.items()}
-    states, inner = unfold(dynamics, outputs.values(), order - 1)
-    images = inner | derivatives(dynamics, [m for m in states if m not in inner])
+    asked = {} if keep is None else task.quantities(keep, "keep")
+    dynamics = task.dynamics(Feature.ARBITRARY_FUNCTIONS, asked.values())
+    problem, asked = Problem(dynamics), asked or {v: Polynomial.variable(v) for v in dynamics.state}
+    outputs = {label: dynamics.jets.normal(p) for label, p in asked.items()}
+    states, images = unfold(dynamics, outputs.values(), order - 1)
+    rim = {m: Polynomial({m: 1}) for m in states if m not in images}
+    images.update(zip(rim, dynamics.jets.derive_all(list(rim.values()), 0), strict=True))
     point = _numeric_start(problem, set().union(*states))
     phi = Polynomial.tidied({m: Polynomial({m: 1}).evaluate(point) for m in states})
-    basis, products, is_invariant = _arnoldi(images, phi, order)
-    norms = [inner_product(b, b) for b in basis]
+
+    # Arnoldi's process. Each vector of the basis comes with its squared length.
+    basis: dict[Polynomial, Scalar] = {}
+    krylov = [phi]
+    while (vector := orthogonal(krylov[-1], basis)) and len(basis) < order:
+        report(f"Krylov step {len(basis) + 1}")
+        basis[vector] = inner_product(vector, vector)
+        krylov.append(Polynomial.tidied({m: inner_product(p, vector) for m, p in images.items()}))
     # Corollary 7.4: the monomials are closed under L, and the Krylov space is invariant.
-    is_exact = is_invariant and all(m in images for image in images.values() for m in image.terms)
-
-    squares = norms if orthonormal else [1] * len(norms)
-
-    def root(value: Scalar) -> Polynomial:
-        return square_root(dynamics.atoms, value)
+    is_exact = not vector and all(m in images for image in images.values() for m in image.terms)
 
     names = numbered_names(len(basis), dynamics.symbols.reserved)
-    ys = [Polynomial.variable(name) for name in names]
-    rates = {
-        name: Polynomial.sum(
-            y * root(ratio(squares[i], square)) * weight
-            for y, product, square in zip(ys, products, squares, strict=True)
-            if (weight := ratio(inner_product(product, basis[i]), norms[i]))
-        )
-        for i, name in enumerate(names)
-    }
-    start = {name: root(squares[0]) * (0 if i else phi.content) for i, name in enumerate(names)}
-    forms = {
-        label: Polynomial.sum(
-            y * root(ratio(1, s)) * inner_product(p, b)
-            for y, b, s in zip(ys, basis, squares, strict=True)
-        )
-        for label, p in outputs.items()
-    }
-    notation = new_notation(dynamics, names, [])
-    expressions = Expressions(notation)
-    model = new_model(problem.system.model, "linearize", dynamics.symbols.independent[0])
-    origin = problem.system.origin[0]
+    squares = list(basis.values()) if orthonormal else [1] * len(basis)
+    notation, root = new_notation(dynamics, names, []), partial(square_root, dynamics.atoms)
+    expression = Expressions(notation).of
+
+    def form(weights: Iterable[Scalar], square: Scalar) -> Polynomial:
+        parts = zip(map(Polynomial.variable, names), weights, squares, strict=True)
+        return Polynomial.sum(y * root(ratio(square, s)) * c for y, c, s in parts if c)
+
+    model = new_model(task.system.model, "linearize", dynamics.symbols.independent[0])
+    origin = dynamics.system.origin[0]
     model.constants += [(Name(v), None) for v in sorted(dynamics.atoms.leaves(origin.variables))]
-    for name, rate in rates.items():
-        model.add_ode(name, expressions.of(rate))
-    for name, value in start.items():
-        model.equations.append(initial_value(name, expressions.of(origin), expressions.of(value)))
+    for name, (b, norm), square in zip(names, basis.items(), squares, strict=True):
+        rate = form((ratio(inner_product(p, b), norm) for p in krylov[1:]), square)
+        model.add_ode(name, expression(rate))
+    for i, name in enumerate(names):
+        value = root(squares[0]) * (0 if i else phi.content)
+        model.equations.append(initial_value(name, expression(origin), expression(value)))
     if not names:
         model.notes.append("No variable is left: every quantity is 0.")
-    return Linear(Reduced(model, notation, {}, forms), is_exact)
+    forms = {label: form((inner_product(p, b) for b in basis), 1) for label, p in outputs.items()}
+    return Linearized(
+        notes=tuple(problem.notes),
+        dimension=len(names),
+        model=ModelText.of(model),
+        order=order,
+        outputs=written(forms, notation),
+        exact=is_exact,
+    )

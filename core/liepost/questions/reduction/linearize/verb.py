@@ -5,15 +5,12 @@ from typing import Any
 from typing_extensions import Unpack
 
 from liepost import limits
-from liepost.algebra.polynomial import Polynomial
-from liepost.dynamics.features import Feature
 from liepost.errors import option
 from liepost.framework import arguments
 from liepost.framework.asking import Options, Task, check_outputs, plotter
 from liepost.framework.writing.output import ask_for_model
-from liepost.initial_set.problem import Problem
 from liepost.questions.reduction.linearize import linearization
-from liepost.questions.reduction.result import Linearized, ModelText, written
+from liepost.questions.reduction.result import Linearized
 from liepost.runtime.files import PathLike
 from liepost.translate.system import System
 
@@ -48,21 +45,7 @@ def linearize(
     draw = plotter("linearize", plot)
 
     def work(task: Task) -> Linearized:
-        outputs = {} if keep is None else task.quantities(keep, "keep")
-        dynamics = task.dynamics(Feature.ARBITRARY_FUNCTIONS, outputs.values())
-        state = dynamics.state
-        problem = Problem(dynamics)
-        reduced, is_exact = linearization.linearize(
-            problem, outputs or {v: Polynomial.variable(v) for v in state}, order, orthonormal
-        )
-        result = Linearized(
-            notes=tuple(problem.notes),
-            dimension=len(reduced.notation.symbols.functions),
-            model=ModelText.of(reduced.model),
-            order=order,
-            outputs=written(reduced.outputs, reduced.notation),
-            exact=is_exact,
-        )
+        result = linearization.linearize(task, keep, order, orthonormal)
         draw(task.system, result)
         return result
 

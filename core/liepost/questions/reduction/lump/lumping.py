@@ -4,14 +4,12 @@ It is closed modulo a prime, which can only make it too small. Lifted to the rat
 accepted once C f(x) = g(C x) is verified exactly, and likewise for each jump and its guard.
 """
 
-from __future__ import annotations
-
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from functools import partial
 from itertools import islice
 from random import Random
-from typing import TYPE_CHECKING
+from typing import Any
 
 from liepost import tuning
 from liepost.algebra.conditions import constraints_in, equations_in
@@ -20,76 +18,55 @@ from liepost.algebra.modular import lift, primes
 from liepost.algebra.polynomial import ZERO, Polynomial, variables_of
 from liepost.atoms.residues import obeys_all_relations
 from liepost.dynamics.solved import Dynamics
-from liepost.errors import InputError, UndefinedError
+from liepost.errors import InputError, UndefinedError, option
 from liepost.framework.asking import Task
 from liepost.language.statements import Model
-from liepost.questions.reduction.declarations import names_reached, timing
 from liepost.questions.reduction.lump.sampled_closure import SampledJacobian
 from liepost.questions.reduction.model_builder import ModelBuilder
 from liepost.questions.reduction.projection import Projection
 from liepost.questions.reduction.reduced import (
-    Forms,
-    Reduced,
+    FEATURES,
     Rows,
+    names_reached,
     numbered_names,
     rates_of,
+    timing,
     variable_name,
 )
+from liepost.questions.reduction.result import Lumped, ModelText, written
 from liepost.runtime.progress import report
 from liepost.runtime.seeds import random_source
-
-if TYPE_CHECKING:
-    from liepost.questions.reduction.lump.random_walk import JacobianTerms
 
 Basis = dict[int, Vector]
 Closure = Callable[[int, Random], Rows | None]
 
 
-def _candidates(closures: Iterable[Closure]) -> Iterator[Basis]:
-    """Yield guesses at the rational basis, from each way to close the space modulo a prime."""
-    for closure in closures:
-        # A closure is dear, so the primes grow quickly.
-        moduli = (*islice(primes(), 2), *(2**k - 1 for k in tuning.LUMP_MERSENNE_EXPONENTS))
-        for entries in lift(partial(_entries, closure, random_source("lumping")), moduli):
-            basis: Basis = {}
-            for (i, j), c in entries.items():
-                basis.setdefault(i, {})[j] = c
-            yield basis
+def _lifted(closure: Closure) -> Iterator[Basis]:
+    """Yield guesses at the rational basis, from one way to close the space modulo a prime."""
+    random = random_source("lumping")
 
-
-def _entries(closure: Closure, random: Random, prime: int) -> dict[tuple[int, int], int] | None:
-    if (rows := closure(prime, random)) is None:
-        return None
-    return {(i, j): c for i in sorted(rows) for j, c in rows[i].items()}
-
-
-def _walks(
-    terms: Callable[[int, Random], JacobianTerms], width: int, backend: Backend
-) -> list[Closure]:
-    """Return the closure by a random walk, if the model is large and the backend has matrices."""
-    if (modular := backend.modular) is None or width < tuning.LUMP_WALK_FROM:
-        return []
-    from liepost.questions.reduction.lump.random_walk import guess_by_walk
-
-    def walk(prime: int, random: Random) -> Rows | None:
-        if prime >= 2**31:
+    def entries(prime: int) -> dict[tuple[int, int], int] | None:
+        if (rows := closure(prime, random)) is None:
             return None
-        return guess_by_walk(terms(prime, random), width, prime, modular, random)
+        return {(i, j): c for i in sorted(rows) for j, c in rows[i].items()}
 
-    return [walk]
+    # A closure is dear, so the primes grow quickly.
+    moduli = (*islice(primes(), 2), *(2**k - 1 for k in tuning.LUMP_MERSENNE_EXPONENTS))
+    for guess in lift(entries, moduli):
+        basis: Basis = {}
+        for (i, j), c in guess.items():
+            basis.setdefault(i, {})[j] = c
+        yield basis
 
 
-def _polynomial_basis(
-    polynomials: list[Polynomial], index: dict[str, int], backend: Backend
-) -> Basis | None:
-    """Return a verified basis, by sparse elimination or, if that fills in, by the walk."""
-    from liepost.questions.reduction.lump.polynomial_closure import PolynomialJacobian
+def _candidates(jacobian: Any, backend: Backend, quick: Closure | None = None) -> Iterator[Basis]:
+    """Yield guesses from the closure. On a large model, `quick` and the random walk go first."""
+    if backend.modular and jacobian.width >= tuning.LUMP_WALK_FROM:
+        from liepost.questions.reduction.lump.random_walk import guess_by_walk
 
-    jacobian = PolynomialJacobian(polynomials, index)
-    closures = _walks(lambda prime, _: jacobian.terms(prime), jacobian.width, backend)
-    if closures:
-        closures.insert(0, partial(jacobian.closure, most=tuning.LUMP_SPARSE_VALUES))
-    return next(filter(jacobian.preserves, _candidates([*closures, jacobian.closure])), None)
+        yield from _lifted(quick) if quick else ()
+        yield from _lifted(partial(guess_by_walk, jacobian.terms, jacobian.width, backend.modular))
+    yield from _lifted(jacobian.closure)
 
 
 class _Lumping(Projection):
@@ -160,13 +137,6 @@ class _Lumping(Projection):
         return all(self.image(p) is not None for p in needed)
 
 
-def _are_independent(dynamics: Dynamics, names: set[str]) -> bool:
-    """Tell whether random points obey every relation between these atoms and their derivatives."""
-    atoms = dynamics.atoms
-    variables = map(Polynomial.variable, names & atoms.keys())
-    return obeys_all_relations(atoms, set(dynamics.jets.with_companions(variables)))
-
-
 def _verified(
     dynamics: Dynamics, variables: list[str], polynomials: list[Polynomial]
 ) -> tuple[_Lumping, bool]:
@@ -174,22 +144,25 @@ def _verified(
     index, atoms = {name: j for j, name in enumerate(variables)}, dynamics.atoms
     names = variables_of(polynomials) if atoms else set()
     is_small = not atoms and sum(map(len, polynomials)) < tuning.LUMP_ARRAYS_FROM
-    is_polynomial = not dynamics.jumps and index.keys().isdisjoint(
-        atoms.leaves(atoms.within(names))
-    )
-    if is_polynomial and not is_small:
-        basis = _polynomial_basis(polynomials, index, dynamics.backend)
-        if basis is not None:
+    is_polynomial = index.keys().isdisjoint(atoms.leaves(atoms.within(names)))
+    if is_polynomial and not (is_small or dynamics.jumps):
+        from liepost.questions.reduction.lump.polynomial_closure import PolynomialJacobian
+
+        exact = PolynomialJacobian(polynomials, index)
+        sparse = partial(exact.closure, most=tuning.LUMP_SPARSE_VALUES)
+        for basis in filter(exact.preserves, _candidates(exact, dynamics.backend, sparse)):
             return _Lumping(dynamics, variables, basis), not atoms.within(names)
     for is_formal in (False, True):
         jacobian = SampledJacobian(polynomials, index, atoms, dynamics.jumps, is_formal)
-        walks = _walks(jacobian.terms, len(index), dynamics.backend)
-        for basis in _candidates([*walks, jacobian.closure]):
+        for basis in _candidates(jacobian, dynamics.backend):
             report("verifying the reduced system")
             lumping = _Lumping(dynamics, variables, basis)
             if lumping.is_exact(polynomials[len(variables) :]):
-                is_plain = not (is_formal or dynamics.jumps)
-                return lumping, is_plain and _are_independent(dynamics, names)
+                if is_formal or dynamics.jumps:
+                    return lumping, False
+                # Random points must obey every relation between the atoms and their derivatives.
+                used = dynamics.jets.with_companions(map(Polynomial.variable, names & atoms.keys()))
+                return lumping, obeys_all_relations(atoms, set(used))
     raise InputError("no lumping could be verified: its coefficients are too long")
 
 
@@ -205,15 +178,30 @@ def _behind(lumping: _Lumping, model: Model) -> list[str]:
     return dynamics.notation.listed(read & lumping.section.keys())
 
 
-def lump(task: Task, dynamics: Dynamics, variables: list[str], keep: Forms) -> Reduced:
-    """Return the model in sums of these variables, with the observables of `keep` as outputs.
+def _unused(dynamics: Dynamics, is_least: bool) -> str | None:
+    """Return the facts that might allow a smaller lumping, if there are any."""
+    if is_least:
+        is_tied = dynamics.implicit or equations_in(dynamics.system.assumed)
+        return "constraints and assumed values" if is_tied else None
+    if dynamics.system.is_hybrid:
+        return "relations between the switches, jumps and functions"
+    return "identities of functions"
+
+
+def lump(task: Task, keep: Any) -> Lumped:
+    """Return the model in sums of the variables, with the observables of `keep` as outputs.
 
     >>> import liepost as lp
     >>> lp.lump(lp.parse("x' = y + z\\ny' = x*y\\nz' = x*z"), "x").dimension
     2
     """
-    jets = dynamics.jets
-    observables = jets.normal_all(list(keep.values()))
+    asked = task.quantities(keep, "keep")
+    dynamics = task.dynamics(FEATURES, asked.values())
+    if dynamics.atoms.leaves(variables_of(asked.values())) <= set(dynamics.symbols.independent):
+        raise InputError(f"{option('keep')} names no variable")
+    dynamics.sliding.refuse(asked.values(), option("keep"))
+    variables = [*dynamics.state, *dynamics.symbols.constants]
+    observables = dynamics.jets.normal_all(list(asked.values()))
     rates = rates_of(dynamics, variables)
     behind: list[str] = []
     while True:
@@ -225,14 +213,16 @@ def lump(task: Task, dynamics: Dynamics, variables: list[str], keep: Forms) -> R
         behind += more
     if behind:
         notes.append(f"also kept, since delays or events read them: {', '.join(behind)}")
-    outputs = dict(zip(keep, map(lumping.required, observables), strict=True))
-    if not is_least and len(lumping.aggregates) > 1:
-        unused = "identities of functions"
-        if dynamics.system.is_hybrid:
-            unused = "relations between the switches, jumps and functions"
+    outputs = dict(zip(asked, map(lumping.required, observables), strict=True))
+    forms, constants = lumping.aggregates, set(dynamics.symbols.constants)
+    if len(forms) > 1 and (unused := _unused(dynamics, is_least)):
         notes.append(f"not shown to be the smallest: {unused} were not used")
-    elif len(lumping.aggregates) > 1 and (
-        dynamics.implicit or equations_in(dynamics.system.assumed)
-    ):
-        notes.append("not shown to be the smallest: constraints and assumed values were not used")
-    return Reduced(model, lumping.notation, lumping.aggregates, outputs, notes)
+    return Lumped(
+        notes=(*dynamics.notes(regular=False), *notes),
+        dimension=len(forms),
+        states=sum(not form.variables <= constants for form in forms.values()),
+        model=ModelText.of(model),
+        variables=written(forms, dynamics.notation),
+        observables=written(outputs, lumping.notation),
+        original=variables,
+    )

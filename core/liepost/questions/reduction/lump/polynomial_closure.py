@@ -11,6 +11,7 @@ from itertools import chain, count
 from math import inf, lcm
 from operator import attrgetter
 from random import Random
+from typing import Any
 
 import numpy as np
 
@@ -18,7 +19,6 @@ from liepost import tuning
 from liepost.algebra.interfaces import Vector
 from liepost.algebra.modular import ModularSpan, UnluckyPrimeError
 from liepost.algebra.polynomial import Monomial, Polynomial, Scalar
-from liepost.questions.reduction.lump.random_walk import JacobianTerms
 from liepost.questions.reduction.lump.sparse import (
     Array,
     Sparse,
@@ -31,13 +31,13 @@ from liepost.questions.reduction.reduced import Rows
 from liepost.runtime.progress import report
 
 
-def _without_denominators(values: list[Scalar]) -> tuple[list[int], int]:
-    """Return the values times their common denominator, and that denominator."""
+def _whole(rows: Sequence[Mapping[Any, Scalar]], columns: Array) -> tuple[Sparse, int]:
+    """Return the rows times their common denominator, and that denominator."""
+    values = [*chain.from_iterable(row.values() for row in rows)]
     denominators = list(map(attrgetter("denominator"), values))
-    scale = lcm(*set(denominators))
-    if scale == 1:
-        return list(map(int, values)), 1
-    return [c.numerator * (scale // d) for c, d in zip(values, denominators, strict=True)], scale
+    if (scale := lcm(*set(denominators))) > 1:
+        values = [c.numerator * (scale // d) for c, d in zip(values, denominators, strict=True)]
+    return Sparse(np.cumsum([0, *map(len, rows)]), columns, integers([*map(int, values)])), scale
 
 
 def _numbered(table: Array, base: int) -> Array:
@@ -62,10 +62,7 @@ class PolynomialJacobian:
         terms = [p.terms for p in polynomials]
         firsts = np.fromiter(map(numbers.setdefault, chain.from_iterable(terms), count()), np.int64)
         columns = np.searchsorted(np.fromiter(numbers.values(), np.int64), firsts)
-        values, self._scale = _without_denominators(
-            [*chain.from_iterable(t.values() for t in terms)]
-        )
-        self._field = Sparse(np.cumsum([0, *map(len, terms)]), columns, integers(values))
+        self._field, self._scale = _whole(terms, columns)
         self._differentiate(list(numbers), index)
 
     def _differentiate(self, monomials: list[Monomial], index: Mapping[str, int]) -> None:
@@ -108,14 +105,12 @@ class PolynomialJacobian:
         values = self._field.values if prime < 2**62 else self._field.values.astype(object)
         return self._field._replace(values=(values % prime).astype(integers([prime]).dtype))
 
-    def terms(self, prime: int) -> JacobianTerms:
-        """Return the terms of the Jacobian modulo the prime."""
+    def terms(self, prime: int, _: Random) -> tuple[Array, ...]:
+        """Return the rows, columns, monomials and values of the Jacobian modulo the prime."""
         field, gradients = self._modulo(prime), self._gradients
         owners, entries = spread(gradients.starts, field.columns)
         values = field.values[owners] * gradients.values[entries] % prime
-        return JacobianTerms(
-            field.rows[owners], gradients.columns[entries], self._rests[entries], values
-        )
+        return field.rows[owners], gradients.columns[entries], self._rests[entries], values
 
     def closure(self, prime: int, random: Random, most: float = inf) -> Rows | None:
         """Return the least invariant space that holds the observables, modulo the prime.
@@ -145,12 +140,7 @@ class PolynomialJacobian:
         The basis is in reduced echelon form, so the weights are the image's entries at the pivots.
         """
         shape = [basis.get(j, {}) for j in range(self.width)]
-        values, scale = _without_denominators([c for row in shape for c in row.values()])
-        matrix = Sparse(
-            np.cumsum([0, *map(len, shape)]),
-            np.fromiter(chain.from_iterable(shape), np.int64),
-            integers(values),
-        )
+        matrix, scale = _whole(shape, np.fromiter(chain.from_iterable(shape), np.int64))
         observables = Sparse.of([{i: 1} for i in range(self.width, self._field.height)])
         for rows in (matrix, observables):
             images = self._images(rows, self._field, None)
@@ -163,9 +153,7 @@ class PolynomialJacobian:
 
 def _in_kernel(span: ModularSpan, free: Array) -> Array:
     """Return the vector that the span annihilates, and that equals `free` outside the pivots."""
-    vector, pivots = free.copy(), list(span.rows)
+    vector, pivots, rows = free.copy(), list(span.rows), Sparse.of(list(span.rows.values()))
     vector[pivots] = 0
-    vector[pivots] = (
-        -Sparse.of(list(span.rows.values())).applied_to(vector, span.prime) % span.prime
-    )
+    vector[pivots] = -rows.applied_to(vector, span.prime) % span.prime
     return vector

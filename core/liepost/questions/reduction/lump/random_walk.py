@@ -6,6 +6,7 @@ drown in fill-in. Variables that only ever count in a fixed ratio show after a f
 proportional columns. They are merged first, which leaves a much smaller matrix.
 """
 
+from collections.abc import Callable, Iterable
 from random import Random
 from typing import NamedTuple
 
@@ -19,7 +20,7 @@ from liepost.questions.reduction.reduced import Rows
 from liepost.runtime.progress import report
 
 
-class JacobianTerms(NamedTuple):
+class _Terms(NamedTuple):
     """A Jacobian's terms: values times numbered monomials. The last rows are observables."""
 
     rows: Array
@@ -31,7 +32,7 @@ class JacobianTerms(NamedTuple):
 class _Walk:
     """The walk. Distinct monomials are independent, so each takes a random value of its own."""
 
-    def __init__(self, terms: JacobianTerms, width: int, prime: int, random: Random) -> None:
+    def __init__(self, terms: _Terms, width: int, prime: int, random: Random) -> None:
         self.prime, self.generator = prime, np.random.default_rng(random.getrandbits(64))
         self._height = max(int(terms.rows.max(initial=0)) + 1, width)
         self._count = int(terms.monomials.max(initial=0)) + 1
@@ -70,9 +71,8 @@ def _proportional_columns(walk: _Walk, width: int) -> tuple[Array, Array, Array]
         used = np.flatnonzero(sketch[0])
         inverses = power(sketch[0, used], prime - 2, prime)
         second, third = sketch[1:, used] * inverses % prime
-        _, firsts, labels = np.unique(
-            second * prime + third, return_index=True, return_inverse=True
-        )
+        keys = second * prime + third
+        _, firsts, labels = np.unique(keys, return_index=True, return_inverse=True)
         if len(firsts) > tuning.LUMP_WALK_COLUMNS:
             break
         if len(firsts) == count:
@@ -84,9 +84,7 @@ def _proportional_columns(walk: _Walk, width: int) -> tuple[Array, Array, Array]
     return None
 
 
-def _merged(
-    terms: JacobianTerms, firsts: Array, classes: Array, ratios: Array, prime: int
-) -> JacobianTerms:
+def _merged(terms: _Terms, firsts: Array, classes: Array, ratios: Array, prime: int) -> _Terms:
     """Return the Jacobian on the vectors that are given by their entries at the first columns."""
     extra = np.arange(max(int(terms.rows.max()) + 1 - len(classes), 0))
     rows = np.concatenate((classes, len(firsts) + extra))[terms.rows]
@@ -94,7 +92,7 @@ def _merged(
     kept = (rows >= 0) & np.isin(terms.columns, firsts)
     monomials = np.unique(terms.monomials[kept], return_inverse=True)[1]
     values = terms.values[kept] * weights[kept] % prime
-    return JacobianTerms(rows[kept], classes[terms.columns[kept]], monomials, values)
+    return _Terms(rows[kept], classes[terms.columns[kept]], monomials, values)
 
 
 def _echelon_form(walk: _Walk, width: int, modular: ModularArithmetic) -> tuple[Array, Array]:
@@ -116,9 +114,16 @@ def _echelon_form(walk: _Walk, width: int, modular: ModularArithmetic) -> tuple[
 
 
 def guess_by_walk(
-    terms: JacobianTerms, width: int, prime: int, modular: ModularArithmetic, random: Random
+    jacobian: Callable[[int, Random], Iterable[Array]],
+    width: int,
+    modular: ModularArithmetic,
+    prime: int,
+    random: Random,
 ) -> Rows | None:
     """Return the rows of a reduced echelon form by pivot, or None if the walk does not suit."""
+    if prime >= 2**31:
+        return None
+    terms = _Terms(*jacobian(prime, random))
     found = len(terms.rows) and _proportional_columns(_Walk(terms, width, prime, random), width)
     if not found or not len(found[0]):
         return None

@@ -12,7 +12,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from random import Random
-from typing import TYPE_CHECKING
+from typing import Any
 
 from liepost import tuning
 from liepost.algebra.conditions import constraints_in
@@ -23,9 +23,6 @@ from liepost.atoms.table import Atoms
 from liepost.dynamics.system import Jump
 from liepost.questions.reduction.reduced import Rows
 from liepost.runtime.progress import report
-
-if TYPE_CHECKING:
-    from liepost.questions.reduction.lump.random_walk import JacobianTerms
 
 Row = dict[int, int]
 
@@ -103,17 +100,15 @@ class SampledJacobian:
         is_formal: bool,
     ) -> None:
         self.polynomials, self.index, self.atoms = polynomials, index, atoms
-        self.jumps, self.is_formal = jumps, is_formal
+        self.jumps, self.is_formal, self.width = jumps, is_formal, len(index)
         self.displacements = defaultdict[int, list[tuple[int, Polynomial]]](list)
         for k, jump in enumerate(jumps):
             for name, value in jump.assignments.items():
                 self.displacements[index[name]].append((k, value - Polynomial.variable(name)))
 
-    def terms(self, prime: int, random: Random) -> JacobianTerms:
-        """Return the Jacobians at a few points, each of which stands for a monomial."""
+    def terms(self, prime: int, random: Random) -> Any:
+        """Return terms for the walk: the Jacobians at a few points, each as one monomial."""
         import numpy as np
-
-        from liepost.questions.reduction.lump.random_walk import JacobianTerms
 
         samples = (_Sample(self, prime, random) for _ in range(tuning.LUMP_WALK_POINTS))
         entries = [
@@ -122,12 +117,12 @@ class SampledJacobian:
             for i in range(len(self.polynomials))
             for j, value in sample.row(i).items()
         ]
-        return JacobianTerms(*np.array(entries, np.int64).reshape(-1, 4).T)
+        return np.array(entries, np.int64).reshape(-1, 4).T
 
     def closure(self, prime: int, random: Random) -> Rows:
         """Return the least space that holds the observables, adding points until it stays."""
         span, samples = ModularSpan(prime), []
-        observables = [{i: 1} for i in range(len(self.index), len(self.polynomials))]
+        observables = [{i: 1} for i in range(self.width, len(self.polynomials))]
         while True:
             samples.append(_Sample(self, prime, random))
             sources, before = [*span.rows.values(), *observables], len(span.rows)
@@ -139,5 +134,5 @@ class SampledJacobian:
                 fresh = [row for pivot, row in span.rows.items() if pivot not in known]
                 images = [sample.image(row) for row in fresh for sample in samples]
             report(f"lumping: {len(span.rows)} variables")
-            if len(span.rows) == before or len(span.rows) == len(self.index):
+            if len(span.rows) == before or len(span.rows) == self.width:
                 return span.rows

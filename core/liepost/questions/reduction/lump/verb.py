@@ -1,15 +1,14 @@
 """`lump`: the smallest model that keeps some observables."""
 
+from functools import partial
 from typing import Any
 
 from typing_extensions import Unpack
 
-from liepost.errors import InputError, option
-from liepost.framework.asking import Options, Task
+from liepost.framework.asking import Options
 from liepost.framework.writing.output import ask_for_model
 from liepost.questions.reduction.lump import lumping
-from liepost.questions.reduction.reduced import FEATURES
-from liepost.questions.reduction.result import Lumped, ModelText, written
+from liepost.questions.reduction.result import Lumped
 from liepost.runtime.files import PathLike
 from liepost.translate.system import System
 
@@ -31,27 +30,4 @@ def lump(
     >>> result.variables
     {'x': x, 'y1': y + 2*z}
     """
-
-    def work(task: Task) -> Lumped:
-        observables = task.quantities(keep, "keep")
-        dynamics = task.dynamics(FEATURES, observables.values())
-        if not any(
-            dynamics.atoms.leaves(p.variables) - set(system.independent)
-            for p in observables.values()
-        ):
-            raise InputError(f"{option('keep')} names no variable")
-        dynamics.sliding.refuse(observables.values(), option("keep"))
-        variables = [*dynamics.state, *dynamics.symbols.constants]
-        reduced = lumping.lump(task, dynamics, variables, observables)
-        constants = set(dynamics.symbols.constants)
-        return Lumped(
-            notes=(*dynamics.notes(regular=False), *reduced.notes),
-            dimension=len(reduced.aggregates),
-            states=sum(not form.variables <= constants for form in reduced.aggregates.values()),
-            model=ModelText.of(reduced.model),
-            variables=written(reduced.aggregates, dynamics.notation),
-            observables=written(reduced.outputs, reduced.notation),
-            original=variables,
-        )
-
-    return ask_for_model(Lumped, work, system, output, options)
+    return ask_for_model(Lumped, partial(lumping.lump, keep=keep), system, output, options)

@@ -1,13 +1,15 @@
 """Minimization (Boreale): coordinates in the subspace that the trajectories span."""
 
+from functools import partial
 from typing import NamedTuple
 
 from liepost import tuning
 from liepost.algebra.order import Grevlex
-from liepost.algebra.polynomial import Polynomial, ratio
+from liepost.algebra.polynomial import ZERO, Polynomial, Scalar, ratio
 from liepost.algebra.span import combine, reduced_basis
 from liepost.algebra.template import Template
 from liepost.dynamics.solved import Dynamics
+from liepost.errors import option
 from liepost.framework.asking import Task
 from liepost.questions.invariants.moves import assumptions_of
 from liepost.questions.invariants.search import find_from_all_states
@@ -15,21 +17,18 @@ from liepost.questions.invariants.states import states_of
 from liepost.questions.reduction.model_builder import ModelBuilder
 from liepost.questions.reduction.projection import Projection
 from liepost.questions.reduction.reduced import (
+    FEATURES,
     Forms,
-    Reduced,
     inner_product,
     lost_sliding,
     numbered_names,
+    orthogonal,
     square_root,
     variable_name,
 )
-
-
-class Minimal(NamedTuple):
-    """A reduced model, and the classes of old variables that are equal along its solutions."""
-
-    reduced: Reduced
-    classes: list[list[str]]
+from liepost.questions.reduction.result import Minimized, ModelText, written
+from liepost.runtime.budget import Budget
+from liepost.runtime.progress import time_limit
 
 
 class Relations(NamedTuple):
@@ -40,13 +39,9 @@ class Relations(NamedTuple):
     doubt: str | None
 
 
-def is_small(dynamics: Dynamics) -> bool:
-    return not dynamics.atoms and len(dynamics.rules) <= tuning.MINIMIZE_SMALL
-
-
-def all_relations(dynamics: Dynamics, state: list[str]) -> Relations:
+def _relations(dynamics: Dynamics) -> Relations:
     """Return the invariants of degree 1 without a constant term, solved for later variables."""
-    solver, states = dynamics.backend.linear, states_of(dynamics)
+    state, solver, states = dynamics.state, dynamics.backend.linear, states_of(dynamics)
     # Affine relations are sought too, since they often close the proof of the linear ones.
     template = Template.of_degree(1, list(map(Polynomial.variable, state)), dynamics.order, solver)
     found = find_from_all_states(states, template)
@@ -63,31 +58,33 @@ def all_relations(dynamics: Dynamics, state: list[str]) -> Relations:
 
 def _orthonormal(dynamics: Dynamics, old: Forms, kept: list[str]) -> tuple[Forms, Forms]:
     """Return y = C x and x = B y, where Gram-Schmidt makes B orthonormal and C its transpose."""
-    columns: list[tuple[Polynomial, int]] = []
-    for name in kept:
-        column = Polynomial(
-            {(x,): form.terms[(name,)] for x, form in old.items() if (name,) in form.terms}
-        )
-        for other, norm in columns:
-            column -= other * ratio(inner_product(column, other), norm)
-        column /= column.content
-        columns.append((column, int(inner_product(column, column))))
-    names = numbered_names(len(kept), dynamics.symbols.reserved)
-    scales = [square_root(dynamics.atoms, ratio(1, norm)) for _, norm in columns]
-    parts = list(zip(names, scales, (column for column, _ in columns), strict=True))
-    aggregates = {y: column * scale for y, scale, column in parts}
-    return aggregates, {
-        x: Polynomial.sum(
-            Polynomial.variable(y) * scale * column.terms.get((x,), 0) for y, scale, column in parts
-        )
-        for x in old
-    }
+    columns: dict[Polynomial, Scalar] = {}
+    for y in kept:
+        weights = {(x,): form.terms[(y,)] for x, form in old.items() if (y,) in form.terms}
+        column = orthogonal(Polynomial(weights), columns)
+        columns[column] = inner_product(column, column)
+    aggregates, outputs = {}, dict.fromkeys(old, ZERO)
+    for y, column in zip(
+        numbered_names(len(kept), dynamics.symbols.reserved), columns, strict=True
+    ):
+        scale = square_root(dynamics.atoms, ratio(1, columns[column]))
+        aggregates[y] = column * scale
+        for (x,), weight in column.terms.items():
+            outputs[x] += Polynomial.variable(y) * scale * weight
+    return aggregates, outputs
 
 
-def minimize(
-    task: Task, dynamics: Dynamics, state: list[str], relations: Forms, orthonormal: bool
-) -> Minimal:
+def minimize(task: Task, orthonormal: bool) -> Minimized:
     """Return the model in the variables that the relations leave, or in orthonormal ones."""
+    spent = tuning.MINIMIZE_SECONDS_PER_ATOM * len(task.system.atoms)
+    budget = Budget.of_wall(max(tuning.MINIMIZE_SECONDS - spent, tuning.MINIMIZE_SECONDS / 2))
+    dynamics = task.dynamics(FEATURES)
+    state, search = dynamics.state, partial(_relations, dynamics)
+    is_small = not dynamics.atoms and len(dynamics.rules) <= tuning.MINIMIZE_SMALL
+    found = budget.run(search) if time_limit() is None and not is_small else search()
+    stopped = f"the search stopped at its default time limit; {option('timeout')} allows it more"
+    relations, notes, doubt = found or Relations({}, dynamics.notes(), stopped)
+
     kept = [v for v in state if v not in relations]
     old = {v: relations.get(v, Polynomial.variable(v)) for v in state}
     if orthonormal:
@@ -98,10 +95,16 @@ def minimize(
         outputs = {x: form.renamed(names) for x, form in old.items()}
     section = {x: form for x, form in outputs.items() if form.as_variable() != x}
     projection = Projection(dynamics, aggregates, section, dynamics.system.constants)
-    model, notes = ModelBuilder(projection, task).build()
-    notes += lost_sliding(dynamics, section)
+    model, more = ModelBuilder(projection, task).build()
     classes: dict[Polynomial, list[str]] = {}
-    for name in state:
-        classes.setdefault(old[name], []).append(name)
-    reduced = Reduced(model, projection.notation, aggregates, outputs, notes)
-    return Minimal(reduced, list(classes.values()))
+    for name, form in old.items():
+        classes.setdefault(form, []).append(name)
+    doubts = [f"not shown to be the smallest: {doubt}"] if doubt else []
+    return Minimized(
+        notes=(*notes, *more, *lost_sliding(dynamics, section), *doubts),
+        dimension=len(aggregates),
+        model=ModelText.of(model),
+        reconstruction=written(outputs, projection.notation),
+        variables=written(aggregates, dynamics.notation),
+        classes=list(classes.values()),
+    )
