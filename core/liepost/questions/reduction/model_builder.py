@@ -124,7 +124,7 @@ class ModelBuilder:
                     self.model.equations.append(initial_value(name, origin, value))
         if self.system.origin[0] and names and start.keys().isdisjoint(names):
             # Only a datum can tell where the origin is.
-            free = Name(fresh_name(f"{names[0]}_0", self.system.symbols.reserved))
+            free = Name(fresh_name(f"{names[0]}_0", projection.taken))
             self.model.constants.append((free, None))
             self.model.equations.append(initial_value(names[0], origin, free))
         return start
@@ -203,7 +203,9 @@ class ModelBuilder:
         """Declare a function that equals this old variable, and return its name."""
         if name not in self._functions:
             value = self._sliding_value(name)
-            new = self._functions[name] = variable_name(self.system.symbols, name)
+            new = self._functions[name] = variable_name(
+                self.system.symbols, name, self.projection.taken
+            )
             self.model.functions.append(Name(new))
             self.model.equations.append(Comparison(Name(new), "=", value))
         return self._functions[name]

@@ -39,7 +39,7 @@ class Projection:
     """A change of variables: `aggregates` is C, and `section` is B for what it changes.
 
     If it `is_reversible`, x = B C x along every solution, and so every formula has an image.
-    `needs` collects the side conditions of the rates that were asked for.
+    `needs` collects the side conditions of the rates that were asked for, and `taken` the names.
     """
 
     is_reversible = True
@@ -49,6 +49,7 @@ class Projection:
     ) -> None:
         self.dynamics, self.system, self.atoms = dynamics, dynamics.system, dynamics.atoms
         self.aggregates, self.section = aggregates, section
+        self.taken = {*dynamics.symbols.reserved, *aggregates}
         of_origin = sorted(self.atoms.leaves(self.system.origin[0].variables))
         self.constants = list(dict.fromkeys([*constants, *of_origin]))
         self.functions = [y for y in aggregates if y not in of_origin]

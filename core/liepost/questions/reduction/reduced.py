@@ -56,14 +56,12 @@ def numbered_names(count: int, taken: Iterable[str]) -> list[str]:
     return [f"{stem}{i + 1}" for i in range(count)]
 
 
-def variable_name(symbols: Symbols, name: str) -> str:
-    """Return a state variable's name in a first-order real model: x' is dx, re(u) is re_u."""
+def variable_name(symbols: Symbols, name: str, taken: set[str]) -> str:
+    """Take a name for a state variable in a first-order real model: x' is dx, re(u) is re_u."""
     if name.isidentifier():
         return name
-    is_derivative = symbols.order_of(name) > 0
-    words = re.findall(r"\w+", plain_name(symbols, name) if is_derivative else name)
-    wanted = fresh_name("_".join(words), symbols.reserved)
-    symbols.reserved.add(wanted)
+    words = re.findall(r"\w+", plain_name(symbols, name) if symbols.order_of(name) else name)
+    taken.add(wanted := fresh_name("_".join(words), taken))
     return wanted
 
 

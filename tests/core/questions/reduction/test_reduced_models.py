@@ -303,3 +303,10 @@ def test_a_function_that_slides_stays_a_function():
 def test_a_total_that_makes_a_condition_undefined_stays_a_constant():
     text = "x' = 1; y' = -1; x(0) = 0; y(0) = 0; unsafe 1/(x + y) > 0 or x > 2"
     assert lp.safety(lp.parse(lp.eliminate(model(text)).model)).status == "refuted"
+
+
+@pytest.mark.parametrize("ask", [lp.minimize, lp.eliminate, lambda system: lp.lump(system, "h")])
+def test_asking_again_gives_the_same_names(ask):
+    system = lp.parse("h'' = -a\na' = b\nb' = c - b\nc' = b - c")
+    first, second = ask(system).model, ask(system).model
+    assert first == second and "dh' = -a" in first

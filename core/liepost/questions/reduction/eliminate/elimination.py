@@ -133,19 +133,21 @@ def eliminate(task: Task, keep: Any) -> Eliminated:
     state, symbols = dynamics.state, dynamics.symbols
     asked = {} if keep is None else task.quantities(keep, "keep")
     totals = conserved_totals(dynamics)
-    names = {v: variable_name(symbols, v) for v in state}
+    taken = set(symbols.reserved)
+    names = {v: variable_name(symbols, v, taken) for v in state}
+    section = {v: Polynomial.variable(y) for v, y in names.items() if y != v}
+    aggregates = {y: Polynomial.variable(v) for v, y in names.items()}
+    projection = Projection(dynamics, aggregates, section, symbols.constants)
+
     labelled = {f"#{i}": total for i, total in enumerate(totals)}
     values = _solved(dynamics, labelled, _removable(dynamics, totals, asked))
     used = variables_of(values.values())
-    labels = _total_names({k: t for k, t in labelled.items() if k in used}, names, symbols.reserved)
+    labels = _total_names({k: t for k, t in labelled.items() if k in used}, names, projection.taken)
     named, renaming = {name: labelled[label] for label, name in labels.items()}, names | labels
     outputs = {v: values.get(v, Polynomial.variable(v)).renamed(renaming) for v in state}
     kept = [names[v] for v in state if v not in values]
     notation = new_notation(dynamics, kept, [*symbols.constants, *named])
 
-    section = {v: Polynomial.variable(names[v]) for v in state if names[v] != v}
-    aggregates = {names[v]: Polynomial.variable(v) for v in state}
-    projection = Projection(dynamics, aggregates, section, symbols.constants)
     expressions = Expressions(notation)
     defined = {names[v]: expressions.of_sum(outputs[v]) for v in state if v in values}
     defined |= _algebraic_functions(projection, names)

@@ -75,16 +75,17 @@ class _Lumping(Projection):
     is_reversible = False
 
     def __init__(self, dynamics: Dynamics, variables: Sequence[str], basis: Basis) -> None:
-        symbols = dynamics.symbols
-        numbered = iter(numbered_names(sum(len(r) > 1 for r in basis.values()), symbols.reserved))
+        symbols, taken = dynamics.symbols, set(dynamics.symbols.reserved)
+        numbered = iter(numbered_names(sum(len(row) > 1 for row in basis.values()), taken))
+        rows = {variables[i]: row for i, row in basis.items()}
         self.pivots = {
-            variables[i]: next(numbered) if len(row) > 1 else variable_name(symbols, variables[i])
-            for i, row in basis.items()
+            x: next(numbered) if len(row) > 1 else variable_name(symbols, x, taken)
+            for x, row in rows.items()
         }
         self.others = set(variables) - self.pivots.keys()
         aggregates = {
-            y: Polynomial({(variables[j],): c for j, c in sorted(row.items())})
-            for y, row in zip(self.pivots.values(), basis.values(), strict=True)
+            self.pivots[x]: Polynomial({(variables[j],): c for j, c in sorted(row.items())})
+            for x, row in rows.items()
         }
         section = dict.fromkeys(self.others, ZERO)
         section |= {x: Polynomial.variable(y) for x, y in self.pivots.items() if x != y}

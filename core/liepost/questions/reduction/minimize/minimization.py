@@ -90,7 +90,8 @@ def minimize(task: Task, orthonormal: bool) -> Minimized:
     if orthonormal:
         aggregates, outputs = _orthonormal(dynamics, old, kept)
     else:
-        names = {v: variable_name(dynamics.symbols, v) for v in kept}
+        taken = set(dynamics.symbols.reserved)
+        names = {v: variable_name(dynamics.symbols, v, taken) for v in kept}
         aggregates = {names[v]: Polynomial.variable(v) for v in kept}
         outputs = {x: form.renamed(names) for x, form in old.items()}
     section = {x: form for x, form in outputs.items() if form.as_variable() != x}
