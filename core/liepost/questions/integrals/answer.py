@@ -1,6 +1,7 @@
 """Runs the search for first integrals, and says how far its result is complete."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 from liepost.algebra.conditions import equations_in
@@ -12,12 +13,11 @@ from liepost.framework.asking import Task
 from liepost.framework.results.values import Formula
 from liepost.initial_set.constants import used_equations
 from liepost.questions.integrals.cases import Case, Cases
-from liepost.questions.integrals.flow import Flow
+from liepost.questions.integrals.flow import ClearedFlow
 from liepost.questions.integrals.result import Integrals
 from liepost.questions.integrals.search import Search
 from liepost.questions.integrals.special import solved_on
-from liepost.questions.integrals.terms import Term
-from liepost.questions.integrals.writing import Writer, Written
+from liepost.questions.integrals.writing import Writer
 from liepost.runtime.progress import checkpoint, may_be_cut_short
 
 
@@ -28,30 +28,28 @@ def answer(task: Task, degree: int, cases: bool) -> Integrals:
     search = Search(flow, degree)
     notes = [*dynamics.notes(), *used_equations(dynamics, locus)]
 
-    def record(found: Sequence[Case] = ()) -> None:
+    special = Cases(Case(locus, search))
+
+    def record() -> None:
         if may_be_cut_short():
-            checkpoint(_result(search, notes, found if cases else None))
+            checkpoint(_result(search, notes, special.found if cases else None))
 
     record()
-    search.run(lambda _: record())
+    search.run(record)
     record()
     unused = "the assumptions or the domain may force equations that were not used"
     doubts = [search.doubt() if flow.is_generic else unused]
     if task.system.model.overapproximates and not search.is_full:
         doubts.append("the model has more solutions than its file")
-    special, unknown = Cases(Case(locus, search)), set(dynamics.symbols.constants)
-    if (
-        cases
-        and unknown & flow.atoms.leaves([*flow.field.constants, *flow.field_atoms])
-        and not search.is_full
-    ):
+    used = flow.atoms.leaves([*flow.field.constants, *flow.field_atoms])
+    if cases and not search.is_full and used.intersection(dynamics.symbols.constants):
         special.run(record)
         doubts.append(_doubt_about(special))
     unsure = [f"not complete: {doubt}" for doubt in doubts if doubt]
     return _result(search, notes + unsure, special.found if cases else None, not unsure)
 
 
-def _assumed(dynamics: Dynamics) -> tuple[Locus, Flow]:
+def _assumed(dynamics: Dynamics) -> tuple[Locus, ClearedFlow]:
     """Return the flow with the assumed equations put in, if they can be solved for constants."""
     generic = Locus([], dynamics.order, dynamics.backend)
     equations = equations_in(dynamics.system.assumed)
@@ -61,8 +59,8 @@ def _assumed(dynamics: Dynamics) -> tuple[Locus, Flow]:
             raise InputError(cause, dynamics.system.place)
         values, unsolved = solved_on(dynamics, parts[0])
         if len(parts) == 1 and not unsolved:
-            return parts[0], Flow(dynamics, values)
-    return generic, Flow(dynamics, {})
+            return parts[0], ClearedFlow(dynamics, values)
+    return generic, ClearedFlow(dynamics, {})
 
 
 def _doubt_about(cases: Cases) -> str:
@@ -74,57 +72,37 @@ def _doubt_about(cases: Cases) -> str:
     return doubt + "".join(f"; not searched: {text}" for text in skipped)
 
 
-def _formula(writer: Writer, term: Term) -> Formula:
-    return Formula(term.value, term.text, writer.terms.notation)
-
-
-def _domain(writer: Writer, written: Written) -> dict[str, list[Formula]]:
-    return {
-        key: [
-            _formula(writer, writer.terms.plain(c.polynomial))
-            for c in written.domain
-            if c.relation == r
-        ]
-        for key, r in (("positive", ">"), ("nonzero", "!="))
-    }
-
-
-def _listed(search: Search, writer: Writer) -> dict[str, Any]:
-    written = [writer.integral(integral) for integral in search.integrals]
+def _listed(search: Search) -> dict[str, Any]:
+    written = list(map(Writer(search.flow).integral, search.integrals))
     return {
         "dimension": len(written),
-        "integrals": [_formula(writer, w.term) for w in written],
-        "domains": [_domain(writer, w) for w in written],
+        "integrals": [formula for formula, _ in written],
+        "domains": [domain for _, domain in written],
     }
 
 
 def _result(
     search: Search, notes: list[str], cases: Sequence[Case] | None, complete: bool = False
 ) -> Integrals:
-    writer, flow = Writer(search.flow), search.flow
-    factor = search.factor and writer.integrating_factor(search.factor)
+    flow, writer = search.flow, Writer(search.flow)
+    formula = partial(Formula.of, notation=flow.dynamics.notation)
+    factor, domain = writer.integrating_factor(search.factor) if search.factor else (None, None)
     darboux = [
-        {
-            "polynomial": Formula.of(p, flow.dynamics.notation),
-            "cofactor": _formula(writer, writer.terms.fraction(k, flow.field.clock)),
-        }
+        {"polynomial": formula(p), "cofactor": writer.cofactor(k)}
         for p, k in search.cofactors.items()
     ]
-    special = [
-        {
-            "conditions": [Formula.of(p, flow.dynamics.notation) for p in case.locus.conditions],
-            **_listed(case.search, Writer(case.search.flow)),
-        }
-        for case in cases or ()
+    special = cases and [
+        {"conditions": list(map(formula, locus.conditions)), **_listed(inner)}
+        for locus, inner in cases
     ]
     return Integrals(
         notes=tuple(notes),
         degree=search.degree,
         state=flow.state,
         darboux=darboux,
-        integrating_factor=_formula(writer, factor.term) if factor else None,
-        integrating_factor_domain=_domain(writer, factor) if factor else None,
-        cases=None if cases is None else special,
+        integrating_factor=factor,
+        integrating_factor_domain=domain,
+        cases=special,
         complete=complete,
-        **_listed(search, writer),
+        **_listed(search),
     )

@@ -6,6 +6,7 @@ projected away. Each component that results is searched like a model of its own,
 """
 
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from functools import partial
 from math import comb
 from typing import NamedTuple
@@ -18,13 +19,13 @@ from liepost.algebra.polynomial import Polynomial, variables_of
 from liepost.algebra.span import combine
 from liepost.algebra.template import monomials
 from liepost.errors import UndefinedError
-from liepost.questions.integrals.darboux import undetermined
 from liepost.questions.integrals.field import Field, as_polynomials
 from liepost.questions.integrals.flow import ClearedFlow
 from liepost.questions.integrals.interior import is_possible
 from liepost.questions.integrals.polytope import cofactor_support
 from liepost.questions.integrals.search import Search
 from liepost.questions.integrals.special import lies_in, merging, solved_on
+from liepost.questions.integrals.undetermined import undetermined
 from liepost.runtime.progress import report
 
 
@@ -45,7 +46,7 @@ def _projected(field: Field, locus: Locus, unknowns: set[str]) -> list[Polynomia
     while comb(len(names) + degree, degree) > tuning.INTEGRALS_LARGEST_PROJECTION:
         degree -= 1
     basis = as_polynomials(monomials(names, degree))
-    relations = field.backend.linear.relations([p.terms for p in locus.reduce(basis)])
+    relations = field.rational_relations(locus.reduce(basis))
     return kept + [combine(vector, basis) for vector in relations]
 
 
@@ -54,11 +55,11 @@ def _matrices(search: Search) -> Iterator[tuple[list[Polynomial], list[str]]]:
     field = search.field
     degree = field.affordable(search.degree)
     unknowns, value = undetermined("c", [()])
-    yield field.shifted(value * field.clock, field.template(degree)), unknowns
+    yield field.residuals(value * field.clock, field.template(degree)), unknowns
     yield [part.rate for part in search.parts(degree)], []
     if (support := cofactor_support(field)) and support != [()]:
         unknowns, cofactor = undetermined("k", support)
-        yield field.shifted(cofactor, field.template(1)), unknowns
+        yield field.residuals(cofactor, field.template(1)), unknowns
 
 
 class Cases:
@@ -68,17 +69,15 @@ class Cases:
         self.generic, self.dynamics = generic, generic.search.flow.dynamics
         self.skipped: list[Locus] = []
         self.is_cut_short = False
-        self._searched: list[Case] = []
+        self._searched = [generic]
 
     @property
     def found(self) -> list[Case]:
         """The cases that have more integrals than any case around them."""
-        cases = sorted(self._searched, key=lambda case: len(case.locus.conditions))
+        cases = sorted(self._searched[1:], key=lambda case: len(case.locus.conditions))
         counts = [(case.locus, len(case.search.integrals)) for case in cases]
-        kept = exceeding(
-            len(self.generic.search.integrals), counts, partial(lies_in, self.dynamics)
-        )
-        return [cases[i] for i in kept]
+        generic = len(self.generic.search.integrals)
+        return [cases[i] for i in exceeding(generic, counts, partial(lies_in, self.dynamics))]
 
     def _special(self, case: Case) -> Iterator[Sequence[Polynomial]]:
         """Yield sets of equations under which a matrix of the case loses rank, or atoms merge."""
@@ -95,23 +94,23 @@ class Cases:
             yield from (_projected(field, part.locus, set(unknowns)) for part in result.cases)
         yield from merging(self.dynamics, case.search.flow.field_atoms)
 
-    def _search(self, locus: Locus) -> Case | None:
-        """Return the locus with its finished search; None if it cannot be put in the model."""
-        try:
+    def _search(self, locus: Locus) -> None:
+        """Search the locus, unless it cannot be put in the model."""
+        with suppress(UndefinedError):
             values, unsolved = solved_on(self.dynamics, locus)
             if unsolved:
                 self.skipped.append(locus)
-                return None
-            flow, work = ClearedFlow(self.dynamics, values), tuning.INTEGRALS_WORK_PER_SYSTEM
-            return Case(locus, Search(flow, self.generic.search.degree, work).run())
-        except UndefinedError:
-            return None
+                return
+            flow = ClearedFlow(self.dynamics, values)
+            search = Search(flow, self.generic.search.degree, tuning.INTEGRALS_WORK_PER_SYSTEM)
+            search.run()
+            self._searched.append(Case(locus, search))
 
-    def run(self, on_progress: Callable[[Sequence[Case]], None]) -> None:
+    def run(self, on_progress: Callable[[], None]) -> None:
         """Search the cases, outer ones first, so that a limit costs only the inner ones."""
-        pending, seen = [self.generic], {self.generic.locus.key}
-        for case in pending:
-            if case.search.is_full or not self.dynamics.symbols.constants:
+        seen = {self.generic.locus.key}
+        for case in self._searched:
+            if case.search.is_full:
                 continue
             for equations in self._special(case):
                 for locus in case.locus.components(equations) if equations else ():
@@ -122,7 +121,5 @@ class Cases:
                         return
                     seen.add(locus.key)
                     report(f"integrals: case {len(seen) - 1}")
-                    if inner := self._search(locus):
-                        pending.append(inner)
-                        self._searched.append(inner)
-                        on_progress(self.found)
+                    self._search(locus)
+                    on_progress()

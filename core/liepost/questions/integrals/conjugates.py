@@ -6,14 +6,13 @@ with irrational exponents where it is real.
 
 from liepost import tuning
 from liepost.algebra.factoring import factors
-from liepost.algebra.polynomial import ONE, ZERO, Polynomial, magnitude, ratio
+from liepost.algebra.polynomial import Polynomial, magnitude, ratio
 from liepost.algebra.roots import split_root
-from liepost.questions.integrals.darboux import compared, undetermined
 from liepost.questions.integrals.field import Field
 from liepost.questions.integrals.flow import ClearedFlow
 from liepost.questions.integrals.parts import Angle, Part, Quotient
 from liepost.questions.integrals.polytope import half_support, most_conjugates
-from liepost.questions.integrals.undetermined import Solver
+from liepost.questions.integrals.undetermined import Solver, compared, undetermined
 from liepost.runtime.budget import Budget
 
 _SQUARE, _LABEL = "#square", "#label"
@@ -26,10 +25,9 @@ def _tidied(field: Field, a: Polynomial, b: Polynomial, square: Polynomial, p: P
     found = factors(square, field.order, field.ring)
     outside = Polynomial.product(f ** (power // 2) for f, power in found.items())
     inside = Polynomial.product(f for f, power in found.items() if power % 2)
-    number = (field.ring.divide([square], outside * outside * inside)[0] or ONE).constant_term
+    number = field.quotient(square, outside * outside * inside).constant_term
     root, rest = split_root(magnitude(number), 2)
-    b = b * outside * root
-    a, b = (q or ZERO for q in field.ring.divide([a, b], field.ring.gcd([a, b])))
+    a, b = field.coprime([a, b * outside * root])
     content = (a + b * Polynomial.variable(_LABEL)).content
     a, b = (field.order.primitive(q) * ratio(q.content, content) for q in (a, b))
     return Angle(a, b, inside * (rest if number > 0 else -rest), p)

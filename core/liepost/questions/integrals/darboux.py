@@ -11,7 +11,7 @@ from contextlib import suppress
 from functools import cached_property
 
 from liepost import tuning
-from liepost.algebra.parametric import TooHardError, by_constants
+from liepost.algebra.parametric import TooHardError
 from liepost.algebra.polynomial import Monomial, Polynomial, Scalar, ratio
 from liepost.algebra.span import Span
 from liepost.framework.selection import get_backend
@@ -20,21 +20,8 @@ from liepost.questions.integrals.field import Field
 from liepost.questions.integrals.lifting import lifted_cofactor
 from liepost.questions.integrals.polytope import cofactor_support, top_forms
 from liepost.questions.integrals.series import PlaneSeries
-from liepost.questions.integrals.undetermined import Solution, Solver
+from liepost.questions.integrals.undetermined import Solution, Solver, compared, undetermined
 from liepost.runtime.budget import Budget
-
-
-def undetermined(letter: str, template: Sequence[Monomial]) -> tuple[list[str], Polynomial]:
-    """Return an unknown for each monomial, and the polynomial with these as coefficients."""
-    names = [f"#{letter}{i}" for i in range(len(template))]
-    terms = (tuple(sorted((name, *m))) for name, m in zip(names, template, strict=True))
-    return names, Polynomial(dict.fromkeys(terms, 1))
-
-
-def compared(field: Field, identity: Polynomial) -> list[Polynomial]:
-    """Return the coefficient of each monomial in the variables, from the greatest."""
-    parts = by_constants(identity, identity.variables - field.rates.keys())
-    return [parts[m] for m in sorted(parts, key=field.order.key, reverse=True)]
 
 
 def _solve(
@@ -132,10 +119,11 @@ class Darboux:
         self,
         template: Sequence[Monomial],
         support: Sequence[Monomial],
-        budget: Budget,
+        budget: Budget | None = None,
         top_form: Polynomial | None = None,
     ) -> bool:
         """Add what undetermined coefficients find over K. Tell whether none is missed."""
+        budget = budget or Budget(tuning.INTEGRALS_WORK_PER_SYSTEM)
         solutions, is_exhaustive = _solve(self.field, template, support, budget, top_form)
         for solution in solutions:
             self.has_families |= solution.is_family
@@ -151,8 +139,7 @@ class Darboux:
             self.add(guesses, in_family)
             return
         for p, k in self._novel(guesses, in_family):
-            budget = Budget(tuning.INTEGRALS_WORK_PER_SYSTEM)
-            if not self._search(self.sample.support(p), self.sample.support(k), budget):
+            if not self._search(self.sample.support(p), self.sample.support(k)):
                 self._lift_linearly(p, k, in_family)
 
     def _lift_linearly(self, p: Polynomial, k: Polynomial, in_family: bool) -> None:
@@ -189,21 +176,26 @@ class Darboux:
         template = self.field.template(degree)
         return (template[: i + 1] for i, m in enumerate(template) if len(m) == degree)
 
+    def _exhaust(self, template: Sequence[Monomial], support: Sequence[Monomial]) -> bool:
+        """Search over K, once for each leading monomial. Tell whether none is missed."""
+        if template[-1] not in self._is_exhaustive:
+            self._is_exhaustive[template[-1]] = self._search(template, support, self.budget)
+        return self._is_exhaustive[template[-1]]
+
     def _try_leading(self, template: Sequence[Monomial], support: Sequence[Monomial]) -> bool:
         """Solve for the coefficients at the sample. Tell whether none is missed there."""
         if not self.field.constants:
-            self._is_exhaustive[template[-1]] = self._search(template, support, self.budget)
-            return self._is_exhaustive[template[-1]]
+            return self._exhaust(template, support)
         solutions, is_exhaustive = _solve(self.sample, template, support, self.budget)
         for solution in solutions:
             guesses = _members(self.sample, solution, template)
             if not solution.norm:
                 self._lift(guesses, solution.is_family)
-            elif novel := list(self._novel(guesses, solution.is_family)):
-                budget = Budget(tuning.INTEGRALS_WORK_PER_SYSTEM)
-                if not self._search(self.sample.support(solution.value), support, budget):
-                    for p, k in novel:
-                        self._lift_linearly(p, k, solution.is_family)
+                continue
+            novel = list(self._novel(guesses, solution.is_family))
+            if novel and not self._search(self.sample.support(solution.value), support):
+                for p, k in novel:
+                    self._lift_linearly(p, k, solution.is_family)
         return is_exhaustive
 
     def try_coefficients(self, degree: int) -> None:
@@ -225,9 +217,5 @@ class Darboux:
         """
         if (support := self._support) is None:
             return False
-        for template in (t for d in range(1, degree + 1) for t in self._templates(d)):
-            if template[-1] not in self._is_exhaustive:
-                self._is_exhaustive[template[-1]] = self._search(template, support, self.budget)
-            if self.has_families or not self._is_exhaustive[template[-1]]:
-                return False
-        return True
+        templates = (t for d in range(1, degree + 1) for t in self._templates(d))
+        return all(self._exhaust(t, support) and not self.has_families for t in templates)

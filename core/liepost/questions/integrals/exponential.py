@@ -7,25 +7,16 @@ They stand for multiple invariant curves: see Christopher, Llibre and Pereira, "
 invariant algebraic curves in polynomial vector fields".
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
 from liepost import tuning
 from liepost.algebra.ideal import Ideal
 from liepost.algebra.parametric import TooHardError
-from liepost.algebra.polynomial import ZERO, Monomial, Polynomial, monomial_quotient
+from liepost.algebra.polynomial import Monomial, Polynomial, monomial_quotient
 from liepost.algebra.span import Span, combine
 from liepost.questions.integrals.field import Field, as_polynomials
 from liepost.questions.integrals.parts import Part, Quotient
 from liepost.questions.integrals.polytope import choices_of
-
-
-def _numerators(
-    field: Field, h: Polynomial, k: Polynomial, template: Sequence[Monomial], rate: Polynomial
-) -> list[Polynomial]:
-    """Return the g in these monomials, over K, for which X(g/h) has the monomials of `rate`."""
-    multiples = [h * m for m in as_polynomials(field.support(rate))]
-    relations = field.relations(multiples + field.shifted(k, template))
-    return field.weighted(relations, [ZERO] * len(multiples) + as_polynomials(template))
 
 
 class ExponentialFactors:
@@ -34,7 +25,7 @@ class ExponentialFactors:
     def __init__(self, field: Field) -> None:
         self.field, self.sample = field, field.sample
         self.parts: list[Part] = []
-        self._at_sample: list[tuple[Polynomial, Polynomial]] = []
+        self._at_sample: list[list[Polynomial]] = []
         self._work_left = tuning.INTEGRALS_EXPONENTIAL_WORK
         self._settled: dict[tuple[Polynomial, int], bool] = {}
 
@@ -55,8 +46,8 @@ class ExponentialFactors:
         lead = field.support(h)[-1]
         template = [m for m in field.template(degree) if monomial_quotient(m, lead) is None]
         basis, ideal = as_polynomials(template), Ideal([h0], field.order, field.backend)
-        columns = sample.shifted(k0, template)
-        guesses = sample.guess_relations(ideal.remainders(columns))
+        columns = sample.residuals(k0, template)
+        guesses = sample.rational_relations(ideal.remainders(columns))
         # With the rate 0, g is a Darboux polynomial itself, and the quotient adds nothing.
         useful = [(v, image) for v in guesses if (image := combine(v, columns))]
         known = self._inherited(ideal, degree) if useful else Span()
@@ -65,21 +56,20 @@ class ExponentialFactors:
             if known.coordinates(guess.terms) is None:
                 lifted = [guess]
                 if field.constants:
-                    rate = field.ring.divide([image], h0)[0] or ZERO
-                    lifted = _numerators(field, h, k, sample.support(guess), rate)
+                    # Over K, g and X(g/h) are sought in the monomials that they have here.
+                    rates = as_polynomials(field.support(field.quotient(image, h0)))
+                    lifted = field.with_cofactor(k, sample.support(guess), [h * m for m in rates])
                 for g in lifted:
                     if known.add(field.sampled([g])[0].terms):
                         self._add(g, h, k)
         return lead in h0.terms and len(known) == len(guesses)
 
     def _add(self, g: Polynomial, h: Polynomial, k: Polynomial) -> None:
-        ring = self.field.ring
-        (rate,) = ring.divide([self.field.derive([g])[0] - k * g], h)
-        top, bottom = ring.divide([g, h], ring.gcd([g, h]))
-        assert rate is not None and top and bottom
-        self.parts.append(Part(Quotient(top, bottom), rate))
-        top, bottom = self.field.sampled([top, bottom])
-        self._at_sample.append((top, bottom))
+        (rate,) = self.field.ring.divide([self.field.derive([g])[0] - k * g], h)
+        assert rate is not None
+        pair = self.field.coprime([g, h])
+        self.parts.append(Part(Quotient(*pair), rate))
+        self._at_sample.append(self.field.sampled(pair))
 
     def search(self, cofactors: Mapping[Polynomial, Polynomial], degree: int) -> bool:
         """Try each product h of these Darboux polynomials. Tell whether none is missed."""

@@ -28,10 +28,7 @@ class Arithmetic:
                 self.spend(sum(map(len, layers)) * len(lead) + len(top) * len(divisor))
                 sums = [[(a, lead), (b, top)] for a, b in zip(layers, shifted, strict=True)]
                 layers = self.ring.dot(sums)
-        variable, rest = Polynomial.variable(name), layers.pop()
-        while layers:
-            rest = rest * variable + layers.pop()
-        return rest
+        return Polynomial.dot((c, Polynomial({(name,) * k: 1})) for k, c in enumerate(layers))
 
     def norm(self, p: Polynomial, minimal: Polynomial) -> tuple[Polynomial, Polynomial]:
         """Return the norm of p up to sign, and its quotient by p (Faddeev and LeVerrier)."""

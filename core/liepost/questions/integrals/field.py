@@ -16,7 +16,7 @@ from liepost.algebra.interfaces import Backend, Vector
 from liepost.algebra.loci import Locus
 from liepost.algebra.order import Grevlex
 from liepost.algebra.parametric import Weights, by_constants, kernel
-from liepost.algebra.polynomial import ONE, Monomial, Polynomial, Scalar, ratio, variables_of
+from liepost.algebra.polynomial import ONE, ZERO, Monomial, Polynomial, Scalar, ratio, variables_of
 from liepost.algebra.template import monomials
 from liepost.runtime.seeds import random_source
 
@@ -46,8 +46,8 @@ class Field:
         self._images.update(zip(fresh, self.derive(as_polynomials(fresh)), strict=True))
         return [self._images[m] for m in template]
 
-    def shifted(self, cofactor: Polynomial, template: Sequence[Monomial]) -> list[Polynomial]:
-        """Return X(m) - cofactor*m for each monomial m."""
+    def residuals(self, cofactor: Polynomial, template: Sequence[Monomial]) -> list[Polynomial]:
+        """Return X(m) - cofactor*m for each monomial m. Darboux polynomials are the kernel."""
         pairs = zip(self.images(template), as_polynomials(template), strict=True)
         return [image - cofactor * m for image, m in pairs]
 
@@ -101,13 +101,20 @@ class Field:
         found = factors(p, self.order, self.ring)
         return {f: power for f, power in found.items() if self.degree(f)}
 
+    def quotient(self, p: Polynomial, divisor: Polynomial) -> Polynomial:
+        """Divide by a known divisor."""
+        return self.ring.divide([p], divisor)[0] or ZERO
+
+    def coprime(self, polynomials: Sequence[Polynomial]) -> list[Polynomial]:
+        """Divide the polynomials by their greatest common divisor."""
+        return [p or ZERO for p in self.ring.divide(polynomials, self.ring.gcd(polynomials))]
+
     @cached_property
     def point(self) -> dict[str, int]:
         """Random values of the constants and of the variables."""
         random = random_source("integrals")
-        values = {
-            c: random.randrange(*tuning.INTEGRALS_SAMPLE_RANGE) for c in sorted(self.constants)
-        }
+        low, high = tuning.INTEGRALS_SAMPLE_RANGE
+        values = {c: random.randrange(low, high) for c in sorted(self.constants)}
         return values | {v: random.getrandbits(40) for v in self.variables}
 
     def sampled(self, polynomials: Sequence[Polynomial]) -> list[Polynomial]:
@@ -125,9 +132,9 @@ class Field:
         clock, *rates = self.sampled([self.clock, *self.rates.values()])
         return Field(dict(zip(self.rates, rates, strict=True)), self.order, self.backend, clock)
 
-    def guess_relations(self, columns: Sequence[Polynomial]) -> list[Vector]:
-        """Return the linear relations at the sample: at least as many as over K."""
-        return self.backend.linear.relations([p.terms for p in self.sampled(columns)])
+    def rational_relations(self, columns: Iterable[Polynomial]) -> list[Vector]:
+        """Return a basis of the linear relations that have rational weights."""
+        return self.backend.linear.relations([p.terms for p in columns])
 
     def relations(
         self, columns: Sequence[Polynomial], among: Iterable[int] | None = None
@@ -144,10 +151,12 @@ class Field:
         """Return the combination of the polynomials with each set of weights."""
         return self.ring.dot([[(c, polynomials[j]) for j, c in w.items()] for w in relations])
 
-    def with_cofactor(self, cofactor: Polynomial, template: Sequence[Monomial]) -> list[Polynomial]:
-        """Return a basis of the polynomials in these monomials that have this cofactor."""
-        relations = self.relations(self.shifted(cofactor, template))
-        return self.weighted(relations, as_polynomials(template))
+    def with_cofactor(
+        self, k: Polynomial, template: Sequence[Monomial], modulo: Sequence[Polynomial] = ()
+    ) -> list[Polynomial]:
+        """Return a basis of the p in these monomials with X(p) - k p in the span of `modulo`."""
+        relations = self.relations([*modulo, *self.residuals(k, template)])
+        return self.weighted(relations, [ZERO] * len(modulo) + as_polynomials(template))
 
 
 def as_polynomials(template: Iterable[Monomial]) -> list[Polynomial]:

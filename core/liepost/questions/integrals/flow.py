@@ -12,7 +12,7 @@ from math import lcm
 from operator import mul
 
 from liepost import tuning
-from liepost.algebra.conditions import TRUE, Condition, Constraint, all_of, cases, equations_in
+from liepost.algebra.conditions import TRUE, Condition, all_of, cases, equations_in
 from liepost.algebra.factoring import cancelled
 from liepost.algebra.ideal import Ideal
 from liepost.algebra.polynomial import ONE, ZERO, Polynomial, variables_of
@@ -20,6 +20,7 @@ from liepost.differential.assumptions import decided
 from liepost.dynamics.solved import Dynamics
 from liepost.questions.integrals.field import Field
 from liepost.questions.integrals.interior import Point, assumptions, domain, inner_point
+from liepost.questions.integrals.parts import Combination, Quotient
 
 
 class ClearedFlow:
@@ -34,6 +35,10 @@ class ClearedFlow:
         assert field is not None
         self.field = field
         self.is_autonomous = self.time not in self.field.rates
+        # In an autonomous field, the time is one more function of which integrals are summed.
+        self.timer = Quotient(Polynomial.variable(self.time)) if self.is_autonomous else None
+        # A single equation is planar with its independent variable.
+        self.is_planar = len(self.state) == 1 or (len(self.state) == 2 and self.is_autonomous)
         self.field_atoms = self.atoms.within([*self.field.rates, *self.field.constants])
 
     def fraction(self, p: Polynomial) -> tuple[Polynomial, Polynomial]:
@@ -88,11 +93,6 @@ class ClearedFlow:
         whole = {name: rates[name] * scale for name in dynamics.notation.listed(rates)}
         return Field(whole, dynamics.order, dynamics.backend, clock * scale)
 
-    @cached_property
-    def _alternatives(self) -> list[list[Constraint]]:
-        """The cases of what is assumed of the constants, beyond the `values`."""
-        return list(map(list, cases(self._on_values(assumptions(self.dynamics)))))
-
     def _on_values(self, condition: Condition) -> Condition:
         return decided(condition, lambda p: self.atoms.substitute(p, self.values))
 
@@ -112,7 +112,8 @@ class ClearedFlow:
         if not dynamics.backend.balls or (not self.field_atoms and self.is_generic):
             return None
         regular = self._on_values(all_of(c.regular for c in dynamics.side_conditions))
-        for case in (*self._alternatives[: tuning.INTEGRALS_ASSUMED_CASES], []):
+        assumed = cases(self._on_values(assumptions(dynamics)))
+        for case in (*assumed[: tuning.INTEGRALS_ASSUMED_CASES], ()):
             rest = [c for c in case if c.relation != "="]
             for inside in (self._on_values(domain(dynamics)), TRUE):
                 wanted = all_of([*rest, regular, inside])
@@ -155,16 +156,11 @@ class ClearedFlow:
                     return name
         return None
 
-    @property
-    def is_planar(self) -> bool:
-        """Whether there are two variables, counting the independent one for a single equation."""
-        return len(self.state) == 1 or (len(self.state) == 2 and self.is_autonomous)
+    def has_time(self, combination: Combination) -> bool:
+        return any(function == self.timer for _, function in combination)
 
     def divergence(self) -> tuple[Polynomial, Polynomial]:
         """Return the field's divergence as a fraction, since an atom's derivative may be one."""
         rates = {v: rate for v, rate in self.field.rates.items() if v not in self.atoms}
         partials = (self.atoms.gradient(rate).get(v, ZERO) for v, rate in rates.items())
         return self.fraction(Polynomial.sum(partials))
-
-
-Flow = ClearedFlow

@@ -4,67 +4,56 @@ For a rational field the point is rational and the test exact. Atoms are related
 so with them the chain rule gives the gradients, and balls or the atoms' identities decide.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cache
 from itertools import compress
 
-from liepost.algebra.polynomial import ONE, ZERO, Polynomial, Scalar, ratio, variables_of
+from liepost.algebra.polynomial import ZERO, Scalar, ratio, variables_of
 from liepost.algebra.span import Echelon, add_multiple
 from liepost.atoms.identities import are_all_relations_known
 from liepost.atoms.real_samples import CertainPivots
 from liepost.errors import UnsupportedError
-from liepost.questions.integrals.flow import Flow
+from liepost.questions.integrals.field import Field
+from liepost.questions.integrals.flow import ClearedFlow
 from liepost.questions.integrals.interior import Point
-from liepost.questions.integrals.parts import Angle, Combination, Function, gradient
-
-Gradient = dict[str, Polynomial]
+from liepost.questions.integrals.parts import Angle, Combination, Function, Gradient, gradient
 
 
-class Slopes:
-    """Gradients at the field's random point, with each atom taken as a variable of its own."""
+def slopes_at_point(field: Field) -> Callable[[Combination], dict[str, Scalar]]:
+    """Return the gradient at the field's random point, with each atom as a variable of its own.
 
-    def __init__(self, flow: Flow) -> None:
-        self.flow, self._of_function = flow, cache(self._evaluate)
+    At a pole it is empty, and so never independent.
+    """
 
-    def _evaluate(self, function: Function) -> dict[str, Scalar] | None:
-        field = self.flow.field
-        partials, bottom = gradient(function, self.flow.time)
-        if not (value := bottom.evaluate(field.point)):
-            return None
-        slopes = {
-            v: p.evaluate(field.point) for v, p in partials.items() if v not in field.constants
-        }
-        return {v: ratio(slope, value) for v, slope in slopes.items() if slope}
+    @cache
+    def slopes(function: Function) -> tuple[dict[str, Scalar], Scalar]:
+        partials, bottom = gradient(function)
+        tops = {v: p.evaluate(field.point) for v, p in partials.items() if v not in field.constants}
+        return tops, bottom.evaluate(field.point)
 
-    def of(self, combination: Combination) -> dict[str, Scalar]:
-        """Return the gradient. At a pole it is empty, and so never independent."""
+    def of(combination: Combination) -> dict[str, Scalar]:
         total: dict[str, Scalar] = {}
         for weight, function in combination:
-            if (slopes := self._of_function(function)) is None:
+            tops, bottom = slopes(function)
+            if not bottom:
                 return {}
-            add_multiple(total, weight.evaluate(self.flow.field.point), slopes)
+            add_multiple(total, ratio(weight.evaluate(field.point), bottom), tops)
         return total
 
+    return of
 
-def true_gradient(flow: Flow, combination: Combination) -> Gradient:
+
+def true_gradient(flow: ClearedFlow, combination: Combination) -> Gradient:
     """Return the partial derivatives in the state and the time, as polynomials in atoms."""
     total: Gradient = {}
     for weight, function in combination:
-        partials, bottom = gradient(function, flow.time)
-        scale = weight * flow.atoms.inverse(bottom)
-        for name, outer in partials.items():
-            inner = (
-                flow.atoms.gradient(Polynomial.variable(name))
-                if name in flow.atoms
-                else {name: ONE}
-            )
-            for v, slope in inner.items():
-                if not flow.dynamics.notation.is_constant(v):
-                    total[v] = total.get(v, ZERO) + scale * outer * slope
+        partials, bottom = gradient(function, flow.atoms.gradient)
+        varying = {v: p for v, p in partials.items() if not flow.dynamics.notation.is_constant(v)}
+        add_multiple(total, weight * flow.atoms.inverse(bottom), varying)
     return total
 
 
-def _has_exact_zero_test(flow: Flow, names: set[str]) -> bool:
+def _has_exact_zero_test(flow: ClearedFlow, names: set[str]) -> bool:
     """Tell whether a polynomial in these atoms is zero only if their identities say so."""
     roots = [root.radicand for root in flow.atoms.radicals(flow.atoms.within(names)).values()]
     radicands = (flow.ring.factor(p) for p in roots if not p.is_constant)
@@ -76,7 +65,7 @@ def _has_exact_zero_test(flow: Flow, names: set[str]) -> bool:
     )
 
 
-def _by_identities(flow: Flow, gradients: Sequence[Gradient]) -> list[bool]:
+def _by_identities(flow: ClearedFlow, gradients: Sequence[Gradient]) -> list[bool]:
     """Mark the independent gradients, by Gaussian elimination without division."""
     if not _has_exact_zero_test(flow, variables_of(p for g in gradients for p in g.values())):
         raise UnsupportedError(
@@ -106,15 +95,15 @@ def _at_point(point: Point, gradients: Sequence[Gradient]) -> list[bool]:
         return [echelon.add({column[v]: point.value(p) for v, p in g.items()}) for g in gradients]
 
 
-def _is_defined(flow: Flow, function: Function) -> bool:
+def _is_defined(flow: ClearedFlow, function: Function) -> bool:
     """Tell whether neither the function's denominator nor an angle's radicand is zero."""
     # An angle is written with the root of its square, which may be zero by an identity.
     if isinstance(function, Angle) and not flow.is_nonzero(function.square):
         return False
-    return flow.is_nonzero(gradient(function, flow.time)[1])
+    return flow.is_nonzero(gradient(function)[1])
 
 
-def truly_independent(flow: Flow, integrals: Sequence[Combination]) -> list[Combination]:
+def truly_independent(flow: ClearedFlow, integrals: Sequence[Combination]) -> list[Combination]:
     """Keep the integrals that stay independent when atoms follow their arguments."""
     if not integrals or (not flow.field_atoms and flow.is_generic):
         return list(integrals)

@@ -28,9 +28,8 @@ def lifted_cofactor(field: Field, p: Polynomial, k: Polynomial) -> Polynomial | 
         partials = {c: slope for c, slope in q.gradient().items() if c in field.constants}
         return dict(zip(partials, field.sampled(list(partials.values())), strict=True))
 
-    pairs = zip(field.sample.images(template), as_polynomials(template), strict=True)
-    shifted = [k * m - image for image, m in pairs]
-    columns = [_stacked({c: q}) for c in constants for q in shifted]
+    residuals = field.sample.residuals(k, template)
+    columns = [_stacked({c: q}) for c in constants for q in residuals]
     first = len(columns)
     for term, value in zip(terms, field.sampled(terms), strict=True):
         columns.append(_stacked({"": value} | {c: q * p for c, q in slopes(term).items()}))

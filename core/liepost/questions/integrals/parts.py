@@ -4,6 +4,7 @@ Darboux multiplies powers of Darboux polynomials and of exponential factors. Her
 logarithms, so that a first integral is a linear relation among the derivatives.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 from liepost.algebra.polynomial import ONE, ZERO, Polynomial
@@ -34,11 +35,7 @@ class Angle(NamedTuple):
     norm: Polynomial
 
 
-class Time(NamedTuple):
-    """The independent variable of a field in which it does not occur."""
-
-
-Function = Quotient | Logarithm | Angle | Time
+Function = Quotient | Logarithm | Angle
 
 
 class Part(NamedTuple):
@@ -52,25 +49,19 @@ class Part(NamedTuple):
 Combination = list[tuple[Polynomial, Function]]
 """A sum of functions, each with a constant coefficient."""
 
-
-def has_time(combination: Combination) -> bool:
-    return any(isinstance(function, Time) for _, function in combination)
+Gradient = dict[str, Polynomial]
 
 
-def gradient(function: Function, time: str) -> tuple[dict[str, Polynomial], Polynomial]:
+def gradient(
+    function: Function, partials: Callable[[Polynomial], Gradient] = Polynomial.gradient
+) -> tuple[Gradient, Polynomial]:
     """Return the numerators of the partial derivatives, and their common denominator."""
     match function:
         case Logarithm(p):
-            return p.gradient(), p
-        case Quotient(top, bottom):
-            return _wronskians(bottom, top), bottom * bottom
+            return partials(p), p
+        case Quotient(b, a):
+            bottom = a * a
         case Angle(a, b, square, _):
-            return _wronskians(a, b), a * a - square * b * b
-        case Time():
-            return {time: ONE}, ONE
-
-
-def _wronskians(a: Polynomial, b: Polynomial) -> dict[str, Polynomial]:
-    """Return a*db/dv - b*da/dv for each variable v."""
-    da, db = a.gradient(), b.gradient()
-    return {v: a * db.get(v, ZERO) - b * da.get(v, ZERO) for v in sorted(da.keys() | db.keys())}
+            bottom = a * a - square * b * b
+    da, db = partials(a), partials(b)
+    return {v: a * db.get(v, ZERO) - b * da.get(v, ZERO) for v in sorted(da | db)}, bottom

@@ -8,33 +8,28 @@ import math
 from contextlib import suppress
 
 from liepost import tuning
-from liepost.algebra.conditions import Constraint, all_of, conjuncts
+from liepost.algebra.conditions import Constraint, all_of, conjuncts, equations_in
 from liepost.algebra.elimination import eliminate
 from liepost.algebra.polynomial import Polynomial, variables_of
 from liepost.algebra.roots import sign
 from liepost.atoms.evaluation import FloatPoint
-from liepost.questions.integrals.flow import Flow
+from liepost.questions.integrals.flow import ClearedFlow
 from liepost.runtime.seeds import random_source
 
 
 class Reference:
     """A point in floats, which only chooses between formulas that are equally right."""
 
-    def __init__(self, flow: Flow) -> None:
+    def __init__(self, flow: ClearedFlow) -> None:
         self.flow, self.system = flow, flow.dynamics.system
-        given = [
-            c
-            for c in conjuncts(all_of([self.system.initial, self.system.domain]))
-            if isinstance(c, Constraint)
-        ]
-        equations = [c.polynomial for c in given if c.relation == "="]
+        stated = conjuncts(all_of([self.system.initial, self.system.domain]))
+        given = [c for c in stated if isinstance(c, Constraint)]
         self.initial = eliminate(
-            (p for p in equations if not flow.atoms.within(p.variables)),
+            (p for p in equations_in(given) if not flow.atoms.within(p.variables)),
             lambda names, _: next((v for v in names if v in flow.state), None),
         )[0]
         wanted = [c for c in given if c.relation in (">", ">=")]
-        constants = self.system.constants
-        self.point = {c: 1 + i / 97 for i, c in enumerate(constants)}
+        self.point = {c: 1 + i / 97 for i, c in enumerate(self.system.constants)}
         self.point |= {v: 1 / (7 + i) for i, v in enumerate((flow.time, *flow.state))}
         usual, random = self.point, random_source("integrals reference")
         names = sorted(flow.atoms.leaves(variables_of(c.polynomial for c in wanted)))
@@ -56,10 +51,6 @@ class Reference:
         p = self.flow.atoms.substitute(p, self.flow.values)
         return self._sign_at(p.substitute(self.initial)) or self._sign_at(p)
 
-    def sign_of(self, p: Polynomial) -> int:
-        """Return the assumed sign of p, or else its sign at the reference point, or else 1."""
-        return self.system.sign_of(p) or self._sign_here(p) or 1
-
     def positive(self, p: Polynomial) -> Polynomial:
-        """Return p or -p, whichever counts as positive."""
-        return p * self.sign_of(p)
+        """Return p or -p: the one that is assumed positive, or else is so at the point."""
+        return p * (self.system.sign_of(p) or self._sign_here(p) or 1)

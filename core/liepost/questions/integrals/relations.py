@@ -7,24 +7,21 @@ integrals of differential equations"). Each relation is verified as an identity 
 
 from collections import Counter
 from collections.abc import Sequence
+from functools import cache
 from itertools import permutations
 from typing import NamedTuple
 
-from liepost.algebra.interfaces import Vector
-from liepost.algebra.parametric import TooHardError, Weights
+from liepost.algebra.parametric import TooHardError, Weights, as_weights
 from liepost.algebra.polynomial import ONE, ZERO, Polynomial, ratio
 from liepost.algebra.span import Span
 from liepost.questions.integrals.field import Field
 from liepost.questions.integrals.flow import ClearedFlow
-from liepost.questions.integrals.independence import Slopes, true_gradient, truly_independent
-from liepost.questions.integrals.parts import Angle, Combination, Logarithm, Part, Time, has_time
-
-
-class Relations(NamedTuple):
-    """First integrals. If `are_all`, they span every linear relation among the parts."""
-
-    integrals: list[Combination]
-    are_all: bool
+from liepost.questions.integrals.independence import (
+    slopes_at_point,
+    true_gradient,
+    truly_independent,
+)
+from liepost.questions.integrals.parts import Angle, Combination, Logarithm, Part
 
 
 class Factor(NamedTuple):
@@ -38,13 +35,9 @@ def _combination(weights: Weights, parts: Sequence[Part]) -> Combination:
     return [(weights[j] * parts[j].scale, parts[j].function) for j in sorted(weights)]
 
 
-def _sampled(field: Field, weights: Weights) -> Vector:
-    return {j: p.evaluate(field.point) for j, p in weights.items()}
-
-
 def _shortened(field: Field, relations: list[Weights]) -> list[Weights]:
     """Return a basis of the same span, in which no relation can shorten another."""
-    values = [_sampled(field, u) for u in relations]
+    at_sample = cache(lambda p: p.evaluate(field.point))
     is_changed = True
     while is_changed:
         is_changed = False
@@ -53,52 +46,49 @@ def _shortened(field: Field, relations: list[Weights]) -> list[Weights]:
             if 2 * len(shared := sorted(u.keys() & v.keys())) <= len(v):
                 continue
             # The entries with one ratio cancel together, and the sample shows which those are.
-            ratios = {j: ratio(values[i][j], values[k][j] or 1) for j in shared}
+            ratios = {j: ratio(at_sample(u[j]), at_sample(v[j]) or 1) for j in shared}
             counts = Counter(ratios.values())
             j = max(shared, key=lambda j: counts[ratios[j]])
             if counts[ratios[j]] <= len(v) - len(shared):
                 continue
             pairs = [[(u.get(n, ZERO), v[j]), (-v.get(n, ZERO), u[j])] for n in u | v]
             if sum(map(bool, mixed := field.ring.dot(pairs))) < len(u):
-                primitive = field.ring.divide(mixed, field.ring.gcd(mixed))
-                relations[i] = {n: p for n, p in zip(u | v, primitive, strict=True) if p}
-                values[i], is_changed = _sampled(field, relations[i]), True
+                relations[i] = {n: p for n, p in zip(u | v, field.coprime(mixed), strict=True) if p}
+                is_changed = True
     return relations
 
 
-def first_integrals(flow: ClearedFlow, parts: Sequence[Part]) -> Relations:
-    """Return functionally independent first integrals, made of the earliest parts possible."""
-    field, slopes, rates = flow.field, Slopes(flow), [part.rate for part in parts]
-    guesses = field.guess_relations(rates)
+def first_integrals(flow: ClearedFlow, parts: Sequence[Part]) -> tuple[list[Combination], bool]:
+    """Return independent integrals of the earliest parts, and whether no relation is left."""
+    field, slopes, rates = flow.field, slopes_at_point(flow.field), [part.rate for part in parts]
+    guesses = field.rational_relations(field.sampled(rates))  # At least as many as over K.
     span: Span[str] = Span()
     found: list[Weights] = []
     for guess in guesses:
-        numbers = {j: Polynomial.constant(c) for j, c in guess.items()}
-        if span.coordinates(slopes.of(_combination(numbers, parts))) is None:
+        numbers = as_weights(guess)
+        if span.coordinates(slopes(_combination(numbers, parts))) is None:
             try:
                 lifted = field.relations(rates, guess) if field.constants else [numbers]
             except TooHardError:
                 continue
-            found += [w for w in lifted if span.add(slopes.of(_combination(w, parts)))]
+            found += [w for w in lifted if span.add(slopes(_combination(w, parts)))]
     kept = truly_independent(flow, [_combination(w, parts) for w in found])
     found = _shortened(field, [w for w in found if _combination(w, parts) in kept])
     integrals = [_combination(w, parts) for w in found if not field.weighted([w], rates)[0]]
-    return Relations(integrals, len(integrals) == len(guesses))
+    return integrals, len(integrals) == len(guesses)
 
 
 def integrating_factor(flow: ClearedFlow, parts: Sequence[Part]) -> Factor | None:
     """Return an integrating factor, if possible a product of rational powers alone."""
     field, (top, bottom) = flow.field, flow.divergence()
-    parts = [part for part in parts if not isinstance(part.function, Time)]
+    parts = [part for part in parts if part.function != flow.timer]
     parts.sort(key=lambda part: not isinstance(part.function, Logarithm | Angle))
     rates, last = [*field.ring.multiply([(part.rate, bottom) for part in parts]), top], len(parts)
     simple = [j for j, part in enumerate(parts) if isinstance(part.function, Logarithm)] + [last]
-    found = [
-        {simple[j]: Polynomial.constant(c) for j, c in vector.items()}
-        for vector in field.backend.linear.relations([rates[j].terms for j in simple])[-1:]
-    ]
+    vectors = field.rational_relations(rates[j] for j in simple)[-1:]
+    found = [{simple[j]: ONE * c for j, c in vector.items()} for vector in vectors]
     if not any(last in weights for weights in found):
-        guess = next((v for v in field.guess_relations(rates) if last in v), None)
+        guess = next((v for v in field.rational_relations(field.sampled(rates)) if last in v), None)
         try:
             found = field.relations(rates, guess) if guess else []
         except TooHardError:
@@ -118,12 +108,10 @@ def factor_from_integrals(flow: ClearedFlow, integrals: Sequence[Combination]) -
     choices = []
     if len(flow.state) == 1 and flow.is_autonomous:
         choices.append((ONE, rates[y]))
-    elif len(integrals) == 2 and all(map(has_time, integrals)):
-        u, v = integrals
-        integrals = [
-            [(c * v[-1][0], f) for c, f in u[:-1]] + [(-c * u[-1][0], f) for c, f in v[:-1]]
-        ]
-    for integral in (c for c in integrals if not has_time(c)):
+    elif len(integrals) == 2 and all(map(flow.has_time, integrals)):
+        (*u, (a, _)), (*v, (b, _)) = integrals
+        integrals = [[(c * b, f) for c, f in u] + [(-c * a, f) for c, f in v]]
+    for integral in (c for c in integrals if not flow.has_time(c)):
         slopes = true_gradient(flow, integral)
         choices += [(slopes.get(y, ZERO), rates[x]), (slopes.get(x, ZERO), rates[y])]
     for slope, rate in choices:

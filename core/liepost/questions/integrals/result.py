@@ -70,10 +70,8 @@ class Integrals(Result):
         if self.cases is not None:
             yield from self._cases(self.cases)
         if self.integrals or self.cases:
-            yield from (
-                "",
-                "Proved: each integral is constant along solutions where it is defined.",
-            )
+            yield ""
+            yield "Proved: each integral is constant along solutions where it is defined."
         yield self._completeness()
 
     def _cases(self, cases: Sequence[Any]) -> Iterator[Line]:

@@ -5,7 +5,7 @@ with the time. The search stops when it has that many, or when its sources are s
 """
 
 from collections.abc import Callable, Iterator
-from functools import cache
+from functools import cache, partial
 
 from liepost import tuning
 from liepost.algebra.polynomial import Polynomial
@@ -14,7 +14,7 @@ from liepost.questions.integrals.darboux import Darboux
 from liepost.questions.integrals.exponential import ExponentialFactors
 from liepost.questions.integrals.field import as_polynomials
 from liepost.questions.integrals.flow import ClearedFlow
-from liepost.questions.integrals.parts import Combination, Logarithm, Part, Quotient, Time, has_time
+from liepost.questions.integrals.parts import Combination, Logarithm, Part, Quotient
 from liepost.questions.integrals.relations import (
     Factor,
     factor_from_integrals,
@@ -32,8 +32,7 @@ class Search:
         self.darboux, self.exponentials = Darboux(self.field, work), ExponentialFactors(self.field)
         self.integrals: list[Combination] = []
         self.factor: Factor | None = None
-        self._splits: dict[Polynomial, tuple[Part | None, bool]] = {}
-        self._varies = cache(flow.varies)
+        self._varies, self._split = cache(flow.varies), cache(partial(split, flow))
         self._combined = (-1, -1)
         self._has_all_exponentials = self._has_all_relations = False
 
@@ -52,15 +51,13 @@ class Search:
     def parts(self, degree: int) -> list[Part]:
         """Return the monomials up to this degree, then logarithms, angles, quotients and time."""
         template, cofactors = self.field.template(degree)[1:], self.cofactors
-        for p in cofactors.keys() - self._splits.keys():
-            self._splits[p] = split(self.flow, p)
         rates = self.field.images(template)
         return [
             *(Part(Quotient(m), k) for m, k in zip(as_polynomials(template), rates, strict=True)),
             *(Part(Logarithm(p), k) for p, k in cofactors.items()),
-            *(angle for p in cofactors if (angle := self._splits[p][0])),
+            *(angle for p in cofactors if (angle := self._split(p)[0])),
             *self.exponentials.parts,
-            *([Part(Time(), self.field.clock)] if self.flow.is_autonomous else []),
+            *([Part(self.flow.timer, self.field.clock)] if self.flow.timer else []),
         ]
 
     def _relate(self, degree: int, is_simpler: bool = False) -> None:
@@ -102,7 +99,11 @@ class Search:
             darboux.try_eigenvectors(degree)
             yield low
         has_atoms = self.flow.atoms.within(self.field.rates)
-        if len(self.field.rates) == 2 and not has_atoms and all(map(has_time, self.integrals)):
+        if (
+            len(self.field.rates) == 2
+            and not has_atoms
+            and all(map(self.flow.has_time, self.integrals))
+        ):
             report("integrals: relations on a power series")
             darboux.try_series(min(2 * degree + 2, tuning.INTEGRALS_HIGHEST_SERIES_DEGREE))
             yield low
@@ -114,7 +115,7 @@ class Search:
             darboux.try_coefficients(d)
             yield degree
 
-    def run(self, on_progress: Callable[["Search"], None] = lambda _: None) -> "Search":
+    def run(self, on_progress: Callable[[], None] = lambda: None) -> None:
         """Search until the sources are spent, and call `on_progress` whenever more is proved."""
         known = None
         for degree in self._sources() if self.degree else ():
@@ -122,7 +123,7 @@ class Search:
             now = len(self.integrals), len(self.darboux.cofactors), self.factor
             if now != known:
                 known = now
-                on_progress(self)
+                on_progress()
             if self.is_full:
                 # What came first may be a function of a polynomial of a higher degree.
                 if degree < (highest := self.field.affordable(self.degree)):
@@ -130,7 +131,6 @@ class Search:
                 break
         if self.flow.is_planar and not self.factor:
             self.factor = factor_from_integrals(self.flow, self.integrals)
-        return self
 
     def doubt(self) -> str | None:
         """Return why an integral of this degree may be missing; None if none can be."""
@@ -151,7 +151,7 @@ class Search:
             return "a rational first integral gives infinitely many Darboux polynomials"
         if not is_confirmed:
             return "the search for Darboux polynomials did not exhaust this degree"
-        if not all(is_settled for _, is_settled in self._splits.values()):
+        if not all(is_settled for _, is_settled in map(self._split, self.cofactors)):
             return "a Darboux polynomial may have more than two conjugate factors"
         if not self._has_all_exponentials:
             return "the search for exponential factors did not exhaust this degree"

@@ -61,8 +61,7 @@ def lies_in(dynamics: Dynamics, inner: Locus, outer: Locus) -> bool:
         return is_inside
     try:
         values, _ = solved_on(dynamics, inner)
-        return not any(
-            inner.reduce([dynamics.atoms.substitute(p, values) for p in outer.conditions])
-        )
+        conditions = [dynamics.atoms.substitute(p, values) for p in outer.conditions]
+        return not any(inner.reduce(conditions))
     except UndefinedError:
         return False

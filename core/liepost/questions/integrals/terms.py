@@ -7,6 +7,7 @@ from liepost.algebra.factoring import cancelled
 from liepost.algebra.polynomial import ONE, Polynomial
 from liepost.language import tree
 from liepost.language.printer import POWER, PRIMARY, PRODUCT, SUM, Written, added
+from liepost.language.tree import Expression
 from liepost.questions.integrals.flow import ClearedFlow
 
 
@@ -27,11 +28,14 @@ def _applied(function: str, argument: Term, value: Polynomial) -> Term:
     return Term(value, text, PRIMARY)
 
 
-def _quotient(
-    above: tuple[tree.Expression, ...], below: tuple[tree.Expression, ...]
-) -> tree.Product:
+def _quotient(above: tuple[Expression, ...], below: tuple[Expression, ...]) -> Expression:
     bottom = (tree.Product(below),) if len(below) > 1 else below
     return tree.Product((*above, *map(tree.Reciprocal, bottom)))
+
+
+def is_negative(p: Polynomial) -> bool:
+    """Tell whether every coefficient is negative, so that a minus sign goes in front."""
+    return max(p.terms.values(), default=0) < 0
 
 
 class Terms:
@@ -58,8 +62,7 @@ class Terms:
         return has_root or bool(atoms.denominators(names) or atoms.powers(names))
 
     def call(self, function: str, argument: Term) -> Term:
-        value = self.atoms.apply(function, argument.value)
-        return _applied(function, argument, value)
+        return _applied(function, argument, self.atoms.apply(function, argument.value))
 
     def power(self, base: Term, exponent: Term) -> Term:
         number = exponent.value.constant_term
@@ -78,21 +81,18 @@ class Terms:
         above, below = ([t for t in terms if t.value != ONE] for terms in (above, below))
         if len(above) <= 1 and not below:
             return above[0] if above else self.plain(ONE)
-        value = Polynomial.product(
-            [*(t.value for t in above), *(self.atoms.inverse(t.value) for t in below)]
-        )
+        factors = [t.value for t in above] + [self.atoms.inverse(t.value) for t in below]
         text = "*".join(t.within(PRODUCT) for t in above) or "1"
         if len(below) == 1:
             text += f"/{below[0].within(POWER)}"
         elif below:
             text += f"/({'*'.join(t.within(PRODUCT) for t in below)})"
         text = Written.of(text, _quotient, [t.text for t in above], [t.text for t in below])
-        return Term(self.atoms.simplified(value), text, PRODUCT)
+        return Term(self.atoms.simplified(Polynomial.product(factors)), text, PRODUCT)
 
     def negated(self, term: Term) -> Term:
-        return Term(
-            -term.value, Written.of(f"-{term.within(PRODUCT)}", tree.Negation, term.text), SUM
-        )
+        text = Written.of(f"-{term.within(PRODUCT)}", tree.Negation, term.text)
+        return Term(-term.value, text, SUM)
 
     def sum(self, terms: Sequence[Term]) -> Term:
         if len(terms) == 1:
@@ -100,22 +100,15 @@ class Terms:
         value = Polynomial.sum(t.value for t in terms)
         return Term(value, added(t.text for t in terms), SUM)
 
-    def is_negative(self, p: Polynomial) -> bool:
-        """Tell whether every coefficient is negative, so that a minus sign goes in front."""
-        return bool(p) and all(c < 0 for c in p.terms.values())
-
     def fraction(self, top: Polynomial, bottom: Polynomial) -> Term:
         """Return top/bottom in lowest terms, with whole numbers and a factored denominator."""
         top, found = cancelled(top, bottom, self.notation.order, self.flow.dynamics.backend)
         if not found and (top.is_constant or top.content.denominator == 1):
             return self.plain(top)
-        if self.is_negative(top):
-            return self.negated(self._over(-top, found))
-        return self._over(top, found)
-
-    def _over(self, top: Polynomial, factors: dict[Polynomial, int]) -> Term:
         number = top.content.denominator
-        below = [self.plain(Polynomial.constant(number))]
-        for f, k in sorted(factors.items(), key=lambda item: -len(item[0]))[::-1]:
-            below.append(self.power(self.plain(f), self.plain(Polynomial.constant(k))))
+        below = [self.plain(ONE * number)]
+        for f in sorted(found, key=len, reverse=True)[::-1]:
+            below.append(self.power(self.plain(f), self.plain(ONE * found[f])))
+        if is_negative(top):
+            return self.negated(self.product([self.plain(-top * number)], below))
         return self.product([self.plain(top * number)], below)

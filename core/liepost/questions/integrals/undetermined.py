@@ -6,8 +6,6 @@ that come from comparing coefficients are nearly triangular, so these steps most
 they do not, or the budget is spent, the solver says that it may have missed solutions.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
@@ -15,12 +13,25 @@ from liepost import tuning
 from liepost.algebra.factoring import factors
 from liepost.algebra.order import Grevlex
 from liepost.algebra.parametric import TooHardError, by_constants
-from liepost.algebra.polynomial import Polynomial
+from liepost.algebra.polynomial import Monomial, Polynomial
 from liepost.questions.integrals.extension import ROOT, Arithmetic
 from liepost.questions.integrals.field import Field
 from liepost.runtime.budget import Budget
 
 _ORDER = Grevlex(str)
+
+
+def undetermined(letter: str, template: Sequence[Monomial]) -> tuple[list[str], Polynomial]:
+    """Return an unknown for each monomial, and the polynomial with these as coefficients."""
+    names = [f"#{letter}{i}" for i in range(len(template))]
+    terms = (tuple(sorted((name, *m))) for name, m in zip(names, template, strict=True))
+    return names, Polynomial(dict.fromkeys(terms, 1))
+
+
+def compared(field: Field, identity: Polynomial) -> list[Polynomial]:
+    """Return the coefficient of each monomial in the variables, from the greatest."""
+    parts = by_constants(identity, identity.variables - field.rates.keys())
+    return [parts[m] for m in sorted(parts, key=field.order.key, reverse=True)]
 
 
 class Solution(NamedTuple):
@@ -78,7 +89,7 @@ class Solver:
         """
         found: list[Solution] = []
         try:
-            pending = [_Branch([self._equation(p) for p in equations if p], waiting=later)]
+            pending = [_Branch(self._equations(equations), waiting=later)]
             while pending:
                 # Rational branches go first: they are the cheaper, and the likelier to succeed.
                 pending.sort(key=lambda branch: branch.minimal is None)
@@ -107,10 +118,11 @@ class Solver:
 
         for name, divisor in reversed(branch.steps):
             solved[name] = self._equation(reduced(divisor)).polynomial
-        admitted = [self._equation(p) for p in map(reduced, branch.waiting) if p]
-        return _Branch(
-            branch.equations + admitted, branch.nonzero, (*solved.items(),), branch.minimal
-        )
+        equations = branch.equations + self._equations(map(reduced, branch.waiting))
+        return branch._replace(equations=equations, steps=tuple(solved.items()), waiting=())
+
+    def _equations(self, polynomials: Iterable[Polynomial]) -> list[_Equation]:
+        return [self._equation(p) for p in polynomials if p]
 
     def _equation(self, p: Polynomial) -> _Equation:
         """Return p without its factors from K, and charge the budget for its size."""
@@ -121,7 +133,7 @@ class Solver:
         if self.field.constants and p.variables & self.field.constants:
             parts = sorted(by_constants(p, self.field.constants).values(), key=len)
             if not parts[0].is_constant and not (common := self.field.ring.gcd(parts)).is_constant:
-                p = self.field.ring.divide([p], common)[0] or p
+                p = self.field.quotient(p, common)
             self._spend(3 * len(p))
         content = p.content
         degree = max([len([v for v in m if v in position]) for m in p.terms])
@@ -172,9 +184,8 @@ class Solver:
     def _advance(self, branch: _Branch) -> list[_Branch]:
         """Return simpler branches that together have the same solutions."""
         equations = branch.equations
-        easy = [e for e in equations if e.degree == 1] or [
-            e for e in equations if len(e.unknowns) == 1
-        ]
+        linear = [e for e in equations if e.degree == 1]
+        easy = linear or [e for e in equations if len(e.unknowns) == 1]
         easy.sort(key=lambda e: (len(e.unknowns), e.degree, len(e.polynomial)))
         for e in (*easy, *equations):
             if name := self._pivot(e):
@@ -186,15 +197,13 @@ class Solver:
                 return [simpler]
         return [self._admit(branch)] if branch.waiting else self._by_leading_coefficient(branch)
 
-    def _split(
-        self, branch: _Branch, equation: _Equation, parts: list[Polynomial]
-    ) -> list[_Branch]:
+    def _split(self, branch: _Branch, split: _Equation, parts: list[Polynomial]) -> list[_Branch]:
         """Return a branch for each factor, in which it is zero and the earlier ones are not."""
         known = {f for p in branch.nonzero for f in self._factored(p)}
         parts = [f for f in parts if f not in known]
         return [
             branch._replace(
-                equations=[self._equation(f) if e is equation else e for e in branch.equations],
+                equations=[self._equation(f) if e is split else e for e in branch.equations],
                 nonzero=(*branch.nonzero, *parts[:i]),
             )
             for i, f in reversed(list(enumerate(parts)))
@@ -216,9 +225,7 @@ class Solver:
             if e is not equation and e.unknowns == {name} and e.degree >= equation.degree:
                 rest = self._reduced(e.polynomial, name, equation.polynomial, branch.minimal)
                 others = [other for other in branch.equations if other is not e]
-                return branch._replace(
-                    equations=[self._equation(rest), *others] if rest else others
-                )
+                return branch._replace(equations=self._equations([rest]) + others)
         return None
 
     def _by_leading_coefficient(self, branch: _Branch) -> list[_Branch]:
@@ -238,7 +245,7 @@ class Solver:
         regular = branch._replace(nonzero=(*branch.nonzero, layers[1]))
         return [
             self._eliminate(regular, name, equation.polynomial),
-            branch._replace(equations=[*(self._equation(p) for p in layers[::-1] if p), *others]),
+            branch._replace(equations=self._equations(layers[::-1]) + others),
         ]
 
     def _solutions(self, branch: _Branch, template: Polynomial) -> Iterator[Solution]:
@@ -246,13 +253,11 @@ class Solver:
         for name, divisor in branch.steps:
             template = self._reduced(template, name, divisor, branch.minimal)
         free = sorted(template.variables & self.position.keys())
-        points = [[11 + 6 * i * i for i in range(len(free))]]
+        points = [{v: 11 + 6 * i * i for i, v in enumerate(free)}]
         if free and ROOT in template.variables:
-            points[:0] = ([int(name == one) for name in free] for one in (None, *free))
+            points[:0] = ({v: int(v == one) for v in free} for one in (None, *free))
         for point in points:
-            value = template.substitute(
-                dict(zip(free, map(Polynomial.constant, point), strict=True))
-            )
+            value = template.substitute({v: Polynomial.constant(c) for v, c in point.items()})
             if branch.minimal and ROOT in value.variables:
                 yield Solution(value, self.arithmetic.norm(value, branch.minimal)[0], bool(free))
             elif point is points[-1]:

@@ -8,24 +8,19 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from liepost import tuning
-from liepost.algebra.conditions import Constraint
 from liepost.algebra.factoring import factors
 from liepost.algebra.parametric import by_constants
-from liepost.algebra.polynomial import ONE, ZERO, Polynomial, ratio, variables_of
+from liepost.algebra.polynomial import ONE, ZERO, Polynomial, variables_of
+from liepost.atoms.exact_values import HALF
+from liepost.framework.results.values import Formula
 from liepost.questions.integrals.flow import ClearedFlow
-from liepost.questions.integrals.parts import Angle, Combination, Logarithm, Quotient, Time
+from liepost.questions.integrals.parts import Angle, Combination, Logarithm, Quotient
 from liepost.questions.integrals.regions import Reference
 from liepost.questions.integrals.relations import Factor
-from liepost.questions.integrals.terms import Term, Terms
+from liepost.questions.integrals.terms import Term, Terms, is_negative
 
-_HALF = Polynomial.constant(ratio(1, 2))
-
-
-class Written(NamedTuple):
-    """A formula, with the constraints under which it is defined."""
-
-    term: Term
-    domain: list[Constraint]
+Written = tuple[Formula, dict[str, list[Formula]]]
+"""A formula, with what must be positive and what nonzero for it to be defined."""
 
 
 class _RealSum(NamedTuple):
@@ -40,8 +35,9 @@ class _RealSum(NamedTuple):
     scale: Polynomial
 
 
-def _add(table: dict[Polynomial, Polynomial], key: Polynomial, value: Polynomial) -> None:
-    table[key] = table.get(key, ZERO) + value
+class _Sums(dict[Polynomial, Polynomial]):
+    def __missing__(self, key: Polynomial) -> Polynomial:
+        return ZERO
 
 
 class Writer:
@@ -50,11 +46,11 @@ class Writer:
     def __init__(self, flow: ClearedFlow) -> None:
         self.flow, self.field, self.system = flow, flow.field, flow.dynamics.system
         self.terms, self.reference = Terms(flow), Reference(flow)
-        self._domain: dict[Polynomial, Constraint] = {}
+        self._domain: dict[Polynomial, tuple[str, Polynomial]] = {}
 
     def _need_positive(self, p: Polynomial) -> None:
         if self.system.sign_of(p) != 1:
-            self._domain[self.field.order.primitive(p)] = Constraint(p / p.content, ">")
+            self._domain[self.field.order.primitive(p)] = "positive", p / p.content
 
     def _need_nonzero(self, p: Polynomial) -> None:
         for f in factors(p, self.field.order, self.flow.ring):
@@ -62,44 +58,47 @@ class Writer:
             if root := self.flow.atoms.radicals([name]).get(name):
                 self._need_nonzero(root.radicand)
             elif not self.system.is_nonzero(f):
-                self._domain.setdefault(f, Constraint(f, "!="))
+                self._domain.setdefault(f, ("nonzero", f))
+
+    def _formula(self, term: Term) -> Formula:
+        return Formula(term.value, term.text, self.terms.notation)
 
     def _done(self, term: Term) -> Written:
-        domain, self._domain = list(self._domain.values()), {}
-        return Written(term, domain)
+        domain: dict[str, list[Formula]] = {"positive": [], "nonzero": []}
+        for key, p in self._domain.values():
+            domain[key].append(self._formula(self.terms.plain(p)))
+        self._domain = {}
+        return self._formula(term), domain
 
     def _real(self, combination: Combination) -> _RealSum:
         """Return the combination in real terms, times each root that an angle would divide by."""
         roots = {}
         for square in (f.square for _, f in combination if isinstance(f, Angle)):
             self._need_positive(size := self.reference.positive(square))
-            roots[size] = self.flow.atoms.power(size, _HALF)
-        real = _RealSum({}, {}, {}, Polynomial.product(roots.values()))
-        time = Polynomial.variable(self.flow.time)
+            roots[size] = self.flow.atoms.power(size, HALF)
+        scale, arctangents = Polynomial.product(roots.values()), {}
+        logarithms, quotients, positive = _Sums(), _Sums(), _Sums()
         for weight, function in combination:
             match function:
-                case Time():
-                    _add(real.quotients, ONE, weight * real.scale * time)
                 case Quotient(top, bottom):
-                    _add(real.quotients, bottom, weight * real.scale * top)
+                    quotients[bottom] += weight * scale * top
                 case Logarithm(p):
-                    _add(real.logarithms, p, weight * real.scale)
+                    logarithms[p] += weight * scale
                 case Angle(a, b, square, norm):
                     size = self.reference.positive(square)
                     weight *= Polynomial.product(s for key, s in roots.items() if key != size)
                     if size == square:
-                        shared = real.logarithms.pop(norm, ZERO)
-                        _add(real.logarithms, a + roots[size] * b, shared + weight / 2)
-                        _add(real.logarithms, a - roots[size] * b, shared - weight / 2)
+                        shared = logarithms.pop(norm, ZERO)
+                        logarithms[a + roots[size] * b] += shared + weight / 2
+                        logarithms[a - roots[size] * b] += shared - weight / 2
                     elif self.field.degree(b):
-                        real.arctangents[roots[size] * b, a] = weight
+                        arctangents[roots[size] * b, a] = weight
                     else:
-                        real.arctangents[a, roots[size] * b] = -weight
+                        arctangents[a, roots[size] * b] = -weight
         # With a root in the model, an angle's factor may be a Darboux polynomial up to its sign.
-        positive: dict[Polynomial, Polynomial] = {}
-        for p, weight in real.logarithms.items():
-            _add(positive, self.reference.positive(p), weight)
-        return real._replace(logarithms={p: c for p, c in positive.items() if c})
+        for p, weight in logarithms.items():
+            positive[self.reference.positive(p)] += weight
+        return _RealSum({p: c for p, c in positive.items() if c}, arctangents, quotients, scale)
 
     def _fraction(self, top: Polynomial, bottom: Polynomial) -> Term:
         self._need_nonzero(self.flow.cancelled(top, bottom)[1])
@@ -107,7 +106,7 @@ class Writer:
 
     def _times(self, top: Polynomial, bottom: Polynomial, term: Term) -> Term:
         terms, (top, bottom) = self.terms, self.flow.cancelled(top, bottom)
-        if terms.is_negative(top):
+        if is_negative(top):
             return terms.negated(self._times(-top, bottom, term))
         self._need_nonzero(bottom)
         return terms.product([terms.plain(top), term], [terms.plain(bottom)])
@@ -127,7 +126,7 @@ class Writer:
         below: list[Term] = []
         for p, weight in sorted(real.logarithms.items(), key=lambda item: len(item[0])):
             top, bottom = self.flow.cancelled(weight, divisor)
-            is_below = terms.is_negative(top)
+            is_below = is_negative(top)
             exponent = self._fraction(-top if is_below else top, bottom)
             if not exponent.value.is_constant or exponent.value.constant_term.denominator != 1:
                 self._need_positive(p)
@@ -156,7 +155,7 @@ class Writer:
         if len(pairs) > 1 and degree > tuning.INTEGRALS_HIGHEST_PRODUCT:
             return None
         # The longer factors go above the line.
-        sizes = [-len(p) if self.terms.is_negative(k) else len(p) for p, k in pairs]
+        sizes = [-len(p) if is_negative(k) else len(p) for p, k in pairs]
         return unit if (sum(sizes) or sizes[-1]) > 0 else -unit
 
     def integral(self, combination: Combination) -> Written:
@@ -169,9 +168,8 @@ class Writer:
         if unit := self._unit(real):
             return self._done(self._product(real, unit))
         weights = [c for p in real.quotients.values() for c in self._constant_parts(p)]
-        unit, (first, *_) = self._common(
-            [*weights, *real.arctangents.values(), *real.logarithms.values()]
-        )
+        weights += (*real.arctangents.values(), *real.logarithms.values())
+        unit, (first, *_) = self._common(weights)
         unit *= -1 if first.terms[self.field.order.leading(first)] < 0 else 1
         summands = self._summands(real, unit)
         for p, weight in real.logarithms.items():
@@ -183,6 +181,10 @@ class Writer:
         """Return the coefficients of the varying monomials, from the greatest."""
         parts = by_constants(p, set(filter(self.terms.notation.is_constant, p.variables)))
         return [parts[m] for m in sorted(parts, key=self.field.order.key, reverse=True)]
+
+    def cofactor(self, k: Polynomial) -> Formula:
+        """Return the field's cofactor k as one of the equations as written."""
+        return self._formula(self.terms.fraction(k, self.field.clock))
 
     def integrating_factor(self, factor: Factor) -> Written:
         """Return the factor for the equations as written, which lack the field's `clock`."""
