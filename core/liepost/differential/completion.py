@@ -15,8 +15,8 @@ from liepost.atoms.side_conditions import edges_of
 from liepost.differential.division import Division
 from liepost.differential.index_reduction import solved_together
 from liepost.differential.leaders import ClashError, Orientation, meets_data, orientations
-from liepost.dynamics.completion import Completion, Consequence
 from liepost.dynamics.jets import Jets
+from liepost.dynamics.solved import Completion, Consequence
 from liepost.dynamics.system import PolynomialSystem, Rule
 from liepost.errors import InputError, UndefinedError, name_lines
 from liepost.language.symbols import Derivative

@@ -9,7 +9,7 @@ from liepost.dynamics.solved import Dynamics
 
 
 def highest_order(jets: Jets, polynomials: Iterable[Polynomial]) -> int:
-    return max(map(jets.symbols.order_of, jets.atoms.leaves(variables_of(polynomials))), default=0)
+    return max(map(jets.symbols.order_of, jets.system.unknowns_in(*polynomials)), default=0)
 
 
 def prolongations(

@@ -64,9 +64,6 @@ class Division:
         is_known = divisor.variables <= start.keys()
         return self.system.is_nonzero(divisor.substitute(start) if is_known else divisor)
 
-    def functions_in(self, polynomials: Iterable[Polynomial]) -> set[str]:
-        return self.system.functions_in(polynomials)
-
     def solve(
         self, equation: Polynomial, name: str, place: Place | None
     ) -> tuple[Rule, list[Constraint]]:

@@ -16,8 +16,8 @@ from liepost.differential.leaders import Orientation, derivatives_in
 from liepost.differential.mass_matrix import Block, MassMatrix, NotLinearError
 from liepost.differential.ranking import Ranking
 from liepost.differential.structure import Offsets, Signature, matchable, offsets
-from liepost.dynamics.completion import Consequence
 from liepost.dynamics.jets import Jets
+from liepost.dynamics.solved import Consequence
 from liepost.dynamics.system import PolynomialSystem, Rule
 from liepost.errors import name_lines
 from liepost.language.symbols import Derivative

@@ -8,10 +8,16 @@ from typing import NamedTuple
 from liepost import tuning
 from liepost.algebra.conditions import Constraint
 from liepost.algebra.polynomial import Polynomial
-from liepost.differential import ranking as ranks
 from liepost.differential.division import Division
-from liepost.differential.ranking import Demand, Ranking
-from liepost.dynamics.completion import Consequence
+from liepost.differential.ranking import (
+    Demand,
+    Ranking,
+    clash,
+    given_ranking,
+    is_satisfiable,
+    rankings,
+)
+from liepost.dynamics.solved import Consequence
 from liepost.dynamics.system import PolynomialSystem, Rule
 from liepost.errors import InputError, name_lines
 from liepost.language.symbols import Derivative
@@ -121,12 +127,12 @@ def orientations(division: Division) -> Iterator[Orientation]:
     """Yield the model's equations as rules, under each of a few rankings that fit them."""
     system, symbols = division.system, division.system.symbols
     if _is_plain_ode(system):
-        yield Orientation(next(ranks.rankings(symbols, [])), system.solved, [])
+        yield Orientation(next(rankings(symbols, [])), system.solved, [])
         return
-    given = ranks.given_ranking(symbols, system.model.ranking) if system.model.ranking else None
+    given = given_ranking(symbols, system.model.ranking) if system.model.ranking else None
 
     def fits(demands: list[Demand]) -> bool:
-        return all(d.is_met(given) for d in demands) if given else ranks.fits(symbols, demands)
+        return all(d.is_met(given) for d in demands) if given else is_satisfiable(symbols, demands)
 
     rules, demands, unsolved, implicit = [], [], list(system.unsolved), []
     for rule in system.solved:
@@ -138,7 +144,7 @@ def orientations(division: Division) -> Iterator[Orientation]:
             rules.append(rule)
             demands.append(demand)
     if not fits(demands):
-        clashing = ranks.clash(symbols, demands)
+        clashing = clash(symbols, demands)
         leaders = " and ".join(symbols.name(demand.leader) for demand in clashing)
         lines = name_lines(demand.place for demand in clashing)
         cause = f"no ranking fits: the equations for {leaders}, in {lines}, clash"
@@ -159,6 +165,6 @@ def orientations(division: Division) -> Iterator[Orientation]:
         rules.append(rule)
         demands.append(choice)
         assumed += needed
-    rankings = [given] if given else ranks.rankings(symbols, demands)
-    for ranking in islice(rankings, tuning.COMPLETION_RANKINGS_TRIED):
+    fitting = [given] if given else rankings(symbols, demands)
+    for ranking in islice(fitting, tuning.COMPLETION_RANKINGS_TRIED):
         yield Orientation(ranking, rules, implicit, assumed)

@@ -83,11 +83,12 @@ class MassMatrix:
         blocks: list[Block] = []
         waiting = list(reversed(self.equations))
         while self.equations:
-            rows = None
-            while waiting and not rows:
-                if len(self.names_in.get(i := waiting.pop(), ())) == 1:
-                    rows = [i]
-            block = self._cramer(rows) if rows else self._pivot() or self._cramer(self._coupled())
+            while waiting and len(self.names_in.get(waiting[-1], ())) != 1:
+                waiting.pop()
+            if waiting:
+                block = self._cramer([waiting.pop()])
+            else:
+                block = self._pivot() or self._cramer(self._coupled())
             if block is None:
                 return None
             blocks.append(block)

@@ -7,7 +7,7 @@ the offsets then solve a system of difference constraints.
 
 from collections.abc import Callable, Iterator, Sequence
 from itertools import permutations, product
-from operator import mul
+from operator import ge, mul
 from typing import Any, NamedTuple
 
 from liepost import tuning
@@ -30,11 +30,9 @@ class Demand(NamedTuple):
 
     @property
     def is_impossible(self) -> bool:
+        """Whether one of the others is the leader, or a derivative of it."""
         function, orders = self.leader
-        return any(
-            other.function == function and all(map(int.__ge__, other.orders, orders))
-            for other in self.others
-        )
+        return any(f == function and all(map(ge, own, orders)) for f, own in self.others)
 
 
 def _weights(count: int, highest: int) -> Iterator[tuple[int, ...]]:
@@ -84,7 +82,7 @@ def rankings(symbols: Symbols, demands: Sequence[Demand]) -> Iterator[Ranking]:
             yield _weighted(symbols, scaled, offsets)
 
 
-def fits(symbols: Symbols, demands: Sequence[Demand]) -> bool:
+def is_satisfiable(symbols: Symbols, demands: Sequence[Demand]) -> bool:
     return next(rankings(symbols, demands), None) is not None
 
 
@@ -93,7 +91,7 @@ def clash(symbols: Symbols, demands: Sequence[Demand]) -> list[Demand]:
     needed = list(demands)
     for demand in demands:
         rest = [other for other in needed if other is not demand]
-        if not fits(symbols, rest):
+        if not is_satisfiable(symbols, rest):
             needed = rest
     return needed
 

@@ -13,7 +13,7 @@ from liepost.language.symbols import shifted
 
 def on_slice(system: PolynomialSystem, name: str, zeroed: Container[int]) -> str:
     """Write a derivative on a slice through the model's origin, as in 'u_x(0, x)'."""
-    pairs = enumerate(zip(system.independent, system.origin, strict=True))
+    pairs = enumerate(system.start.items())
     arguments = (system.notation.write(start) if i in zeroed else x for i, (x, start) in pairs)
     return f"{name}({', '.join(arguments)})"
 

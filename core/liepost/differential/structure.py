@@ -23,7 +23,7 @@ class Offsets(NamedTuple):
 def _augment(
     start: int, functions_of: Callable[[int], Iterable[str]], matched: dict[str, int]
 ) -> dict[str, int] | None:
-    """Match one more equation. If that fails, the functions that alternating paths reach."""
+    """Match one more equation by an augmenting path, or else return the functions it reached."""
     reached: dict[str, int] = {}
     entered: dict[int, str | None] = {start: None}
     queue = [start]

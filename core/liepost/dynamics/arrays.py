@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from liepost.algebra.conditions import Constraint, conjuncts
-from liepost.algebra.elimination import eliminate
+from liepost.algebra.conditions import Constraint, conjuncts, equations_in
 from liepost.algebra.polynomial import Polynomial, Scalar, variables_of
 from liepost.atoms.evaluation import FloatPoint
+from liepost.atoms.solving import solve_through_atoms
 from liepost.atoms.table import Atoms
 from liepost.dynamics.system import PolynomialSystem
 from liepost.errors import InputError
@@ -108,9 +108,7 @@ class Layout:
         return x
 
 
-def _resolved(
-    values: dict[str, Polynomial], system: PolynomialSystem, what: str
-) -> dict[str, Polynomial]:
+def _resolved(values: dict[str, Polynomial], system: PolynomialSystem) -> dict[str, Polynomial]:
     """Substitute the values into each other, until none holds a variable that has a value."""
     atoms, done = system.atoms, dict[str, Polynomial]()
     needs = {name: values.keys() & atoms.leaves(p.variables) for name, p in values.items()}
@@ -118,7 +116,7 @@ def _resolved(
         for name in TopologicalSorter(needs).static_order():
             done[name] = atoms.substitute(values[name], done) if needs[name] else values[name]
     except CycleError:
-        raise InputError(f"{what} depend on each other", system.place) from None
+        raise InputError("the equations depend on each other", system.place) from None
     return done
 
 
@@ -133,7 +131,7 @@ class ExplicitSystem:
         values = {symbols.name(rule.leader): rule.value for rule in system.solved}
         for equation in system.unsolved:
             values.update(self._solved(equation.polynomial, values))
-        self.values = _resolved(values, system, "the equations")
+        self.values = _resolved(values, system)
         orders = {symbols.derivatives[name].function: symbols.order_of(name) for name in values}
         if free := [f for f in symbols.functions if f not in orders]:
             raise InputError(f"a right side needs an equation for '{free[0]}'", self.place)
@@ -189,20 +187,9 @@ class ExplicitSystem:
         """Return the initial state, which the model's initial equations must determine."""
         system, atoms = self.system, self.system.atoms
         known = self.values | system.start
-        pending = [
-            atoms.substitute(atoms.substitute(c.polynomial, self.values), known)
-            for c in conjuncts(system.initial)
-            if isinstance(c, Constraint) and c.relation == "="
-        ]
-        values: dict[str, Polynomial] = {}
-        while True:
-            # An equation waits until the arguments of its atoms are known.
-            ready = [p for p in pending if not system.inside_atoms(p)]
-            found, _ = eliminate(ready, lambda names, _: max(names, key=system.notation.order.rank))
-            if not (found := {name: p for name, p in found.items() if name not in atoms}):
-                break
-            values = {name: atoms.substitute(p, found) for name, p in values.items()} | found
-            pending = list(filter(None, (atoms.substitute(p, found) for p in pending)))
+        data = equations_in(c for c in conjuncts(system.initial) if isinstance(c, Constraint))
+        at_origin = (atoms.substitute(atoms.substitute(p, self.values), known) for p in data)
+        values, _ = solve_through_atoms(at_origin, atoms, system.notation.order)
         start = [values.get(name, Polynomial.variable(name)) for name in self.state]
         self._check_known(atoms.leaves(variables_of(start)))
         with np.errstate(divide="ignore"):

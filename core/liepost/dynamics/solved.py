@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 from liepost import tuning
 from liepost.algebra.conditions import Constraint, conjuncts
@@ -14,7 +15,6 @@ from liepost.atoms.identities import requirements
 from liepost.atoms.side_conditions import SideCondition, edges_of, strongest
 from liepost.atoms.signs import holds_in_each_branch
 from liepost.atoms.table import Atoms
-from liepost.dynamics.completion import Completion
 from liepost.dynamics.features import Feature, refuse_solved, refuse_written
 from liepost.dynamics.jets import Jets
 from liepost.dynamics.sliding import Sliding
@@ -22,7 +22,38 @@ from liepost.dynamics.system import Jump, PolynomialSystem, Rule
 from liepost.errors import InputError, Place
 from liepost.language.notation import Notation
 from liepost.language.notes import assuming
-from liepost.language.symbols import Symbols
+from liepost.language.symbols import Derivative, Symbols
+
+
+class Consequence(NamedTuple):
+    """An equation p = 0 that follows from the model, and how."""
+
+    polynomial: Polynomial
+    reason: str
+    place: Place | None
+    is_new: bool = True
+    leader: Derivative | None = None
+
+    def written(self, notation: Notation) -> str:
+        """Write the equation, solved for its leader if it has one."""
+        if self.leader is None:
+            return notation.equation(self.polynomial)
+        return notation.solved(notation.symbols.name(self.leader), self.polynomial)
+
+
+class Completion(NamedTuple):
+    """A system as rules for its leaders, and the `implicit` equations that no rule expresses.
+
+    It is `closed` if differentiating the implicit equations gives nothing new.
+    The rules and `implicit` are equivalent to the model wherever `assumed` holds.
+    """
+
+    rules: list[Rule]
+    added: list[Consequence]
+    implicit: list[Polynomial]
+    closed: bool = True
+    contradiction: str | None = None
+    assumed: Sequence[Constraint] = ()
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -100,9 +100,8 @@ def _roots(
         return None
     identity = [Fraction(0), Fraction(1)]
     irreducible = map(univariate, factors(p, dynamics.order, dynamics.backend.ring))
-    near = (
-        r.bounds(identity, tuning.REAL_POINT_BITS)[0] for f in irreducible for r in real_roots(f)
-    )
+    roots = (root for f in irreducible for root in real_roots(f))
+    near = (root.bounds(identity, tuning.REAL_POINT_BITS)[0] for root in roots)
     return [(Polynomial.constant(Fraction(repr(float(x)))), False) for x in near]
 
 

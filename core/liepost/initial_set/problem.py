@@ -72,7 +72,7 @@ class Problem:
             raise worst.error(dynamics)
         self._scope = Scope(
             dynamics.flow_atoms if is_regular else dynamics.written_atoms,
-            [(dynamics.system.needed(c, is_regular), c.regular) for c in dynamics.side_conditions],
+            [(self.system.needed(c, is_regular), c.regular) for c in dynamics.side_conditions],
         )
         failures: list[str] = []
         remarks: list[str] = []

@@ -173,9 +173,7 @@ def _solution_count(ideal: Ideal, unknowns: list[str]) -> int | None:
     """Count the standard monomials, and so the complex solutions. None means too many."""
     leading = [ideal.order.leading(g) for g in ideal.basis]
     count, layer = 0, set[tuple[str, ...]]([()])
-    while layer := {
-        m for m in layer if all(monomial_quotient(m, lead) is None for lead in leading)
-    }:
+    while layer := {m for m in layer if all(monomial_quotient(m, d) is None for d in leading)}:
         if (count := count + len(layer)) > tuning.REAL_POINT_MOST_SOLUTIONS:
             return None
         layer = {tuple(sorted((*m, v))) for m in layer for v in unknowns}

@@ -89,11 +89,10 @@ def _simplified(branch: Branch, value: Polynomial, bound: set[str], tied: set[st
     return ZERO if tied & leaves(value.variables) and branch.has_vanishing_power(value) else value
 
 
-def _on_branch(
-    branch: Branch, case: Case, edges: Sequence[Constraint], divisors: Sequence[Constraint]
-) -> Iterator[Singularity]:
+def _on_branch(branch: Branch, case: Case) -> Iterator[Singularity]:
     dynamics, (bound, tied) = branch.dynamics, _bound(branch, case)
-    for i, regular in enumerate([*divisors, *edges]):
+    divisors = [Constraint(p, "!=") for p in dynamics.divisors]
+    for i, regular in enumerate([*divisors, *dynamics.edges]):
         try:
             start = branch.evaluate(regular.polynomial)
         except UndefinedError:
@@ -114,9 +113,7 @@ def _on_branch(
 
 def worst_singularity(dynamics: Dynamics, alternatives: Sequence[Case]) -> Singularity | None:
     """Return the most singular part of the states that meet an alternative and are defined."""
-    edges = dynamics.edges
-    divisors = [Constraint(p, "!=") for p in dynamics.divisors]
-    if not (edges or divisors):
+    if not (dynamics.edges or dynamics.divisors):
         return None
     scope = Scope((), dynamics.written_conditions)
     found = (
@@ -125,6 +122,6 @@ def worst_singularity(dynamics: Dynamics, alternatives: Sequence[Case]) -> Singu
         for whole in branches_of(case, dynamics, scope, [])
         for branch in real_parts(whole)
         if not is_visibly_empty(branch)
-        for singularity in _on_branch(branch, case, edges, divisors)
+        for singularity in _on_branch(branch, case)
     )
     return max(found, key=lambda singularity: singularity.extent, default=None)

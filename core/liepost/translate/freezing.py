@@ -11,12 +11,11 @@ from liepost.atoms.side_conditions import SideCondition
 from liepost.differential.assumptions import check_assumptions, decided
 from liepost.differential.completion import singular_escape
 from liepost.differential.strata import corner_conditions
-from liepost.dynamics.completion import Completion
 from liepost.dynamics.features import Feature, refuse_solved, refuse_written
 from liepost.dynamics.hybrid import leaping, normal_jumps
 from liepost.dynamics.jets import Jets
 from liepost.dynamics.sliding import Sliding
-from liepost.dynamics.solved import Dynamics
+from liepost.dynamics.solved import Completion, Dynamics
 from liepost.dynamics.system import PolynomialSystem, Rule
 from liepost.errors import InconsistentError, InputError, UndefinedError
 from liepost.translate.system import System

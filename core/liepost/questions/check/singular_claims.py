@@ -177,7 +177,7 @@ def _starts_at_singular_point(dynamics: Dynamics) -> bool:
     try:
         check_origin(alone, is_regular=True)
     except SingularStateError:
-        given = Division(system, dynamics.backend).functions_in(data)
+        given = system.functions_in(data)
         return all(f in given or alone.jets.value(f) is not None for f in system.functions)
     return False
 

@@ -99,7 +99,6 @@ def consistency(task: Task) -> Completed:
     if completion.contradiction:
         if escape := singular_escape(forked):
             return Completed(status="unproved", notes=(escape,))
-        return Completed(
-            status="refuted", consistent=False, added=added, witness=completion.contradiction
-        )
+        witness = completion.contradiction
+        return Completed(status="refuted", consistent=False, added=added, witness=witness)
     return _completed(freeze(forked, backend, completion=completion), added)

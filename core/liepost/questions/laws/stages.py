@@ -8,9 +8,8 @@ from typing import Any, NamedTuple
 
 from liepost import limits, tuning
 from liepost.algebra.polynomial import Polynomial, variables_of
-from liepost.dynamics.completion import Completion
 from liepost.dynamics.features import Feature
-from liepost.dynamics.solved import Dynamics
+from liepost.dynamics.solved import Completion, Dynamics
 from liepost.errors import InputError, option
 from liepost.framework.asking import Task
 from liepost.initial_set.constants import assumed_locus, used_equations

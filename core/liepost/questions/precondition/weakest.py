@@ -28,23 +28,23 @@ def _invariant_part(dynamics: Dynamics, known: Ideal, given: list[Polynomial]) -
         given = kept
 
 
-def _chain(
-    dynamics: Dynamics, claims: list[Polynomial], given: list[Polynomial]
-) -> tuple[list[Polynomial], Ideal]:
+def _chain(given: Given, claims: list[Polynomial]) -> tuple[list[Polynomial], Ideal]:
+    """Close the claims under the derivatives, and return the conditions with their ideal."""
+    dynamics = given.dynamics
+
     def derivatives(fresh: list[Polynomial]) -> list[Polynomial]:
         report(f"chain: {len(fresh)} further conditions")
         return dynamics.jets.all_derivatives(fresh)
 
     known = dynamics.identities() + dynamics.implicit
-    return close(known + _invariant_part(dynamics, known, given), claims, derivatives)
+    return close(known + _invariant_part(dynamics, known, given.equations), claims, derivatives)
 
 
 def _by_counterexamples(given: Given, claims: list[Polynomial]) -> tuple[list[Polynomial], bool]:
     """Add failing Taylor coefficients as conditions until a proof closes, and tell if one did."""
     conditions: list[Polynomial] = []
     for _ in range(tuning.PRECONDITION_MOST_CONDITIONS + len(claims)):
-        problem = given.problem(conditions)
-        if problem is None:
+        if (problem := given.problem(conditions)) is None:
             return [ONE], True
         outcome = decide(problem, claims)
         if isinstance(outcome, Holds):
@@ -74,7 +74,7 @@ def _weakest(given: Given, claims: list[Polynomial]) -> tuple[list[Polynomial], 
     given.refuse_singular(claims)
     shortcut: list[Polynomial] = []
     if dynamics.completion.closed and jets.closure(variables_of(claims + equations)) is not None:
-        (conditions, chained), proved = _chain(dynamics, claims, equations), True
+        (conditions, chained), proved = _chain(given, claims), True
         shortcut = chained.basis
     else:
         conditions, proved = _by_counterexamples(given, claims)
@@ -87,17 +87,15 @@ def _weakest(given: Given, claims: list[Polynomial]) -> tuple[list[Polynomial], 
 
 def _radical_ideal(given: Given, ideal: Ideal, kind: Radical, notes: list[str]) -> Ideal:
     """Return the radical of the ideal, or the ideal and a note if no backend can take it."""
-    dynamics = given.dynamics
-    problem = given.problem(ideal.basis, kind)
-    if problem is None:
+    if (problem := given.problem(ideal.basis, kind)) is None:
         return ideal + [ONE]
     branch, *others = problem.branches
     if not others:
         values = [Polynomial.variable(v) - branch.value(v) for v in variables_of(ideal.basis)]
         return ideal + values + branch.equations
     try:
-        variables = dynamics.order.variables(ideal.basis)
-        return ideal + dynamics.backend.groebner.radical(ideal.basis, variables, kind)
+        variables = ideal.order.variables(ideal.basis)
+        return ideal + ideal.backend.groebner.radical(ideal.basis, variables, kind)
     except UnsupportedError as error:
         notes.append(f"the {kind} radical was not taken: {error}")
         return ideal

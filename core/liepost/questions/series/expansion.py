@@ -1,8 +1,7 @@
 """The Taylor expansion of a solution, with its free initial values as symbols."""
 
-from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
-from typing import NamedTuple
 
 from liepost.algebra.conditions import Constraint, cases
 from liepost.algebra.interfaces import Radical
@@ -10,29 +9,19 @@ from liepost.algebra.polynomial import Polynomial
 from liepost.atoms.identities import identities
 from liepost.differential.division import Division
 from liepost.differential.strata import on_slice
-from liepost.differential.taylor import ExactTaylor
 from liepost.dynamics.features import Feature
 from liepost.dynamics.solved import Dynamics
 from liepost.errors import InputError, UndefinedError
 from liepost.initial_set.branches import Branch
 from liepost.initial_set.problem import Problem
 from liepost.initial_set.singularities import Extent, SingularStateError
-from liepost.language.symbols import Orders, initial_name, orders_of_total
-from liepost.runtime.progress import report
-
-Coefficients = dict[str, dict[Orders, Polynomial]]
-
-
-class Expansion(NamedTuple):
-    """The Taylor coefficients. `symbols` says which initial value each new symbol stands for."""
-
-    coefficients: Coefficients
-    symbols: dict[str, str]
-    notes: list[str]
+from liepost.language.symbols import initial_name
+from liepost.questions.series.result import Series
+from liepost.questions.series.writing import truncated
 
 
-def expand(dynamics: Dynamics, order: int, radical: Radical | None) -> Expansion:
-    """Return the Taylor coefficients of each function, through this total degree."""
+def expand(dynamics: Dynamics, order: int, radical: Radical | None) -> Series:
+    """Return the Taylor expansion of each function, through this total degree."""
     if not dynamics.completion.closed:
         return _at_singular_point(dynamics, order, None)
     try:
@@ -42,19 +31,6 @@ def expand(dynamics: Dynamics, order: int, radical: Radical | None) -> Expansion
     except SingularStateError as error:
         return _at_singular_point(dynamics, order, error)
     return _at_regular_point(problem, order)
-
-
-def _coefficients(
-    table: ExactTaylor, order: int, tidy: Callable[[Polynomial], Polynomial]
-) -> Coefficients:
-    found: Coefficients = {f: {} for f in table.symbols.functions}
-    for total in range(order + 1):
-        report(f"expanding: order {total}")
-        for word in orders_of_total(total, len(table.symbols.independent)):
-            for function, own in found.items():
-                if coefficient := table.coefficient(Polynomial.variable(function), word):
-                    own[word] = tidy(coefficient)
-    return found
 
 
 def _shared_values(problem: Problem) -> tuple[Branch, list[Polynomial]]:
@@ -79,7 +55,7 @@ def _shared_values(problem: Problem) -> tuple[Branch, list[Polynomial]]:
     return shared, dynamics.order.distinct(map(atoms.numerator, stated))
 
 
-def _at_regular_point(problem: Problem, order: int) -> Expansion:
+def _at_regular_point(problem: Problem, order: int) -> Series:
     system, symbols = problem.system, problem.system.symbols
     branch, equations = _shared_values(problem)
     if problem.dynamics.is_hybrid:
@@ -100,7 +76,7 @@ def _at_regular_point(problem: Problem, order: int) -> Expansion:
     def tidy(p: Polynomial) -> Polynomial:
         return with_symbols(min(p, *constraints.remainders([p]), key=len))
 
-    coefficients = _coefficients(branch.taylor, order, tidy)
+    series = truncated(branch.taylor, order, tidy)
     notes = problem.notes + [
         f"the initial values satisfy {system.notation.equation(with_symbols(p))}" for p in equations
     ]
@@ -108,7 +84,7 @@ def _at_regular_point(problem: Problem, order: int) -> Expansion:
         notes.append("the initial values satisfy the model's assumptions, which have several cases")
     if problem.singular_is_stated:
         notes.append(f"{problem.singular}; the series leaves it out")
-    return Expansion(coefficients, meaning, notes)
+    return replace(series, symbols=meaning, notes=tuple(notes))
 
 
 def _is_steady(branch: Branch, name: str) -> bool:
@@ -124,7 +100,7 @@ def _is_steady(branch: Branch, name: str) -> bool:
 
 def _check_away_from_switches(branch: Branch) -> None:
     """Raise an `InputError` unless each switch keeps its value at first, and no jump can occur."""
-    dynamics, system, atoms = branch.dynamics, branch.dynamics.system, branch.dynamics.atoms
+    dynamics, system = branch.dynamics, branch.dynamics.system
     is_steady = partial(_is_steady, branch)
 
     def fails_nearby(c: Constraint) -> bool:
@@ -138,7 +114,7 @@ def _check_away_from_switches(branch: Branch) -> None:
     hint = "a series needs initial values that are away from every switch and jump"
     written = [*(rule.value for rule in dynamics.rules), *dynamics.implicit]
     for name in system.abrupt_in(written):
-        if name not in atoms:
+        if name not in system.atoms:
             raise InputError(f"a series cannot take the input '{name}'", system.place)
         if not is_steady(name):
             raise InputError(f"the solution may start at the switch {name}", system.place, hint)
@@ -147,23 +123,19 @@ def _check_away_from_switches(branch: Branch) -> None:
             raise InputError("this jump may happen at the start", jump.place, hint)
 
 
-def _at_singular_point(
-    dynamics: Dynamics, order: int, error: SingularStateError | None
-) -> Expansion:
+def _at_singular_point(dynamics: Dynamics, order: int, error: SingularStateError | None) -> Series:
     """Expand by Frobenius' method. Without an `error`, the equations were never solved."""
     from liepost.questions.series.frobenius import Frobenius, NotUniqueError
 
     system = dynamics.system
     dynamics.require(Feature.SMOOTH, "a series at a singular point")
     unsolved = "a series needs equations that can be solved for their leading derivatives"
-    place, notation = system.place, system.notation
     if len(system.independent) > 1:
-        raise error or InputError(unsolved, place)
-    point = f"{system.independent[0]} = {notation.write(system.origin[0])}"
+        raise error or InputError(unsolved, system.place)
+    point = f"{system.independent[0]} = {system.notation.write(system.origin[0])}"
     try:
         method = Frobenius(Division(system, dynamics.backend))
-        table = method.table(method.solve(order))
-        coefficients = _coefficients(table, order, system.atoms.simplified)
+        series = truncated(method.table(method.solve(order)), order, system.atoms.simplified)
     except (NotUniqueError, UndefinedError) as failure:
         is_undefined = isinstance(failure, UndefinedError)
         reason = "the equations are not analytic there" if is_undefined else str(failure)
@@ -171,7 +143,6 @@ def _at_singular_point(
         if error is None:
             cause = f"{unsolved}: {point} may be a singular point, and {reason}"
         hint = "give more initial values, as numbers or constants, or give them at another point"
-        raise SingularStateError(cause, place, hint) from None
+        raise SingularStateError(cause, system.place, hint) from None
     where = f"{point} is a singular point" if error else "the equations are not solved"
-    notes = [*method.notes(), f"{where}, and exactly one power series fits"]
-    return Expansion(coefficients, {}, notes)
+    return replace(series, notes=(*method.notes(), f"{where}, and exactly one power series fits"))

@@ -15,11 +15,12 @@ from liepost.algebra.conditions import Case, Constraint, all_of, cases
 from liepost.algebra.polynomial import ONE, Polynomial, variables_of
 from liepost.algebra.roots import real_roots, univariate
 from liepost.atoms.solving import inverted, solve_through_atoms
+from liepost.differential.consequences import highest_order
 from liepost.differential.division import Division
-from liepost.differential.index_reduction import signature, written_equations
+from liepost.differential.index_reduction import written_equations
 from liepost.differential.strata import on_slice
 from liepost.differential.taylor import ExactTaylor
-from liepost.dynamics.completion import Completion
+from liepost.dynamics.solved import Completion
 from liepost.initial_set.branches import equations_of
 from liepost.language.notes import assuming
 from liepost.language.symbols import Derivative, fresh_name
@@ -111,8 +112,7 @@ class Frobenius:
     def _from_data(self, case: Case, order: int) -> Iterator[Fit]:
         data = [c.mapped(self.jets.at_origin) for c in case]
         values, rest = solve_through_atoms(equations_of(data), self.atoms, self.division.order)
-        given = (k for c in data for k in signature(self.system, c.polynomial).values())
-        highest = max(given, default=0)
+        highest = highest_order(self.jets, (c.polynomial for c in data))
         waiting = [(0, Fit(values, rest, [c for c in data if c.relation != "="]))]
         while waiting:
             n, fit = waiting.pop()
@@ -173,7 +173,7 @@ class Frobenius:
                 rule, needed = division.solve(parts[0], name, None)
                 self.assumed += needed
                 return [self._with_value(fit, name, rule.value)]
-        if len(parts[0].variables) == 1 and parts[0].degree == 2 and name in parts[0].variables:
+        if parts[0].variables == {name} and parts[0].degree == 2:
             c, b, a = univariate(parts[0])
             width = self.atoms.power(Polynomial.constant(b * b - 4 * a * c), ONE / 2)
             return [self._with_value(fit, name, (width * s - b) / (2 * a)) for s in (1, -1)]

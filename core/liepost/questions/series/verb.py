@@ -12,7 +12,6 @@ from liepost.framework import arguments
 from liepost.framework.asking import Options, Task, ask
 from liepost.questions.series.expansion import expand
 from liepost.questions.series.result import Series
-from liepost.questions.series.writing import remainder, truncated
 from liepost.translate.system import System
 
 
@@ -35,17 +34,10 @@ def series(
     order = arguments.natural_number(order, "order")
 
     def work(task: Task) -> Series:
-        forked, hint = task.system, f"lower {option('order')}"
+        hint = f"lower {option('order')}"
         limits.EXPONENT.check(order, hint=hint)
-        limits.EXPANSION.check(comb(order + len(forked.independent), order), hint=hint)
+        limits.EXPANSION.check(comb(order + len(task.system.independent), order), hint=hint)
         dynamics = task.dynamics(Feature.ALL & ~Feature.PDE_WITH_JUMPS)
-        expansion = expand(dynamics, order, arguments.radical_kind(radical))
-        return Series(
-            notes=tuple(expansion.notes),
-            order=order,
-            series={f: truncated(forked, own) for f, own in expansion.coefficients.items()},
-            symbols=expansion.symbols,
-            remainder=remainder(forked, order),
-        )
+        return expand(dynamics, order, arguments.radical_kind(radical))
 
     return ask(Series, work, system, options)
