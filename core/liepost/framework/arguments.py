@@ -13,10 +13,11 @@ from liepost.framework.results.values import Formula
 from liepost.language import tree
 from liepost.language.lie.leibniz import LeibnizParser
 from liepost.language.lie.statements import own_words
-from liepost.language.parser import Node, parse_expression, parse_list
+from liepost.language.parser import parse_expression, parse_list
 from liepost.language.printer import Written, write, write_formula
 from liepost.language.symbols import Symbols
 from liepost.language.tokens import read_number, tokenize
+from liepost.language.tree import Node
 from liepost.language.variants import Variants
 from liepost.translate.system import System
 

@@ -18,8 +18,7 @@ from liepost.language.lie.statements import read_lie
 from liepost.language.statements import Model
 from liepost.runtime.files import PathLike, read_bytes
 from liepost.runtime.memory import rare_collections
-from liepost.translate.loosening import system_or_loosened
-from liepost.translate.system import System, with_values
+from liepost.translate.system import System, system_or_loosened, with_values
 
 Values = Mapping[str, Any] | str | Iterable[str] | None
 

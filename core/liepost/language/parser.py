@@ -13,8 +13,7 @@ from liepost.errors import InputError
 from liepost.language import tree
 from liepost.language.infix import InfixParser, Operators
 from liepost.language.tokens import Token, tokenize
-from liepost.language.tree import Comparison, Connective, Expression, Formula
-from liepost.language.tree import Node as Node
+from liepost.language.tree import Comparison, Connective, Expression, Formula, Node
 
 RELATIONS = ("=", "!=", "<", "<=", ">", ">=")
 CONNECTIVES = ("and", "or", "not")

@@ -1,11 +1,12 @@
 """The names of a model, and the names of the derivatives of its functions."""
 
-from collections.abc import Container, Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from liepost import limits
+from liepost.atoms import built_ins
 from liepost.errors import Place
-from liepost.language.tree import Call, Name
+from liepost.language.tree import Call, Name, Node, bare_name, walk
 
 Orders = tuple[int, ...]
 
@@ -155,8 +156,7 @@ class Symbols:
 
     def is_everywhere(self, call: Call) -> bool:
         """Tell whether the arguments are the independent variables, as in u(t, x)."""
-        written = [a[:2] if isinstance(a, Name) else None for a in call.arguments]
-        return written == [(x, 0) for x in self.independent]
+        return tuple(map(bare_name, call.arguments)) == self.independent
 
     def is_point_value(self, call: Call) -> bool:
         """Tell whether a function is taken at a point or on a slice, as in u_x(0, x)."""
@@ -177,6 +177,16 @@ class Symbols:
             if function in parts:
                 return ("re", "im")[parts.index(function)], whole
         return None
+
+
+def uses(root: Node, symbols: Symbols) -> Iterator[Name | Call]:
+    """Yield each mention of something that varies: by its name, or as a call at some point."""
+    for node in walk(root):
+        if isinstance(node, Call) and node.function.text not in built_ins.RESERVED:
+            if symbols.split(node.function).function in symbols.varying:
+                yield node.function if symbols.is_everywhere(node) else node
+        elif isinstance(node, Name) and symbols.split(node).function in symbols.varying:
+            yield node
 
 
 def plain_name(symbols: Symbols, name: str) -> str:

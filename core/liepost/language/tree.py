@@ -199,8 +199,10 @@ def with_children(node: Any, parts: list[Any]) -> Any:
     match node:
         case Sum() | Product():
             return type(node)(tuple(parts))
-        case Call(head) | Connective(head):
-            return type(node)(head, tuple(parts))
+        case Call(function):
+            return Call(function, tuple(parts))
+        case Connective(operator):
+            return Connective(operator, tuple(parts))
         case Comparison():
             return node._replace(left=parts[0], right=parts[1])
     # The children of any other node are its first fields.

@@ -42,3 +42,10 @@ def bad_call(call: Call, symbols: Symbols, place: Place | None) -> InputError:
     elif name in built_ins.OF_COMPLEX:
         hint = "declare a complex function first, as in 'complex u'"
     return InputError(f"unknown function '{name}'", place, hint)
+
+
+def misplaced(call: Call, symbols: Symbols, place: Place | None) -> InputError:
+    name = write(call.function)
+    cause = f"each argument of '{name}' must be a constant or its own independent variable"
+    forms = f"{name}({', '.join(symbols.independent)}), and data as {symbols.at_slice(name, {0})}"
+    return InputError(cause, place, f"write the function as {forms} = ...")

@@ -112,7 +112,7 @@ def of_bracket(translator: Translator, node: tree.Derived) -> Polynomial:
 
 
 def diff(translator: Translator, node: Call) -> Polynomial:
-    """diff(E, x, y), in which a number after a variable is its order."""
+    """Translate diff(E, x, y), in which a number after a variable is its order."""
     operand, *rest = node.arguments
     place = node.function.place or translator.place
     steps: list[int | Derivation] = []
@@ -134,19 +134,16 @@ def _refuse_unclear(
 ) -> None:
     """Raise an `InputError` where a book's d or ∂ would mean something else than `diff` does."""
     symbols, written = translator.symbols, place.text[place.column - 1 :]
-    is_plain_d = written.startswith("d") and not written.startswith("diff")
-    if by.text in symbols.independent:
-        if not written.startswith("∂") or len(symbols.independent) > 1:
-            return
-    elif not is_plain_d:
-        return
     varying = _varying(translator, [p])
     cause = f"it is not clear whether this derivative by {write(by)} is total or partial"
-    if not is_plain_d:
+    if by.text in symbols.independent:
         # In mechanics ∂L/∂t holds the functions fixed, and in a PDE the same sign does not.
-        if {by.text} < varying:
+        is_curly = written.startswith("∂") and len(symbols.independent) == 1
+        if is_curly and {by.text} < varying:
             hint = f"write d/d{by.text} for the total one, or write the partial one out"
             raise InputError(cause, place, hint)
+        return
+    if not written.startswith("d") or written.startswith("diff"):
         return
     # dH/dq of a named formula is partial, but d(v^2)/dx is meant along the solution.
     head = operand.function if isinstance(operand, Call) else operand
@@ -167,8 +164,8 @@ def _step(
     translator: Translator, operand: Expression, by: Expression, place: Place | None
 ) -> int | Derivation:
     symbols = translator.symbols
-    if isinstance(by, Name) and not by.primes and by.text in symbols.independent:
-        return symbols.independent.index(by.text)
+    if (name := tree.bare_name(by)) in symbols.independent:
+        return symbols.independent.index(name)
     with translator.on_slice(frozenset()):
         slopes = translator.direction(translator.value(by))
     # A name for a velocity, as in v = x', is that velocity. Another alias could mean two things.
@@ -180,12 +177,14 @@ def _step(
         cause = f"cannot differentiate by {write(by)}, which is assumed to be one number"
         raise InputError(cause, place)
     head = operand.function if isinstance(operand, Call) else operand
-    is_function = isinstance(head, Name) and symbols.is_function(symbols.split(head).function)
-    if is_function and slopes.keys() <= set(symbols.constants):
+    function = symbols.split(head).function if isinstance(head, Name) else ""
+    if not symbols.is_function(function):
+        return slopes.get
+    if slopes.keys() <= set(symbols.constants):
         cause = f"how {write(operand)} depends on the constant {write(by)} is not part of the model"
         raise InputError(cause, place, "give that derivative a name, and an equation of its own")
     functions = {symbols.derivatives[v].function for v in slopes if v in symbols.derivatives}
-    if isinstance(head, Name) and is_function and symbols.split(head).function not in functions:
+    if function not in functions:
         # Held fixed, it would give 0, which nobody means by dy/dx.
         top, bottom, (t, *_) = write(operand), write(by), symbols.independent
         cause = f"{top} is no function of {bottom}: both depend on {t}"
@@ -194,29 +193,21 @@ def _step(
     return slopes.get
 
 
-def _declared(translator: Translator, function: str) -> str:
-    return f"{function}({', '.join(translator.symbols.arbitrary[function])})"
-
-
 def arbitrary(
     translator: Translator, head: Name, arguments: Sequence[Expression] | None, integrals: int = 0
 ) -> Polynomial:
     """Translate f(a), f'(a) or H_q(a, b). Without arguments, the declared ones stand in."""
-    function, orders = translator.symbols.split(head)
-    parameters, place = translator.symbols.arbitrary[function], head.place or translator.place
-    declared = _declared(translator, function)
+    symbols, place = translator.symbols, head.place or translator.place
+    function, orders = symbols.split(head)
+    parameters = symbols.arbitrary[function]
+    declared = f"{function}({', '.join(parameters)})"
+    hint = f"it is declared as {declared}"
     if arguments is None:
-        if not all(
-            translator.symbols.split(Name(x)).function in translator.symbols.reserved
-            for x in parameters
-        ):
-            raise InputError(
-                f"'{function}' needs its arguments", place, f"it is declared as {declared}"
-            )
         arguments = [Name(x, 0, place) for x in parameters]
+        if not all(symbols.split(Name(x)).function in symbols.reserved for x in parameters):
+            raise InputError(f"'{function}' needs its arguments", place, hint)
     if len(arguments) != len(parameters):
-        cause = f"'{function}' has the wrong number of arguments"
-        raise InputError(cause, place, f"it is declared as {declared}")
+        raise InputError(f"'{function}' has the wrong number of arguments", place, hint)
     if head.primes and len(parameters) > 1:
         hint = f"name the argument, as in {function}_{parameters[0]}(...)"
         raise InputError(f"a prime on {declared} is ambiguous", place, hint)

@@ -29,6 +29,8 @@ def _split(p: Polynomial) -> tuple[Polynomial, Polynomial]:
 
 
 class ComplexTranslator(Translator):
+    _functions = built_ins.FUNCTIONS.union(built_ins.OF_COMPLEX)
+
     def parts(self, node: Expression) -> list[Polynomial]:
         return list(_split(self.value(node)))
 
@@ -107,9 +109,6 @@ class ComplexTranslator(Translator):
             return self._apply("exp", [self._multiplied([exponent, logarithm])], self.place)
         return super()._raised(base, exponent)
 
-    def _is_built_in(self, name: str) -> bool:
-        return name in built_ins.OF_COMPLEX or super()._is_built_in(name)
-
     def _apply(self, name: str, arguments: list[Polynomial], place: Place | None) -> Polynomial:
         if len(arguments) == 1:
             a, b = _split(p := arguments[0])
@@ -122,9 +121,8 @@ class ComplexTranslator(Translator):
                 f = self.atoms.apply
                 return f(name, a) * f(even, b) + _I * f(other, a) * f(odd, b) * sign
             if b and name in built_ins.QUOTIENTS:
-                top, bottom = (
-                    self._apply(f, [p], place) if f else ONE for f in built_ins.QUOTIENTS[name]
-                )
+                pair = built_ins.QUOTIENTS[name]
+                top, bottom = (self._apply(f, [p], place) if f else ONE for f in pair)
                 return self._multiplied([top, self._reciprocal(bottom)])
         arguments = [self.real(p, f"the argument of '{name}'") for p in arguments]
         return super()._apply(name, arguments, place)

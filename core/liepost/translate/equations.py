@@ -3,15 +3,14 @@
 from graphlib import CycleError, TopologicalSorter
 
 from liepost.algebra.conditions import Condition, Constraint
-from liepost.algebra.polynomial import Monomial, Polynomial, Scalar
+from liepost.algebra.polynomial import Polynomial
 from liepost.atoms import built_ins
 from liepost.dynamics.system import Rule
 from liepost.errors import InputError, Place, name_lines
 from liepost.language import tree
 from liepost.language.printer import write
-from liepost.language.symbols import Derivative
+from liepost.language.symbols import Derivative, uses
 from liepost.language.tree import Call, Comparison, Expression, Name
-from liepost.translate.origin import uses
 from liepost.translate.translation import Translator
 
 
@@ -57,34 +56,27 @@ class Equations:
             return False
         name, primes, _ = left.function
         if found := left.arguments == self._point and not primes and symbols.is_function(name):
-            terms: dict[Monomial, Scalar] = {(name,): 1}
-            if value:
-                terms[()] = -value
-            self.initial.append(Constraint(Polynomial(terms), "=", place))
+            gap = Polynomial({(name,): 1, (): -value} if value else {(name,): 1})
+            self.initial.append(Constraint(gap, "=", place))
         return found
 
     def _is_about_origin(self, equation: Comparison) -> bool:
         """Tell whether the equation relates values at the origin, as x'(0) + 2*x(0) = 1 does."""
-        symbols, left = self._symbols, equation.left
+        symbols, translator, left = self._symbols, self._translator, equation.left
         if isinstance(left, Call) and left.function.text not in built_ins.NAMES:
+            text, _, place = left.function
             name = symbols.split(left.function).function
             if name not in symbols.varying and name not in symbols.arbitrary:
-                self._refuse_call(left)
-        first = next(uses(left, symbols), None)
-        if not isinstance(first, Call):
-            return False
-        calls = [*uses(left, symbols), *uses(equation.right, symbols)]
-        translator = self._translator
-        return all(
-            isinstance(c, Call) and translator.origin.slice_of(c, translator) == self._everywhere
-            for c in calls
+                if text in symbols.reserved:
+                    raise InputError(f"'{text}' is no function, so it has no initial value", place)
+                translator.value(left.function)  # for its error
+        return any(uses(left, symbols)) and all(
+            isinstance(use, Call) and translator.slice_of(use) == self._everywhere
+            for use in uses(equation, symbols)
         )
 
-    def _refuse_call(self, left: Call) -> None:
-        name, _, place = left.function
-        if name in self._symbols.reserved:
-            raise InputError(f"'{name}' is no function, so it has no initial value", place)
-        self._translator.value(left.function)
+    def _as_derivative(self, side: Polynomial) -> Derivative | None:
+        return self._symbols.derivatives.get(side.as_variable() or "")
 
     def _sides(self, left: Expression, right: Expression) -> list[tuple[Polynomial, Polynomial]]:
         """Return the sides of the real equations: one pair, or two for a complex equation."""
@@ -100,17 +92,15 @@ class Equations:
     def _add_equation(
         self, left: Polynomial, right: Polynomial, may_lead: bool, place: Place | None
     ) -> None:
-        symbols = self._symbols
-        leader = symbols.derivatives.get(left.as_variable() or "") if may_lead else None
-        if leader is None:
-            residual = left - right
-            leaves = self._translator.atoms.leaves(residual.variables)
-            if residual and leaves.isdisjoint(symbols.derivatives):
-                hint = "start the line with 'assume', or give a value with 'constants'"
-                raise InputError("this equation has no unknown function", place, hint)
-            self.written.append(Constraint(residual, "=", place))
-        else:
+        if may_lead and (leader := self._as_derivative(left)):
             self._add_rule(leader, right, place)
+            return
+        residual = left - right
+        leaves = self._translator.atoms.leaves(residual.variables)
+        if residual and leaves.isdisjoint(self._symbols.derivatives):
+            hint = "start the line with 'assume', or give a value with 'constants'"
+            raise InputError("this equation has no unknown function", place, hint)
+        self.written.append(Constraint(residual, "=", place))
 
     def _add_rule(self, leader: Derivative, right: Polynomial, place: Place | None) -> None:
         symbols = self._symbols
@@ -122,28 +112,24 @@ class Equations:
 
     def _add_datum(self, left: Call, right: Expression, place: Place | None) -> None:
         translator, name = self._translator, left.function
-        zeroed = translator.origin.slice_of(left, translator)
+        zeroed = translator.slice_of(left)
         if zeroed != self._everywhere:
             with translator.on_slice(zeroed):
                 for side, value in self._sides(name, right):
-                    if (leader := self._symbols.derivatives.get(side.as_variable() or "")) is None:
-                        raise InputError(
-                            f"only a function has data on a slice, not {write(name)}", place
-                        )
+                    if not (leader := self._as_derivative(side)):
+                        cause = f"only a function has data on a slice, not {write(name)}"
+                        raise InputError(cause, place)
                     self.slices.append(Rule(leader, value, place, zeroed))
-        else:
-            if all(isinstance(argument, tree.Number) for argument in left.arguments):
-                self._point = left.arguments
-            with translator.on_slice(zeroed), translator.apart() as scope:
-                sides = self._sides(name, right)
-            for side, value in sides:
-                self.initial.append(
-                    translator.where_defined(scope, Constraint(side - value, "=", place))
-                )
-                if value.degree and (
-                    leader := self._symbols.derivatives.get(side.as_variable() or "")
-                ):
-                    self._depending[self._symbols.name(leader)] = Rule(leader, value, place)
+            return
+        if all(isinstance(argument, tree.Number) for argument in left.arguments):
+            self._point = left.arguments
+        with translator.on_slice(zeroed), translator.apart() as scope:
+            sides = self._sides(name, right)
+        for side, value in sides:
+            datum = Constraint(side - value, "=", place)
+            self.initial.append(translator.where_defined(scope, datum))
+            if value.degree and (leader := self._as_derivative(side)):
+                self._depending[self._symbols.name(leader)] = Rule(leader, value, place)
 
     def _check_circular(self) -> None:
         rules, leaves = self._depending, self._translator.atoms.leaves

@@ -19,6 +19,8 @@ if TYPE_CHECKING:
 
 
 class NamedNumbers:
+    """The values of the names that stand for numbers, and their products with coefficients."""
+
     def __init__(self) -> None:
         self._numbers: dict[str, Scalar | None] = {}
         self._multiples: dict[tuple[Scalar, str], Scalar] = {}

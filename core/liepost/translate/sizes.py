@@ -8,10 +8,10 @@ from liepost.algebra.polynomial import Polynomial
 from liepost.algebra.sizes import Size, checked, size_of, size_of_product
 from liepost.errors import Place
 from liepost.language import tree
-from liepost.language.tree import Expression, Formula
+from liepost.language.tree import Expression, Node
 
 
-def _combined(node: Expression | Formula, parts: list[Size], place: Place | None) -> Size:
+def _combined(node: Node, parts: list[Size], place: Place | None) -> Size:
     """Return the size of a node, given those of its children."""
     variables = frozenset[object]().union(*(part.variables for part in parts))
     match node:
@@ -36,21 +36,18 @@ def check_definitions(
     """
     known: dict[str, Size] = {}
 
-    def of_name(name: str, depth: int, place: Place | None) -> Size:
-        if name not in known:
+    def of(node: Node, depth: int, place: Place | None) -> Size:
+        if isinstance(node, tree.Number):
+            return size_of(Polynomial.constant(node.value))
+        if not isinstance(node, tree.Name):
+            return _combined(node, [of(part, depth, place) for part in tree.children(node)], place)
+        if (name := node.text) not in known:
             # A circle, or too long a chain, is for the translation to report.
             known[name] = Size(1, 1, 0, frozenset([name]))
             if name in values and depth <= limits.NESTING.most:
                 known[name] = of(values[name], depth + 1, place)
         return known[name]
 
-    def of(node: Expression | Formula, depth: int, place: Place | None) -> Size:
-        if isinstance(node, tree.Name):
-            return of_name(node.text, depth, place)
-        if isinstance(node, tree.Number):
-            return size_of(Polynomial.constant(node.value))
-        return _combined(node, [of(child, depth, place) for child in tree.children(node)], place)
-
     for name, place in wanted:
         if not isinstance(values[name], tree.Number):
-            of_name(name, 0, place)
+            of(tree.Name(name), 0, place)

@@ -31,7 +31,8 @@ def translate(model: Model) -> tuple[PolynomialSystem, Translator]:
         equations = Equations(model.equations, translator)
     with translator.on_slice(frozenset(translator.symbols.directions)):
         assumptions = all_of(map(translator.condition, model.assumptions))
-    constraints = (c for c in conjuncts(assumptions) if isinstance(c, Constraint))
+    undecided = (c for c in conjuncts(assumptions) if isinstance(c, Constraint) and c.truth is None)
+    assumed = [c for c in undecided if all(map(notation.is_constant, c.polynomial.variables))]
     system = PolynomialSystem(
         model,
         translator.symbols,
@@ -40,12 +41,8 @@ def translate(model: Model) -> tuple[PolynomialSystem, Translator]:
         written=tuple(equations.written),
         slices=tuple(equations.slices),
         side_conditions=tuple(scope.needs),
-        origin=tuple(translator.origin.point),
-        assumed=tuple(
-            c
-            for c in constraints
-            if c.truth is None and all(map(notation.is_constant, c.polynomial.variables))
-        ),
+        origin=translator.origin,
+        assumed=tuple(assumed),
         fixed=translator.fixed,
         initial=all_of([*equations.initial, *assumptions.parts]),
         domain=all_of(map(translator.condition, model.domain)),
@@ -61,20 +58,16 @@ def translator_for(model: Model) -> Translator:
     """Return a translator that knows the model's names, and has translated nothing yet."""
     symbols, atoms = declare(model), Atoms()
     atoms.parameters, atoms.may_name_pi = symbols.arbitrary, "pi" not in symbols.reserved
-    named = {name.text: value for name, value in model.constants if value is not None}
     kind = ComplexTranslator if model.complex else Translator
-    translator = kind(symbols, atoms, {**model.definitions, **named})
+    translator = kind(symbols, atoms, model.definitions | model.named_values())
     translator.macros = model.macros
     return translator
 
 
 def _assume_signs(model: Model, translator: Translator) -> None:
     """Record what is assumed of the constants. It comes first, since roots depend on it."""
-    constants = {
-        *translator.symbols.constants,
-        *translator.values,
-        *{"pi", "π"} - translator.symbols.reserved,
-    }
+    unknown, pi = set(translator.symbols.constants), {"pi", "π"} - translator.symbols.reserved
+    constants = unknown.union(translator.values, pi)
     pending, found = list(model.assumptions), list[Condition]()
     scratch = translator.on(copy.copy(translator.atoms))
     scratch.at = frozenset(translator.symbols.directions)
@@ -83,14 +76,8 @@ def _assume_signs(model: Model, translator: Translator) -> None:
             pending += formula.parts
         elif all(n.text in constants for n in tree.walk(formula) if isinstance(n, tree.Name)):
             found += conjuncts(scratch.condition(formula))
-    unknown = set(translator.symbols.constants)
-    plain = [
-        c
-        for c in found
-        if isinstance(c, Constraint)
-        and c.polynomial.variables & unknown
-        and c.polynomial.variables - unknown <= {"pi"} - translator.symbols.reserved
-    ]
+    constraints = ((c, c.polynomial.variables) for c in found if isinstance(c, Constraint))
+    plain = [c for c, used in constraints if used & unknown and used - unknown <= pi]
     translator.atoms.signs = KnownSigns(plain)
     for p, relation, _ in plain:
         if relation == "=" and p.degree == len(p.variables) == 1:

@@ -9,14 +9,13 @@ from typing import TYPE_CHECKING, Any
 
 from liepost import limits
 from liepost.dynamics.system import PolynomialSystem
-from liepost.errors import InputError, Place, did_you_mean, option
-from liepost.language import tree
+from liepost.errors import InputError, LimitError, Place, UndefinedError, did_you_mean, option
 from liepost.language.lie.definitions import used_by
 from liepost.language.notation import Notation
 from liepost.language.statements import Model
-from liepost.language.tree import Expression, Formula
+from liepost.language.tree import Expression, Name, Node
 from liepost.language.variants import Variants
-from liepost.translate.statements import translate
+from liepost.translate.statements import translate, translator_for
 
 if TYPE_CHECKING:
     from liepost.dynamics.arrays import ExplicitSystem
@@ -29,7 +28,7 @@ class System(PolynomialSystem):
     def __init__(self, model: Model) -> None:
         frozen, self.translator = translate(model)
         vars(self).update(vars(frozen))
-        self.asked: list[Expression | Formula] = []
+        self.asked: list[Node] = []
 
     def fork(self) -> System:
         """Return a copy for one question, whose translator may add the question's formulas."""
@@ -111,7 +110,6 @@ def with_values(model: Model, values: Mapping[str, Expression], symbolic: bool) 
             hint = did_you_mean(name, names) or "the model declares no constants"
             raise InputError(f"'{name}' is no constant of the model", Place(option("set")), hint)
     constants = [(n, values.get(n.text, None if symbolic else v)) for n, v in model.constants]
-    taken = {name.text: v for name, v in model.constants if symbolic and v is not None}
     freed = _complex_values(model) if symbolic and model.complex else []
     return replace(
         model,
@@ -119,12 +117,48 @@ def with_values(model: Model, values: Mapping[str, Expression], symbolic: bool) 
         complex=[*model.complex, *freed],
         overrides=dict(values) if symbolic else {**model.overrides, **values},
         is_symbolic=symbolic or model.is_symbolic,
-        former_values=model.former_values | taken,
+        former_values=model.former_values | (model.named_values() if symbolic else {}),
     )
 
 
-def _complex_values(model: Model) -> list[tree.Name]:
+def _complex_values(model: Model) -> list[Name]:
     """Return the named values that are not real, and so stay complex once they are unknown."""
     translator, declared = System(model).translator, {name.text for name in model.complex}
     named = (n for n, value in model.constants if value is not None and n.text not in declared)
     return [name for name in named if translator.parts(name)[1]]
+
+
+def system_or_loosened(model: Model) -> System:
+    """Translate a model. In one of another tool, a definition with no reading becomes an input.
+
+    Simulators take 1/(1 + 1/0) for 0, and never expand a deep nest of rules. The input covers
+    whatever value the definition has, so what is proved still holds for the file.
+    """
+    try:
+        return System(model)
+    except (LimitError, UndefinedError):
+        if not model.definitions or model.definition_places:
+            raise
+        if (looser := _loosened(model)) is model:
+            raise
+    return System(looser)
+
+
+def _loosened(model: Model) -> Model:
+    """Return the model with an input for each definition that cannot be translated."""
+    current = translator_for(model)
+    for name, body in model.definitions.items():
+        try:
+            current.polynomial(Name(name))
+        except (LimitError, UndefinedError) as error:
+            note = f"'{name}' is an input, which may be any function of time: {error.cause}"
+            model = replace(
+                model,
+                definitions={n: v for n, v in model.definitions.items() if n != name},
+                inputs=[*model.inputs, Name(name)],
+                meanings={**model.meanings, name: body},
+                notes=[*model.notes, note],
+                overapproximates=True,
+            )
+            current = translator_for(model)
+    return model

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from math import prod
-from typing import Self
+from typing import Self, cast
 
 from liepost import limits
 from liepost.algebra import sizes
@@ -12,7 +12,7 @@ from liepost.algebra.polynomial import ONE, ZERO, Polynomial, Scalar, magnitude
 from liepost.atoms import built_ins, switching
 from liepost.atoms.scope import Scope
 from liepost.atoms.table import Atoms
-from liepost.errors import InputError, Place, UndefinedError
+from liepost.errors import InputError, Place, UndefinedError, name_lines
 from liepost.language import tree
 from liepost.language.macros import Macro, filled_in
 from liepost.language.printer import write
@@ -20,25 +20,19 @@ from liepost.language.symbols import Derivative, Symbols
 from liepost.language.tree import Expression, Formula
 from liepost.translate import advice, calculus
 from liepost.translate.expanded import NamedNumbers
-from liepost.translate.origin import Origin
 
-_RELATIONS: dict[str, tuple[int, Relation]] = {
-    "=": (1, "="),
-    "!=": (1, "!="),
-    ">": (1, ">"),
-    ">=": (1, ">="),
-    "<": (-1, ">"),
-    "<=": (-1, ">="),
-}
+_ONE_POINT = "give all data at one point; an unknown constant can stand for a missing value"
 
 
 class Translator:
-    """Gives names their meaning. `values` holds named values and other definitions.
+    """Translates trees in the names of one model. `values` holds named values and definitions.
 
     `scope.needs` gathers the side conditions of all that `polynomial` translates. `fixed` holds
     the constants that are assumed to be numbers, which decide what an exponent means. `at`
     holds the independent variables that the statement at hand fixes at the origin.
     """
+
+    _functions = built_ins.FUNCTIONS
 
     def __init__(self, symbols: Symbols, atoms: Atoms, values: Mapping[str, Expression]) -> None:
         self.symbols, self.atoms, self.values = symbols, atoms, values
@@ -48,7 +42,9 @@ class Translator:
         self._numbers = NamedNumbers()
         self.fixed: dict[str, Polynomial] = {}
         self.macros: Mapping[str, Macro] = {}
-        self.origin, self.at = Origin(symbols), frozenset[int]()
+        self.at = frozenset[int]()
+        # Each coordinate of the origin, with how and where a datum first wrote it.
+        self._origin: dict[int, tuple[Polynomial, Expression, Place | None]] = {}
         self.scope = Scope(atoms, frozenset(symbols.constants).__contains__)
         self._defined: dict[object, tuple[Polynomial, Scope]] = {}
 
@@ -90,8 +86,32 @@ class Translator:
     def simplified(self, p: Polynomial) -> Polynomial:
         return self.atoms.simplified(p)
 
-    def is_constant(self, p: Polynomial) -> bool:
-        return all(map(self.scope.is_constant, self.atoms.leaves(p.variables)))
+    @property
+    def origin(self) -> tuple[Polynomial, ...]:
+        """The point at which the data are given. It is 0 unless they name another."""
+        known = self._origin
+        return tuple(known[i][0] if i in known else ZERO for i in self.symbols.directions)
+
+    def slice_of(self, call: tree.Call) -> frozenset[int]:
+        """Return the indices of the independent variables that a value such as u(1, x) fixes."""
+        symbols, place = self.symbols, call.function.place or self.place
+        if len(call.arguments) != len(symbols.independent):
+            raise advice.misplaced(call, symbols, place)
+        fixed = []
+        for i, (argument, x) in enumerate(zip(call.arguments, symbols.independent, strict=True)):
+            if tree.bare_name(argument) == x:
+                continue
+            value = self.polynomial(argument)
+            if value and not all(map(self.scope.is_constant, self.atoms.leaves(value.variables))):
+                raise advice.misplaced(call, symbols, place)
+            first, written, first_place = self._origin.setdefault(i, (value, argument, place))
+            if value != first:
+                where = name_lines([first_place, place])
+                points = f"{x} = {write(written)} and at {x} = {write(argument)}"
+                cause = f"data at {points}, in {where}, make a boundary value problem"
+                raise InputError(cause, place, _ONE_POINT)
+            fixed.append(i)
+        return frozenset(fixed)
 
     def number(self, node: Expression) -> Scalar | None:
         """Return the value of a number or of a name for one, and None for anything else."""
@@ -168,23 +188,21 @@ class Translator:
         self, scope: Scope, constraint: Constraint, negated: bool = False
     ) -> Condition:
         """Join the constraint with the scope's side conditions, and negate that if asked to."""
-        needs = [c.defined for c in scope.needs]
-        if not needs and not any(
-            map(self.atoms.is_switching, self.atoms.keys() & constraint.polynomial.variables)
-        ):
+        needs, used = [c.defined for c in scope.needs], constraint.polynomial.variables
+        if not needs and not any(map(self.atoms.is_switching, self.atoms.keys() & used)):
             return constraint.negated() if negated else constraint
-        placed = [
-            c._replace(place=constraint.place) if isinstance(c, Constraint) else c for c in needs
-        ]
+        place = constraint.place
+        placed = [c._replace(place=place) if isinstance(c, Constraint) else c for c in needs]
         return switching.in_turn([*placed, constraint], negated, self.atoms)
 
     def _in_real_terms(self, formula: Formula) -> Formula:
         return formula
 
     def _constraint(self, comparison: tree.Comparison) -> Constraint:
-        sign, relation = _RELATIONS[comparison.relation]
-        difference = self.real(self.value(comparison.left) - self.value(comparison.right))
-        return Constraint(difference * sign, relation, comparison.place)
+        left, written, right, place = comparison
+        difference = self.real(self.value(left) - self.value(right))
+        relation = cast(Relation, written.replace("<", ">"))
+        return Constraint(difference if relation == written else -difference, relation, place)
 
     def _indicator(self, formula: Formula) -> Polynomial:
         if isinstance(formula := self._in_real_terms(formula), tree.Comparison):
@@ -280,12 +298,8 @@ class Translator:
         for node in nodes:
             if isinstance(node, tree.Negation):
                 sign, node = -sign, node.operand
-            if (
-                isinstance(node, tree.Name)
-                and not node.primes
-                and node.text in self.symbols.position
-            ):
-                names.append(node.text)
+            if (name := tree.bare_name(node)) and name in self.symbols.position:
+                names.append(name)
             elif isinstance(node, tree.Number) and coefficient == 1:
                 coefficient = node.value
             else:
@@ -336,10 +350,6 @@ class Translator:
     def _raised(self, base: Polynomial, exponent: Polynomial) -> Polynomial:
         return built_ins.power(self.scope, base, exponent)
 
-    def _is_built_in(self, name: str) -> bool:
-        is_own = name in self.symbols.varying and name not in built_ins.RESERVED
-        return name in built_ins.FUNCTIONS and not is_own
-
     def _apply(self, name: str, arguments: list[Polynomial], place: Place | None) -> Polynomial:
         return built_ins.apply(self.scope, name, arguments, place)
 
@@ -354,11 +364,13 @@ class Translator:
         if not head.primes and (head.text in built_ins.ALWAYS or not is_itself):
             if head.text in ("log", "ln") and (inner := self._inside_abs(*arguments)):
                 return built_ins.log_of_size(self.scope, self.parts(inner))
-            if self._is_built_in(head.text):
+            is_own = head.text in symbols.varying and head.text not in built_ins.RESERVED
+            if head.text in self._functions and not is_own:
                 return self._apply(head.text, [self.value(a) for a in arguments], place)
             if head.text in ("diff", "integral"):
                 return (calculus.diff if head.text == "diff" else calculus.integral)(self, node)
-        if is_itself or (name in symbols.varying and self._is_here(node)):
+        # A value such as u(0, x) is its function, if the statement is about that slice.
+        if is_itself or (name in symbols.varying and self.at and self.slice_of(node) <= self.at):
             return self._name(head)
         raise advice.bad_call(node, symbols, place)
 
@@ -370,6 +382,18 @@ class Translator:
         is_own = is_itself or "abs" in self.symbols.arbitrary
         return None if is_own or node.arguments[1:] else node.arguments[0]
 
-    def _is_here(self, node: tree.Call) -> bool:
-        """Tell whether a value such as u(0, x) lies on the slice that the statement is about."""
-        return bool(self.at) and self.origin.slice_of(node, self) <= self.at
+
+def _as_variable(node: tree.Expression) -> tree.Name | None:
+    if isinstance(node, tree.Call):
+        is_variable = node.function.primes or node.function.text not in built_ins.FUNCTIONS
+    else:
+        is_variable = isinstance(node, tree.Derived | tree.Name)
+    return tree.Name(write(node)) if is_variable else None
+
+
+@limits.room()
+def standalone_polynomial(node: tree.Expression) -> Polynomial:
+    """Translate a formula without its model, taking each name and unknown call for a variable."""
+    plain = tree.rewritten(node, _as_variable)
+    names = dict.fromkeys(n.text for n in tree.walk(plain) if isinstance(n, tree.Name))
+    return Translator(Symbols(["#"], names, []), Atoms(), {}).polynomial(plain)

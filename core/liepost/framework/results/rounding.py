@@ -11,8 +11,7 @@ from typing import Any, NamedTuple
 from liepost.algebra.polynomial import Scalar
 from liepost.atoms import built_ins
 from liepost.language import tree
-from liepost.language.parser import Node
-from liepost.language.tree import Expression, Number
+from liepost.language.tree import Expression, Node, Number
 
 
 def _decimal(value: Scalar, digits: int) -> Expression:

@@ -18,7 +18,7 @@ from liepost.language.notation import Notation
 from liepost.language.parser import parse_expression, parse_one
 from liepost.language.printer import Written, as_written, write
 from liepost.language.symbols import Symbols
-from liepost.translate.standalone import standalone_polynomial
+from liepost.translate.translation import standalone_polynomial
 
 
 @lru_cache(maxsize=1024)

@@ -16,10 +16,10 @@ from liepost.initial_set.forced import forced_values
 from liepost.language import tree
 from liepost.language.printer import write
 from liepost.language.statements import Model
+from liepost.language.symbols import uses
 from liepost.language.tree import Call, Comparison, Expression, Formula, Name, bare_name
 from liepost.runtime.budget import Budget
 from liepost.translate.freezing import freeze
-from liepost.translate.origin import uses
 from liepost.translate.system import System, with_values
 
 Values = dict[str, Expression]

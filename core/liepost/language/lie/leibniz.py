@@ -10,10 +10,10 @@ from typing import Any
 from liepost import limits
 from liepost.errors import InputError
 from liepost.language import tree
-from liepost.language.parser import CONNECTIVES, Node, Parser
+from liepost.language.parser import CONNECTIVES, Parser
 from liepost.language.printer import write
 from liepost.language.tokens import Token, read_number
-from liepost.language.tree import Expression, Name
+from liepost.language.tree import Expression, Name, Node
 
 _ENDS_A_FACTOR = frozenset(["*", "+", "-", ")", ",", "end"])
 _D = ("d", "𝑑", "ⅆ")

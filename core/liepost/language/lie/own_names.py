@@ -34,10 +34,9 @@ def _species(reactions: list[Reaction]) -> set[str]:
 def _signatures(model: Model) -> Iterator[tree.Call]:
     """Yield the left sides such as V(q) and u(t, x), and the arbitrary functions."""
     yield from (tree.Call(*signature) for signature in model.arbitrary)
-    for left, *_ in model.equations:
-        is_call = isinstance(left, tree.Call) and left.function.text not in built_ins.RESERVED
-        if is_call and isinstance(left, tree.Call) and all(map(bare_name, left.arguments)):
-            yield left
+    for call in (left for left in model.left_sides() if isinstance(left, tree.Call)):
+        if call.function.text not in built_ins.RESERVED and all(map(bare_name, call.arguments)):
+            yield call
 
 
 def _parameters(model: Model) -> Iterator[str]:

@@ -139,7 +139,7 @@ def _factors(node: Expression) -> Iterator[str]:
                 yield from _factors(part)
 
 
-def note_surprises(model: Model, reactions: list[Reaction]) -> None:
+def _note_surprises(model: Model, reactions: list[Reaction]) -> None:
     """Note where a rate constant looks like a whole rate, or a species like the empty set."""
     values = model.equated() | model.definitions
     doubled = []
@@ -158,6 +158,7 @@ def note_surprises(model: Model, reactions: list[Reaction]) -> None:
 
 def add_rate_equations(model: Model, reactions: list[Reaction]) -> None:
     """Add an equation for each species, except those that have their own value."""
+    _note_surprises(model, reactions)
     fixed = model.equated().keys() - {name.text for name in model.functions}
     fixed.update(model.definitions, model.constant_names(), (name.text for name in model.inputs))
     changes: dict[str, list[Expression]] = {}

@@ -17,19 +17,13 @@ from liepost.language.lie.definitions import define, take_definitions, would_be_
 from liepost.language.lie.leibniz import LeibnizParser
 from liepost.language.lie.own_names import own_names, respell
 from liepost.language.lie.plain_lines import PlainLines
-from liepost.language.lie.reactions import (
-    ARROWS,
-    Reaction,
-    add_rate_equations,
-    note_surprises,
-    read_reactions,
-)
+from liepost.language.lie.reactions import ARROWS, Reaction, add_rate_equations, read_reactions
 from liepost.language.lie.signatures import take_macros
-from liepost.language.parser import CONNECTIVES, RELATIONS, Node, Parser
+from liepost.language.parser import CONNECTIVES, RELATIONS, Parser
 from liepost.language.printer import write
 from liepost.language.statements import Model, When
 from liepost.language.tokens import Token, tokenize
-from liepost.language.tree import Comparison, Expression, Name
+from liepost.language.tree import Comparison, Expression, Name, Node
 from liepost.language.variants import may_vary
 
 Piece = Node | str
@@ -59,7 +53,6 @@ def read_lie(text: str, source: str) -> Model:
     if not text.isascii() and any(may_vary(line.partition("#")[0]) for line in lines):
         respell(model, reactions)
     if reactions:
-        note_surprises(model, reactions)
         add_rate_equations(model, reactions)
     take_macros(model)
     take_definitions(model)
@@ -245,7 +238,7 @@ def rows_of(model: Model) -> Iterator[Sequence[Piece]]:
     ):
         if items:
             yield [f"{keyword} ", *_joined(([item] for item in items), separator)]
-    yield from (["constants ", Comparison(c, "=", value)] for c, value in model.constants if value)
+    yield from (("constants ", Comparison(c, "=", value)) for c, value in model.constants if value)
     unclear = would_be_equations(model, model.definitions) if model.definitions else set()
     for name, value in model.definitions.items():
         yield ["define " if name in unclear else "", Comparison(Name(name), "=", value)]

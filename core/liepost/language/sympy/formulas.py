@@ -15,7 +15,7 @@ from sympy.logic import boolalg
 from liepost.atoms.built_ins import WRITTEN
 from liepost.errors import InputError
 from liepost.language import tree
-from liepost.language.parser import CONNECTIVES, Node, parse_expression
+from liepost.language.parser import CONNECTIVES, parse_expression
 from liepost.language.symbols import Symbols
 from liepost.language.sympy.values import (
     PLACE,
@@ -110,7 +110,7 @@ class Importer:
             raise InputError(f"two different SymPy objects are called '{name}'", PLACE)
         return name
 
-    def node(self, value: Any) -> Node:
+    def node(self, value: Any) -> tree.Node:
         e = basic(value)
         return self.expression(e) if isinstance(e, sympy.Expr) else self.formula(e)
 
@@ -194,7 +194,7 @@ class Importer:
         point = dict(zip(own, map(self.expression, found.arguments), strict=True))
         counts = tuple(orders.get(x, 0) for x in symbols.independent)
         head = symbols.differentiated(name, counts, symbols.independent)._replace(place=PLACE)
-        if all(isinstance(a, Name) and a[:2] == (x, 0) for x, a in point.items()):
+        if all(tree.bare_name(a) == x for x, a in point.items()):
             return head
         return Call(head, tuple(point.get(x, Name(x)) for x in symbols.independent))
 

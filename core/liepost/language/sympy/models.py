@@ -35,24 +35,22 @@ class Given(NamedTuple):
     complex: Any
 
 
-def _leaves(e: Any) -> Iterator[Any]:
+def _leaves(*roots: Any) -> Iterator[Any]:
     """Yield the free symbols and the applied functions, from left to right."""
-    if is_leaf(e) or isinstance(e, AppliedUndef):
-        yield e
-    if isinstance(e, sympy.Subs | sympy.Integral):
-        free = e.free_symbols
-        for leaf in (leaf for part in e.args for leaf in _leaves(part)):
-            if not isinstance(leaf, sympy.Symbol) or leaf in free:
-                yield leaf
-    elif not is_leaf(e):
-        for part in e.args:
-            yield from _leaves(part)
+    for e in roots:
+        if is_leaf(e) or isinstance(e, AppliedUndef):
+            yield e
+        if isinstance(e, sympy.Subs | sympy.Integral):
+            free = e.free_symbols
+            yield from (x for x in _leaves(*e.args) if not isinstance(x, sympy.Symbol) or x in free)
+        elif not is_leaf(e):
+            yield from _leaves(*e.args)
 
 
 def _listed(given: Any) -> list[Any]:
-    return (
-        [] if given is None else list(given) if isinstance(given, list | tuple | set) else [given]
-    )
+    if isinstance(given, list | tuple | set):
+        return list(given)
+    return [] if given is None else [given]
 
 
 def _things(given: Any) -> set[Any]:
@@ -68,10 +66,9 @@ def _functions(equations: list[Any], others: list[Any], arbitrary: set[Any]) -> 
 
     One that only the `others` have must depend on all the variables of the equations.
     """
-    lefts = [
-        f for e in equations if e.is_Relational for f in sorted(e.lhs.atoms(AppliedUndef), key=str)
-    ]
-    leaves = [leaf for equation in equations for leaf in _leaves(equation)]
+    sides = [e.lhs for e in equations if e.is_Relational]
+    lefts = [f for side in sides for f in sorted(side.atoms(AppliedUndef), key=str)]
+    leaves = list(_leaves(*equations))
     free = {leaf for leaf in leaves if isinstance(leaf, sympy.Symbol)}
     found: dict[Any, Any] = {}
     for e in (*lefts, *leaves):
@@ -80,12 +77,12 @@ def _functions(equations: list[Any], others: list[Any], arbitrary: set[Any]) -> 
     found = {f: e for f, e in found.items() if f not in arbitrary}
     # In y' = f(k)*y, nothing makes k a variable, so f is an arbitrary function of a constant.
     led = [d.expr for e in equations for d in e.atoms(sympy.Derivative)]
-    led += [e.lhs for e in equations if e.is_Relational and isinstance(e.lhs, AppliedUndef)]
+    led += [side for side in sides if isinstance(side, AppliedUndef)]
     applied = {f.func for e in led for f in e.atoms(AppliedUndef)}
     if moving := {x for f, e in found.items() if f in applied for x in e.args}:
         found = {f: e for f, e in found.items() if moving.issuperset(e.args)}
     variables = {x for e in found.values() for x in e.args}
-    for e in (leaf for other in others for leaf in _leaves(other)):
+    for e in _leaves(*others):
         is_whole = len(e.args) == len(variables) and set(e.args) == variables
         if isinstance(e, AppliedUndef) and is_whole and e.func not in arbitrary:
             found.setdefault(e.func, e)
@@ -98,17 +95,14 @@ def _named(independent: list[Any], functions: list[Any], others: list[Any]) -> d
     taken: set[str] = set()
     variables: list[str] = []
     callables: set[str] = set()
+    others = sorted(others, key=lambda e: isinstance(e, sympy.Dummy))
 
     def is_taken(name: str, thing: Any) -> bool:
         spelled = spelled_derivative(name, variables)
         is_built_in = isinstance(thing, UndefinedFunction) and name in built_ins.NAMES
         return name in taken or is_built_in or bool(spelled and spelled.function in callables)
 
-    for thing in (
-        *independent,
-        *functions,
-        *sorted(others, key=lambda e: isinstance(e, sympy.Dummy)),
-    ):
+    for thing in (*independent, *functions, *others):
         name = spelling(thing)
         while is_taken(name, thing):
             name += "_"
@@ -121,18 +115,17 @@ def _named(independent: list[Any], functions: list[Any], others: list[Any]) -> d
 
 
 def _declare(equations: list[Any], data: list[Any], conditions: list[Any], given: Given) -> Model:
-    listed = [
-        e for e in (*_listed(given.inputs), *_listed(given.complex)) if isinstance(e, sympy.Expr)
-    ]
+    qualified = (*_listed(given.inputs), *_listed(given.complex))
+    listed = [e for e in qualified if isinstance(e, sympy.Expr)]
     everything = [*equations, *data, *conditions, *listed]
-    leaves = list(dict.fromkeys(leaf for e in everything for leaf in _leaves(e)))
+    leaves = list(dict.fromkeys(_leaves(*everything)))
     functions = _functions(equations, [*conditions, *listed], _things(given.arbitrary))
     signatures = sorted((f.args for f in functions.values()), key=len, reverse=True)
     independent = list(dict.fromkeys(x for arguments in signatures for x in arguments))
     arbitrary = {
         e.func: e for e in leaves[::-1] if isinstance(e, AppliedUndef) and e.func not in functions
     }
-    primed = {f"{f.name}{chr(39) * k}" for f in functions for k in range(1, 10)}
+    primed = {f.name + "'" * k for f in functions for k in range(1, 10)}
     constants = [e for e in leaves if is_leaf(e) and e not in independent and str(e) not in primed]
     names = _named(independent, [*functions, *arbitrary], constants)
     inputs = _things(given.inputs)
@@ -186,12 +179,11 @@ def _carry_assumptions(model: Model) -> None:
     for name, e in model.originals.objects.items():
         if name in variables:
             continue
-        sign = assumed_sign(e)
-        fact = Comparison(Name(name), sign, Number(0), PLACE) if sign else None
+        facts = model.domain if isinstance(e, AppliedUndef) else model.assumptions
         if e.is_imaginary:
-            fact = Comparison(tree.call("re", Name(name)), "=", Number(0), PLACE)
-        if fact:
-            (model.domain if isinstance(e, AppliedUndef) else model.assumptions).append(fact)
+            facts.append(Comparison(tree.call("re", Name(name)), "=", Number(0), PLACE))
+        elif sign := assumed_sign(e):
+            facts.append(Comparison(Name(name), sign, Number(0), PLACE))
         if word := next((w for w in _DISCRETE if getattr(e, f"is_{w}") and not e.is_zero), None):
             model.overapproximates = True
             model.notes.append(f"{name} is taken as any real number, though it is declared {word}")
