@@ -41,10 +41,9 @@ Every question takes these options:
 Bad input raises `InputError`. To add a question, a format or a backend, see `liepost.plugin`.
 """
 
-from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from liepost.framework.names import HOMES, may_name_question
+from liepost.framework.names import homes, may_name_question, value_of
 
 if TYPE_CHECKING:
     from liepost.public import *  # noqa: F403
@@ -55,20 +54,18 @@ if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> Any:
         """Import a public name on first use, so that the command line starts quickly."""
-        if name in HOMES:
-            return getattr(import_module(HOMES[name]), name)
+        if name in homes():
+            return value_of(name)
         if name == "__all__":
-            return sorted([*HOMES, *import_module("liepost.questions").built_in()])
+            return sorted(homes())
         missing = f"module 'liepost' has no attribute '{name}'"
         if not may_name_question(name):
             raise AttributeError(missing)
         from liepost.errors import BackendError
         from liepost.framework.plugins import plugins
         from liepost.framework.registry import imported, questions
-        from liepost.questions import built_in
 
-        # A plugin may import a built-in question while the plugins are being loaded.
-        if not (question := built_in().get(name) or questions().get(name)):
+        if not (question := questions().get(name)):
             raise AttributeError("\n".join([missing, *plugins().failures.values()]))
         try:
             return imported(question, question.function)
@@ -78,4 +75,4 @@ if not TYPE_CHECKING:
     def __dir__() -> list[str]:
         from liepost.framework.registry import questions
 
-        return [*HOMES, *questions()]
+        return [*(homes() | questions())]

@@ -5,7 +5,6 @@ nodes in `tree`, or from `parse_expression`, and reports faults as an `InputErro
 A writer prints a `Model`. All are offered through `hookimpl`.
 """
 
-from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from liepost import limits
@@ -20,6 +19,7 @@ from liepost.errors import (
     option,
 )
 from liepost.framework.hooks import BackendSpec, Option, Question, Reader, Writer, hookimpl
+from liepost.framework.names import value_of
 
 if TYPE_CHECKING:
     from liepost.algebra.polynomial import Monomial, Polynomial, Scalar
@@ -37,29 +37,11 @@ if TYPE_CHECKING:
     from liepost.language.tree import Expression, Formula
     from liepost.runtime.files import read_bytes
 else:
-    # Every command loads the plugins, so these are imported on first use.
-    _HOMES = {
-        "algebra.polynomial": "Monomial Polynomial Scalar",
-        "dynamics.features": "Feature",
-        "framework.asking": "Task ask",
-        "framework.results.base": "section",
-        "language.infix": "InfixParser",
-        "language.decoding": "decode split_lines",
-        "language.parser": "CONNECTIVES parse_expression",
-        "language.printer": "write write_formula",
-        "language.statements": "Event Model When",
-        "language.symbols": "fresh_name",
-        "language.tokens": "NAME NUMBER Token read_number",
-        "language.tree": "Expression Formula",
-        "runtime.files": "read_bytes",
-    }
 
     def __getattr__(name: str) -> Any:
-        if name == "tree":
-            return import_module("liepost.language.tree")
-        for home, names in _HOMES.items():
-            if name in names.split():
-                return getattr(import_module(f"liepost.{home}"), name)
+        """Import the names above on first use, since every command loads the plugins."""
+        if name in __all__:
+            return value_of(name, "plugin.py")
         raise AttributeError(f"module 'liepost.plugin' has no attribute '{name}'")
 
 

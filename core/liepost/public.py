@@ -1,4 +1,4 @@
-"""The public names for type checkers. `liepost/__init__.py` loads the same names lazily."""
+"""The public names. Only type checkers run these imports; `framework/names.py` reads them."""
 
 from liepost.algebra.interfaces import (
     Backend,

@@ -1,4 +1,7 @@
-"""Every budget, sample count and threshold, each with its reason. None affects soundness."""
+"""The main budgets, sample counts and thresholds of the searches. None affects soundness.
+
+A number that only one routine or backend understands stands beside it.
+"""
 
 from fractions import Fraction
 

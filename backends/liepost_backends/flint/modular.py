@@ -1,52 +1,26 @@
 """The modular capability. NumPy is imported only when the fast path first needs it."""
 
-from __future__ import annotations
-
-from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING
+from collections.abc import Sequence
+from importlib import import_module
+from typing import Any
 
 from flint import nmod_poly
 from typing_extensions import override
 
 from liepost.algebra.interfaces import ModularArithmetic
-from liepost.algebra.polynomial import Polynomial
 
-if TYPE_CHECKING:
-    from liepost.algebra.interfaces import Residues
+
+def _method(module: str, function: str) -> Any:
+    """Make a method of a function in a module of this package, which it imports when called."""
+    home = f"{__package__}.{module}"
+    return lambda _, *given, **named: getattr(import_module(home), function)(*given, **named)
 
 
 class FlintModular(ModularArithmetic):
-    @override
-    def solve(
-        self,
-        field: Mapping[str, Polynomial],
-        start: Mapping[str, Residues],
-        length: int,
-        prime: int,
-    ) -> dict[str, Residues]:
-        from liepost_backends.flint.series import solve
-
-        return solve(field, start, length, prime)
-
-    @override
-    def evaluate(
-        self, polynomials: Sequence[Polynomial], series: Mapping[str, Residues], prime: int
-    ) -> Residues:
-        from liepost_backends.flint.series import evaluate
-
-        return evaluate(polynomials, series, prime)
-
-    @override
-    def multiply(self, left: Residues, right: Residues, prime: int) -> Residues:
-        from liepost_backends.flint.dense import matrix_product
-
-        return matrix_product(left, right, prime)
-
-    @override
-    def kernel(self, matrix: Residues, prime: int) -> Residues:
-        from liepost_backends.flint.dense import kernel
-
-        return kernel(matrix, prime)
+    solve = _method("series", "solve")
+    evaluate = _method("series", "evaluate")
+    multiply = _method("dense", "matrix_product")
+    kernel = _method("dense", "kernel")
 
     @override
     def roots(self, coefficients: Sequence[int], prime: int) -> list[int]:

@@ -77,10 +77,8 @@ class FlintRing(PolynomialRing):
         products = sum(
             len(a) * len(b) for pairs in sums for a, b in pairs if min(len(a), len(b)) > 1
         )
-        if products < _LEAST_TERMS + _PRODUCTS_PER_TERM * sum(map(len, factors.values())):
-            return super().dot(sums)
-        names = variables_of(factors.values())
-        if len(names) > _WIDEST:
+        repays = products >= _LEAST_TERMS + _PRODUCTS_PER_TERM * sum(map(len, factors.values()))
+        if not repays or len(names := variables_of(factors.values())) > _WIDEST:
             return super().dot(sums)
         ring = Converter(sorted(names))
         known = {key: ring.to_flint(p) for key, p in factors.items()}

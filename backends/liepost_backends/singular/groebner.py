@@ -64,9 +64,8 @@ def _ask(
     names = {name: f"x({i})" for i, name in enumerate(variables, start=1)}
     lines = [f"ring r = 0, (x(1..{max(len(variables), 1)})), dp; short = 0;"]
     for label, polynomials in ideals.items():
-        lines.append(
-            f"ideal {label} = " + (",\n".join(_write(p, names) for p in polynomials) or "0") + ";"
-        )
+        entries = ",\n".join(_write(p, names) for p in polynomials)
+        lines.append(f"ideal {label} = {entries or 0};")
     lines.append(f"{script} print(string(answer)); kill r;")
     output = process.run("\n".join(lines))
     if not output:

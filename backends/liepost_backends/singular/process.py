@@ -9,7 +9,6 @@ import time
 import weakref
 from contextlib import suppress
 from importlib.util import find_spec
-from pathlib import Path
 
 from liepost.errors import BackendError
 from liepost.runtime import interrupts
@@ -28,11 +27,10 @@ def find_executable() -> str:
         if found := shutil.which(chosen):
             return found
         raise BackendError(f"LIEPOST_SINGULAR names '{chosen}', which is no executable file")
-    if found := shutil.which("Singular"):
-        return found
     wheels = find_spec("sage_wheels")
-    for folder in (wheels and wheels.submodule_search_locations) or ():
-        if found := shutil.which(str(Path(folder, "bin", "Singular"))):
+    folders = (wheels and wheels.submodule_search_locations) or ()
+    for candidate in ("Singular", *(os.path.join(f, "bin", "Singular") for f in folders)):
+        if found := shutil.which(candidate):
             return found
     raise BackendError(
         "Singular is neither on the PATH nor named by LIEPOST_SINGULAR. Install Debian's build "
@@ -81,10 +79,8 @@ class SingularProcess:
         except OSError as error:
             raise BackendError(f"Singular could not be started: {error}") from None
         self.libraries: set[str] = set()
-        lines = self.run(
-            'option(redSB); option(redTail); system("version");',
-            min(_START_SECONDS, _call_seconds()),
-        )
+        setup = 'option(redSB); option(redTail); system("version");'
+        lines = self.run(setup, min(_START_SECONDS, _call_seconds()))
         self.version = ".".join(lines[-1][:3]) if lines else "of unknown version"
 
     @property
@@ -93,15 +89,12 @@ class SingularProcess:
 
     def run(self, script: str, seconds: float | None = None) -> list[str]:
         """Return the lines that the script prints, without Singular's comments."""
+        request = script.encode() + b'\nprint("' + _END[:-1] + b'");\n'
         try:
-            output = self._exchange(
-                script.encode() + b'\nprint("' + _END[:-1] + b'");\n', seconds or _call_seconds()
-            )
+            output = self._exchange(request, seconds or _call_seconds())
             lines = [line.strip() for line in output.decode(errors="replace").splitlines()]
             # Singular carries on after an error, and only warns of an overflow.
-            if faults := [
-                line for line in lines if line.startswith("?") or "overflow" in line.lower()
-            ]:
+            if faults := [x for x in lines if x.startswith("?") or "overflow" in x.lower()]:
                 raise BackendError(f"Singular failed: {faults[0].lstrip('? ')[:200]}")
         except BaseException:
             self.stop()

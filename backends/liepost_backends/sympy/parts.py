@@ -81,15 +81,6 @@ class SympyRing(PolynomialRing):
         return results
 
     @override
-    def dot(self, sums: Sequence[Sequence[tuple[Polynomial, Polynomial]]]) -> list[Polynomial]:
-        results = []
-        for pairs in sums:
-            ring = _Ring(sorted(variables_of(p for pair in pairs for p in pair)))
-            products = (ring.element(a) * ring.element(b) for a, b in pairs)
-            results.append(ring.plain(sum(products, ring.ring.zero)))
-        return results
-
-    @override
     def gcd(self, polynomials: Sequence[Polynomial]) -> Polynomial:
         ring = _Ring(sorted(variables_of(polynomials)))
         common = ring.ring.zero

@@ -21,6 +21,8 @@ from liepost.language.tree import Node
 from liepost.language.variants import Variants
 from liepost.translate.system import System
 
+Values = Mapping[str, Any] | str | Iterable[str] | None
+
 
 def nodes(
     system: System, given: Any, source: str, kind: Literal["list", "conditions", "one"] = "one"
@@ -60,8 +62,11 @@ def _from_text(system: System | None, given: str, source: str, kind: str) -> lis
     symbols = _symbols(system)
     parser = LeibnizParser(tokenize(given, source), own_words(symbols.reserved))
     found = parser.whole(lambda: parser.several(parser.node) if kind != "one" else [parser.node()])
-    if kind == "conditions":
-        _refuse_quantities_in_list(found, source)
+    # 'x, y > 0' and 'x > 0,5' would otherwise state x = 0 and 5 = 0.
+    for node in found if kind == "conditions" and len(found) > 1 else ():
+        if not isinstance(node, tree.Formula):
+            hint = "write a whole condition between commas, and decimals with a point"
+            raise InputError(f"'{write(node)}' is no condition", Place(source), hint)
     if system:
         own = symbols.reserved.union(system.model.macros)
         found = list(map(Variants(own, symbols.independent).within, found))
@@ -99,10 +104,9 @@ def quantities(system: System, given: Any, source: str) -> dict[str, Polynomial]
     """Return each quantity under its text. A complex one gives its real and imaginary parts."""
     found: dict[str, Polynomial] = {}
     for node in nodes(system, given, source, "list"):
-        if isinstance(node, tree.Comparison | tree.Connective):
-            raise InputError(
-                f"expected a quantity, not the condition {write_formula(node)}", Place(source)
-            )
+        if isinstance(node, tree.Formula):
+            cause = f"expected a quantity, not the condition {write_formula(node)}"
+            raise InputError(cause, Place(source))
         system.translator.place = Place(source)
         for key, p in _parts(system, node).items():
             if not key:
@@ -120,18 +124,10 @@ def formulas(system: System, given: Any, source: str) -> Iterator[tree.Formula]:
         node = pending.pop()
         if isinstance(node, tree.Connective) and node.operator == "and" and node.parts:
             pending += node.parts[::-1]
-        elif isinstance(node, tree.Comparison | tree.Connective):
+        elif isinstance(node, tree.Formula):
             yield node
         else:
             yield tree.Comparison(node, "=", tree.Number(0), Place(source))
-
-
-def _refuse_quantities_in_list(found: list[Node], source: str) -> None:
-    """Refuse 'x, y > 0' and 'x > 0,5', which would otherwise state x = 0 and 5 = 0."""
-    for node in found if len(found) > 1 else ():
-        if not isinstance(node, tree.Comparison | tree.Connective):
-            hint = "write a whole condition between commas, and decimals with a point"
-            raise InputError(f"'{write(node)}' is no condition", Place(source), hint)
 
 
 def conditions(system: System, given: Any, source: str) -> dict[str, Condition]:
@@ -157,23 +153,19 @@ def equations(system: System, given: Any, source: str) -> dict[str, Polynomial]:
     return found
 
 
-def named_values(
-    given: Mapping[str, Any] | str | Iterable[str] | None, system: System | None = None
-) -> dict[str, tree.Expression]:
+def named_values(given: Values, system: System | None = None) -> dict[str, tree.Expression]:
     """Read {'k': 2}, or texts such as 'k=2'. SymPy's symbols are those of `system`."""
     if isinstance(given, Mapping):
         return {_name(key, _symbols(system)): _value(value, system) for key, value in given.items()}
     values = {}
     for text in [given] if isinstance(given, str) else given or ():
         for node in parse_list(text, option("set")):
-            if not (
-                isinstance(node, tree.Comparison)
-                and node.relation == "="
-                and isinstance(node.left, tree.Name)
-            ):
-                hint = "write NAME=VALUE, with a decimal point: k=1.5"
-                raise InputError(f"cannot read '{text}'", Place(option("set")), hint)
-            values[write(node.left)] = node.right
+            match node:
+                case tree.Comparison(tree.Name() as name, "=", value):
+                    values[write(name)] = value
+                case _:
+                    hint = "write NAME=VALUE, with a decimal point: k=1.5"
+                    raise InputError(f"cannot read '{text}'", Place(option("set")), hint)
     return values
 
 
@@ -187,7 +179,7 @@ def _name(key: Any, symbols: Symbols) -> str:
 
 def _value(given: Any, system: System | None) -> tree.Expression:
     found = list(_nodes(system, given, option("set"), "one"))
-    if len(found) != 1 or isinstance(found[0], tree.Comparison | tree.Connective):
+    if len(found) != 1 or isinstance(found[0], tree.Formula):
         raise InputError(f"expected one value, not {given!r:.80}", Place(option("set")))
     return found[0]
 

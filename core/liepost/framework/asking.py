@@ -1,7 +1,7 @@
 """The options that every question takes, and the frame in which it runs."""
 
 import time
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable
 from contextlib import nullcontext
 from dataclasses import replace
 from numbers import Real
@@ -16,9 +16,9 @@ from liepost.algebra.polynomial import Polynomial
 from liepost.dynamics.features import Feature
 from liepost.dynamics.solved import Dynamics
 from liepost.errors import InputError, missing_extra, option
-from liepost.framework.arguments import named_values, natural_number, quantities
+from liepost.framework.arguments import Values, named_values, natural_number, quantities
 from liepost.framework.hooks import BackendSpec
-from liepost.framework.plugins import plugins
+from liepost.framework.plugins import offered
 from liepost.framework.results.base import Result
 from liepost.framework.results.values import Formula
 from liepost.framework.selection import get_backend
@@ -39,7 +39,7 @@ class Options(TypedDict, total=False):
     backend: str | Backend | BackendSpec | None
     timeout: float | None
     progress: Callable[[str], None] | None
-    set: Mapping[str, Any] | str | Iterable[str] | None
+    set: Values
     symbolic: bool
     seed: int | None
 
@@ -86,10 +86,8 @@ def ask(
     if unknown := options.keys() - Options.__annotations__.keys():
         raise TypeError(f"{kind.command}() got an unexpected keyword argument '{min(unknown)}'")
     if not isinstance(system, System):
-        raise InputError(
-            f"expected a System, not {type(system).__name__}",
-            hint="get one from load, parse or from_sympy",
-        )
+        hint = "get one from load, parse or from_sympy"
+        raise InputError(f"expected a System, not {type(system).__name__}", hint=hint)
     started, timeout = time.perf_counter(), options.get("timeout")
     # Taken out, since `work` may refer to the options and be sent to another process.
     progress = options.pop("progress", None)
@@ -137,15 +135,10 @@ def plotter(command: str, path: PathLike | None) -> Callable[[System, Result], N
         return lambda system, result: None
     image_format = str(path).rpartition(".")[2].lower()
     if image_format not in ("png", "svg", "pdf", "jpg", "jpeg"):
-        raise InputError(
-            f"cannot tell an image format from the name '{path}'",
-            hint="end it in .png, .svg, .pdf or .jpg",
-        )
-    loaders: Iterator[Any] = (
-        load for _, (name, load) in plugins().offers("liepost_plots", tuple) if name == command
-    )
+        hint = "end it in .png, .svg, .pdf or .jpg"
+        raise InputError(f"cannot tell an image format from the name '{path}'", hint=hint)
     try:
-        draw = next(loaders)()
+        draw = next(load for name, load in offered("liepost_plots", tuple) if name == command)()
     except (ImportError, StopIteration):
         raise missing_extra(option("plot"), "plot") from None
     return lambda system, result: write_atomically(

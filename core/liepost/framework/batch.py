@@ -1,17 +1,16 @@
 """`batch`: one question for many models, on any executor. A job carries its model's bytes along."""
 
-import hashlib
 import inspect
 import json
 import os
 import sys
 import time
-from collections.abc import Callable, Container, Iterable, Iterator, Mapping
+from collections.abc import Callable, Container, Generator, Iterable, Iterator, Mapping
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, wait
 from contextlib import suppress
 from functools import partial
+from hashlib import sha256
 from importlib import import_module
-from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -35,6 +34,7 @@ from liepost.runtime.files import PathLike
 from liepost.runtime.worker import CutShortError, Supervision, Worker, WorkerDiedError
 
 Row = dict[str, Any]
+Rows = Generator[Row, None, None]
 Tick = Callable[[], None]
 # The batches whose caller has left. An executor's threads get no Ctrl-C, and look here instead.
 _abandoned: set[bytes] = set()
@@ -101,11 +101,9 @@ class Batch(NamedTuple):
                 names += entry_names(data, source)
             except LiepostError as caught:
                 error = caught
-            digest = hashlib.sha256(data).hexdigest()
+            digest = sha256(data).hexdigest()
             for number, name in enumerate(names or [None], start=1):
-                key = hashlib.sha256(
-                    f"{setting} {str(path)!r} {digest} {number}".encode()
-                ).hexdigest()[:20]
+                key = sha256(f"{setting} {str(path)!r} {digest} {number}".encode()).hexdigest()[:20]
                 yield Job(key, str(path), None if name is None else number, name, data, error)
 
     def _answer(self, job: Job) -> tuple[Result, list[str]]:
@@ -115,11 +113,6 @@ class Batch(NamedTuple):
         system = parse(job.data, source=job.file, entry=job.entry, **reading)
         result = imported(question, question.function)(system, **options)
         return result, [name for name in sys.modules if name not in before]
-
-    def _start(self, job: Job) -> Worker:
-        if job.error:
-            raise job.error
-        return Worker(partial(self._answer, job), Supervision(self.timeout, self.memory))
 
     def _row(self, job: Job, worker: Worker, patience: float) -> Row | None:
         """Return the job's row, or None while its worker is still running."""
@@ -133,9 +126,7 @@ class Batch(NamedTuple):
                 result = cut_short(kind, error.partial, str(error))
             row: Row = _label(job) | result.to_json() | {"exit_code": result.exit_code}
         except Exception as error:
-            row = self.failed(job, error) | (
-                {"retry": True} if isinstance(error, WorkerDiedError) else {}
-            )
+            row = self.failed(job, error, retry=isinstance(error, WorkerDiedError))
         worker.stop()
         return row | {"seconds": round(time.monotonic() - worker.started, 4)}
 
@@ -152,18 +143,21 @@ class Batch(NamedTuple):
 
     def local_rows(
         self, jobs: Iterable[Job], processes: int, on_tick: Tick = lambda: None, warm: bool = False
-    ) -> Iterator[Row]:
+    ) -> Rows:
         """Run each model in a process of its own, so that one that dies costs only its row.
 
         With `warm`, this process imports what a worker had to, and later forks start with it.
         """
         waiting, running = iter(jobs), dict[Worker, Job]()
+        supervision = Supervision(self.timeout, self.memory)
         try:
             while True:
                 while len(running) < processes and (job := next(waiting, None)):
                     try:
+                        if job.error:
+                            raise job.error
                         with interrupts.held():
-                            running[self._start(job)] = job
+                            running[Worker(partial(self._answer, job), supervision)] = job
                     except Exception as error:
                         yield self.failed(job, error) | {"seconds": 0.0}
                 if not running:
@@ -179,32 +173,27 @@ class Batch(NamedTuple):
                 for worker in running:
                     worker.stop()
 
-    def failed(self, job: Job, error: BaseException) -> Row:
-        """Return the row of a job that ended in an error."""
+    def failed(self, job: Job, error: BaseException, retry: bool = False) -> Row:
+        """Return the row of a job that ended in an error. A resumed batch may `retry` it."""
         known = isinstance(error, LiepostError)
         text = str(error) if known else f"{type(error).__name__}: {error}"
         status = "unproved" if isinstance(error, ResourceError) else "error"
         row = {"schema": Result.schema, "command": self.command, "status": status, "error": text}
-        return _label(job) | row | {"exit_code": getattr(error, "exit_code", 4)}
+        row["exit_code"] = getattr(error, "exit_code", 4)
+        return _label(job) | row | ({"retry": True} if retry else {})
 
-    def rows(
-        self, jobs: Iterable[Job], executor: Executor, on_tick: Tick = lambda: None
-    ) -> Iterator[Row]:
+    def rows(self, jobs: Iterable[Job], executor: Executor, on_tick: Tick = lambda: None) -> Rows:
         """Yield each job's row as the executor finishes it."""
         waiting, running = iter(jobs), dict[Future[Row], Job]()
         batch_id = os.urandom(16)
         try:
             while True:
-                for job in islice(waiting, tuning.BATCH_IN_FLIGHT - len(running)):
+                while len(running) < tuning.BATCH_IN_FLIGHT and (job := next(waiting, None)):
                     try:
                         running[executor.submit(self.run, job, batch_id, spells_flags())] = job
                     except Exception as error:
-                        yield self.failed(job, error) | {"retry": True}
+                        yield self.failed(job, error, retry=True)
                 if not running:
-                    yield from (
-                        self.failed(job, RuntimeError("the executor has stopped")) | {"retry": True}
-                        for job in waiting
-                    )
                     return
                 finished = wait(running, tuning.QUIET_SECONDS, FIRST_COMPLETED).done
                 on_tick()
@@ -213,7 +202,7 @@ class Batch(NamedTuple):
                     try:
                         row = future.result()
                     except Exception as error:
-                        row = self.failed(job, error) | {"retry": True}
+                        row = self.failed(job, error, retry=True)
                     yield row
         except BaseException:
             _abandoned.add(batch_id)

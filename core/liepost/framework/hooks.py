@@ -1,5 +1,6 @@
 """What a plugin can offer. A plugin is a module in the entry-point group `liepost`."""
 
+# mypy: disable-error-code="empty-body"
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -94,40 +95,33 @@ class Question(NamedTuple):
 @hookspec
 def liepost_questions() -> Iterable[Question]:
     """Return the questions that this plugin answers."""
-    return ()
 
 
 @hookspec
 def liepost_backends() -> Iterable[BackendSpec]:
     """Return the backends of this plugin."""
-    return ()
 
 
 @hookspec
 def liepost_readers() -> Iterable[Reader]:
     """Return the file formats that this plugin reads."""
-    return ()
 
 
 @hookspec
 def liepost_writers() -> Iterable[Writer]:
     """Return the file formats that this plugin writes."""
-    return ()
 
 
 @hookspec
 def liepost_sdp_solvers() -> Iterable[tuple[int, Callable[[], SemidefiniteSolver]]]:
     """Return priorities with loaders of semidefinite solvers. A loader raises if it cannot run."""
-    return ()
 
 
 @hookspec
 def liepost_plots() -> Iterable[tuple[str, Callable[[], Callable[[Any, Any, str], bytes]]]]:
     """Return commands with loaders of plots, which take a system, a result and an image format."""
-    return ()
 
 
 @hookspec
 def liepost_commands() -> Iterable[Any]:
     """Return click commands for the command line."""
-    return ()

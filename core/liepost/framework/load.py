@@ -2,25 +2,21 @@
 
 import io
 import os
-from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from liepost import limits
 from liepost.errors import InputError, Place, did_you_mean, option
-from liepost.framework.arguments import named_values
+from liepost.framework.arguments import Values, named_values
 from liepost.framework.hooks import Reader
-from liepost.framework.plugins import plugins
+from liepost.framework.plugins import offered
 from liepost.language.decoding import decode
 from liepost.language.lie.statements import read_lie
 from liepost.language.statements import Model
 from liepost.runtime.files import PathLike, read_bytes
 from liepost.runtime.memory import rare_collections
 from liepost.translate.system import System, system_or_loosened, with_values
-
-Values = Mapping[str, Any] | str | Iterable[str] | None
 
 _LIE = Reader((".lie",), lambda text, source, entry: read_lie(text, source))
 _EXAMPLE = "example:"
@@ -36,11 +32,8 @@ def examples() -> dict[str, str]:
     """
     from importlib.resources import files
 
-    found = (item for item in files("liepost_examples").iterdir() if item.name.endswith(".lie"))
-    return {
-        item.name[:-4]: item.read_text("utf-8")
-        for item in sorted(found, key=lambda item: item.name)
-    }
+    found = {item.name: item for item in files("liepost_examples").iterdir()}
+    return {n[:-4]: found[n].read_text("utf-8") for n in sorted(found) if n.endswith(".lie")}
 
 
 def read_source(path: PathLike) -> tuple[bytes, str]:
@@ -56,20 +49,6 @@ def read_source(path: PathLike) -> tuple[bytes, str]:
     return read_bytes(path), "<stdin>" if path == "-" else source
 
 
-def _readers() -> list[Reader]:
-    return [_LIE, *(reader for _, reader in plugins().offers("liepost_readers", Reader))]
-
-
-def reader_for(text: str, source: str) -> Reader:
-    """Choose a reader by the file's suffix, or else by its content."""
-    readers = [reader for reader in _readers() if reader.signature is None]
-    suffix = Path(source.lower().removesuffix(".gz")).suffix
-    by_suffix = (reader for reader in readers if suffix in reader.suffixes)
-    return next(by_suffix, None) or next(
-        (reader for reader in readers if reader.recognises(text)), _LIE
-    )
-
-
 def _unzipped(data: bytes, source: str) -> bytes:
     import gzip
     import zlib
@@ -83,15 +62,23 @@ def _unzipped(data: bytes, source: str) -> bytes:
 
 
 def _opened(content: str | bytes, source: str) -> tuple[Reader, str | bytes]:
-    """Return a file's reader, and what it takes: the text, or a binary format's bytes."""
+    """Return a file's reader, and what it takes: the text, or a binary format's bytes.
+
+    The first bytes choose the reader, or else the suffix, or else the text.
+    """
     limits.FILE_SIZE.check(len(content), Place(source))
+    readers = [_LIE, *offered("liepost_readers", Reader)]
     if isinstance(content, bytes):
         content = _unzipped(content, source) if content.startswith(_GZIP) else content
-        for reader in _readers():
+        for reader in readers:
             if reader.signature and content.startswith(reader.signature):
                 return reader, content
         content = decode(content, source)
-    return reader_for(content, source), content
+    readers = [reader for reader in readers if reader.signature is None]
+    suffix = Path(source.lower().removesuffix(".gz")).suffix
+    by_suffix = (reader for reader in readers if suffix in reader.suffixes)
+    by_text = (reader for reader in readers if reader.recognises(content))
+    return next(by_suffix, None) or next(by_text, _LIE), content
 
 
 def _read(reader: Reader, content: str | bytes, source: str, entry: str | None) -> Model:

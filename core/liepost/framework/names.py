@@ -1,27 +1,30 @@
-"""The public names of `liepost` that are no questions, and the modules that hold them."""
+"""The public names, each imported on first use so that the command line starts quickly.
 
+The imports that type checkers read are also the table of these names, as in SPEC 1 of
+Scientific Python.
+"""
+
+import ast
+from functools import cache
 from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
 
-_NAMES = {
-    "errors": "LiepostError InputError LimitError InconsistentError ResourceError BackendError",
-    "algebra.polynomial": "Polynomial",
-    "algebra.interfaces": "Backend PolynomialRing GroebnerEngine LinearSolver CoherenceCompleter",
-    "translate.system": "System",
-    "framework.hooks": "BackendSpec Reader Writer hookimpl",
-    "framework.results.base": "Result",
-    "framework.storage": "load_result",
-    "framework.selection": "get_backend",
-    "framework.load": "load parse examples",
-    "framework.sympy_bridge": "from_sympy to_sympy",
-    "framework.batch": "batch",
-    "framework.backends": "backends",
-    "questions.check.verb": "equivalent",
-    "questions.completion.characteristics": "characteristics",
-}
-HOMES = {name: f"liepost.{home}" for home, names in _NAMES.items() for name in names.split()}
+
+@cache
+def homes(file: str = "public.py") -> dict[str, str]:
+    """Return the module of each name that this file of `liepost` imports."""
+    nodes = ast.walk(ast.parse((Path(__file__).parents[1] / file).read_bytes()))
+    imports = (node for node in nodes if isinstance(node, ast.ImportFrom))
+    return {alias.name: str(node.module) for node in imports for alias in node.names}
+
+
+def value_of(name: str, file: str = "public.py") -> Any:
+    """Carry out the file's import of one name."""
+    return getattr(__import__(homes(file)[name], fromlist=[name]), name)
 
 
 def may_name_question(name: str) -> bool:
-    """Tell whether `liepost.NAME` is a public name that no module and no other function has."""
+    """Tell whether `liepost.NAME` is a public name that no module and no function has yet."""
     is_public = name.isidentifier() and not name.startswith("_")
-    return is_public and name not in HOMES and find_spec(f"liepost.{name}") is None
+    return is_public and name not in homes() and find_spec(f"liepost.{name}") is None

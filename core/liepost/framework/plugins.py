@@ -47,7 +47,11 @@ class Plugins:
                 found += [(offer.plugin_name, x) for x in _checked(offer.function(), hook, kind)]
             except (Exception, SystemExit) as error:
                 self.fail(offer.plugin_name, error)
-        return _distinct(self._wrapped(hook, kind, found, wrappers) if wrappers else found)
+        if wrappers:
+            found = self._wrapped(hook, kind, found, wrappers)
+        # A plugin that is installed under two names repeats its offers.
+        items = [item for _, item in found]
+        return [offer for i, offer in enumerate(found) if offer[1] not in items[:i]]
 
     def _wrapped(
         self, hook: str, kind: type, plain: list[tuple[str, Any]], wrappers: list[str]
@@ -71,12 +75,11 @@ def _checked(answer: Any, hook: str, kind: type) -> list[Any]:
     return items
 
 
-def _distinct(offers: list[tuple[str, Any]]) -> list[tuple[str, Any]]:
-    """Drop repeated offers, which come from a plugin that is installed under two names."""
-    items = [item for _, item in offers]
-    return [offer for i, offer in enumerate(offers) if offer[1] not in items[:i]]
-
-
 @cache
 def plugins() -> Plugins:
     return Plugins()
+
+
+def offered(hook: str, kind: type) -> list[Any]:
+    """Return what the plugins offer to this hook."""
+    return [item for _, item in plugins().offers(hook, kind)]

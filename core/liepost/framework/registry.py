@@ -10,18 +10,6 @@ from liepost.framework.names import may_name_question
 from liepost.framework.options import COMMON
 from liepost.framework.plugins import BUILT_IN, plugins
 
-_TAKEN_OPTIONS = {"help", "model", "system", "progress", *(option.name for option in COMMON)}
-
-
-def _check_option(option: Option, taken: set[str]) -> None:
-    if not isinstance(option, Option):
-        raise TypeError(f"{option!r} is no Option")
-    name, kind = option.name, option.kind
-    if name in taken or not (name.isidentifier() and name.islower()):
-        raise ValueError(f"the option '{name}' needs a name in lower case that is not taken")
-    if not isinstance(kind, tuple) and kind not in (str, bool, int, float, Path):
-        raise TypeError(f"the option '{name}' has the unknown kind {kind!r}")
-
 
 def _check(question: Question, others: dict[str, Question]) -> None:
     """Raise an error for a declaration that would hide a name or break the command line."""
@@ -29,20 +17,29 @@ def _check(question: Question, others: dict[str, Question]) -> None:
         raise ValueError(f"the name '{question.name}' of its question is taken, or no identifier")
     if not (isinstance(question.summary, str) and isinstance(question.example, str)):
         raise TypeError(f"the summary and the example of '{question.name}' must be text")
-    taken = set(_TAKEN_OPTIONS)
+    taken = {"help", "model", "system", "progress", *(option.name for option in COMMON)}
     for option in question.options:
-        _check_option(option, taken)
-        taken.add(option.name)
+        if not isinstance(option, Option):
+            raise TypeError(f"{option!r} is no Option")
+        name, kind = option.name, option.kind
+        if name in taken or not (name.isidentifier() and name.islower()):
+            raise ValueError(f"the option '{name}' needs a name in lower case that is not taken")
+        if not isinstance(kind, tuple) and kind not in (str, bool, int, float, Path):
+            raise TypeError(f"the option '{name}' has the unknown kind {kind!r}")
+        if kind is bool and option.positional:
+            raise TypeError(f"the flag '{name}' cannot be positional")
+        taken.add(name)
 
 
 def questions() -> dict[str, Question]:
     """Return the questions by name, built-in ones first. A faulty one is recorded and left out."""
-    found: dict[str, Question] = {}
     offers = plugins().offers("liepost_questions", Question)
-    for plugin, question in sorted(offers, key=lambda offer: offer[0] != BUILT_IN):
+    found = {question.name: question for plugin, question in offers if plugin == BUILT_IN}
+    for plugin, question in offers:
         try:
-            _check(question, found)
-            found[question.name] = question
+            if plugin != BUILT_IN:
+                _check(question, found)
+                found[question.name] = question
         except Exception as error:
             plugins().fail(plugin, error)
     return found

@@ -1,18 +1,17 @@
 """Assembles a backend from its own parts and those of the default."""
 
 import os
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator
 from contextlib import suppress
-from typing import Any, TypeVar
+from typing import Any
 
 from liepost.algebra import interfaces
 from liepost.algebra.balls import BallArithmetic
-from liepost.algebra.interfaces import Backend, GroebnerEngine, Radical
-from liepost.algebra.polynomial import Polynomial
+from liepost.algebra.interfaces import Backend, GroebnerEngine
 from liepost.algebra.semidefinite import SemidefiniteSolver
 from liepost.errors import BackendError, UnsupportedError, did_you_mean, missing_extra
 from liepost.framework.hooks import BackendSpec
-from liepost.framework.plugins import plugins
+from liepost.framework.plugins import offered, plugins
 
 PARTS: dict[str, type] = {
     "ring": interfaces.PolynomialRing,
@@ -23,7 +22,6 @@ PARTS: dict[str, type] = {
     "balls": BallArithmetic,
 }
 _OPTIONAL = ("modular", "balls")
-Answer = TypeVar("Answer")
 
 
 def specs() -> dict[str, list[tuple[str, BackendSpec]]]:
@@ -39,111 +37,83 @@ def _spec(name: str) -> BackendSpec:
     known = specs()
     if name not in known:
         names = ["auto", *known]
-        unknown = (
-            f"there is no backend '{name}'; {did_you_mean(name, names)}. Known: {', '.join(names)}"
-        )
-        raise BackendError(
-            plugins().failures.get(name) or "\n".join([unknown, *plugins().failures.values()])
-        )
+        hint, failures = did_you_mean(name, names), plugins().failures
+        unknown = f"there is no backend '{name}'; {hint}. Known: {', '.join(names)}"
+        raise BackendError(failures.get(name) or "\n".join([unknown, *failures.values()]))
     if len(known[name]) > 1:
         claimants = " and ".join(f"'{plugin}'" for plugin, _ in known[name])
         raise BackendError(f"the backend '{name}' is named twice, by the plugins {claimants}")
     return known[name][0][1]
 
 
-def _load(spec: BackendSpec) -> Mapping[str, Any]:
+def _load(spec: BackendSpec) -> dict[str, Any]:
     try:
         parts = dict(spec.load())
     except (Exception, SystemExit) as error:
         cause = error if isinstance(error, BackendError) else f"{type(error).__name__}: {error}"
         raise BackendError(f"the backend '{spec.name}' is unavailable: {cause}") from error
+    subject = f"the backend '{spec.name}'"
     for key, part in parts.items():
         if key not in PARTS:
-            raise BackendError(
-                f"the backend '{spec.name}' has the unknown part '{key}'; known: {', '.join(PARTS)}"
-            )
+            raise BackendError(f"{subject} has the unknown part '{key}'; known: {', '.join(PARTS)}")
         if not isinstance(part, PARTS[key]) and not (part is None and key in _OPTIONAL):
-            raise BackendError(
-                f"the part '{key}' of the backend '{spec.name}' is no {PARTS[key].__name__}"
-            )
+            raise BackendError(f"the part '{key}' of {subject} is no {PARTS[key].__name__}")
     return parts
 
 
-def _working(wanted: Callable[[BackendSpec], bool]) -> Iterator[tuple[str, Mapping[str, Any]]]:
+def _working(for_hard_ideals: bool) -> Iterator[tuple[str, dict[str, Any]]]:
+    """Yield the name and the parts of each backend of this kind that can run here."""
     for name in specs():
         with suppress(BackendError):
-            if wanted(spec := _spec(name)):
+            if (spec := _spec(name)).for_hard_ideals == for_hard_ideals:
                 yield name, _load(spec)
 
 
+def _escalating(method: str) -> Any:
+    """Make a method that tries the default briefly, and then an engine for hard ideals."""
+
+    def run(self: "EscalatingEngine", *job: Any, **named: Any) -> Any:
+        with suppress(UnsupportedError):
+            return getattr(self.first.impatient(), method)(*job, **named)
+        for _, parts in _working(for_hard_ideals=True):
+            if "groebner" in parts:
+                with suppress(BackendError):
+                    return getattr(parts["groebner"], method)(*job, **named)
+                break
+        return getattr(self.first, method)(*job, **named)
+
+    return run
+
+
 class EscalatingEngine(GroebnerEngine):
-    """An engine that tries the default briefly, and then one that is meant for hard ideals."""
+    """The engine of 'auto'. If the engine for hard ideals fails, the default runs to its end."""
 
     def __init__(self, first: GroebnerEngine) -> None:
         self.first = first
 
-    def _second(self) -> GroebnerEngine:
-        offers = (
-            parts["groebner"]
-            for _, parts in _working(lambda s: s.for_hard_ideals)
-            if "groebner" in parts
-        )
-        return next(offers, self.first)
+    basis = _escalating("basis")
+    basis_unless_members = _escalating("basis_unless_members")
+    radical = _escalating("radical")
 
-    def _escalate(self, job: Callable[[GroebnerEngine], Answer]) -> Answer:
-        try:
-            return job(self.first.impatient())
-        except UnsupportedError:
-            second = self._second()
-        try:
-            return job(second)
-        except BackendError:
-            return job(self.first)
-
-    def basis(self, generators: Sequence[Polynomial], variables: Sequence[str]) -> list[Polynomial]:
-        return self._escalate(lambda engine: engine.basis(generators, variables))
-
-    def basis_unless_members(
-        self,
-        generators: Sequence[Polynomial],
-        candidates: Sequence[Polynomial],
-        variables: Sequence[str],
-    ) -> list[Polynomial] | None:
-        return self._escalate(
-            lambda engine: engine.basis_unless_members(generators, candidates, variables)
-        )
-
-    def reduce(
-        self,
-        polynomials: Sequence[Polynomial],
-        divisors: Sequence[Polynomial],
-        variables: Sequence[str],
-    ) -> list[Polynomial]:
-        return self.first.reduce(polynomials, divisors, variables)
-
-    def radical(
-        self, generators: Sequence[Polynomial], variables: Sequence[str], kind: Radical
-    ) -> list[Polynomial]:
-        return self._escalate(lambda engine: engine.radical(generators, variables, kind))
+    def reduce(self, *job: Any, **named: Any) -> Any:
+        return self.first.reduce(*job, **named)
 
 
 def assemble(choice: str | BackendSpec) -> tuple[Backend, dict[str, str]]:
     """Return the backend, and who supplies each of its parts."""
     own = None if choice == "auto" else _spec(choice) if isinstance(choice, str) else choice
     name = own.name if own else "auto"
-    parts = dict(_load(own)) if own else {}
-    suppliers = {key: name for key, part in parts.items() if part is not None}
-    defaults = _working(lambda spec: not spec.for_hard_ideals)
+    parts = _load(own) if own else {}
+    suppliers, defaults = dict.fromkeys(parts, name), _working(for_hard_ideals=False)
     while parts.keys() != PARTS.keys() and (offer := next(defaults, None)):
-        for key, part in offer[1].items():
-            if key not in parts:
-                parts[key] = part
-                suppliers |= {key: offer[0]} if part else {}
+        parts, suppliers = offer[1] | parts, dict.fromkeys(offer[1], offer[0]) | suppliers
     if missing := [key for key in PARTS if key not in parts and key not in _OPTIONAL]:
         raise BackendError(f"no backend supplies '{missing[0]}'; run 'liepost backends' to see why")
     if own is None:
         parts["groebner"] = EscalatingEngine(parts["groebner"])
-    return Backend(name, **parts), {key: suppliers[key] for key in PARTS if key in suppliers}
+    return Backend(name, **parts), {
+        key: suppliers[key] for key in PARTS if parts.get(key) is not None
+    }
 
 
 def default_name() -> str:
@@ -172,15 +142,14 @@ def describe(name: str) -> tuple[str, dict[str, str]]:
     suppliers = assemble(name)[1]
     if name != "auto":
         return _spec(name).version(), suppliers
-    for helper, _ in _working(lambda spec: spec.for_hard_ideals):
+    for helper, _ in _working(for_hard_ideals=True):
         suppliers["groebner"] += f", then {helper}"
     return "", suppliers
 
 
 def get_sdp_solver() -> SemidefiniteSolver:
     """Return the semidefinite solver of the highest priority that can run here."""
-    offers = [offer for _, offer in plugins().offers("liepost_sdp_solvers", tuple)]
-    for _, load in sorted(offers, key=lambda offer: -offer[0]):
+    for _, load in sorted(offered("liepost_sdp_solvers", tuple), key=lambda offer: -offer[0]):
         with suppress(Exception):
             solver: SemidefiniteSolver = load()
             return solver

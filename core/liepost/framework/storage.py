@@ -13,21 +13,13 @@ from liepost.language.decoding import decode
 from liepost.runtime.files import PathLike, read_bytes
 
 
-def _result_class(command: object) -> type[Result] | None:
-    if question := questions().get(str(command)):
-        kind: type[Result] = imported(question, question.result)
-        return kind
-    return Backends if command == Backends.command else None
-
-
 @limits.room()
 def read_json(text: str, source: str) -> Any:
     try:
         return json.loads(text)
     except json.JSONDecodeError as error:
-        raise InputError(
-            f"this is not JSON: {error.msg}", Place(source, error.lineno, error.colno)
-        ) from None
+        place = Place(source, error.lineno, error.colno)
+        raise InputError(f"this is not JSON: {error.msg}", place) from None
     except RecursionError:
         raise InputError("this JSON is nested too deeply", Place(source)) from None
 
@@ -45,13 +37,12 @@ def load_result(path: PathLike) -> Result:
     >>> lp.load_result("totals.json").laws[0].fluxes
     (S + I + R,)
     """
-    source = str(path)
-    data = load_json(path)
-    if not isinstance(data, dict) or not (kind := _result_class(data.get("command"))):
-        raise InputError("this is no result of liepost, or of an installed plugin", Place(source))
-    if data.get("schema") != Result.schema:
-        raise InputError(
-            f"its schema is {data.get('schema')!r}, and this liepost reads {Result.schema}",
-            Place(source),
-        )
+    data, place = load_json(path), Place(str(path))
+    command = data.get("command") if isinstance(data, dict) else None
+    question = questions().get(str(command))
+    if not question and command != Backends.command:
+        raise InputError("this is no result of liepost, or of an installed plugin", place)
+    if (schema := data.get("schema")) != Result.schema:
+        raise InputError(f"its schema is {schema!r}, and this liepost reads {Result.schema}", place)
+    kind: type[Result] = imported(question, question.result) if question else Backends
     return kind(**{f.name: data[f.name] for f in fields(kind) if f.name in data})

@@ -9,16 +9,11 @@ import click
 from liepost.framework.hooks import Option
 from liepost.framework.options import COMMON
 from liepost.framework.registry import questions
-from liepost_plugins.cli.options import given_only, parameter
+from liepost_plugins.cli.options import Command, parameter
 
-_HELP = """Run one command on many models, and stream one line of JSON for each.
+_DETAILS = """Run one command on many models, and stream one line of JSON for each.
 
-With --output, a run that was interrupted resumes where it stopped.
-
-\b
-Example:
-  liepost batch laws example:kdv example:wave example:sir --degree 2 --jobs 2
-"""
+With --output, a run that was interrupted resumes where it stopped."""
 _OWN = (
     Option("command", positional=True),
     Option("files", positional=True, repeats=True),
@@ -31,10 +26,11 @@ _OWN = (
 )
 
 
-def _of_questions(arguments: list[str]) -> Iterator[click.Parameter]:
-    """Yield each option of any question once, as the question among the arguments declares it."""
+def _parameters(arguments: list[str]) -> Iterator[click.Parameter]:
+    """Yield batch's own options, and each of any question once, as the asked one declares it."""
     from liepost.framework.batch import flag_name, is_batched
 
+    yield from map(parameter, _OWN)
     known = questions()
     asked = next((word for word in arguments if word in known), None)
     declared: dict[str, dict[str, Option]] = {}
@@ -54,17 +50,11 @@ def _of_questions(arguments: list[str]) -> Iterator[click.Parameter]:
         yield parameter(as_flag, flag_name(option))
 
 
-class _Batch(click.Command):
-    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
-        self.params = [*map(parameter, _OWN), *_of_questions(args)]
-        return super().parse_args(ctx, args)
-
-
-def _run(**values: Any) -> int:
+def _run(options: dict[str, Any]) -> int:
     from liepost_plugins.cli.screening import screen
 
-    return screen({"timeout": 60.0, "memory": 4000.0} | given_only(values))
+    return screen(options)
 
 
-def batch_command() -> click.Command:
-    return _Batch("batch", callback=_run, help=_HELP, short_help="Run one command on many models.")
+_EXAMPLE = "laws example:kdv example:wave example:sir --degree 2 --jobs 2"
+BATCH = Command("batch", "Run one command on many models.", _EXAMPLE, _run, _parameters, _DETAILS)

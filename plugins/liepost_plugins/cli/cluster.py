@@ -2,7 +2,7 @@
 
 import logging
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from contextlib import suppress
 from typing import Any
 
@@ -10,7 +10,7 @@ import click
 
 from liepost import tuning
 from liepost.errors import BackendError, missing_extra
-from liepost.framework.batch import Batch, Job, Row, Tick
+from liepost.framework.batch import Batch, Job, Rows, Tick
 
 
 def _connect(address: str) -> Any:
@@ -27,7 +27,7 @@ def _connect(address: str) -> Any:
         raise BackendError(f"cannot reach the Dask scheduler at {address}: {error}") from None
 
 
-def cluster_rows(plan: Batch, jobs: Iterable[Job], address: str, on_tick: Tick) -> Iterator[Row]:
+def cluster_rows(plan: Batch, jobs: Iterable[Job], address: str, on_tick: Tick) -> Rows:
     """Yield each job's row from the cluster whose scheduler has this address."""
     client, had_workers, asked = _connect(address), True, 0.0
 

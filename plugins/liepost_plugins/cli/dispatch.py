@@ -10,9 +10,8 @@ import click
 import liepost
 from liepost import limits
 from liepost.errors import LiepostError, spelling_flags
-from liepost.framework.plugins import plugins
-from liepost.runtime.memory import rare_collections
-from liepost_plugins.cli import commands
+from liepost.framework.plugins import offered, plugins
+from liepost_plugins.cli.commands import built_in_commands
 from liepost_plugins.cli.signals import exit_interrupted
 
 _HELP = """Exact reasoning about ODEs and PDEs. A model is a .lie, SBML, COMBINE, ERODE,
@@ -51,25 +50,21 @@ class _Commands(click.Group):
 
 def build() -> click.Group:
     """Return the group of all commands. No plugin's command replaces a built-in one."""
-    if not plugins().manager.is_registered(commands):
-        plugins().manager.register(commands)
-    own = {command.name for command in commands.liepost_commands()}
+    own = built_in_commands()
 
     @click.pass_context
     def prepare(context: click.Context) -> None:
-        if context.invoked_subcommand not in own:
+        if all(command.name != context.invoked_subcommand for command in own):
             context.with_resource(_raising_interrupts())
 
     group = _Commands("liepost", callback=prepare, help=_HELP)
-    offers = plugins().offers("liepost_commands", click.Command)
-    for _, command in sorted(offers, key=lambda offer: offer[0] != commands.__name__):
+    for command in (*own, *offered("liepost_commands", click.Command)):
         if command.name not in group.commands:
             group.add_command(command)
     return click.version_option(liepost.__version__, prog_name="liepost")(group)
 
 
 @limits.room()
-@rare_collections()
 @spelling_flags()
 def dispatch(arguments: list[str] | None) -> int:
     """Run a command, print any error, and return the exit code."""

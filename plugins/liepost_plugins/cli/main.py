@@ -11,9 +11,12 @@ from liepost_plugins.cli.signals import exit_interrupted, ignore_signals
 
 def run(arguments: list[str] | None = None) -> int:
     """Run one command, and return its exit code."""
-    from liepost_plugins.cli.dispatch import dispatch
+    from liepost.runtime.memory import rare_collections
 
-    return dispatch(arguments)
+    with rare_collections():  # Imports leave no garbage either.
+        from liepost_plugins.cli.dispatch import dispatch
+
+        return dispatch(arguments)
 
 
 def main() -> None:

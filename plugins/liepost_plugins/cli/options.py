@@ -1,5 +1,6 @@
-"""Turns the declared options into click's parameters."""
+"""Turns the declared options into click's commands and parameters."""
 
+from collections.abc import Callable, Iterable
 from math import isfinite
 from pathlib import Path
 from typing import Any
@@ -43,10 +44,28 @@ def parameter(option: Option, flag: str = "") -> click.Parameter:
     return click.Argument([option.name], required=True, **settings)
 
 
-def given_only(values: dict[str, Any]) -> dict[str, Any]:
-    """Return the options that the user set, so that the library's defaults hold for the others."""
-    return {
-        key: value
-        for key, value in values.items()
-        if value is not None and value is not False and value != ()
-    }
+class Command(click.Command):
+    """A built-in command. Its parameters are made from the arguments, and only if it is used.
+
+    `run` gets the options that the user set, so that the library's defaults hold for the others.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        summary: str,
+        example: str,
+        run: Callable[[dict[str, Any]], int],
+        parameters: Callable[[list[str]], Iterable[click.Parameter]],
+        details: str = "",
+    ) -> None:
+        text = f"{details or summary}\n\n\b\nExample:\n  liepost {name} {example}"
+        super().__init__(name, short_help=summary, help=text)
+        self.parameters = parameters
+        self.callback = lambda **values: run(
+            {k: v for k, v in values.items() if v is not None and v is not False and v != ()}
+        )
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        self.params = list(self.parameters(args))
+        return super().parse_args(ctx, args)

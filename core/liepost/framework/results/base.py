@@ -5,7 +5,6 @@ from dataclasses import dataclass, fields
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, NamedTuple, dataclass_transform
 
 from liepost import limits
-from liepost.framework.results.rounding import rounded
 from liepost.framework.results.values import Formula, frozen, plain, tree_of
 from liepost.language.latex import escape, latex
 from liepost.language.lie.statements import Piece, write_row
@@ -35,11 +34,16 @@ class Math(NamedTuple):
         return [self.text if is_prose else node]
 
     def rounded(self, digits: int) -> "Math":
+        from liepost.framework.results.rounding import rounded
+
         row = [
             piece if isinstance(piece, str) else rounded(piece, digits, self.rounds_brackets)
             for piece in self.pieces()
         ]
         return Math(write_row(row), self.label, row)
+
+    def to_text(self) -> str:
+        return f"  {self.label} {self.text}" if self.label else f"  {self.text}"
 
     def to_latex(self) -> str:
         label = rf"\text{{{escape(self.label)}}}\ " if self.label else ""
@@ -97,8 +101,7 @@ class Result(_Fields):
         return getattr(self, self.answers_key)
 
     def __iter__(self) -> Iterator[Any]:
-        answers: Iterable[Any] = self._answers()
-        return iter(answers)
+        return iter(self._answers())
 
     def __len__(self) -> int:
         return len(self._answers())
@@ -150,12 +153,7 @@ class Result(_Fields):
     @limits.room()
     def to_text(self, digits: int | None = None) -> str:
         """Return the answer without its remarks. `digits` rounds its coefficients."""
-        return "\n".join(
-            line
-            if isinstance(line, str)
-            else f"  {line.label}{' ' if line.label else ''}{line.text}"
-            for line in self._shown(digits)
-        )
+        return "\n".join(x if isinstance(x, str) else x.to_text() for x in self._shown(digits))
 
     def __str__(self) -> str:
         return "\n".join([self.to_text(), *self.remarks])

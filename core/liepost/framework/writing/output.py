@@ -11,7 +11,7 @@ from liepost.errors import InputError
 from liepost.framework.arguments import named_values
 from liepost.framework.asking import Options, Task, ask, check_outputs, inputs_of
 from liepost.framework.hooks import Writer
-from liepost.framework.plugins import plugins
+from liepost.framework.plugins import offered
 from liepost.framework.results.base import ModelResult
 from liepost.framework.selection import get_backend
 from liepost.runtime.files import PathLike, write_atomically
@@ -75,7 +75,7 @@ def ask_for_model(
     notes = [_LOST_STARTS] if system.model.unsafe_starts else []
     if output is not None and result.model:
         suffix, text = Path(output).suffix.lower(), result.model
-        writers = (writer for _, writer in plugins().offers("liepost_writers", Writer))
+        writers = offered("liepost_writers", Writer)
         if writer := next((w for w in writers if suffix in w.suffixes), None):
             from liepost.framework.writing.values import with_source_values
 
