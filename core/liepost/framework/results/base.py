@@ -101,7 +101,8 @@ class Result(_Fields):
         return getattr(self, self.answers_key)
 
     def __iter__(self) -> Iterator[Any]:
-        return iter(self._answers())
+        answers: Iterable[Any] = self._answers()
+        return iter(answers)
 
     def __len__(self) -> int:
         return len(self._answers())
