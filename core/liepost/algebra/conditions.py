@@ -12,6 +12,7 @@ from liepost.algebra.polynomial import Polynomial
 from liepost.algebra.roots import sign
 from liepost.errors import Place
 
+Operator = Literal["and", "or"]
 Relation = Literal["=", "!=", ">", ">="]
 _SIGNS = {"=": (0,), "!=": (-1, 1), ">": (1,), ">=": (0, 1)}
 
@@ -43,7 +44,7 @@ class Constraint(NamedTuple):
 
 
 class Junction(NamedTuple):
-    operator: Literal["and", "or"]
+    operator: Operator
     parts: tuple[Condition, ...]
 
 
@@ -91,8 +92,8 @@ def cases(condition: Condition) -> list[Case]:
 def negation(condition: Condition) -> Condition:
     if isinstance(condition, Constraint):
         return condition.negated()
-    operator: Literal["and", "or"] = "or" if condition.operator == "and" else "and"
-    return Junction(operator, tuple(map(negation, condition.parts)))
+    parts = tuple(map(negation, condition.parts))
+    return Junction("or" if condition.operator == "and" else "and", parts)
 
 
 def mapped(condition: Condition, change: Callable[[Polynomial], Polynomial]) -> Condition:
@@ -110,7 +111,7 @@ def holds(condition: Condition, test: Callable[[Constraint], bool]) -> bool:
     return join(holds(part, test) for part in condition.parts)
 
 
-def joined(operator: Literal["and", "or"], parts: Iterable[Condition]) -> Condition:
+def joined(operator: Operator, parts: Iterable[Condition]) -> Condition:
     """Return the junction, less the parts that are plainly true or false."""
     neutral, absorbing = (TRUE, FALSE) if operator == "and" else (FALSE, TRUE)
     kept = []

@@ -1,7 +1,12 @@
-"""Polynomials as text that the parser reads back."""
+"""Polynomials as text that the parser reads back.
+
+A variable's name may be a formula. Its outermost operator decides only where it stands and
+whether it needs brackets, so the text is right without a table of atoms.
+"""
 
 from collections.abc import Callable, Iterable
 from decimal import Decimal
+from itertools import accumulate
 from typing import Any
 
 from liepost.algebra.polynomial import Monomial, Polynomial, Scalar, magnitude, powers
@@ -22,18 +27,12 @@ def join_terms(terms: Iterable[str]) -> str:
 
 
 def _raised(name: str, exponent: int) -> str:
+    """Write a power. A name with a ^ outside its brackets, such as 'x^a', gets brackets."""
     if exponent == 1:
         return name
-    return f"({name})^{exponent}" if _has_bare_caret(name) else f"{name}^{exponent}"
-
-
-def _has_bare_caret(name: str) -> bool:
-    depth = 0
-    for character in name if "^" in name else "":
-        depth += (character == "(") - (character == ")")
-        if character == "^" and not depth:
-            return True
-    return False
+    if "^" in name and 0 in accumulate(s.count("(") - s.count(")") for s in name.split("^")[:-1]):
+        return f"({name})^{exponent}"
+    return f"{name}^{exponent}"
 
 
 def write_term(monomial: Monomial, coefficient: Scalar, position: Callable[[str], Any]) -> str:

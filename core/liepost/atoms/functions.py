@@ -8,9 +8,10 @@ Identities between several atoms are in `relations`.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 from math import ceil, erf, floor, prod
 from random import Random
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -160,17 +161,17 @@ def _closed(p: Polynomial) -> list[SideCondition]:
     return [SideCondition(_nonnegative(p), _positive(p))]
 
 
-def _nonzero(atoms: Atoms, p: Polynomial) -> Iterable[SideCondition]:
-    """Yield the conditions for p != 0: one for each visible factor, or for its radicand."""
+def _nonzero(atoms: Atoms, p: Polynomial) -> list[SideCondition]:
+    """Return the conditions for p != 0: one for each visible factor, or for its radicand."""
     if len(p) != 1:
-        yield SideCondition.plain(Constraint(atoms.oriented(p), "!="))
-        return
+        return [SideCondition.plain(Constraint(atoms.oriented(p), "!="))]
+    found = []
     for name in dict.fromkeys(next(iter(p.terms))):
-        atom = atoms.get(name)
-        if atom and atom.exponent and atom.exponent.is_constant:
-            yield from _nonzero(atoms, atom.argument)
+        if (atom := atoms.get(name)) and atom.exponent and atom.exponent.is_constant:
+            found += _nonzero(atoms, atom.argument)
         else:
-            yield SideCondition.plain(Constraint(Polynomial.variable(name), "!="))
+            found.append(SideCondition.plain(Constraint(Polynomial.variable(name), "!=")))
+    return found
 
 
 def _power_needs(atoms: Atoms, atom: Atom) -> list[SideCondition]:
@@ -184,7 +185,7 @@ def _power_needs(atoms: Atoms, atom: Atom) -> list[SideCondition]:
         is_positive = exponent.constant_term > 0
         return _closed(base) if is_positive else [SideCondition.plain(_positive(base))]
     if exponent.constant_term < 0:
-        return list(_nonzero(atoms, base))
+        return _nonzero(atoms, base)
     return [SideCondition(TRUE, Constraint(base, "!="))] if atom.root_index > 1 else []
 
 
@@ -275,33 +276,13 @@ def _at_numbers(formula: Callable[[Atoms, Polynomial], Polynomial | None]) -> Ex
     return lambda atoms, _, p: formula(atoms, p) if p.is_constant else None
 
 
-def _root_interval(x: Interval, exponent: Interval) -> Interval:
-    return intervals.root(x, exponent.low[1].denominator)
-
-
 def _erf_slope(atoms: Atoms, _: Polynomial, p: Polynomial) -> Polynomial:
     return atoms.apply("exp", atoms.simplified(-p * p)) * atoms.power(atoms.pi(), -HALF) * 2
 
 
-def _erf_at(x: Scalar) -> Interval:
-    """Enclose erf(x) as 2*x/(sqrt(pi)*exp(x^2)) times the sum of (2*x^2)^k/(1*3*...*(2*k + 1))."""
-    if x < 0:
-        return -_erf_at(-x)
-    if x > 7:  # There 1 - erf(x) < exp(-x^2) < 2^-64.
-        return Interval.between(1 - Fraction(1, 2**64), 1)
-    unit, square, k = 2**80, Fraction(x * x), 0
-    low = high = least = most = unit
-    # Once each term is at most half the one before, the tail is at most the last term.
-    while high > 1 or 4 * square > 2 * k + 3:
-        k += 1
-        ratio = 2 * square / (2 * k + 1)
-        low, high = floor(low * ratio), ceil(high * ratio)
-        least, most = least + low, most + high
-    divisor = intervals.root(intervals.pi(), 2) * intervals.exp(Interval.point(square)) * unit
-    return (Interval.between(least, most + high) * divisor.inverse()).rounded() * (2 * x)
-
-
 _BIT = Interval.between(0, 1)
+# The row of an odd function that has the sign of its argument.
+_odd = partial(Kind, parity=-1, at_zero=0, crossing=0)
 
 KINDS: dict[str, Kind] = {
     "inverse": Kind(
@@ -309,12 +290,12 @@ KINDS: dict[str, Kind] = {
         Interval.inverse,
         _of(lambda x, apply: 1 / x),
         identities=lambda atom, w: [w * atom.argument - 1],
-        needs=lambda atoms, atom: list(_nonzero(atoms, atom.argument)),
+        needs=lambda atoms, atom: _nonzero(atoms, atom.argument),
         names=None, safe=1, crossing=0,
     ),
     "root": Kind(
         lambda atoms, atom, w: [atoms.inverse(w) ** (atom.root_index - 1) / atom.root_index, ZERO],
-        _root_interval,
+        lambda x, exponent: intervals.root(x, exponent.low[1].denominator),
         _power_value,
         identities=lambda atom, w: [w**atom.root_index - atom.argument],
         signs=lambda atom, w: [] if atom.root_index % 2 else [_nonnegative(w)],
@@ -340,7 +321,7 @@ KINDS: dict[str, Kind] = {
     ),
     "sin": Kind(
         _slope(lambda atoms, w, p: atoms.apply("cos", p)),
-        lambda x: intervals.wave(x, is_sine=True),
+        intervals.sin,
         after={
             "asin": _same,
             "acos": lambda atoms, p: atoms.power(ONE - p * p, HALF),
@@ -351,7 +332,7 @@ KINDS: dict[str, Kind] = {
     ),
     "cos": Kind(
         _slope(lambda atoms, w, p: -atoms.apply("sin", p)),
-        lambda x: intervals.wave(x, is_sine=False),
+        intervals.cos,
         after={
             "acos": _same,
             "asin": lambda atoms, p: atoms.power(ONE - p * p, HALF),
@@ -362,16 +343,15 @@ KINDS: dict[str, Kind] = {
     ),
     "tan": Kind(
         _slope(lambda atoms, w, p: ONE + w * w),
-        lambda x: intervals.wave(x, is_sine=True) * intervals.wave(x, is_sine=False).inverse(),
-        needs=lambda atoms, atom: list(_nonzero(atoms, atoms.apply("cos", atom.argument))),
+        lambda x: intervals.sin(x) * intervals.cos(x).inverse(),
+        needs=lambda atoms, atom: _nonzero(atoms, atoms.apply("cos", atom.argument)),
         parity=-1, at_zero=0, after={"atan": _same}, exact=at_special_angle,
     ),
-    "sinh": Kind(
+    "sinh": _odd(
         _slope(lambda atoms, w, p: atoms.apply("cosh", p)),
         intervals.sinh,
         after={"asinh": _same, "acosh": lambda atoms, p: atoms.power(p * p - 1, HALF)},
-        crossing=0, parity=-1, at_zero=0, exact=of_logarithms,
-        partner="cosh", euler=("cosh", "cos", "sin", 1),
+        exact=of_logarithms, partner="cosh", euler=("cosh", "cos", "sin", 1),
     ),
     "cosh": Kind(
         _slope(lambda atoms, w, p: atoms.apply("sinh", p)),
@@ -380,22 +360,22 @@ KINDS: dict[str, Kind] = {
         after={"acosh": _same, "asinh": lambda atoms, p: atoms.power(p * p + 1, HALF)},
         parity=1, at_zero=1, exact=of_logarithms, partner="sinh", euler=("sinh", "cos", "sin", 1),
     ),
-    "tanh": Kind(
+    "tanh": _odd(
         _slope(lambda atoms, w, p: ONE - w * w),
         lambda x: ((intervals.exp(x * 2) + 1).inverse() * -2 + 1).rounded(),
-        crossing=0, bounded=True, parity=-1, at_zero=0, after={"atanh": _same}, exact=of_logarithms,
+        bounded=True, after={"atanh": _same}, exact=of_logarithms,
     ),
-    "atan": Kind(
+    "atan": _odd(
         _slope(lambda atoms, w, p: atoms.inverse(p * p + 1)),
         intervals.atan,
-        names=Names(("arctan",)), crossing=0, parity=-1, at_zero=0, exact=special_angle,
+        names=Names(("arctan",)), exact=special_angle,
     ),
-    "asin": Kind(
+    "asin": _odd(
         _slope(lambda atoms, w, p: atoms.power(ONE - p * p, -HALF)),
         intervals.asin,
         _of(_asin),
         needs=lambda atoms, atom: _closed(ONE - atom.argument**2),
-        names=Names(("arcsin",)), crossing=0, parity=-1, at_zero=0, exact=special_angle,
+        names=Names(("arcsin",)), exact=special_angle,
     ),
     "acos": Kind(
         _slope(lambda atoms, w, p: -atoms.power(ONE - p * p, -HALF)),
@@ -405,12 +385,12 @@ KINDS: dict[str, Kind] = {
         needs=lambda atoms, atom: _closed(ONE - atom.argument**2),
         names=Names(("arccos",)), exact=special_angle,
     ),
-    "asinh": Kind(
+    "asinh": _odd(
         _slope(lambda atoms, w, p: atoms.power(p * p + 1, -HALF)),
         intervals.asinh,
         _of(lambda x, apply: apply("log", x + _sqrt(x * x + 1, apply))),
         exact=_at_numbers(lambda atoms, p: atoms.apply("log", p + atoms.power(p * p + 1, HALF))),
-        names=Names(("arcsinh", "arsinh")), crossing=0, parity=-1, at_zero=0, after={"sinh": _same},
+        names=Names(("arcsinh", "arsinh")), after={"sinh": _same},
     ),
     "acosh": Kind(
         _slope(lambda atoms, w, p: atoms.power(p * p - 1, -HALF)),
@@ -421,20 +401,20 @@ KINDS: dict[str, Kind] = {
         exact=_at_numbers(lambda atoms, p: atoms.apply("log", p + atoms.power(p * p - 1, HALF))),
         names=Names(("arccosh", "arcosh")), safe=2,
     ),
-    "atanh": Kind(
+    "atanh": _odd(
         _slope(lambda atoms, w, p: atoms.inverse(ONE - p * p)),
         lambda x: (intervals.log(x + 1) - intervals.log(-x + 1)) * Fraction(1, 2),
         _of(lambda x, apply: apply("log", (1 + x) / (1 - x)) / 2),
         needs=lambda atoms, atom: [SideCondition.plain(_positive(ONE - atom.argument**2))],
         exact=_at_numbers(lambda atoms, p: atoms.apply("log", (p + 1) * atoms.inverse(-p + 1)) / 2),
-        names=Names(("arctanh", "artanh")), crossing=0, parity=-1, at_zero=0, after={"tanh": _same},
+        names=Names(("arctanh", "artanh")), after={"tanh": _same},
     ),
-    "erf": Kind(
+    "erf": _odd(
         _slope(_erf_slope),
-        lambda x: intervals.rising(_erf_at, x, intervals.UNIT),
+        intervals.erf,
         floats=erf,
         signs=lambda atom, w: [_positive(ONE - w), _positive(w + 1)],
-        names=Names(yields=True), crossing=0, bounded=True, parity=-1, at_zero=0,
+        names=Names(yields=True), bounded=True,
     ),
     "pi": Kind(
         lambda atoms, atom, w: [],

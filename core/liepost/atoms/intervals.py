@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import lru_cache
+from functools import lru_cache, partial
 from math import ceil, factorial, floor
 
 from liepost.algebra.polynomial import Polynomial, Scalar, magnitude, powers
@@ -204,7 +204,7 @@ def _circle_at(x: Scalar) -> tuple[Interval, Interval]:
     )
 
 
-def wave(x: Interval, is_sine: bool) -> Interval:
+def _wave(x: Interval, is_sine: bool) -> Interval:
     """Enclose the sine or the cosine. An interval shorter than pi has at most one extremum."""
     low, high = x.ends
     if low is None or high is None or high - low > 3:
@@ -217,6 +217,9 @@ def wave(x: Interval, is_sine: bool) -> Interval:
         if peak in before and -peak in after:
             values |= Interval.point(peak)
     return values & UNIT
+
+
+sin, cos = partial(_wave, is_sine=True), partial(_wave, is_sine=False)
 
 
 def pi() -> Interval:
@@ -251,3 +254,25 @@ def asinh(x: Interval) -> Interval:
         return -at(-y) if y < 0 else log(root(Interval.point(1 + y * y), 2) + y)
 
     return rising(at, x)
+
+
+def _erf_at(x: Scalar) -> Interval:
+    """Enclose erf(x) as 2*x/(sqrt(pi)*exp(x^2)) times the sum of (2*x^2)^k/(1*3*...*(2*k + 1))."""
+    if x < 0:
+        return -_erf_at(-x)
+    if x > 7:  # There 1 - erf(x) < exp(-x^2) < 2^-64.
+        return Interval.between(1 - Fraction(1, 2**64), 1)
+    unit, square, k = 2**80, Fraction(x * x), 0
+    low = high = least = most = unit
+    # Once each term is at most half the one before, the tail is at most the last term.
+    while high > 1 or 4 * square > 2 * k + 3:
+        k += 1
+        ratio = 2 * square / (2 * k + 1)
+        low, high = floor(low * ratio), ceil(high * ratio)
+        least, most = least + low, most + high
+    divisor = root(pi(), 2) * exp(Interval.point(square)) * unit
+    return (Interval.between(least, most + high) * divisor.inverse()).rounded() * (2 * x)
+
+
+def erf(x: Interval) -> Interval:
+    return rising(_erf_at, x, UNIT)

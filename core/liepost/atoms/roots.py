@@ -26,12 +26,12 @@ Exponents = dict[Polynomial, Scalar]
 
 @lru_cache(maxsize=1024)
 def _prime_powers(n: int) -> Mapping[Polynomial, Scalar]:
-    found: Exponents = {}
+    found = []
     for divisor in range(2, min(tuning.TRIAL_DIVISORS, n) if n.bit_length() < 4096 else 0):
         while n % divisor == 0:
             n //= divisor
-            found[ONE * divisor] = found.get(ONE * divisor, 0) + 1
-    return found | ({ONE * n: 1} if n > 1 else {})
+            found.append(divisor)
+    return Counter(ONE * factor for factor in (*found, n) if factor > 1)
 
 
 def exponents_of(p: Polynomial, atoms: Atoms) -> Exponents:

@@ -41,7 +41,7 @@ class KnownSigns:
             if p.constant_term < 0 and allowed <= NONNEGATIVE:
                 self._add(p - p.constant_term, POSITIVE)
             elif p.constant_term > 0 and constraint.relation == "=":
-                self._add(p - p.constant_term, _times([-1], POSITIVE))
+                self._add(p - p.constant_term, frozenset([-1]))
 
     def _add(self, p: Polynomial, allowed: Signs) -> None:
         for factor in (1, -1):
@@ -98,7 +98,7 @@ class KnownSigns:
 
     def _of_new_variable(self, name: str, atoms: Atoms) -> Signs:
         w, atom = Polynomial.variable(name), atoms.get(name)
-        signs = self._table.get(w, ANY) if self._table else ANY
+        signs = self._table.get(w, ANY)
         if atom is None:
             return signs
         if atom.kind in INDICATORS:

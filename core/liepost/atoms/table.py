@@ -169,9 +169,8 @@ class Atoms(dict[str, Atom]):
         value = Fraction(exponent.constant_term)
         if exponent.is_constant and value.denominator <= tuning.HIGHEST_ROOT:
             root = self._root(base, value.denominator)
-            return self.simplified(
-                (root if value >= 0 else self.inverse(root)) ** abs(value.numerator)
-            )
+            factor = root if value >= 0 else self.inverse(root)
+            return self.simplified(factor ** abs(value.numerator))
         if base == ONE or (not base and self.sign_of(exponent) == 1):
             return base
         if not base and self.sign_of(exponent) == -1:
@@ -192,10 +191,10 @@ class Atoms(dict[str, Atom]):
             if value < 0 and index % 2 == 0:
                 raise UndefinedError(f"the root of the negative number {value} is not real")
             outside, inside = split_root(magnitude(value), index)
-            outside, p = outside if value > 0 else -outside, Polynomial.constant(inside)
+            outside, p = outside if value > 0 else -outside, ONE * inside
             if inside == 1:
-                return Polynomial.constant(outside)
-        atom = Atom("root", (p, Polynomial.constant(Fraction(1, index))))
+                return ONE * outside
+        atom = Atom("root", (p, ONE / index))
         if atom in self._names or not roots.has_signed_factors(p, self):
             return self._add(atom) * outside
         wanted = roots.scaled(roots.exponents_of(p, self), Fraction(1, index))
@@ -237,10 +236,9 @@ class Atoms(dict[str, Atom]):
     @property
     def known_pi(self) -> Polynomial | None:
         """The number pi, if some atom stands for it already."""
-        for atom, multiple in ((_PI, 1), (_QUARTER_PI, 4)):
-            if atom in self._names:
-                return self._add(atom) * multiple
-        return None
+        if _PI in self._names:
+            return self._add(_PI)
+        return self._add(_QUARTER_PI) * 4 if _QUARTER_PI in self._names else None
 
     def pi(self) -> Polynomial:
         """Return pi, which is 4*atan(1) in a model that has its own use for the name."""
@@ -282,8 +280,7 @@ class Atoms(dict[str, Atom]):
         A switch has none: it is constant within each branch, and has no derivative across them.
         """
         atom = self[name]
-        slopes = atom.row.slopes
-        if slopes is None or all(p.is_constant for p in atom.arguments):
+        if (slopes := atom.row.slopes) is None or all(p.is_constant for p in atom.arguments):
             return []
         pairs = zip(slopes(self, atom, Polynomial.variable(name)), atom.arguments, strict=True)
         return [(slope, p) for slope, p in pairs if not p.is_constant]
