@@ -5,7 +5,7 @@ simulated states.
 """
 
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -27,7 +27,6 @@ from liepost.questions.safety.falsify.simulation import Field
 from liepost.questions.safety.result import Safety
 from liepost.translate.freezing import freeze
 from liepost.translate.system import System
-from liepost_plugins.plots.canvas import rendered
 
 _GRID, _SECTIONS, _PATH_STEPS = 240, 24, 1500
 # Fill, outline and hatching. They differ in lightness too, for colour-blind readers and for print.
@@ -76,24 +75,23 @@ def _replayed(flow: Flow, witness: dict[str, Any]) -> Cloud:
     return {v: np.array(path)[:, field.index[v], 0] for v in field.leaves}
 
 
-def _sections(flow: Flow, shape: Shape, grid: Cloud) -> Iterator[Cloud]:
-    hidden = flow.atoms.leaves(variables_in(shape.case)) - grid.keys()
+def _sections(flow: Flow, shape: Shape, grid: Cloud) -> list[Cloud]:
+    hidden = sorted(flow.atoms.leaves(variables_in(shape.case)) - grid.keys())
     if not hidden:
-        yield grid
-    elif hidden <= shape.states.keys():
-        rows = np.column_stack([shape.states[v].ravel() for v in sorted(hidden)])
-        rows = np.unique(rows[np.isfinite(rows).all(axis=1)], axis=0)
-        for row in rows[:: 1 + len(rows) // _SECTIONS]:
-            yield grid | dict(zip(sorted(hidden), row, strict=True))
+        return [grid]
+    if not shape.states.keys() >= set(hidden):
+        return []
+    rows = np.column_stack([shape.states[v].ravel() for v in hidden])
+    rows = np.unique(rows[np.isfinite(rows).all(axis=1)], axis=0)
+    return [grid | dict(zip(hidden, r, strict=True)) for r in rows[:: 1 + len(rows) // _SECTIONS]]
 
 
 def _depth(flow: Flow, shape: Shape, grid: Cloud) -> Floats:
     """Return values on the grid that are positive inside the shape's inequalities."""
-    depths = (depth_in(shape.case, section, flow.atoms) for section in _sections(flow, shape, grid))
-    deepest = np.full(next(iter(grid.values())).shape, -1.0)
-    for depth in depths:
-        deepest = np.maximum(deepest, np.nan_to_num(depth, nan=-1, posinf=1, neginf=-1))
-    return deepest
+    deepest = np.full((_GRID, _GRID), -1.0)
+    for section in _sections(flow, shape, grid):
+        deepest = np.fmax(deepest, depth_in(shape.case, section, flow.atoms))
+    return np.nan_to_num(deepest, posinf=1)
 
 
 def _grid(names: list[str], window: Window) -> Cloud:
@@ -126,22 +124,18 @@ def _window(
         low, high = _around(points[name], 0)
         for run in runs:
             x = run[name][: 120 if name == flow.time else None]
-            is_near = (np.nanmax(np.abs(x - (low + high) / 2), axis=0) < 2 * reach) | (
-                name == flow.time
-            )
-            points[name].append(x[is_near | ((x > low - reach / 3) & (x < high + reach / 3))])
+            distance = np.abs(x - (low + high) / 2)
+            is_near = (np.nanmax(distance, axis=0) < 2 * reach) | (name == flow.time)
+            points[name].append(x[is_near | (distance < (high - low) / 2 + reach / 3)])
     grid = _grid(names, [_around(points[name], 2) for name in names])
+    middle = slice(2 * _GRID // 5, 3 * _GRID // 5)
     for shape in shapes:
         parts, count = ndimage.label(_depth(flow, shape, grid) > 0)
         for part in (parts == k for k in range(1, min(count, 8) + 1)):
             is_bounded = [not part[:, [0, -1]].any(), not part[[0, -1]].any()]
-            is_apart = not part[
-                2 * _GRID // 5 : 3 * _GRID // 5, 2 * _GRID // 5 : 3 * _GRID // 5
-            ].any()
             for name, is_whole in zip(names, is_bounded, strict=True):
-                if not is_apart and (
-                    all(is_bounded) or (is_whole and names[0] == flow.time != name)
-                ):
+                fits = all(is_bounded) or (is_whole and names[0] == flow.time != name)
+                if fits and part[middle, middle].any():
                     points[name].append(grid[name][part])
     return [_around(points[name], 0.02 if name == flow.time else 0.15) for name in names]
 
@@ -149,44 +143,37 @@ def _window(
 def _draw_shape(axes: Any, flow: Flow, shape: Shape, grid: Cloud) -> None:
     (fill, outline, hatch), (x, y) = _STYLES[shape.label], grid.values()
     depth, layer = _depth(flow, shape, grid), list(_STYLES).index(shape.label) / 4
-    leaves = (flow.atoms.leaves(c.polynomial.variables) for c in shape.case)
-    curves = [
-        c
-        for c, inside in zip(shape.case, leaves, strict=True)
-        if c.relation == "=" and inside <= grid.keys()
-    ]
-    if not curves and (depth > 0).any():
+    equations = (c.polynomial for c in shape.case if c.relation == "=")
+    curves = [p for p in equations if flow.atoms.leaves(p.variables) <= grid.keys()]
+    is_area = not curves and (depth > 0).any()
+    if is_area:
         area = axes.contourf(x, y, depth, [0, np.inf], colors=[fill], hatches=[hatch], zorder=layer)
         area.set_edgecolor(outline)
     elif len(curves) == 1:
-        values = np.where(depth >= 0, values_on(curves[0].polynomial, grid, flow.atoms), np.nan)
+        values = np.where(depth >= 0, values_on(curves[0], grid, flow.atoms), np.nan)
         axes.contour(x, y, values, [0], colors=outline, linewidths=3)
-    if shape.label != "invariant" and (curves or not (depth > 0).any()):
+    if shape.label != "invariant" and not is_area:
         axes.plot(*(shape.states[v] for v in grid), "o", color=outline, markersize=5, zorder=3)
 
 
 def _shapes(flow: Flow, falsifier: Falsifier, result: Safety) -> list[Shape]:
-    names, shapes = Field(flow).leaves, []
+    names, domain, shapes = Field(flow).leaves, flow.domain.constraints, []
     for case in falsifier.cases:
-        states = sample(flow.with_atoms(case) + flow.domain.constraints, names, 12, flow.atoms)
+        states = sample(flow.with_atoms(case) + domain, names, 12, flow.atoms)
         shapes.append(Shape("unsafe", case, states))
     arguments = from_json(json.loads(result.certificate)).arguments if result.certificate else ()
     for k, (case, runs) in enumerate(zip(flow.initial_cases(), falsifier.runs, strict=True)):
         starts = {v: runs.states[v][0] for v in names}
-        shapes.append(Shape("initial", case + flow.domain.constraints, starts))
-        steps = (
-            [inner for step in arguments[k].steps for inner in step.unnested] if arguments else []
-        )
+        shapes.append(Shape("initial", case + domain, starts))
+        steps = [s for step in arguments[k].steps for s in step.unnested] if arguments else []
         proved = tuple(c for step in steps for c in step.statements if c.relation != "=")
         ghosts = {ghost(v): s[0] + 0 * s for v, s in runs.states.items()}
         if proved and not runs.is_empty:
-            shapes.append(
-                Shape("invariant", proved + flow.domain.constraints, runs.states | ghosts)
-            )
+            shapes.append(Shape("invariant", proved + domain, runs.states | ghosts))
     return shapes
 
 
-def draw(system: System, result: Safety, image_format: str) -> bytes:
+def draw(system: System, result: Safety) -> Figure:
     """Plot the phase portrait of a safety result."""
     flow = Flow(freeze(system.fork(), get_backend()), "a plot")
     falsifier = Falsifier(flow, flow.system.unsafe)
@@ -212,16 +199,10 @@ def draw(system: System, result: Safety, image_format: str) -> bytes:
     ]
     legend.append(Line2D([], [], color="0.3", linewidth=0.8, label="simulated runs"))
     if path:
-        style: dict[str, Any] = {
-            "color": "black",
-            "linewidth": 2,
-            "marker": "o",
-            "markevery": [-1],
-            "zorder": 4,
-        }
-        legend += axes.plot(path[x], path[y], label="counterexample", **style)
+        style: dict[str, Any] = {"color": "black", "linewidth": 2, "markevery": [-1], "zorder": 4}
+        legend += axes.plot(path[x], path[y], "o-", label="counterexample", **style)
     projection = f" (projected on {x}, {y})" if set(flow.state) - set(names) else ""
     axes.set(xlim=window[0], ylim=window[1], xlabel=x, ylabel=y)
     axes.set_title(f"Safety: {result.status}{projection}")
     figure.legend(handles=legend, loc="outside lower center", ncols=len(legend), fontsize="small")
-    return rendered(figure, image_format)
+    return figure

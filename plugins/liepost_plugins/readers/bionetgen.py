@@ -14,7 +14,6 @@ from liepost.plugin import (
     NUMBER,
     InputError,
     Model,
-    Monomial,
     Place,
     Polynomial,
     Scalar,
@@ -25,22 +24,17 @@ from liepost.plugin import (
     read_number,
     tree,
 )
-from liepost_plugins.readers.bionetgen_factors import Estimates, simple_fraction
-from liepost_plugins.readers.bionetgen_rates import RateLaw
-from liepost_plugins.readers.network import Term
-from liepost_plugins.readers.scanner import Scanner
+from liepost_plugins.readers.bionetgen_factors import OPERATIONS, simple_fraction
+from liepost_plugins.readers.bionetgen_rates import whole_rate
+from liepost_plugins.readers.network import Network, Term, Terms
+from liepost_plugins.readers.trees import ONE, TWO, ZERO, Evaluator, plus, times
 
 _BLOCKS = ("parameters", "species", "groups", "functions", "reactions")
 # What the network was generated from. Its effect is already in the blocks above.
 _RULE_BLOCKS = (
-    "molecule types",
-    "seed species",
-    "observables",
-    "reaction rules",
-    "compartments",
-    "energy patterns",
-    "reactions_text",
-)
+    "molecule types", "seed species", "observables", "reaction rules", "compartments",
+    "energy patterns", "reactions_text",
+)  # fmt: skip
 _SPECIES = re.compile(r"\s*([0-9]{1,9})\s+(\S+)\s")
 _FIXED = re.compile(r"(?:@\w+::?)?\$")
 _MEMBER = re.compile(rf"(?:({NUMBER})\*)?([0-9]+)")
@@ -52,8 +46,9 @@ _FUNCTIONS = (
 _RATE_LAW = re.compile(rf"(?:(\S+)\*)?({NAME})(?=\s+[\w.])")
 _FACTOR = re.compile(rf"({NUMBER})\*(?={NAME}(?:\(\))?(?:$|\s+[\w.]))")
 _CONVERSION = "unit_conversion="
-_ZERO, _ONE, _TWO = map(tree.Number, range(3))
 _HALF = tree.Number(Fraction(1, 2))
+# The rate constant of mass action, or what gives the whole rate from the reagents.
+_Rate = Term | tree.Expression | partial[tree.Expression]
 
 
 def _compared(sides: list[tree.Expression], signs: list[Token]) -> tree.Expression:
@@ -61,43 +56,35 @@ def _compared(sides: list[tree.Expression], signs: list[Token]) -> tree.Expressi
     limits.NESTING.check(len(signs), signs[0].place)
     node = sides[0]
     for side, (sign, _, place) in zip(sides[1:], signs, strict=True):
-        node = tree.If(tree.Comparison(node, _RELATIONS[sign], side, place), _ONE, _ZERO, place)
+        node = tree.If(tree.Comparison(node, _RELATIONS[sign], side, place), ONE, ZERO, place)
     return node
 
 
 def _joined(operator: Literal["and", "or"], parts: list[tree.Expression], _: object) -> tree.If:
-    return tree.If(tree.Connective(operator, tuple(map(_condition, parts))), _ONE, _ZERO)
+    return tree.If(tree.Connective(operator, tuple(map(_condition, parts))), ONE, ZERO)
 
 
-class _Reader(Scanner):
-    ending = "the end of the line"
+class _Reader(Network):
     operators: ClassVar = {
         "||": (1, partial(_joined, "or")),
         "&&": (2, partial(_joined, "and")),
         **dict.fromkeys(_RELATIONS, (3, _compared)),
-        **Scanner.operators,
+        **Network.operators,
     }
 
     def __init__(self, text: str, source: str) -> None:
         super().__init__(text, source)
+        self.entries = [line.partition("#")[0] for line in self.lines]
         self.blocks: dict[str, list[int]] = {block: [] for block in _BLOCKS}
         self._find_blocks()
         if not self.blocks["species"]:
             hint = "run BioNetGen's generate_network on the rules, and give its .net file"
             raise InputError("the network has no species", Place(self.source), hint)
-        self.own = {
-            self._heading(i)[0]
-            for block in ("parameters", "groups", "functions")
-            for i in self.blocks[block]
-        }
+        named = (*self.blocks["parameters"], *self.blocks["groups"], *self.blocks["functions"])
+        self.own = {self._heading(line)[0] for line in named}
         self.time = fresh_name("time", self.own) if "t" in self.own else "t"
         self.by_number: dict[str, str] = {}
-        self.notes: dict[str, None] = {}
         self.local = {self._heading(i)[0] for i in self.blocks["functions"] if self._is_local(i)}
-
-    def without_comments(self) -> str:
-        self.entries = [line.partition("#")[0] for line in self.lines]
-        return "\n".join(map(str.ljust, self.entries, map(len, self.lines)))
 
     def _find_blocks(self) -> None:
         opened, lines = None, list[int]()
@@ -109,10 +96,8 @@ class _Reader(Scanner):
             block = " ".join(words)
             if keyword == "begin" and not opened:
                 if block not in (*_BLOCKS, *_RULE_BLOCKS, "model"):
-                    hint = f"a network has: {', '.join(_BLOCKS)}"
-                    raise InputError(
-                        f"the block '{block[:40]}' is not supported", self._at(i), hint
-                    )
+                    cause = f"the block '{block[:40]}' is not supported"
+                    raise InputError(cause, self._at(i), f"a network has: {', '.join(_BLOCKS)}")
                 opened, lines = None if block == "model" else block, self.blocks.get(block, [])
             elif keyword in ("begin", "end"):
                 if (keyword, block) != ("end", opened or "model"):
@@ -130,7 +115,8 @@ class _Reader(Scanner):
         return self.place(self.offsets[line] + max(entry.find(word or entry.strip()), 0))
 
     def _open(self, line: int, column: int = 0) -> None:
-        self.seek(self.offsets[line] + column, self.offsets[line + 1] - 1)
+        """Read this line from this column, up to its comment."""
+        self.seek(self.offsets[line] + column, self.offsets[line] + len(self.entries[line]))
 
     def _heading(self, line: int) -> tuple[str, Place]:
         """Read the name of an entry, after its optional number."""
@@ -152,32 +138,31 @@ class _Reader(Scanner):
         return self.whole(self.expression)
 
     def file(self) -> Model:
-        network = self.network
         for line in self.blocks["parameters"]:
             name, place = self._heading(line)
             self.accept("=")
-            network.add_constant(name, self._rest(), place)
+            self.add_constant(name, self._rest(), place)
         self._species()
         for line in self.blocks["groups"]:
             name, place = self._heading(line)
-            network.add_definition(name, self._group(line), place)
+            self.add_definition(name, self._group(line), place)
         for line in self.blocks["functions"]:
             name, place = self._heading(line)
             # BioNetGen has evaluated a local function for each reaction, under other names.
             if not self._is_local(line):
                 self.accept("=")
-                network.add_definition(name, self._rest(), place)
-        self.estimates = Estimates({name.text: value for name, value in network.model.constants})
+                self.add_definition(name, self._rest(), place)
+        values = {name.text: value for name, value in self.model.constants}
+        self.estimate = Evaluator(values, float, OPERATIONS)
         self._reactions()
-        network.model.notes += self.notes
-        return network.finish()
+        return self.finish()
 
     def _species(self) -> None:
         stem = "S"
         while any(re.fullmatch(rf"{stem}[0-9]+", name) for name in self.own):
             stem += "S"
         if stem != "S":
-            self.network.model.notes.append(f"the species are named {stem}1, {stem}2 and so on")
+            self.note(f"the species are named {stem}1, {stem}2 and so on")
         for line in self.blocks["species"]:
             place = self._at(line)
             if not (match := _SPECIES.match(self.entries[line])) or not int(match[1]):
@@ -185,7 +170,7 @@ class _Reader(Scanner):
             number = str(int(match[1]))
             name = self.by_number[number] = stem + number
             self._open(line, match.end())
-            add = self.network.add_constant if _FIXED.match(match[2]) else self.network.add_species
+            add = self.add_constant if _FIXED.match(match[2]) else self.add_species
             add(name, self._rest(), place)
 
     def _named(self, numbers: str, line: int) -> list[str]:
@@ -198,7 +183,7 @@ class _Reader(Scanner):
 
     def _group(self, line: int) -> tree.Expression:
         members = self.entries[line][self.start - self.offsets[line] :].strip()
-        weights: dict[Monomial, Scalar] = {}
+        weights: Terms = {}
         place = self.next.place
         for member in map(str.strip, members.split(",") if members else ()):
             if not (match := _MEMBER.fullmatch(member)):
@@ -209,7 +194,7 @@ class _Reader(Scanner):
         return tree.Expanded(Polynomial.tidied(weights))
 
     def _reactions(self) -> None:
-        constants: dict[tuple[str, str], Term | RateLaw | tree.Expression] = {}
+        constants: dict[tuple[str, str], _Rate] = {}
         lists: dict[str, list[str]] = {}
         for line in self.blocks["reactions"]:
             fields = self.entries[line].strip().split(None, 3)
@@ -222,21 +207,19 @@ class _Reader(Scanner):
                 lists[left] = self._named(left, line)
             if right not in lists:
                 lists[right] = self._named(right, line)
-            if isinstance(law := constants[key], RateLaw):
-                self.network.react(lists[left], lists[right], law.rate(lists[left], self._at(line)))
+            if callable(law := constants[key]):
+                self.react(lists[left], lists[right], law(lists[left], self._at(line)))
             else:
-                self.network.react_by_mass_action(lists[left], lists[right], law)
+                self.react_by_mass_action(lists[left], lists[right], law)
 
-    def _rate_constant(
-        self, rate: str, conversion: str, line: int
-    ) -> Term | RateLaw | tree.Expression:
+    def _rate_constant(self, rate: str, conversion: str, line: int) -> _Rate:
         weight: Scalar = 1
         scale = ""
         if factor := _FACTOR.match(rate):
             weight, scale = self._exact_factor(factor[1], conversion.strip(), line)
             rate = rate[factor.end() :]
         factors: list[tree.Expression] = [] if weight == 1 else [tree.Number(weight)]
-        factors += [self.network.scales[scale]] if scale else []
+        factors += [self.scales[scale]] if scale else []
         self._open(line, self.entries[line].rindex(rate))
         if law := _RATE_LAW.match(rate):
             if law[1]:
@@ -245,12 +228,12 @@ class _Reader(Scanner):
             name, constants = self.name().text, []
             while self.next.kind != "end":
                 constants.append(self.factor())
-            return RateLaw(name, factors, constants)
+            return partial(whole_rate, name, factors, constants)
         if self.next.kind == "number" and self.next.text == rate:
             return Term(read_number(rate, self.next.place), [])
-        if rate in self.own and not (rate in self.local or rate in self.network.model.definitions):
+        if rate in self.own and not (rate in self.local or rate in self.model.definitions):
             return Term(weight, [rate], scale)
-        return tree.Product((*factors, self._rest())) if factors else self._rest()
+        return times(*factors, self._rest()) if factors else self._rest()
 
     def _exact_factor(self, digits: str, conversion: str, line: int) -> tuple[Scalar, str]:
         """Return the fraction and the unit conversion whose product was printed as these digits.
@@ -258,27 +241,27 @@ class _Reader(Scanner):
         If there are none, return the number as it stands, and no conversion.
         """
         printed = read_number(digits, self._at(line, digits))
-        size = self.estimates.of(self._conversion(conversion, line)) if conversion else 1
+        size = self.estimate(self._conversion(conversion, line)) if conversion else 1
         if (fraction := simple_fraction(printed, size)) is None:
             if conversion:
                 cause = f"does not fit its {_CONVERSION}{conversion[:60]}"
-                self.notes[f"a factor that {cause} is kept, whatever the volumes are set to"] = None
+                self.note(f"a factor that {cause} is kept, whatever the volumes are set to")
             return printed, ""
         if conversion:
-            self.notes["rounded factors are restored from each reaction's unit_conversion"] = None
+            self.note("rounded factors are restored from each reaction's unit_conversion")
         elif fraction != printed:
-            self.notes[f"the rounded factor {digits} is read as {fraction}"] = None
+            self.note(f"the rounded factor {digits} is read as {fraction}")
         return fraction, conversion
 
     def _conversion(self, text: str, line: int) -> tree.Expression | None:
         """Parse the formula of a unit conversion. A comment that is no formula gives None."""
-        if text not in self.network.scales:
-            uncommented, self.text = self.text, "\n".join(self.lines)
+        if text not in self.scales:
+            start = self.offsets[line] + self.lines[line].rindex(text)
             with suppress(InputError):
-                self._open(line, self.lines[line].rindex(text))
-                self.network.scales[text] = self._rest()
-            self.text, self.depth = uncommented, 0
-        return self.network.scales.get(text)
+                self.seek(start, self.offsets[line + 1] - 1)
+                self.scales[text] = self._rest()
+            self.depth = 0
+        return self.scales.get(text)
 
     def reference(self, name: tree.Name) -> tree.Expression:
         text, _, place = name
@@ -294,11 +277,15 @@ class _Reader(Scanner):
         if text == "time":
             return tree.Name(self.time, 0, place)
         if text == "_pi":
-            return tree.scaled(4, tree.call("atan", _ONE, place))
+            return tree.scaled(4, tree.call("atan", ONE, place))
         if text == "_e":
-            return tree.call("exp", _ONE, place)
+            return tree.call("exp", ONE, place)
         # The names of the species are made up, so the file cannot mean them.
         raise InputError(f"'{text[:60]}' is not declared", place, did_you_mean(text, self.own))
+
+    def on_ambiguity(self, place: Place) -> None:
+        hint = "add brackets: -(a^b) or (-a)^b, and a^(b^c) or (a^b)^c"
+        raise InputError("this power can be read in two ways", place, hint)
 
 
 def _built_in(name: tree.Name, arguments: tuple[tree.Expression, ...]) -> tree.Expression | None:
@@ -308,9 +295,9 @@ def _built_in(name: tree.Name, arguments: tuple[tree.Expression, ...]) -> tree.E
         case "if", (test, then, otherwise):
             return tree.If(_condition(test, ">", _HALF), then, otherwise, place)
         case "log2", (x,):
-            return tree.quotient(tree.call("ln", x, place), tree.call("ln", _TWO, place), place)
+            return tree.quotient(tree.call("ln", x, place), tree.call("ln", TWO, place), place)
         case "rint", (x,):
-            return tree.call("floor", tree.Sum((x, _HALF)), place)
+            return tree.call("floor", plus(x, _HALF), place)
         case ("sum", _) | ("min" | "max", (_,)):
             return tree.Sum(arguments)
         case "avg", _:
@@ -319,10 +306,10 @@ def _built_in(name: tree.Name, arguments: tuple[tree.Expression, ...]) -> tree.E
 
 
 def _condition(
-    node: tree.Expression, relation: str = "!=", bound: tree.Expression = _ZERO
+    node: tree.Expression, relation: str = "!=", bound: tree.Expression = ZERO
 ) -> tree.Formula:
     """Return the condition under which a number counts as true."""
-    if isinstance(node, tree.If) and node.then is _ONE and node.otherwise is _ZERO:
+    if isinstance(node, tree.If) and node.then is ONE and node.otherwise is ZERO:
         return node.condition
     return tree.Comparison(node, relation, bound)
 

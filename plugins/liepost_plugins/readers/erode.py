@@ -3,8 +3,8 @@
 import re
 
 from liepost.plugin import NUMBER, InputError, Model, Place, did_you_mean, limits, read_number, tree
-from liepost_plugins.readers.network import Term
-from liepost_plugins.readers.scanner import Scanner
+from liepost_plugins.readers.network import STRING, Network, Term
+from liepost_plugins.readers.trees import ZERO
 
 _COMMENT = re.compile(r'"[^"\n]*"|//[^\n]*|/\*.*?(?:\*/|\Z)', re.DOTALL)
 _ID = r"[A-Za-z_]\w*+"
@@ -15,7 +15,9 @@ _PLAIN_REACTION = re.compile(
     rf"((?>({NUMBER})(?:\s*\*\s*({_ID}))?|({_ID})))(?:\s*\[[\w\s]*\])?+(?=\s+\w)"
 )
 _PLAIN_SPECIES = re.compile(rf"\s*(?!end\b|begin\b)({_ID})(?:\s*=\s*((?>{NUMBER})))?(?=\s+[^\W\d])")
-_ORIGINAL_NAME = re.compile(r"""\(\s*(?:"[^"\n]*"|'[^'\n]*')\s*\)""")
+_ORIGINAL_NAME = re.compile(rf"\(\s*(?:{STRING})\s*\)")
+# It may be any word, as exported models are named after files.
+_MODEL_NAME = re.compile(rf"(?:{STRING}|[^\s\[])+")
 _FUNCTIONS = (
     "min", "max", "abs", "sqrt", "exp", "log", "ln", "sin", "cos", "tan", "atan", "sinh", "cosh",
     "tanh",
@@ -24,22 +26,24 @@ _SECTIONS = ("symbolic parameters", "parameters", "init", "partition", "reaction
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
 
 
-class _Reader(Scanner):
+def _blanked(match: re.Match[str]) -> str:
+    return match[0] if match[0][0] == '"' else re.sub(r"[^\n]", " ", match[0])
+
+
+class _Reader(Network):
+    ending = "the end of the file"
+
     def __init__(self, text: str, source: str) -> None:
         super().__init__(text, source)
-        self.notes: dict[str, None] = {}
+        if "//" in text or "/*" in text:
+            self.code = _COMMENT.sub(_blanked, self.text)
+        self.seek(0)
+        self.used: dict[str, Place | None] = {}
         self.reacting: dict[str, int] = {}
         # One string for each species makes its monomials quick to hash and to compare.
         self.listed: dict[str, str] = {}
         self.differentiated: dict[str, Place | None] = {}
         self.views: dict[str, tuple[tree.Expression, Place]] = {}
-
-    def without_comments(self) -> str:
-        def blanked(match: re.Match[str]) -> str:
-            return match[0] if match[0][0] == '"' else re.sub(r"[^\n]", " ", match[0])
-
-        text = "\n".join(self.lines)
-        return _COMMENT.sub(blanked, text) if "//" in text or "/*" in text else text
 
     def file(self) -> Model:
         if self.accept("precision"):
@@ -50,7 +54,8 @@ class _Reader(Scanner):
         if not (self.accept("begin") and self.accept("model")):
             raise self.unexpected("'begin model'", "a file starts with 'begin model NAME'")
         if self.next.text != "begin":
-            self._model_name()
+            self._skip(_MODEL_NAME)
+            self._skip_label()
         while self._goes_on("model"):
             if self.accept("begin"):
                 self._section()
@@ -58,14 +63,14 @@ class _Reader(Scanner):
                 self._command()
         if self.next.kind != "end":
             raise self.unexpected(self.ending, "a file holds one model")
-        return self._finish()
+        self._add_unlisted()
+        return self._checked()
 
-    def _model_name(self) -> None:
-        """Skip the model's name. It may be any word, as exported models are named after files."""
-        end = self.start
-        while self.next.kind != "end" and self.start == end and self.next.text != "[":
-            end = self.end
-            self.take()
+    def _skip(self, pattern: re.Pattern[str]) -> None:
+        if match := pattern.match(self.code, self.start):
+            self.seek(match.end())
+
+    def _skip_label(self) -> None:
         if self.next.text == "[":
             self._skip_brackets()
 
@@ -116,7 +121,7 @@ class _Reader(Scanner):
         if self.next.text != "(":
             raise InputError("expected a section, or a command of ERODE", place)
         if command in ("setParam", "setIC"):
-            self.notes[f"'{command}' is not applied: the model has its declared values"] = None
+            self.note(f"'{command}' is not applied: the model has its declared values")
         self._skip_brackets()
 
     def _skip_brackets(self) -> None:
@@ -130,18 +135,17 @@ class _Reader(Scanner):
                 self.take()
 
     def _declaration(self, section: str) -> None:
-        place, name, network = self.next.place, self.name().text, self.network
+        place, name = self.next.place, self.name().text
         if section == "symbolic parameters":
-            network.add_constant(name, None, place)
+            self.add_constant(name, None, place)
         elif section == "init":
-            value = self.expression() if self.accept("=") else tree.Number(0)
-            network.add_species(self.listed.setdefault(name, name), value, place)
-            if original := _ORIGINAL_NAME.match(self.text, self.start):
-                self.seek(original.end())
+            value = self.expression() if self.accept("=") else ZERO
+            self.add_species(self.listed.setdefault(name, name), value, place)
+            self._skip(_ORIGINAL_NAME)
         else:
             self.expect("=")
             if section == "parameters":
-                network.add_constant(name, self.expression(), place)
+                self.add_constant(name, self.expression(), place)
             elif name in self.views:
                 raise InputError(f"the view '{name}' is declared twice", place)
             else:
@@ -150,10 +154,10 @@ class _Reader(Scanner):
     def _plain_species(self) -> bool:
         """Take the species that come next and start at a plain number, if there are any."""
         position = start = self.start
-        while match := _PLAIN_SPECIES.match(self.text, position):
+        while match := _PLAIN_SPECIES.match(self.code, position):
             place, position = self.place(match.start(1)), match.end()
             value = tree.Number(read_number(match[2], place) if match[2] else 0)
-            self.network.add_species(self.listed.setdefault(name := match[1], name), value, place)
+            self.add_species(self.listed.setdefault(name := match[1], name), value, place)
         self.seek(position)
         return position > start
 
@@ -166,27 +170,27 @@ class _Reader(Scanner):
         if name in self.differentiated:
             raise InputError(f"a second equation for {name}", place)
         self.differentiated[name] = place
-        self.network.add_rate(name, self.expression())
+        self.rates[name].append(self.expression())
 
     def _plain_reactions(self) -> bool:
         """Take the plain reactions that come next, and say whether there were any."""
-        network, position = self.network, self.start
+        position = self.start
         constants: dict[str, Term] = {}
         listed = self.listed.__getitem__
-        while match := _PLAIN_REACTION.match(self.text, position):
+        while match := _PLAIN_REACTION.match(self.code, position):
             left, right, rate, number, scaled, alone = match.groups()
             if rate not in constants:
                 place, name = self.place(match.start(3)), scaled or alone
                 constants[rate] = Term(read_number(number or "1", place), [name] if name else [])
                 if name:
-                    network.used.setdefault(name, place)
+                    self.used.setdefault(name, place)
             reagents, products = left.replace("+", " ").split(), right.replace("+", " ").split()
             try:
                 reagents, products = [*map(listed, reagents)], [*map(listed, products)]
             except KeyError:
                 for name in reagents + products:
                     self.reacting.setdefault(name, match.start(1))
-            network.react_by_mass_action(reagents, products, constants[rate])
+            self.react_by_mass_action(reagents, products, constants[rate])
             position = match.end()
         self.seek(position)
         return bool(constants)
@@ -201,8 +205,7 @@ class _Reader(Scanner):
         if arrow == "<->":
             self.expect(",")
             self._rate(products, reagents)
-        if self.next.text == "[":
-            self._skip_brackets()
+        self._skip_label()
 
     def _complex(self) -> list[str]:
         members: list[str] = []
@@ -224,15 +227,16 @@ class _Reader(Scanner):
             hint = "write the whole rate after 'arbitrary'"
             raise InputError("a 'Hill' rate is not supported", self.next.place, hint)
         if self.accept("arbitrary"):
-            self.network.react(reagents, products, self.expression())
+            self.react(reagents, products, self.expression())
         else:
-            self.network.react_by_mass_action(reagents, products, self.expression())
+            self.react_by_mass_action(reagents, products, self.expression())
 
     def reference(self, name: tree.Name) -> tree.Expression:
         if name.text in ("begin", "end"):
             raise InputError(f"expected a number or a name, found '{name.text}'", name.place)
-        if self.next.text != "(" or _ORIGINAL_NAME.match(self.text, self.start):
-            return super().reference(name)
+        if self.next.text != "(" or _ORIGINAL_NAME.match(self.code, self.start):
+            self.used.setdefault(name.text, name.place)
+            return name
         if name.text not in _FUNCTIONS:
             raise InputError(f"the function '{name.text}' is not supported", name.place)
         self.take()
@@ -240,29 +244,34 @@ class _Reader(Scanner):
 
     def on_ambiguity(self, place: Place) -> None:
         reading = "-a^b is read as -(a^b), and a^b^c as a^(b^c)"
-        self.notes[f"{reading}; ERODE itself reads (-a)^b and (a^b)^c, so add brackets"] = None
+        self.note(f"{reading}; ERODE itself reads (-a)^b and (a^b)^c, so add brackets")
 
-    def _finish(self) -> Model:
-        network = self.network
-        unlisted = [name for name in self.reacting if name not in network.species]
+    def _add_unlisted(self) -> None:
+        unlisted = [name for name in self.reacting if name not in self.species]
         for name in unlisted:
-            if name in network.declared:
+            if name in self.declared:
                 raise InputError(f"'{name}' is no species", self.place(self.reacting[name]))
-            network.add_species(name, tree.Number(0), self.place(self.reacting[name]))
+            self.add_species(name, ZERO, self.place(self.reacting[name]))
         if unlisted:
             names = ", ".join(unlisted[:8]) + (", ..." if len(unlisted) > 8 else "")
-            self.notes[f"species that 'init' does not list start at 0: {names}"] = None
+            self.note(f"species that 'init' does not list start at 0: {names}")
+
+    def _checked(self) -> Model:
         for name, where in self.differentiated.items():
-            if name not in network.species:
+            if name not in self.species:
                 cause = f"the species '{name[:60]}' is not declared in 'init'"
-                raise InputError(cause, where, did_you_mean(name, network.species))
+                raise InputError(cause, where, did_you_mean(name, self.species))
         for name, (value, place) in self.views.items():
-            if name not in network.declared:
-                network.add_definition(name, value, place)
-            elif not (isinstance(value, tree.Name) and value.text == name):
-                self.notes[f"the view '{name}' is left out: the name is already in use"] = None
-        network.model.notes += self.notes
-        return network.finish()
+            if name not in self.declared:
+                self.add_definition(name, value, place)
+            elif tree.bare_name(value) != name:
+                self.note(f"the view '{name}' is left out: the name is already in use")
+        # Left to the model language, an undeclared `t`, `pi` or `x_t` would get a meaning.
+        for name, where in self.used.items():
+            if name not in self.declared:
+                hint = did_you_mean(name, self.declared)
+                raise InputError(f"'{name[:60]}' is not declared", where, hint)
+        return self.finish()
 
 
 def read(text: str, source: str, entry: str | None) -> Model:

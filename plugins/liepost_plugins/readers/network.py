@@ -5,50 +5,51 @@ of a large network are monomials, which are summed as polynomials and never beco
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
-from typing import NamedTuple
+from fractions import Fraction
+from typing import ClassVar, NamedTuple
 
-from liepost.plugin import (
-    CONNECTIVES,
-    InputError,
-    Model,
-    Monomial,
-    Place,
-    Polynomial,
-    Scalar,
-    did_you_mean,
-    fresh_name,
-    tree,
-)
+from liepost.plugin import CONNECTIVES, InputError, Model, Place, Polynomial, fresh_name, tree
+from liepost_plugins.readers.scanner import Scanner, token_pattern
+from liepost_plugins.readers.trees import plus, times
+
+STRING = r""""[^"\n]*"|'[^'\n]*'"""
+Terms = dict[tuple[str, ...], int | Fraction]
 
 
 class Term(NamedTuple):
     """A number times some names, and times the formula that `Network.scales` has for `scale`."""
 
-    weight: Scalar
+    weight: int | Fraction
     names: list[str]
     scale: str = ""
 
 
-def _polynomial(terms: dict[Monomial, Scalar]) -> Polynomial:
+def _polynomial(terms: Terms) -> Polynomial:
     is_tidy = all(terms.values()) and set(map(type, terms.values())) <= {int}
     return Polynomial(terms) if is_tidy else Polynomial.tidied(terms)
 
 
-class Network:
-    """Declarations and reactions, collected in any order. `finish` gives the model."""
+class Network(Scanner):
+    """A reader that collects declarations and reactions in any order. `finish` gives the model."""
 
-    def __init__(self, source: str) -> None:
+    pattern = token_pattern(rf"{STRING}|<->|->|\*\*|[<>=!~]=|&&|\|\|")
+    spellings: ClassVar = {"**": "^"}
+
+    def __init__(self, text: str, source: str) -> None:
+        super().__init__(text, source)
         self.model = Model(source)
         self.declared: set[str] = set()
         self.species: dict[str, tuple[tree.Expression, Place]] = {}
-        self.used: dict[str, Place | None] = {}
         self.scales: dict[str, tree.Expression] = {}
         # For each scale and each species, the polynomial that the scale multiplies.
-        self._terms: defaultdict[str, defaultdict[str, dict[Monomial, Scalar]]] = defaultdict(
-            lambda: defaultdict(dict)
-        )
-        self._trees: defaultdict[str, list[tree.Expression]] = defaultdict(list)
+        self._terms: dict[str, dict[str, Terms]] = defaultdict(lambda: defaultdict(dict))
+        self.rates: dict[str, list[tree.Expression]] = defaultdict(list)
+
+    def arguments(self) -> tuple[tree.Expression, ...]:
+        """Read the rest of a call, after its opening bracket."""
+        found = self.nested(lambda: self.several(self.expression))
+        self.expect(")")
+        return tuple(found)
 
     def _declare(self, name: str, place: Place) -> None:
         if name in self.declared:
@@ -69,25 +70,23 @@ class Network:
         self._declare(name, place)
         self.model.definitions[name] = value
 
-    def add_rate(self, name: str, rate: tree.Expression) -> None:
-        self._trees[name].append(rate)
+    def note(self, text: str) -> None:
+        self.model.notes.append(text)
 
-    def react(
-        self, reagents: Sequence[str], products: Sequence[str], rate: tree.Expression
-    ) -> None:
+    def react(self, reagents: list[str], products: list[str], rate: tree.Expression) -> None:
         """Add a reaction that has this whole rate."""
         changes = Counter(products)
         changes.subtract(reagents)
         for name, change in changes.items():
             if change:
-                self.add_rate(name, tree.scaled(change, rate))
+                self.rates[name].append(tree.scaled(change, rate))
 
     def react_by_mass_action(
         self, reagents: list[str], products: list[str], constant: Term | tree.Expression
     ) -> None:
         """Add a reaction whose rate is `constant` times each of its reagents."""
         if not isinstance(constant, Term):
-            self.react(reagents, products, tree.Product((constant, *map(tree.Name, reagents))))
+            self.react(reagents, products, times(constant, *map(tree.Name, reagents)))
             return
         weight, names, scale = constant
         monomial, made = tuple(sorted(reagents + names)), products.copy()
@@ -104,20 +103,16 @@ class Network:
 
     def finish(self) -> Model:
         model = self.model
-        # Left to the model language, an undeclared `t`, `pi` or `x_t` would get a meaning.
-        for name, place in self.used.items():
-            if name not in self.declared:
-                hint = did_you_mean(name, self.declared)
-                raise InputError(f"'{name[:60]}' is not declared", place, hint)
+        model.notes = [*dict.fromkeys(model.notes)]
         if "t" in self.declared and not model.independent:
             model.independent.append(tree.Name(fresh_name("time", self.declared)))
         for scale, factor in self.scales.items():
             for name, terms in self._terms[scale].items():
-                self.add_rate(name, tree.Product((factor, tree.Expanded(_polynomial(terms)))))
+                self.rates[name].append(times(factor, tree.Expanded(_polynomial(terms))))
         for name, (_, place) in self.species.items():
-            expanded, others = _polynomial(self._terms[""][name]), self._trees[name]
+            expanded, others = _polynomial(self._terms[""][name]), self.rates[name]
             parts = [tree.Expanded(expanded), *others] if expanded or not others else others
-            model.add_ode(name, parts[0] if len(parts) == 1 else tree.Sum(tuple(parts)), place)
+            model.add_ode(name, parts[0] if len(parts) == 1 else plus(*parts), place)
         for name, (value, place) in self.species.items():
             model.add_initial_value(name, value, place)
         return model

@@ -16,20 +16,16 @@ class ClarabelSolver(SemidefiniteSolver):
         self, program: SemidefiniteProgram, seconds: float
     ) -> tuple[float, list[float]] | None:
         blocks, free, rows = program
-        is_diagonal = np.array(
-            [i == j for size in blocks for j in range(size) for i in range(j + 1)]
-        )
-        entries, width = len(is_diagonal), len(is_diagonal) + free + 1
-        triples = [(i, k, c) for i, row in enumerate(rows) for k, c in row.items()]
-        triples += [(len(rows), k, 1 / sum(blocks)) for k in np.flatnonzero(is_diagonal).tolist()]
-        first = len(rows) + 1
-        triples += [(first + k, k, -1.0 if d else -sqrt(2)) for k, d in enumerate(is_diagonal)]
-        triples += [(first + k, width - 1, 1.0) for k in np.flatnonzero(is_diagonal).tolist()]
+        is_diagonal = [i == j for size in blocks for j in range(size) for i in range(j + 1)]
+        width = len(is_diagonal) + free + 1
+        equations = [*rows, {k: 1 / sum(blocks) for k, d in enumerate(is_diagonal) if d}]
+        slacks = [{k: -1, width - 1: 1} if d else {k: -sqrt(2)} for k, d in enumerate(is_diagonal)]
+        triples = [(i, k, c) for i, row in enumerate(equations + slacks) for k, c in row.items()]
         i, k, c = zip(*triples, strict=True)
-        matrix = sparse.csc_matrix((c, (i, k)), shape=(first + entries, width))
-        right, cost = np.zeros(first + entries), np.zeros(width)
+        right, cost = np.zeros(len(equations + slacks)), np.zeros(width)
         right[len(rows)], cost[-1] = 1, -1
-        cones = [clarabel.ZeroConeT(first)]
+        matrix = sparse.csc_matrix((c, (i, k)), shape=(len(right), width))
+        cones = [clarabel.ZeroConeT(len(equations))]
         cones += [
             clarabel.PSDTriangleConeT(n) if n > 1 else clarabel.NonnegativeConeT(1) for n in blocks
         ]
@@ -46,11 +42,6 @@ class ClarabelSolver(SemidefiniteSolver):
             if type(error).__name__ != "PanicException":
                 raise
             return None
-        z = np.array(solution.x)
-        if (
-            "Infeasible" in str(solution.status)
-            or not np.isfinite(z).all()
-            or solution.r_prim > 1e-5
-        ):
-            return None
-        return float(z[-1]), z[:-1].tolist()
+        z = solution.x
+        has_failed = "Infeasible" in str(solution.status) or solution.r_prim > 1e-5
+        return None if has_failed or not np.isfinite(z).all() else (z[-1], z[:-1])

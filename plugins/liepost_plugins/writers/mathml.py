@@ -1,10 +1,9 @@
 """Trees as SBML's MathML."""
 
-from collections.abc import Callable
 from fractions import Fraction
-from typing import NamedTuple
 
-from liepost.plugin import Expression, Formula, InputError, Scalar, tree, write
+from liepost.plugin import Expression, InputError, Place, Scalar, tree, write
+from liepost_plugins.readers.trees import ONE, ZERO, Node, plus, times
 
 _SYMBOL = (
     '<csymbol encoding="text" definitionURL="http://www.sbml.org/sbml/symbols/{0}">{0}</csymbol>'
@@ -26,7 +25,7 @@ _BLOCK = 10**15
 
 def decimal(value: Scalar) -> str | None:
     """Return the number as a decimal that a double keeps, or None if there is no such decimal."""
-    if not value or Fraction(1, 10**300) < abs(Fraction(value)) < 10**300:
+    if not value or Fraction(1, 10**300) < abs(value) < 10**300:
         text = repr(float(value)).removesuffix(".0")
         return text if Fraction(text) == value else None
     return None
@@ -39,11 +38,8 @@ def _apply(operator: str, *parts: str) -> str:
 def _number(value: Scalar) -> str:
     """Write a number. One that no double holds becomes exact arithmetic on doubles."""
     if text := decimal(value):
-        return (
-            f'<cn type="e-notation">{text.replace("e", "<sep/>")}</cn>'
-            if "e" in text
-            else f"<cn>{text}</cn>"
-        )
+        kind = ' type="e-notation"' if "e" in text else ""
+        return f"<cn{kind}>{text.replace('e', '<sep/>')}</cn>"
     if value.denominator != 1:
         return _apply("divide", _number(value.numerator), _number(value.denominator))
     if value < 0:
@@ -56,13 +52,16 @@ def _number(value: Scalar) -> str:
     return _apply("plus", *terms)
 
 
-class _Writer(NamedTuple):
-    name: Callable[[tree.Name], str]
+class MathWriter:
+    """Writes trees as MathML. A subclass gives that of each name."""
 
-    def each(self, operator: str, *parts: Expression | Formula) -> str:
+    def name(self, name: tree.Name) -> str:
+        raise NotImplementedError
+
+    def each(self, operator: str, *parts: Node) -> str:
         return _apply(operator, *map(self.node, parts))
 
-    def node(self, root: Expression | Formula) -> str:
+    def node(self, root: Node) -> str:
         match root:
             case tree.Number(value):
                 return _number(value)
@@ -96,23 +95,22 @@ class _Writer(NamedTuple):
             case tree.Negation(operand):
                 return self.each("minus", operand)
             case tree.Reciprocal(operand):
-                return self.each("divide", tree.Number(1), operand)
+                return self.each("divide", ONE, operand)
             case tree.Power(base, exponent):
                 return self.each("power", base, exponent)
             case tree.Expanded(polynomial):
                 products = (
-                    tree.scaled(coefficient, tree.Product(tuple(map(tree.Name, monomial))))
+                    tree.scaled(coefficient, times(*map(tree.Name, monomial)))
                     for monomial, coefficient in polynomial.terms.items()
                 )
-                return self.node(tree.Sum(tuple(products)))
-        raise _refusal(root)
+                return self.node(plus(*products))
+        raise refusal(write(root)[:80])
 
     def call(self, root: tree.Call) -> str:
         match root:
             case tree.Call(tree.Name("sign", 0), (x,)):
-                zero, one = tree.Number(0), tree.Number(1)
-                rest = tree.If(tree.Comparison(x, "<", zero), tree.Negation(one), zero)
-                return self.node(tree.If(tree.Comparison(x, ">", zero), one, rest))
+                rest = tree.If(tree.Comparison(x, "<", ZERO), tree.Negation(ONE), ZERO)
+                return self.node(tree.If(tree.Comparison(x, ">", ZERO), ONE, rest))
             case tree.Call(tree.Name("infinity" | "notanumber" as constant), ()):
                 return f"<{constant}/>"
             case tree.Call(tree.Name("delay" | "rateOf" as symbol), arguments):
@@ -120,13 +118,8 @@ class _Writer(NamedTuple):
                 return f"<apply>{_SYMBOL.format(symbol)}{inner}</apply>"
             case tree.Call(tree.Name(function, 0), arguments) if function in _FUNCTIONS:
                 return self.each(_FUNCTIONS[function], *arguments)
-        raise _refusal(root)
+        raise refusal(write(root)[:80])
 
 
-def _refusal(root: Expression) -> InputError:
-    return InputError(f"SBML cannot express {write(root)[:80]}")
-
-
-def mathml(root: Expression | Formula, name: Callable[[tree.Name], str]) -> str:
-    """Return the MathML of a tree. `name` gives that of each name."""
-    return _Writer(name).node(root)
+def refusal(what: str, place: Place | None = None) -> InputError:
+    return InputError(f"SBML cannot express {what}", place)

@@ -9,22 +9,13 @@ import unicodedata
 from collections.abc import Iterator
 from xml.sax.saxutils import escape, quoteattr
 
-from liepost.plugin import (
-    Expression,
-    Formula,
-    InputError,
-    Model,
-    Place,
-    When,
-    fresh_name,
-    tree,
-    write_formula,
-)
+from liepost.plugin import InputError, Model, Place, When, fresh_name, tree, write_formula
 from liepost.plugin import write as write_expression
-from liepost_plugins.readers.trees import names_in, nodes
-from liepost_plugins.writers.mathml import TIME, decimal, mathml
+from liepost_plugins.readers.trees import ZERO, Node, names_in, nodes
+from liepost_plugins.writers.mathml import TIME, MathWriter, decimal, refusal
 
 _ROOT = {"xmlns": "http://www.sbml.org/sbml/level3/version2/core", "level": "3", "version": "2"}
+_FREE = {"hasOnlySubstanceUnits": False, "boundaryCondition": False, "constant": False}
 
 
 def _tag(tag: str, *inner: str, **attributes: str | bool | None) -> str:
@@ -33,9 +24,12 @@ def _tag(tag: str, *inner: str, **attributes: str | bool | None) -> str:
         for key, value in attributes.items()
         if value is not None
     )
-    return (
-        "\n".join([f"<{opening}>", *filter(None, inner), f"</{tag}>"]) if inner else f"<{opening}/>"
-    )
+    lines = [f"<{opening}>", *filter(None, inner), f"</{tag}>"]
+    return "\n".join(lines) if inner else f"<{opening}/>"
+
+
+def _list(kind: str, items: list[str]) -> str:
+    return _tag(f"listOf{kind}", *items) if items else ""
 
 
 def _ascii(name: str) -> str:
@@ -48,7 +42,7 @@ def _ascii(name: str) -> str:
     return f"_{text}" if text[0].isdigit() else text
 
 
-def _plain_number(value: Expression | None) -> str | None:
+def _plain_number(value: tree.Expression | None) -> str | None:
     match value:
         case tree.Number(number):
             return decimal(number)
@@ -57,10 +51,10 @@ def _plain_number(value: Expression | None) -> str | None:
     return None
 
 
-class _Document:
+class _Document(MathWriter):
     def __init__(self, model: Model) -> None:
         self.model, self.place = model, Place(model.source)
-        self.rates: dict[str, Expression] = {}
+        self.rates: dict[str, tree.Expression] = {}
         self.starts = {name.text: value for name, value in model.constants if value}
         self.definitions = dict(model.definitions)
         self.implicit: list[tree.Comparison] = []
@@ -69,9 +63,9 @@ class _Document:
         functions = [name.text for name in model.functions if name.text not in self.definitions]
         self.species = [*dict.fromkeys([*self.rates, *functions])]
         self._match({*functions} - self.rates.keys())
-        for node in nodes(model.assumptions):
+        for node in nodes(*model.assumptions):
             match node:
-                case tree.Call(f, point) if f.text in self.rates and point != (tree.Number(0),):
+                case tree.Call(f, point) if f.text in self.rates and point != (ZERO,):
                     cause = f"{write_expression(node)}, which is not at time 0"
                     raise self._refusal(cause, f.place)
         events = [jump.event for jump in model.jumps if jump.event]
@@ -83,15 +77,12 @@ class _Document:
         for name in model.inputs:
             if name.text in used and name.text not in model.meanings:
                 raise self._refusal(f"the input '{name.text}', which has no formula", name.place)
-        self.ids: dict[str, str] = {}
         names = [*self.species, *self.constants, *self.definitions]
         self.taken = set(names)
-        for text in names:
-            self.ids[text] = text if _ascii(text) == text else self._fresh(text)
-        self.compartment = self._fresh("unit_volume")
+        self.ids = {text: text if _ascii(text) == text else self._fresh(text) for text in names}
 
     def _refusal(self, what: str, place: Place | None) -> InputError:
-        return InputError(f"SBML cannot express {what}", place or self.place)
+        return refusal(what, place or self.place)
 
     def _fresh(self, wanted: str) -> str:
         self.taken.add(name := fresh_name(_ascii(wanted), self.taken))
@@ -120,66 +111,55 @@ class _Document:
         if free:
             raise self._refusal(f"the function '{min(free)}', which has no equation", None)
 
-    def _may_be_assigned(self, name: str, value: Expression) -> bool:
+    def _may_be_assigned(self, name: str, value: tree.Expression) -> bool:
         """Tell whether y = value can be an assignment rule, with no circle among the rules."""
         solved = [e.left for e in self.model.equations if isinstance(e.left, tree.Name)]
         unknown = {n.text for n in self.model.functions} - {n.text for n in solved if n.primes}
         others = unknown | self.definitions.keys()
         return name in unknown - self.definitions.keys() and not names_in(value) & others
 
-    def _name(self, name: tree.Name) -> str:
+    def name(self, name: tree.Name) -> str:
         if (text := write_expression(name)) in self.ids:
             return f"<ci>{self.ids[text]}</ci>"
         if text in self.model.meanings:
-            return mathml(self.model.meanings[text], self._name)
+            return self.node(self.model.meanings[text])
         if text in ([n.text for n in self.model.independent] or ("t", "time")):
             return TIME
         if text in ("pi", "π"):
             return "<pi/>"
         raise self._refusal(f"'{text}'", name.place)
 
-    def _with_math(
-        self, tag: str, root: Expression | Formula | None, **attributes: str | bool
-    ) -> str:
+    def _with_math(self, tag: str, root: Node | None, **attributes: str | bool) -> str:
         if root is None:
             return ""
-        math = f'<math xmlns="http://www.w3.org/1998/Math/MathML">{mathml(root, self._name)}</math>'
+        math = f'<math xmlns="http://www.w3.org/1998/Math/MathML">{self.node(root)}</math>'
         return _tag(tag, math, **attributes)
 
-    def _quantities(self) -> Iterator[tuple[str, list[str]]]:
-        def named(text: str) -> dict[str, str]:
-            return {"id": self.ids[text], "name": text}
+    def _quantities(self) -> Iterator[str]:
+        numbers = {text: _plain_number(value) for text, value in self.starts.items()}
 
-        def number(text: str) -> str | None:
-            return _plain_number(self.starts.get(text))
+        def declared(tag: str, text: str, **attributes: str | bool | None) -> str:
+            return _tag(tag, id=self.ids[text], name=text, **attributes)
 
-        size = {"size": "1", "spatialDimensions": "3"}
-        yield "Compartments", [_tag("compartment", id=self.compartment, constant=True, **size)]
-        flags = dict.fromkeys(("hasOnlySubstanceUnits", "boundaryCondition", "constant"), False)
+        volume = self._fresh("unit_volume")
+        compartment = _tag("compartment", id=volume, constant=True, size="1", spatialDimensions="3")
+        yield _list("Compartments", [compartment])
         species = [
-            _tag(
-                "species",
-                **named(s),
-                compartment=self.compartment,
-                initialConcentration=number(s),
-                **flags,
-            )
+            declared("species", s, compartment=volume, initialConcentration=numbers.get(s), **_FREE)
             for s in self.species
         ]
-        yield "Species", species
+        yield _list("Species", species)
         fixed = [
-            _tag("parameter", **named(c), value=number(c), constant=True) for c in self.constants
+            declared("parameter", c, value=numbers.get(c), constant=True) for c in self.constants
         ]
-        yield (
-            "Parameters",
-            fixed + [_tag("parameter", **named(d), constant=False) for d in self.definitions],
-        )
+        varying = [declared("parameter", d, constant=False) for d in self.definitions]
+        yield _list("Parameters", fixed + varying)
         computed = [
             self._with_math("initialAssignment", self.starts[text], symbol=self.ids[text])
             for text in (*self.species, *self.constants)
-            if text in self.starts and not number(text)
+            if text in numbers and not numbers[text]
         ]
-        yield "InitialAssignments", computed
+        yield _list("InitialAssignments", computed)
 
     def _rules(self) -> Iterator[str]:
         for tag, rules in ("assignmentRule", self.definitions), ("rateRule", self.rates):
@@ -192,21 +172,21 @@ class _Document:
         if (event := jump.event) is None:
             cause = "this event cannot be written as SBML, as its timing is not known here"
             raise InputError(cause, jump.place or self.place, "write a .lie file instead")
-        for name, _ in jump.assignments:
-            if write_expression(name) not in self.rates:
-                what = f"a jump of {write_expression(name)}, which has no rate"
-                raise self._refusal(what, jump.place)
+        values = [(write_expression(name), value) for name, value in jump.assignments]
+        for text, _ in values:
+            if text not in self.rates:
+                raise self._refusal(f"a jump of {text}, which has no rate", jump.place)
         flags = {"initialValue": event.initially_true, "persistent": event.persistent}
         assignments = [
-            self._with_math("eventAssignment", value, variable=self.ids[write_expression(name)])
-            for name, value in jump.assignments
+            self._with_math("eventAssignment", value, variable=self.ids[text])
+            for text, value in values
         ]
         return _tag(
             "event",
             self._with_math("trigger", event.trigger, **flags),
             self._with_math("priority", event.priority),
             self._with_math("delay", event.delay),
-            _tag("listOfEventAssignments", *assignments) if assignments else "",
+            _list("EventAssignments", assignments),
             id=self._fresh(event.name),
             useValuesFromTriggerTime=event.values_at_trigger,
         )
@@ -214,21 +194,17 @@ class _Document:
     def _notes(self) -> str:
         stated = {"assume": self.model.assumptions, "unsafe": self.model.unsafe}
         lines = [f"<p>{escape(f'{k} {write_formula(f)}')}</p>" for k in stated for f in stated[k]]
-        return (
-            _tag("notes", _tag("body", *lines, xmlns="http://www.w3.org/1999/xhtml"))
-            if lines
-            else ""
-        )
+        body = _tag("body", *lines, xmlns="http://www.w3.org/1999/xhtml")
+        return _tag("notes", body) if lines else ""
 
     def text(self) -> str:
         lists = [
             *self._quantities(),
-            ("Rules", [*self._rules()]),
-            ("Constraints", [self._with_math("constraint", f) for f in self.model.domain]),
-            ("Events", [*map(self._event, self.model.jumps)]),
+            _list("Rules", [*self._rules()]),
+            _list("Constraints", [self._with_math("constraint", f) for f in self.model.domain]),
+            _list("Events", [*map(self._event, self.model.jumps)]),
         ]
-        parts = [_tag(f"listOf{kind}", *items) for kind, items in lists if items]
-        body = _tag("sbml", _tag("model", self._notes(), *parts), **_ROOT)
+        body = _tag("sbml", _tag("model", self._notes(), *lists), **_ROOT)
         return f'<?xml version="1.0" encoding="UTF-8"?>\n{body}\n'
 
 
@@ -238,5 +214,5 @@ def write(model: Model) -> str:
         cause = "SBML cannot express partial differential equations"
         raise InputError(cause, Place(model.source), "write a .lie file instead")
     if model.complex:
-        raise InputError("SBML cannot express complex numbers", model.complex[0].place)
+        raise refusal("complex numbers", model.complex[0].place)
     return _Document(model).text()

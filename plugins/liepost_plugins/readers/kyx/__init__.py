@@ -2,7 +2,6 @@
 
 from liepost.plugin import Model
 from liepost_plugins.readers.kyx.archive import Archive
-from liepost_plugins.readers.kyx.declarations import Declarations
 from liepost_plugins.readers.kyx.parser import parse
 from liepost_plugins.readers.kyx.problem import Problem
 from liepost_plugins.readers.kyx.scope import Scope
@@ -14,5 +13,5 @@ def entry_names(text: str, source: str) -> list[str]:
 
 def read(text: str, source: str, entry: str | None) -> Model:
     blocks, problem = Archive(text, source).blocks(entry)
-    scope = Scope(Declarations(blocks, problem), parse)
+    scope = Scope(blocks, problem, parse)
     return Problem(scope, source).model(parse(problem, scope, "Bool"))

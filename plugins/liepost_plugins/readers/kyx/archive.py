@@ -1,21 +1,11 @@
 """The entries of an archive, the blocks of an entry, and the tokens of a block."""
 
 import re
-from bisect import bisect_right
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
-from liepost.plugin import (
-    NAME,
-    NUMBER,
-    InfixParser,
-    InputError,
-    Place,
-    Token,
-    did_you_mean,
-    option,
-    split_lines,
-)
+from liepost.plugin import InfixParser, InputError, Place, Token, did_you_mean, option
+from liepost_plugins.readers.scanner import Scanner, token_pattern
 
 _NOISE = re.compile(r'"(?:[^"\\]|\\.)*"|/\*.*?(?:\*/|\Z)|//[^\n]*', re.DOTALL)
 _HEADER = re.compile(r'\b(?:ArchiveEntry|Theorem|Lemma|Exercise)\s+(?:\w+\s*:\s*)?"(#*)"')
@@ -24,13 +14,6 @@ _PART = re.compile(
     r'|\w+\s+"#*"|End\b(?:\s+\w+)?\s*\.|\.|(?P<other>\w+|\S)'
 )
 _END = re.compile(r"\bEnd\s*\.")
-_TOKEN = re.compile(
-    rf"(?P<name>{NAME})|(?P<number>{NUMBER})|<->|->|<-|<=|>=|!=|::=|:=|\+\+|\^@|\\\w+|\S"
-)
-_SPELLINGS = {
-    "≤": "<=", "≥": ">=", "≠": "!=", "∧": "&", "∨": "|", "¬": "!", "→": "->", "←": "<-",
-    "↔": "<->", "∪": "++", "∀": "\\forall", "∃": "\\exists", "−": "-",
-}  # fmt: skip
 _REFUSED = {
     "\\forall": "a quantifier",
     "\\exists": "a quantifier",
@@ -48,9 +31,9 @@ class Cursor(InfixParser):
     ending, an_operand = "the end", "a term"
 
     def unexpected(self, wanted: str, hint: str | None = None) -> InputError:
-        _, text, place = self.next
-        if text in _REFUSED:
-            return InputError(f'{_REFUSED[text]} ("{text}") is not supported', place)
+        sign, _, place = self.next
+        if sign in _REFUSED:
+            return InputError(f'{_REFUSED[sign]} ("{sign}") is not supported', place)
         return super().unexpected(wanted, hint)
 
 
@@ -60,11 +43,15 @@ class Entry(NamedTuple):
     end: int
 
 
-class Archive:
+class Archive(Scanner):
+    pattern = token_pattern(r"<->|->|<-|<=|>=|!=|::=|:=|\+\+|\^@|\\\w+")
+    spellings: ClassVar = {
+        "≤": "<=", "≥": ">=", "≠": "!=", "∧": "&", "∨": "|", "¬": "!", "→": "->", "←": "<-",
+        "↔": "<->", "∪": "++", "∀": "\\forall", "∃": "\\exists", "−": "-",
+    }  # fmt: skip
+
     def __init__(self, text: str, source: str) -> None:
-        self.source, self.lines = source, split_lines(text)
-        self.text = "\n".join(self.lines)
-        self.starts = [0, *(match.end() for match in re.finditer("\n", self.text))]
+        super().__init__(text, source)
         # Strings and comments are blanked in place, so that positions stay true.
         self.code = _NOISE.sub(
             lambda m: f'"{"#" * (len(m[0]) - 2)}"' if m[0][0] == '"' else " " * len(m[0]), self.text
@@ -76,10 +63,6 @@ class Archive:
             for m, end in zip(headers, ends, strict=False)
         ] or [Entry("", 0, len(self.code))]
         self.shared_end = headers[0].start() if headers else 0
-
-    def place(self, position: int) -> Place:
-        line = bisect_right(self.starts, position)
-        return Place(self.source, line, position - self.starts[line - 1] + 1, self.lines[line - 1])
 
     def blocks(self, wanted: str | None) -> tuple[list[Block], list[Token]]:
         """Return the blocks of declarations that hold for an entry, and its problem."""
@@ -106,11 +89,17 @@ class Archive:
                 position = closing.end()
 
     def _tokens(self, start: int, end: int) -> list[Token]:
+        """Return the tokens of a block, without each hint @word(...)."""
+        self.seek(start, end)
         tokens = []
-        for match in _TOKEN.finditer(self.code, start, end):
-            text = _SPELLINGS.get(match[0], match[0])
-            tokens.append(Token(match.lastgroup or text, text, self.place(match.start())))
-        return [*_without_hints(tokens), Token("end", "", self.place(end))]
+        while self.next.kind != "end":
+            tokens.append(self.take())
+            if [token.kind for token in tokens[-3:]] == ["@", "name", "("]:
+                del tokens[-3:]
+                depth = 1
+                while depth and self.next.kind != "end":
+                    depth += {"(": 1, ")": -1}.get(self.take().kind, 0)
+        return [*tokens, self.next]
 
     def _choose(self, wanted: str | None) -> Entry:
         """Return the entry with this number, name or last part of a name."""
@@ -135,17 +124,3 @@ class Archive:
             raise InputError(cause, place, "choose one by its number")
         nearest = did_you_mean(wanted, (e.name.rpartition("/")[2] for e in entries))
         raise InputError(f"there is no entry '{wanted}'", place, nearest)
-
-
-def _without_hints(tokens: list[Token]) -> Iterator[Token]:
-    """Yield the tokens outside each @word(...)."""
-    position = 0
-    while position < len(tokens):
-        if [token.kind for token in tokens[position : position + 3]] == ["@", "name", "("]:
-            position, depth = position + 3, 1
-            while depth and position < len(tokens):
-                depth += (tokens[position].kind == "(") - (tokens[position].kind == ")")
-                position += 1
-        else:
-            yield tokens[position]
-            position += 1

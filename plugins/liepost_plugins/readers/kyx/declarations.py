@@ -17,7 +17,7 @@ class Symbol(NamedTuple):
     body: list[Token] | None = None
 
     def meaning(self) -> object:
-        texts = [token.text for token in self.body or ()]
+        texts = [text if kind in ("name", "number") else kind for kind, text, _ in self.body or ()]
         return self.sort, self.is_variable, self.parameters, texts
 
 
@@ -26,7 +26,7 @@ class Declarations:
         self.symbols: dict[str, Symbol] = {}
         self.imported: set[str] = set()
         everything = [*(token for _, tokens in blocks for token in tokens), *problem]
-        self.spelled = {token.text for token in everything if token.kind == "name"}
+        self.taken = {token.text for token in everything if token.kind == "name"}
         # Without a block of variables, KeYmaera X takes every other name for one.
         self.infers_variables = all(title != "ProgramVariables" for title, _ in blocks)
         for title, tokens in blocks:

@@ -10,26 +10,17 @@ from functools import partial
 from typing import Any, TypeVar
 
 from liepost.plugin import Expression, Formula, InputError, Token, limits, tree
+from liepost_plugins.readers.kyx import programs
 from liepost_plugins.readers.kyx.archive import Cursor
-from liepost_plugins.readers.kyx.programs import (
-    Assignment,
-    Box,
-    Choice,
-    Flow,
-    Loop,
-    Program,
-    Test,
-    length,
-)
+from liepost_plugins.readers.kyx.programs import Assignment, Box, Choice, Flow, Loop, Program, Test
 from liepost_plugins.readers.kyx.scope import Scope
-from liepost_plugins.readers.trees import FALSE, TRUE, both, check_size, either, negated, nodes
+from liepost_plugins.readers.trees import FALSE, RELATIONS, TRUE, both, check_size, either, negated
 
 Item = TypeVar("Item")
-_RELATIONS = ("=", "!=", "<", "<=", ">", ">=")
 
 
 def _is_formula(node: Any) -> bool:
-    return isinstance(node, tree.Comparison | tree.Connective | Box)
+    return isinstance(node, Formula | Box)
 
 
 def _implication(parts: list[Formula], _: object = None) -> Formula:
@@ -58,7 +49,7 @@ def parse(tokens: list[Token], scope: Scope, sort: str, parameters: tuple[str, .
     rules = {"Real": parser.expression, "Bool": parser.formula, "HP": parser.program}
     result: Any = parser.whole(rules[sort])
     if sort != "HP":
-        check_size([result], tokens[0].place)
+        check_size(result, tokens[0].place)
     return result
 
 
@@ -92,9 +83,9 @@ class _Parser(Cursor):
 
     def condition(self) -> Any:
         place, formula = self.next.place, self.formula()
-        if any(isinstance(node, Box) for node in nodes([formula])):
+        if programs.box_in(formula):
             raise InputError("a box modality inside a program is not supported", place)
-        check_size([formula], place)
+        check_size(formula, place)
         return formula
 
     def node(self) -> Any:
@@ -121,7 +112,7 @@ class _Parser(Cursor):
         if self.next.kind == "<-" and not _is_formula(left):  # as in x<-1
             self.next, minus = (Token(sign, sign, self.next.place) for sign in "<-")
             self.tokens[self.position : self.position + 1] = self.next, minus
-        if self.next.kind not in _RELATIONS:
+        if self.next.kind not in RELATIONS:
             return left
         left = self.as_expression(left, start)
         return tree.Comparison(left, self.take().kind, self.expression(), start.place)
@@ -181,23 +172,21 @@ class _Parser(Cursor):
             steps = self._block()
         elif token.text == "if" and self.peek().kind == "(":
             self.take()
-            self.take()
+            self.expect("(")
             condition = self.condition()
             self.expect(")")
             then, otherwise = self._block(), self._block() if self.accept("else") else ()
             steps = (Choice(((Test(condition), *then), (Test(negated(condition)), *otherwise))),)
         elif self.peek().kind == "'":
-            rates = self.several(self._rate)
-            steps = (
-                Flow(tuple(rates), self.condition() if self.accept("&") else None, token.place),
-            )
+            rates = tuple(self.several(self._rate))
+            steps = (Flow(rates, self.condition() if self.accept("&") else TRUE, token.place),)
         elif self.peek().kind == ":=":
             name = self._variable()
             self.take()
             steps = (Assignment(name, None if self.accept("*") else self.expression()),)
         elif token.text in self.scope.symbols and self.scope.symbols[token.text].sort == "HP":
             steps = self.scope.body(self.name())
-            self.scope.steps += length(steps)
+            self.scope.steps += programs.length(steps)
             limits.CASES.check(self.scope.steps, token.place, "the program is too long")
         else:
             raise self.unexpected("a program")
@@ -213,11 +202,11 @@ class _Parser(Cursor):
 
     def _variable(self) -> tree.Name:
         token = self.name()
-        name = self.scope.apply(token, None)
+        self.scope.apply(token, None)
         if token.text not in self.scope.symbols or not self.scope.symbols[token.text].is_variable:
             cause = f"'{token.text}' is no program variable, so it cannot change"
             raise InputError(cause, token.place)
-        return tree.Name(*name)
+        return self.scope.renamed(token)
 
     def _rate(self) -> tuple[tree.Name, Expression]:
         name = self._variable()

@@ -6,38 +6,45 @@ path through `leave; after` breaks `safe`. A loop that runs zero times, and a co
 box, are conditions on the start.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from typing import Any
 
-from liepost.plugin import Expression, Formula, InputError, Model, Place, When, tree, write_formula
-from liepost_plugins.readers.kyx.programs import SHAPE, Box, Flow, Loop, Path, Program, Test, paths
+from liepost.plugin import Expression, Formula, InputError, Model, Place, When, tree
+from liepost_plugins.readers.kyx.programs import (
+    SHAPE,
+    Box,
+    Flow,
+    Loop,
+    Path,
+    Program,
+    Test,
+    box_in,
+    paths,
+)
 from liepost_plugins.readers.kyx.scope import Scope
 from liepost_plugins.readers.kyx.unspecified import Signs
 from liepost_plugins.readers.trees import (
+    ZERO,
     both,
     conjuncts,
     either,
     names_in,
     negated,
-    nodes,
+    shape,
     substituted,
 )
 
 Goal = tuple[Program, Formula]
 
 
-def _box_in(formula: Any) -> Box | None:
-    return next((node for node in list[Any](nodes([formula])) if isinstance(node, Box)), None)
-
-
 def _goals(formula: Any) -> list[Goal]:
     """Split a formula into conjuncts [program] safe: P -> Q is [?P] Q, and [a][b] Q is [a; b] Q."""
     if isinstance(formula, Box):
         steps, rest = formula.program, formula.after
-    elif box := _box_in(formula):
+    elif box := box_in(formula):
         if formula.operator == "and":
             return [goal for part in formula.parts for goal in _goals(part)]
-        modal = [part for part in formula.parts if _box_in(part)]
+        modal = [part for part in formula.parts if box_in(part)]
         if formula.operator != "or" or len(modal) > 1:
             hint = "only problems of the shape init -> [program] safe are read"
             raise InputError("a box modality in this position is not supported", box.place, hint)
@@ -46,12 +53,6 @@ def _goals(formula: Any) -> list[Goal]:
     else:
         return [((), formula)]
     return [((*steps, *later), safe) for later, safe in _goals(rest)]
-
-
-def _without_places(node: Any) -> Any:
-    if isinstance(node, Place):
-        return None
-    return (type(node), *map(_without_places, node)) if isinstance(node, tuple) else node
 
 
 def _split(goals: list[Goal]) -> tuple[Program, list[Goal], list[Goal]]:
@@ -66,7 +67,7 @@ def _split(goals: list[Goal]) -> tuple[Program, list[Goal], list[Goal]]:
         if step is None:
             at_once.append((program, safe))
             continue
-        if shared and _without_places(shared) != _without_places((*before, step)):
+        if shared and shape(shared) != shape((*before, step)):
             cause = "a second differential equation, or another way to reach it, is not supported"
             raise InputError(cause, step.place, SHAPE)
         shared = (*before, step)
@@ -86,7 +87,6 @@ class Problem:
     def __init__(self, scope: Scope, source: str) -> None:
         self.scope, self.result = scope, Model(source, may_be_empty=True)
         self.unknowns: list[tree.Name] = []
-        self.lasting: list[Formula] = []
         self.unspecified = 0
 
     def model(self, formula: Formula | Box) -> Model:
@@ -96,35 +96,35 @@ class Problem:
         before, loop, _ = _around(program, Loop)
         enter, flow, leave = _around(loop.body if loop else program, Flow)
         if flow is None:
-            paths(loop.body if loop else program, self._constant)  # names one that is misplaced
+            paths(leave, self._constant)  # names one that is misplaced
             place = loop.place if loop else Place(self.result.source)
             what = "a loop" if loop else "a problem"
-            raise InputError(
-                f"{what} without a differential equation is not supported", place, SHAPE
-            )
-        model, domain = self.result, [*conjuncts(flow.domain)] if flow.domain else []
+            cause = f"{what} without a differential equation is not supported"
+            raise InputError(cause, place, SHAPE)
+        model, domain = self.result, [*conjuncts(flow.domain)]
         entries = paths((*before, *enter), self._constant)
         rounds = paths((*leave, *enter), self._input) if loop else []
         rates = self._rates(flow, rounds)
         shared, cases = self._initial(entries)
-        self.lasting = [test for test in shared if rates.keys().isdisjoint(names_in(test))]
+        lasting = [test for test in shared if rates.keys().isdisjoint(names_in(test))]
         model.assumptions = self._total(shared, [], self._constant)
         if cases:
             cases = [self._total(case, shared, self._constant) for case in cases]
             model.assumptions.append(either(map(both, cases)))
-        model.domain = self._total(domain, self.lasting, self._input)
+        model.domain = self._total(domain, lasting, self._input)
+        facts = [*lasting, *domain]
         for path in rounds:
-            self._add_jump(path, [*self.lasting, *domain], flow.place)
+            self._add_jump(path, facts, flow.place)
         for after, safe in later:
             for path in paths((*leave, *after), self._constant):
-                model.unsafe.append(self._violation(path, safe, [*self.lasting, *domain]))
+                model.unsafe.append(self._violation(path, safe, facts))
             if loop:  # It may run zero times.
                 starts += [(path, safe) for path in paths((*before, *after), self._constant)]
         for path, safe in starts:
-            given = set(map(write_formula, path.tests))
-            if not given.issuperset(map(write_formula, conjuncts(substituted(safe, path.values)))):
+            given = set(map(shape, path.tests))
+            if not given.issuperset(map(shape, conjuncts(substituted(safe, path.values)))):
                 model.unsafe_starts.append(self._violation(path, safe, []))
-        if doubts := Signs(self.scope.values, [*self.lasting, *domain]).doubts(*rates.values()):
+        if doubts := Signs(self.scope.values, facts).doubts(*rates.values()):
             # No solution starts where the equations are undefined, but such a state must be safe.
             start = [*model.assumptions, *model.domain, either(model.unsafe)]
             model.unsafe_starts.append(both([*start, negated(both(doubts))]))
@@ -142,13 +142,12 @@ class Problem:
         return self._fresh(f"{name.text}_any", name.place, self.result.inputs)
 
     def _rates(self, flow: Flow, rounds: list[Path]) -> dict[str, Expression]:
-        rates: dict[str, Expression] = {}
+        rates = {name.text: rate for name, rate in flow.rates}
         for name, rate in flow.rates:
-            rates[name.text] = rate
             self.result.add_ode(name.text, rate, name.place)
         for text in dict.fromkeys(n for path in rounds for n in path.values if n not in rates):
-            rates[text] = tree.Number(0)
-            self.result.add_ode(text, rates[text], flow.place)
+            rates[text] = ZERO
+            self.result.add_ode(text, ZERO, flow.place)
         return rates
 
     def _initial(self, entries: list[Path]) -> tuple[list[Formula], list[list[Formula]]]:
@@ -164,12 +163,8 @@ class Problem:
             renamed: dict[str, Expression] = {name: earlier[name] for name in values}
             case = [test for test in tests if id(test) not in taken]
             for name, value in values.items():
-                if (
-                    isinstance(value, tree.Name)
-                    and value.text in unknown
-                    and value.text not in renamed
-                ):
-                    renamed[value.text] = tree.Name(name)  # what x := * chose is x itself
+                if (chosen := tree.bare_name(value)) in unknown and chosen not in renamed:
+                    renamed[chosen] = tree.Name(name)  # what x := * chose is x itself
                 else:
                     case.append(tree.Comparison(tree.Name(f"#{name}"), "=", value))
                     renamed[f"#{name}"] = tree.Name(name)
@@ -177,7 +172,7 @@ class Problem:
         return ([*shared, *cases[0]], []) if len(cases) == 1 else (shared, cases)
 
     def _total(
-        self, roots: Iterable[Any], facts: list[Formula], make: Callable[[tree.Name], tree.Name]
+        self, roots: list[Any], facts: list[Formula], make: Callable[[tree.Name], tree.Name]
     ) -> list[Any]:
         """Return the trees with an unknown in place of each unspecified value, such as 1/0."""
 
@@ -185,18 +180,15 @@ class Problem:
             self.unspecified += 1 if signs.is_one_value(term) and make == self._constant else 2
             return make(tree.Name("value"))
 
-        roots = list(roots)
         signs = Signs(self.scope.values, [*facts, *roots])
         return [signs.total(root, unknown) for root in roots]
 
     def _add_jump(self, path: Path, facts: list[Formula], place: Place) -> None:
         if path.values:
             parts = self._total([*path.tests, *path.values.values()], facts, self._input)
-            tests, values = parts[: len(path.tests)], parts[len(path.tests) :]
             names = (tree.Name(name, 0, place) for name in path.values)
-            self.result.jumps.append(
-                When(both(tests), tuple(zip(names, values, strict=True)), place)
-            )
+            assignments = tuple(zip(names, parts[len(path.tests) :], strict=True))
+            self.result.jumps.append(When(both(parts[: len(path.tests)]), assignments, place))
 
     def _violation(self, path: Path, safe: Formula, facts: list[Formula]) -> Formula:
         broken = negated(substituted(safe, path.values))
@@ -206,16 +198,11 @@ class Problem:
         model, scope = self.result, self.scope
         for text, symbol in list(scope.symbols.items()):
             if symbol.sort == "Real" and not symbol.parameters:
-                scope.apply(tree.Name(text, 0, symbol.place), None)
-                name = scope.name(text, symbol.place)
+                scope.apply(written := tree.Name(text, 0, symbol.place), None)
+                name = scope.renamed(written)
                 if name.text not in rates and (symbol.body is None or name.text in scope.values):
                     model.constants.append((name, scope.values.get(name.text)))
-        jumps = [
-            p for jump in model.jumps for p in (jump.condition, *dict(jump.assignments).values())
-        ]
-        used = names_in(
-            *model.assumptions, *model.domain, *model.unsafe, *model.unsafe_starts, *jumps
-        )
+        used = names_in(*model.formulas(), *model.unsafe_starts)
         model.constants += [(name, None) for name in self.unknowns if name.text in used]
         model.inputs = [name for name in model.inputs if name.text in used]
         if self.unspecified:

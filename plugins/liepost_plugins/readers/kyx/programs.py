@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
-from typing import NamedTuple
+from collections.abc import Callable, Iterable
+from typing import Any, NamedTuple
 
 from liepost.plugin import Expression, Formula, InputError, Place, limits, tree
-from liepost_plugins.readers.trees import conjuncts, substituted
+from liepost_plugins.readers.trees import conjuncts, nodes, substituted
 
 SHAPE = "the programs that are read have one differential equation, in at most one loop"
 
@@ -33,7 +33,7 @@ class Loop(NamedTuple):
 
 class Flow(NamedTuple):
     rates: tuple[tuple[tree.Name, Expression], ...]
-    domain: Formula | None
+    domain: Formula
     place: Place
 
 
@@ -47,6 +47,10 @@ class Box(NamedTuple):
     program: Program
     after: Formula | Box
     place: Place
+
+
+def box_in(formula: Any) -> Box | None:
+    return next((node for node in list[Any](nodes(formula)) if isinstance(node, Box)), None)
 
 
 def length(program: Program) -> int:
@@ -66,33 +70,28 @@ class Path(NamedTuple):
         return Path((*self.tests, *conjuncts(substituted(condition, self.values))), self.values)
 
 
-def paths(program: Iterable[Step], any_value: Callable[[tree.Name], tree.Name]) -> list[Path]:
+def paths(
+    program: Program, any_value: Callable[[tree.Name], tree.Name], start: Iterable[Path] = ()
+) -> list[Path]:
     """Return the paths, by symbolic execution. `any_value` makes the unknown for x := *."""
-
-    def run(steps: Iterable[Step], current: list[Path]) -> list[Path]:
-        current = [Path(tests, dict(values)) for tests, values in current]  # to assign in place
-        for step in steps:
-            current = list(after(step, current))
-        return current
-
-    def after(step: Step, current: list[Path]) -> Iterator[Path]:
+    current = [
+        Path(tests, dict(values)) for tests, values in start or [Path((), {})]
+    ]  # to assign in place
+    for step in program:
         match step:
             case Test(condition):
-                yield from (path.testing(condition) for path in current)
+                current = [path.testing(condition) for path in current]
             case Assignment(name, value):
-                new = any_value(name) if value is None else value
+                new = value or any_value(name)
                 for path in current:
                     path.values[name.text] = substituted(new, path.values, name.place)
-                    yield path
             case Choice(options):
-                count = 0
+                before, current = current, []
                 for option in options:
-                    count += len(found := run(option, current))
-                    limits.CASES.check(count, hint="the program has too many paths")
-                    yield from found
-            case Loop() | Flow():
+                    current += paths(option, any_value, before)
+                    limits.CASES.check(len(current), hint="the program has too many paths")
+            case _:
                 what = "loop" if isinstance(step, Loop) else "differential equation"
                 cause = f"a second {what}, or one in a choice, is not supported"
                 raise InputError(cause, step.place, SHAPE)
-
-    return run(program, [Path((), {})])
+    return current

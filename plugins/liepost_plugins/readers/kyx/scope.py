@@ -3,47 +3,38 @@
 from collections.abc import Callable
 from typing import Any
 
-from liepost.plugin import (
-    CONNECTIVES,
-    Expression,
-    InputError,
-    Place,
-    Token,
-    did_you_mean,
-    fresh_name,
-    tree,
-)
+from liepost.plugin import CONNECTIVES, InputError, Token, did_you_mean, fresh_name, tree
+from liepost_plugins.readers.kyx.archive import Block
 from liepost_plugins.readers.kyx.declarations import Declarations, Symbol
 from liepost_plugins.readers.kyx.unspecified import Signs
-from liepost_plugins.readers.trees import PI, names_in, substituted
+from liepost_plugins.readers.trees import ONE, PI, names_in, substituted
 
 Parse = Callable[[list[Token], "Scope", str, tuple[str, ...]], Any]
-_NUMBERS = {"pi": PI, "e": tree.call("exp", tree.Number(1))}
-_FUNCTIONS = {
-    **{name: name for name in ("abs", "min", "max", "sqrt", "exp", "log", "sin", "cos", "tan")},
-    **{name: name for name in ("sinh", "cosh", "tanh", "atan")},
-    **{f"arc{name}": f"a{name}" for name in ("sin", "cos", "tan")},
-}
+_NUMBERS = {"pi": PI, "e": tree.call("exp", ONE)}
+_FUNCTIONS = (
+    "abs", "min", "max", "sqrt", "exp", "log", "sin", "cos", "tan", "sinh", "cosh", "tanh", "atan",
+    "arcsin", "arccos", "arctan",
+)  # fmt: skip
 
 
-class Scope:
+class Scope(Declarations):
     """The meanings of an entry's names. Each definition is parsed once, when it is first used."""
 
-    def __init__(self, declarations: Declarations, parse: Parse) -> None:
-        self.declarations, self.symbols = declarations, declarations.symbols
+    def __init__(self, blocks: list[Block], problem: list[Token], parse: Parse) -> None:
+        super().__init__(blocks, problem)
         self._parse = parse
-        self.taken = {*declarations.spelled, *CONNECTIVES}
+        self.taken.update(CONNECTIVES)
         self._renamed = {word: self.fresh(word) for word in CONNECTIVES}
         self._bodies: dict[str, Any] = {}
-        self.values: dict[str, Expression] = {}
+        self.values: dict[str, tree.Expression] = {}
         self.depth = self.steps = 0
 
     def fresh(self, wanted: str) -> str:
         self.taken.add(name := fresh_name(wanted, self.taken))
         return name
 
-    def name(self, text: str, place: Place | None) -> tree.Name:
-        return tree.Name(self._renamed.get(text, text), 0, place)
+    def renamed(self, written: tree.Name) -> tree.Name:
+        return written._replace(text=self._renamed.get(written.text, written.text))
 
     def body(self, written: tree.Name) -> Any:
         """Return a definition's term, formula or program, with '#0', '#1'... as its parameters."""
@@ -60,39 +51,38 @@ class Scope:
             raise InputError(f"circular definition of '{written.text}'", written.place)
         return self._bodies[written.text]
 
-    def apply(self, written: tree.Name, arguments: list[Expression] | None) -> Any:
+    def apply(self, written: tree.Name, arguments: list[tree.Expression] | None) -> Any:
         """Return the meaning of a name with its arguments, which are None without brackets."""
         text, _, place = written
         if text not in self.symbols:
-            if text in _NUMBERS and not arguments and self.declarations.imports(text):
+            if text in _NUMBERS and not arguments and self.imports(text):
                 return _NUMBERS[text]
             if text in _FUNCTIONS and arguments:
                 _check_count(written, arguments, 2 if text in ("min", "max") else 1)
-                return tree.Call(tree.Name(_FUNCTIONS[text], 0, place), tuple(arguments))
-            if arguments or not self.declarations.infers_variables:
-                raise InputError(
-                    f"'{text}' is not declared", place, did_you_mean(text, self.symbols)
-                )
+                return tree.Call(tree.Name(text.replace("arc", "a"), 0, place), tuple(arguments))
+            if arguments or not self.infers_variables:
+                hint = did_you_mean(text, self.symbols)
+                raise InputError(f"'{text}' is not declared", place, hint)
             self.symbols[text] = Symbol("Real", place, arguments is None)
         symbol = self.symbols[text]
         if symbol.sort == "HP" or (symbol.is_variable and arguments is not None):
             raise InputError(f"'{text}' is no function", place)
         _check_count(written, arguments or [], len(symbol.parameters))
         if symbol.sort == "Real" and not arguments and symbol.body is None:
-            return self.name(text, place)
+            return self.renamed(written)
         body = self.body(written)
         if symbol.sort == "Real" and not arguments and self._is_value(body):
-            self.values[(name := self.name(text, place)).text] = body
+            self.values[(name := self.renamed(written)).text] = body
             return name
         return substituted(body, {f"#{i}": a for i, a in enumerate(arguments or ())}, place)
 
-    def _is_value(self, body: Expression) -> bool:
+    def _is_value(self, body: tree.Expression) -> bool:
         """Tell whether a definition can be a named value: it is constant, and surely defined."""
         written = {new: word for word, new in self._renamed.items()}
         symbols = filter(None, (self.symbols.get(written.get(n, n)) for n in names_in(body)))
         return not (any(s.is_variable for s in symbols) or Signs(self.values).doubts(body))
 
 
-def _check_count(name: tree.Name, arguments: list[Expression], count: int) -> None:
+def _check_count(name: tree.Name, arguments: list[tree.Expression], count: int) -> None:
     if len(arguments) != count:
         raise InputError(f"'{name.text}' takes {count} argument{'s' * (count != 1)}", name.place)

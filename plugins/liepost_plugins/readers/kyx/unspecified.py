@@ -6,17 +6,27 @@ analysis of signs spares the usual ones, such as a division by 2*b where b > 0 i
 
 from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
-from functools import reduce
+from functools import cache, reduce
 from itertools import product
-from math import prod
+from math import nan
 
-from liepost.plugin import Expression, Formula, Scalar, limits, tree, write
-from liepost_plugins.readers.trees import PI, both, nodes
+from liepost.plugin import Expression, Formula, limits, tree
+from liepost_plugins.readers.trees import (
+    ONE,
+    PI,
+    RELATIONS,
+    TWO,
+    ZERO,
+    Evaluator,
+    Node,
+    both,
+    nodes,
+    shape,
+)
 
-_ANY = frozenset({-1, 0, 1})
-_ALLOWED = {"=": {0}, "!=": {-1, 1}, ">": {1}, ">=": {0, 1}, "<": {-1}, "<=": {-1, 0}}
+_ANY = {-1, 0, 1}
+_ALLOWED = {sign: {s for s in _ANY if holds(s, 0)} for sign, holds in RELATIONS.items()}
 _RANGES = {"exp": {1}, "cosh": {1}, "abs": {0, 1}}
-_ZERO = tree.Number(0)
 
 
 def _sums(first: Iterable[int], second: Iterable[int]) -> set[int]:
@@ -27,18 +37,25 @@ def _products(first: Iterable[int], second: Iterable[int]) -> set[int]:
     return {a * b for a, b in product(first, second)}
 
 
-def _is_small(value: Scalar) -> bool:
-    return max(abs(value.numerator), value.denominator) <= limits.EXPONENT.most
+def _small(value: Fraction) -> Fraction:
+    """Refuse a number that is NaN, or so long that its powers would be slow."""
+    value = Fraction(value)
+    if max(abs(value.numerator), value.denominator) > limits.EXPONENT.most:
+        raise OverflowError
+    return value
+
+
+def _power(base: Fraction, exponent: Fraction) -> Fraction | float:
+    return base**exponent if base and exponent.denominator == 1 else nan
 
 
 class Signs:
     """The signs that a term can have, given named values and comparisons that hold."""
 
     def __init__(self, values: Mapping[str, Expression], facts: Iterable[Formula] = ()) -> None:
-        self.values = values
-        self.known: dict[str, set[int]] = {}
-        self._numbers: dict[str, Scalar | None] = {}
-        self._named: dict[str, set[int]] = {}
+        self.values, self.number = values, Evaluator(values, _small, {tree.Power: _power})
+        self.known: dict[object, set[int]] = {}
+        self._of_named = cache(lambda text: self.of(values[text]))
         for fact in facts:
             if isinstance(fact, tree.Comparison):
                 self._learn(fact.left, _ALLOWED[fact.relation], fact.right)
@@ -46,7 +63,7 @@ class Signs:
 
     def _learn(self, left: Expression, gap: set[int], right: Expression) -> None:
         for term, signs in (left, _sums(gap, self.of(right))), (tree.difference(left, right), gap):
-            self.known[write(term)] = signs & self.known.get(write(term), _ANY)
+            self.known[shape(term)] = signs & self.known.get(shape(term), _ANY)
 
     def of(self, node: Expression) -> set[int]:
         """Return the signs that a term can have."""
@@ -56,12 +73,10 @@ class Signs:
             case tree.Name() if node is PI:
                 return {1}
             case tree.Name(text) if text in self.values:
-                if text not in self._named:
-                    self._named[text] = self.of(self.values[text])
-                signs = self._named[text]
+                signs = self._of_named(text)
             case _:
                 signs = self._of_operation(node)
-        return signs & self.known.get(write(node), _ANY) if self.known else signs
+        return signs & self.known.get(shape(node), _ANY) if self.known else signs
 
     def _of_operation(self, node: Expression) -> set[int]:
         match node:
@@ -75,66 +90,37 @@ class Signs:
                 return reduce(_products, map(self.of, factors), {1})
             case tree.Power(base, exponent):
                 inner, power = self.of(base), self.number(exponent)
-                if power is not None and power.denominator == 1 and power > 0:
+                if power % 1 == 0 and power > 0:
                     return {s if power % 2 else abs(s) for s in inner}
-                return inner if inner == {1} else set(_ANY)
+                return inner if inner == {1} else _ANY
             case tree.Call(tree.Name("sqrt" | "atan"), (x, *_)) if -1 not in (inner := self.of(x)):
                 return inner
             case tree.Call(function):
-                return set(_RANGES.get(function.text, _ANY))
-        return set(_ANY)
+                return _RANGES.get(function.text, _ANY)
+        return _ANY
 
-    def number(self, node: Expression) -> Scalar | None:
-        """Evaluate a term of small rational numbers and named values. Any other gives None."""
-        match node:
-            case tree.Number(value):
-                return value
-            case tree.Name(text) if text in self.values:
-                if text not in self._numbers:
-                    self._numbers[text] = self.number(self.values[text])
-                return self._numbers[text]
-        parts = [self.number(child) for child in tree.children(node)]  # type: ignore[arg-type]
-        small = [Fraction(p) for p in parts if p is not None and _is_small(p)]
-        match node, small if len(small) == len(parts) else None:
-            case tree.Sum(), [*terms]:
-                return sum(terms)
-            case tree.Product(), [*factors]:
-                return prod(factors)
-            case tree.Negation(), [operand]:
-                return -operand
-            case tree.Reciprocal(), [operand] if operand:
-                return 1 / operand
-            case tree.Power(), [base, power] if base and power.denominator == 1:
-                return base**power.numerator
-        return None
-
-    def doubt(self, node: Expression | Formula) -> Formula | None:
+    def doubt(self, node: Node) -> Formula | None:
         """Return the condition for this one operation to be defined, unless it surely holds."""
         match node:
             case tree.Reciprocal(operand):
                 needed = operand, "!="
-            case tree.Power(base, exponent):
-                power = self.number(exponent)
-                if power is not None and power.denominator == 1:
-                    if power >= 0:
-                        return None
-                    needed = base, "!="
-                else:
-                    needed = base, ">=" if self.of(exponent) == {1} else ">"
+            case tree.Power(base, exponent) if self.number(exponent) % 1 != 0:
+                needed = base, ">=" if self.of(exponent) == {1} else ">"
+            case tree.Power(base, exponent) if self.number(exponent) < 0:
+                needed = base, "!="
             case tree.Call(tree.Name("sqrt" | "log" as function), (argument,)):
                 needed = argument, ">=" if function == "sqrt" else ">"
             case tree.Call(tree.Name("tan"), (argument,)):
                 needed = tree.call("cos", argument), "!="
             case tree.Call(tree.Name("asin" | "acos"), (argument,)):
-                needed = tree.difference(tree.Number(1), tree.Power(argument, tree.Number(2))), ">="
+                needed = tree.difference(ONE, tree.Power(argument, TWO)), ">="
             case _:
                 return None
-        return (
-            None if self.of(needed[0]) <= _ALLOWED[needed[1]] else tree.Comparison(*needed, _ZERO)
-        )
+        term, relation = needed
+        return None if self.of(term) <= _ALLOWED[relation] else tree.Comparison(*needed, ZERO)
 
-    def doubts(self, *roots: Expression | Formula) -> list[Formula]:
-        return [doubt for node in nodes(roots) if (doubt := self.doubt(node))]
+    def doubts(self, *roots: Node) -> list[Formula]:
+        return [doubt for node in nodes(*roots) if (doubt := self.doubt(node))]
 
     def is_one_value(self, term: Expression) -> bool:
         """Tell whether the term, where in doubt, is one unspecified value and so may be any.
@@ -145,7 +131,7 @@ class Signs:
             case tree.Product(factors):
                 return len(factors) == 2 and isinstance(factors[1], tree.Reciprocal)
             case tree.Power(_, exponent):
-                return self.number(exponent) is not None
+                return not isinstance(self.number(exponent), float)
         return True
 
     def total(self, root: tree.Tree, unknown: Callable[[Expression], Expression]) -> tree.Tree:
@@ -154,9 +140,7 @@ class Signs:
         def replaced(node: Expression) -> Expression | None:
             # The whole quotient is unspecified: 0/0 need not be 0.
             parts = node.factors if isinstance(node, tree.Product) else (node,)
-            divisors: list[Expression] = [
-                p for p in parts if isinstance(p, tree.Reciprocal) or p is node
-            ]
+            divisors = [p for p in parts if isinstance(p, tree.Reciprocal) or p is node]
             if not (doubts := [doubt for part in divisors if (doubt := self.doubt(part))]):
                 return None
             spared = {id(part) for part in (node, *divisors)}

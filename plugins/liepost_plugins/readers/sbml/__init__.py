@@ -2,10 +2,10 @@
 
 from liepost.plugin import InputError, Model, Place
 from liepost_plugins.readers.sbml.document import parse_document
-from liepost_plugins.readers.sbml.folders import Archive, Disk, Folder
+from liepost_plugins.readers.sbml.folders import Archive, Disk
 
 
-def _model(text: str, source: str, folder: Folder) -> Model:
+def _model(text: str, source: str, files: Disk | Archive, origin: str) -> Model:
     document = parse_document(text, source)
     # These import libSBML, whose absence parse_document reports.
     from liepost_plugins.readers.sbml.composition import flatten
@@ -14,12 +14,12 @@ def _model(text: str, source: str, folder: Folder) -> Model:
     if document.getModel() is None:
         raise InputError("the model is empty: the document has no <model>", Place(source))
     if document.isPackageEnabled("comp"):
-        flatten(document, source, folder)
+        flatten(document, source, files, origin)
     return model_of(document.getModel(), source)
 
 
 def read(text: str, source: str, entry: str | None) -> Model:
-    return _model(text, source, Disk.around(source))
+    return _model(text, source, Disk(source), source)
 
 
 def archive_entries(data: bytes, source: str) -> list[str]:
@@ -31,6 +31,6 @@ def archive_entries(data: bytes, source: str) -> list[str]:
 def read_archive(data: bytes, source: str, entry: str | None) -> Model:
     archive = Archive(data, source)
     member = archive.choose(entry)
-    model = _model(archive.text(member), f"{source}/{member}", archive.around(member))
+    model = _model(archive.text(member), f"{source}/{member}", archive, member)
     model.source = source
     return model

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from liepost.plugin import Expression, parse_expression, tree
-from liepost_plugins.readers.trees import substituted
+from liepost_plugins.readers.trees import ONE, plus, substituted, times
 
 _SLOPES = {
     "exp": "exp(x)",
@@ -34,17 +34,15 @@ def differentiate(
 
     def chain(*pairs: tuple[Expression, Expression]) -> Expression | None:
         terms = [
-            tree.Product((outer, rate))
-            for outer, inner in pairs
-            if (rate := differentiate(inner, rate_of))
+            times(outer, rate) for outer, inner in pairs if (rate := differentiate(inner, rate_of))
         ]
-        return tree.Sum(tuple(terms)) if terms else None
+        return plus(*terms) if terms else None
 
     match root:
         case tree.Name():
             return rate_of(root)
         case tree.Sum(terms):
-            return chain(*((tree.Number(1), term) for term in terms))
+            return chain(*((ONE, term) for term in terms))
         case tree.Negation(operand):
             return chain((tree.Number(-1), operand))
         case tree.Product(factors):
@@ -53,9 +51,9 @@ def differentiate(
         case tree.Reciprocal(operand, place):
             return chain((tree.Negation(tree.Power(operand, tree.Number(-2), place)), operand))
         case tree.Power(base, exponent, place):
-            lower = tree.Power(base, tree.difference(exponent, tree.Number(1)), place)
-            growth = tree.Product((root, tree.call("log", base, place)))
-            return chain((tree.Product((exponent, lower)), base), (growth, exponent))
+            lower = tree.Power(base, tree.difference(exponent, ONE), place)
+            growth = times(root, tree.call("log", base, place))
+            return chain((times(exponent, lower), base), (growth, exponent))
         case tree.Call(function, (argument,)) if function.text in _SLOPES:
             slope = parse_expression(_SLOPES[function.text], "")
             return chain((substituted(slope, {"x": argument}), argument))

@@ -17,7 +17,7 @@ import libsbml
 
 from liepost.plugin import InputError, Place, limits
 from liepost_plugins.readers.sbml.document import check_errors, parse_document
-from liepost_plugins.readers.sbml.folders import Folder
+from liepost_plugins.readers.sbml.folders import Archive, Disk
 from liepost_plugins.readers.sbml.scaling import prepare
 
 # Submodels multiply the size of a file, and libSBML flattens slowly.
@@ -25,25 +25,26 @@ _FLATTENED = limits.Limit("flattened model", 200_000, " elements")
 
 
 class _Copies:
-    def __init__(self) -> None:
+    def __init__(self, files: Disk | Archive) -> None:
+        self.files = files
         self.names: dict[str, str] = {}
         self.documents: dict[str, Any] = {}
         self.characters = 0
         self._sizes: dict[tuple[str, str], int | None] = {}
 
-    def gather(self, document: Any, source: str, folder: Folder, depth: int = 0) -> None:
+    def gather(self, document: Any, source: str, origin: str, depth: int = 0) -> None:
         """Read the files that the document names, and point it to their copies."""
         comp = document.getPlugin("comp")
         for external in comp.getListOfExternalModelDefinitions() if comp else ():
             place = Place(source, external.getLine())
             limits.NESTING.check(depth, place)
-            name, inner = folder.find(external.getSource(), place)
+            name = self.files.find(external.getSource(), origin, place)
             if name not in self.names:
                 copy = self.names[name] = f"{len(self.names)}.xml"
-                self.characters += len(text := inner.text(name))
+                self.characters += len(text := self.files.text(name))
                 limits.FILE_SIZE.check(self.characters, place, "this counts all the files")
                 self.documents[copy] = parse_document(text, name)
-                self.gather(self.documents[copy], name, inner, depth + 1)
+                self.gather(self.documents[copy], name, name, depth + 1)
             external.setSource(self.names[name])
             external.unsetMd5()
 
@@ -57,7 +58,8 @@ class _Copies:
             if reference and not (model and model.getId() == reference):
                 model = comp and comp.getModelDefinition(reference)
             if model:
-                parts = [(copy, s.getModelRef()) for s in _submodels(model)]
+                comp = model.getPlugin("comp")
+                parts = [(copy, s.getModelRef()) for s in comp.getListOfSubmodels()] if comp else []
                 own = 1 + model.getListOfAllElements().getSize()
             elif external := comp and comp.getExternalModelDefinition(reference):
                 parts, own = [(external.getSource(), external.getModelRef())], 0
@@ -67,11 +69,6 @@ class _Copies:
         if (size := self._sizes[key]) is None:
             raise InputError(f"the model '{reference}' contains itself", place)
         return size
-
-
-def _submodels(model: Any) -> list[Any]:
-    comp = model.getPlugin("comp")
-    return [*comp.getListOfSubmodels()] if comp else []
 
 
 def _survives(call: Callable[[], object]) -> bool:
@@ -103,10 +100,10 @@ def _survives(call: Callable[[], object]) -> bool:
     return has_survived
 
 
-def flatten(document: Any, source: str, folder: Folder) -> None:
-    """Replace the document's submodels by their elements, in place."""
-    copies, place = _Copies(), Place(source)
-    copies.gather(document, source, folder)
+def flatten(document: Any, source: str, files: Disk | Archive, origin: str) -> None:
+    """Replace the document's submodels by their elements. `origin` is its name among the files."""
+    copies, place = _Copies(files), Place(source)
+    copies.gather(document, source, origin)
     copies.documents["main.xml"] = document
     _FLATTENED.check(copies.size("main.xml", "", place), place)
     prepare([*copies.documents.values()], document.getModel())

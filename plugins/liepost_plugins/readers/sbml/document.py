@@ -1,6 +1,7 @@
 """From text to libSBML's document. A plain XML parser goes first, as libSBML trusts its input."""
 
 import re
+from collections.abc import Callable
 from typing import Any
 from xml.parsers import expat
 
@@ -13,26 +14,18 @@ _EMPTY_LISTS = (20203, 20409, 21103, 21123, 21203)
 _FLUX_BALANCE = ("objective", "fluxBound")
 
 
-def _screen(text: str, source: str) -> None:
-    """Refuse entities, deep trees, and packages that change what the model means."""
+def scan_xml(text: str, source: str, visit: Callable[..., None]) -> None:
+    """Call `visit` with each element's path of tags, its attributes and its place."""
     parser = expat.ParserCreate("utf-8")
     path: list[str] = []
 
-    def place() -> Place:
-        return Place(source, parser.CurrentLineNumber)
-
     def refuse_doctype(*_: Any) -> None:
-        raise InputError("a DOCTYPE is not allowed, as it could name other files", place())
+        cause = "a DOCTYPE is not allowed, as it could name other files"
+        raise InputError(cause, Place(source, parser.CurrentLineNumber))
 
     def start(tag: str, attributes: dict[str, str]) -> None:
-        path.append(tag := tag.rpartition(":")[2])
-        if len(path) > _WRAPPING_DEPTH:
-            limits.NESTING.check(len(path) - _WRAPPING_DEPTH, place())
-        elif len(path) == 1:
-            _check_root(tag, attributes, place())
-        elif tag in _FLUX_BALANCE and "annotation" not in path:
-            cause = f"<{tag}>: flux balance models are not supported, as they have no dynamics"
-            raise InputError(cause, place())
+        path.append(tag.rpartition(":")[2])
+        visit(path, attributes, Place(source, parser.CurrentLineNumber))
 
     parser.StartElementHandler, parser.StartDoctypeDeclHandler = start, refuse_doctype
     parser.EndElementHandler = lambda _: path.pop()
@@ -41,6 +34,17 @@ def _screen(text: str, source: str) -> None:
     except expat.ExpatError as error:
         cause = f"this is not well-formed XML: {expat.ErrorString(error.code)}"
         raise InputError(cause, Place(source, error.lineno, error.offset + 1)) from None
+
+
+def _screen(path: list[str], attributes: dict[str, str], place: Place) -> None:
+    """Refuse deep trees, and packages that change what the model means."""
+    if len(path) > _WRAPPING_DEPTH:
+        limits.NESTING.check(len(path) - _WRAPPING_DEPTH, place)
+    elif len(path) == 1:
+        _check_root(path[0], attributes, place)
+    elif path[-1] in _FLUX_BALANCE and "annotation" not in path:
+        cause = f"<{path[-1]}>: flux balance models are not supported, as they have no dynamics"
+        raise InputError(cause, place)
 
 
 def _check_root(tag: str, attributes: dict[str, str], place: Place) -> None:
@@ -75,7 +79,7 @@ def parse_document(text: str, source: str) -> Any:
     # The text is already decoded, so its own word on the encoding no longer holds.
     body = re.sub(r"\A\ufeff?(\s*)(?:<\?xml\s[^>]*\?>)?", r"\1", text)
     text = f'<?xml version="1.0" encoding="UTF-8"?>{body}'
-    _screen(text, source)
+    scan_xml(text, source, _screen)
     try:
         import libsbml
     except ImportError:

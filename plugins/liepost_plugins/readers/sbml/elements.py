@@ -5,7 +5,7 @@ from typing import Any
 
 import libsbml
 
-from liepost.plugin import CONNECTIVES, InputError, Place, fresh_name, limits
+from liepost.plugin import CONNECTIVES, InputError, Place, fresh_name, limits, tree
 
 
 class Elements:
@@ -24,10 +24,8 @@ class Elements:
         references = [r for _, r, _ in uses if self.level > 2 and r.isSetId()]
         lists = sbml.getListOfSpecies(), sbml.getListOfCompartments(), sbml.getListOfParameters()
         everything = [element for elements in (*lists, references) for element in elements]
-        self.quantities = self._by(everything, "getId", "is declared twice")
-        self._by(
-            [*everything, *filter(lambda r: r.isSetId(), reactions)], "getId", "is declared twice"
-        )
+        self.quantities = {element.getId(): element for element in everything}
+        self._by(everything + [r for r in reactions if r.isSetId()], "getId", "is declared twice")
         self.taken = {*self.quantities, *(r.getId() for r in reactions), *CONNECTIVES}
         keys = [r.getId() or self.fresh(f"reaction{i}") for i, r in enumerate(reactions)]
         self.reactions = dict(zip(keys, reactions, strict=True))
@@ -39,18 +37,17 @@ class Elements:
             f.getId(): f for f in sbml.getListOfFunctionDefinitions()
         }
         self._read_rules()
-        self.states = self._states()
+        self.states = {key: self.quantities[key] for key in self._states()}
         self.names = {
             key: self.fresh(key) if key in CONNECTIVES else key for key in (*self.quantities, *keys)
         }
-        self.time = self.fresh("t" if "t" not in self.taken else "time")
+        self.time = self.new_name("time" if "t" in self.taken else "t")
 
     def _read_rules(self) -> None:
         """Index the rules, initial assignments and events. Those without math have no effect."""
         rules = _with_math(self.sbml.getListOfRules())
-        setting = self._by(
-            (r for r in rules if not r.isAlgebraic()), "getVariable", "has two rules"
-        )
+        explicit = [rule for rule in rules if not rule.isAlgebraic()]
+        setting = self._by(explicit, "getVariable", "has two rules")
         self.assigned = {key: rule for key, rule in setting.items() if rule.isAssignment()}
         self.rate_rules = {key: rule for key, rule in setting.items() if rule.isRate()}
         initial = _with_math(self.sbml.getListOfInitialAssignments())
@@ -79,6 +76,9 @@ class Elements:
         self.taken.add(name := fresh_name(wanted, self.taken))
         return name
 
+    def new_name(self, wanted: str, place: Place | None = None) -> tree.Name:
+        return tree.Name(self.fresh(wanted), 0, place)
+
     def _by(self, elements: Iterable[Any], key: str, complaint: str) -> dict[str, Any]:
         """Index elements by what the method `key` returns. Refuse two with the same key."""
         found: dict[str, Any] = {}
@@ -97,27 +97,19 @@ class Elements:
         species = self.species.get(key)
         return species is not None and not (species.getConstant() or species.getBoundaryCondition())
 
-    def _states(self) -> dict[str, Any]:
+    def _states(self) -> list[str]:
         """Return the quantities that get a differential equation."""
-        unset = {
-            key: element
-            for key, element in self.quantities.items()
-            if key not in self.assigned and key not in self.algebraic
-        }
-        moving = {
-            key: element
-            for key, element in unset.items()
-            if key in self.rate_rules or key in self.jumping or self.reacts(key)
-        }
+        unset = [k for k in self.quantities if k not in self.assigned and k not in self.algebraic]
+        moving = [k for k in unset if k in self.rate_rules or k in self.jumping or self.reacts(k)]
         has_rate_rule = any(rule.isRate() for rule in self.sbml.getListOfRules())
         if moving or not (self.reactions or self.sbml.getNumEvents() or has_rate_rule):
             return moving
         # Its reactions and events move nothing, so all that may vary is at rest.
-        return {key: element for key, element in unset.items() if not element.getConstant()}
+        return [key for key in unset if not self.quantities[key].getConstant()]
 
     def _match(self, rules: list[Any]) -> dict[str, Any]:
         """Return the rule of each quantity that an algebraic rule determines (Kuhn's matching)."""
-        options = [[*dict.fromkeys(filter(self._is_free, _ids(r.getMath())))] for r in rules]
+        options = [*map(self._candidates, rules)]
         owner: dict[str, int] = {}
 
         def assign(index: int, seen: set[str], depth: int = 0) -> bool:
@@ -140,21 +132,23 @@ class Elements:
                 raise InputError(cause, self.place(rule), "mark the others as constant")
         return {key: rules[index] for key, index in owner.items()}
 
+    def _candidates(self, rule: Any) -> list[str]:
+        ids = (n.getName() for n in math_nodes(rule.getMath()) if n.getType() == libsbml.AST_NAME)
+        return [*dict.fromkeys(filter(self._is_free, ids))]
+
     def _is_free(self, key: str) -> bool:
         is_set = key in self.assigned or key in self.rate_rules or key in self.jumping
-        if key not in self.quantities or is_set or (key in self.uses and self.reacts(key)):
-            return False
-        return not self.quantities[key].getConstant()
+        is_changed = is_set or (key in self.uses and self.reacts(key))
+        return key in self.quantities and not (is_changed or self.quantities[key].getConstant())
 
 
 def _with_math(elements: Iterable[Any]) -> list[Any]:
     return [element for element in elements if element.isSetMath()]
 
 
-def _ids(root: Any) -> Iterator[str]:
+def math_nodes(root: Any) -> Iterator[Any]:
+    """Yield the nodes of one of libSBML's trees, from left to right."""
     pending = [root]
     while pending:
-        node = pending.pop()
-        if node.getType() == libsbml.AST_NAME:
-            yield node.getName()
+        yield (node := pending.pop())
         pending += map(node.getChild, reversed(range(node.getNumChildren())))

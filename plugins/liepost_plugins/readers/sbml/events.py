@@ -10,36 +10,31 @@ from collections import Counter
 from typing import Any
 
 from liepost.plugin import Event, Expression, Formula, When, tree
-from liepost_plugins.readers.sbml.mathml import condition
+from liepost_plugins.readers.sbml.mathml import condition, is_switch
 from liepost_plugins.readers.sbml.quantities import Quantities
-from liepost_plugins.readers.trees import TRUE, both, either, negated, nodes
+from liepost_plugins.readers.trees import ONE, TRUE, Node, both, either, negated, nodes, times
 
 _CLOSED = {"<": "<=", ">": ">=", "<=": "<=", ">=": ">=", "=": "="}
 _OPEN = {"<": "<", ">": ">", "<=": "<", ">=": ">", "!=": "!="}
+_TAKEN_EARLY = "a value that an event took at its trigger"
 _STEPPED = ("floor", "ceil")
 
 
 class Events:
-    def __init__(self, quantities: Quantities) -> None:
-        self.quantities, self.elements = quantities, quantities.elements
-        self.definitions = quantities.model.definitions
-        self.variables = {key: name for name, key in quantities.keys.items()}
+    def __init__(self, quantities: Quantities, variables: dict[str, str]) -> None:
+        self.quantities, self.variables = quantities, variables
         # The concentrations that change when an event assigns to a variable of their volume.
         self.diluted: dict[str, list[str]] = {}
-        for key in self.variables if self.elements.events else ():
-            if key in self.elements.states and key not in quantities.amounts:
-                volume = quantities.volume(key)
-                for name in quantities.varying(volume) if volume else ():
+        for key in variables if quantities.events else ():
+            is_concentration = key in quantities.states and key not in quantities.amounts
+            if is_concentration and (volume := quantities.volume(key)):
+                for name in quantities.varying(volume):
                     self.diluted.setdefault(name, []).append(key)
 
     def jumps(self) -> list[When]:
-        events = self.elements.events
-        written = [self._written(assignments) for _, assignments in events]
-        writers = Counter(name for names in written for name in names)
-        return [
-            self._jump(event, self._details(event, number), assignments, own, writers)
-            for number, ((event, assignments), own) in enumerate(zip(events, written, strict=True))
-        ]
+        events = self.quantities.events
+        writers = Counter(name for _, assignments in events for name in self._written(assignments))
+        return [self._jump(number, *event, writers) for number, event in enumerate(events)]
 
     def _diluted_by(self, assignments: dict[str, Any]) -> list[str]:
         keys = (k for key in assignments for k in self.diluted.get(self.variables[key], ()))
@@ -49,15 +44,11 @@ class Events:
         return {self.variables[key] for key in (*assignments, *self._diluted_by(assignments))}
 
     def _jump(
-        self,
-        event: Any,
-        details: Event,
-        assignments: dict[str, Any],
-        own: set[str],
-        writers: Counter[str],
+        self, number: int, event: Any, assignments: dict[str, Any], writers: Counter[str]
     ) -> When:
-        """Return the jump of an event that writes `own`. `writers` counts each name's events."""
-        quantities, place = self.quantities, self.elements.place(event)
+        """Return the jump of an event. `writers` counts the events that write each name."""
+        details, own = self._details(event, number), self._written(assignments)
+        quantities, place = self.quantities, self.quantities.place(event)
         is_overtaken = any(writers[name] > (name in own) for name in self._reads(details.trigger))
         # An overtaken event may be triggered again before it is carried out.
         spared = set() if is_overtaken else own
@@ -71,10 +62,8 @@ class Events:
                 is_early = True
                 # If it overwrites all that the others write, it is as if they had not happened.
                 if details.delay or is_scaled or len(writers) > len(own):
-                    name = tree.Name(self.elements.fresh(f"{details.name}_{key}"), 0, place)
-                    value = quantities.input(
-                        name, "a value that an event took at its trigger", value
-                    )
+                    name = quantities.new_name(f"{details.name}_{key}", place)
+                    value = quantities.input(name, _TAKEN_EARLY, value)
             values[key] = value
         is_late = details.delay or (is_overtaken and details.persistent)
         guard = TRUE if is_late else self._closure(details.trigger)
@@ -84,14 +73,13 @@ class Events:
         pairs = tuple((tree.Name(name, 0, place), value) for name, value in changes.items())
         return When(guard, pairs, place, None if is_scaled and is_early else details)
 
-    def _reads(self, root: Expression | Formula) -> set[str]:
+    def _reads(self, root: Node) -> set[str]:
         """Return the variables that this depends on: all of them, if it has an unknown part."""
-        names = set(self.quantities.varying(root))
-        is_plain = not any(map(self.quantities.is_unknown, names))
-        return names if is_plain else names | self.quantities.keys.keys()
+        unseen = self.quantities.keys if self._has_unknown(root) else ()
+        return {*self.quantities.varying(root), *unseen}
 
     def _details(self, event: Any, number: int) -> Event:
-        name, trigger = event.getId() or self.elements.fresh(f"event{number}"), event.getTrigger()
+        name, trigger = event.getId() or self.quantities.fresh(f"event{number}"), event.getTrigger()
         delay, priority = (
             self.quantities.formula(part, name) if part and part.isSetMath() else None
             for part in (event.getDelay(), event.getPriority())
@@ -105,23 +93,23 @@ class Events:
         quantities = self.quantities
         changes = {self.variables[key]: value for key, value in values.items()}
         for key in values.keys() & quantities.amounts.keys():
-            changes[self.variables[key]] = tree.Product((values[key], self._volume(key)))
+            changes[self.variables[key]] = times(values[key], self._volume(key))
         assigned = dict(changes)
 
         def afterwards(node: Expression) -> Expression | None:
             if isinstance(node, tree.Name) and quantities.varying(node) & assigned.keys():
-                body = self.definitions.get(node.text)
+                body = quantities.definitions.get(node.text)
                 return assigned[node.text] if body is None else tree.rewritten(body, afterwards)
             return None
 
         for key in diluted:
             name, volume = self.variables[key], self._volume(key)
-            amount = tree.Product((assigned.get(name, tree.Name(name)), volume))
+            amount = times(assigned.get(name, tree.Name(name)), volume)
             changes[name] = tree.quotient(amount, tree.rewritten(volume, afterwards))
         return changes
 
     def _volume(self, key: str) -> Expression:
-        return self.quantities.volume(key) or tree.Number(1)
+        return self.quantities.volume(key) or ONE
 
     def _closure(self, formula: Formula, holds: bool = True) -> Formula:
         """Return what holds at the instant when a trigger turns true: x > 1 fires at x = 1."""
@@ -131,22 +119,14 @@ class Events:
             join = both if (formula.operator == "and") == holds else either
             return join(self._closure(part, holds) for part in formula.parts)
         relation = (_CLOSED if holds else _OPEN).get(formula.relation)
-        if relation is None or not self._is_continuous(formula, set()):
+        if relation is None or not self._is_continuous(formula):
             return TRUE
         closed = formula._replace(relation=relation)
         return closed if holds else negated(closed)
 
-    def _is_continuous(self, root: Expression | Formula, seen: set[str]) -> bool:
-        for node in nodes([root]):
-            if isinstance(node, tree.If) or (
-                isinstance(node, tree.Call) and node.function.text in _STEPPED
-            ):
-                return False
-            if isinstance(node, tree.Name) and node.text not in seen:
-                seen.add(node.text)
-                if (body := self.definitions.get(node.text)) is not None:
-                    if not self._is_continuous(body, seen):
-                        return False
-                elif self.quantities.is_unknown(node.text):
-                    return False
-        return True
+    def _is_continuous(self, root: Node) -> bool:
+        parts = nodes(root, through=self.quantities.definitions)
+        return not (any(is_switch(part, _STEPPED) for part in parts) or self._has_unknown(root))
+
+    def _has_unknown(self, root: Node) -> bool:
+        return any(map(self.quantities.is_unknown, self.quantities.varying(root)))

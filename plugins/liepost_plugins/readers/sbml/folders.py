@@ -1,28 +1,18 @@
 """The files that an SBML file may refer to: those in or below its own folder, on disk or in a
 COMBINE archive. An archive is read in memory, and never unpacked."""
 
-from __future__ import annotations
-
 import io
 import os
 import posixpath
 import re
 from pathlib import Path
-from typing import NamedTuple, Protocol
 from urllib.parse import unquote
-from xml.parsers import expat
 
 from liepost.plugin import InputError, Place, decode, did_you_mean, limits, option, read_bytes
+from liepost_plugins.readers.sbml.document import scan_xml
 
 _RULE = "a model may read only files in or below its own folder"
 _OTHER_MODELS = re.compile(r"cellml|neuroml|bngl|lems|vcml|smoldyn")
-
-
-class Folder(Protocol):
-    def find(self, reference: str, place: Place) -> tuple[str, Folder]:
-        """Return the canonical name of the file that is meant, and the folder that holds it."""
-
-    def text(self, name: str) -> str: ...
 
 
 def _relative(reference: str, place: Place) -> str:
@@ -35,44 +25,33 @@ def _relative(reference: str, place: Place) -> str:
     return path
 
 
-class Disk(NamedTuple):
-    """A folder on disk. `path` is None for a model that came from no file."""
+def _beside(origin: str, path: str) -> str:
+    """Return the name in an archive of a path that starts in the folder of `origin`."""
+    return posixpath.normpath(posixpath.join(posixpath.dirname(origin), path).replace("\\", "/"))
 
-    path: Path | None
 
-    @staticmethod
-    def around(source: str) -> Disk:
-        is_file = os.path.isfile(source) and not os.path.abspath(source).startswith("/dev/")
-        return Disk(Path(source).absolute().parent.resolve() if is_file else None)
+class Disk:
+    """The files around a model's `source`. There are none if the model came from no file."""
 
-    def find(self, reference: str, place: Place) -> tuple[str, Folder]:
+    def __init__(self, source: str) -> None:
+        self.is_file = os.path.isfile(source) and not os.path.abspath(source).startswith("/dev/")
+
+    def find(self, reference: str, origin: str, place: Place) -> str:
+        """Return the canonical name of the file that the file `origin` refers to."""
         relative = _relative(reference, place)
-        if self.path is None:
+        if not self.is_file:
             cause = f"the source '{reference}' cannot be found, as the model came from no file"
             raise InputError(cause, place, _RULE)
-        target = Path(os.path.realpath(self.path / relative))
-        if not target.is_relative_to(self.path):
+        folder = Path(origin).absolute().parent.resolve()
+        target = os.path.realpath(folder / relative)
+        if not Path(target).is_relative_to(folder):
             raise InputError(f"the source '{reference}' leads outside the folder", place, _RULE)
         if not os.path.isfile(target):
             raise InputError(f"the source '{reference}' is no file beside the model", place)
-        return str(target), Disk(target.parent)
+        return target
 
     def text(self, name: str) -> str:
         return decode(read_bytes(name), name)
-
-
-class _Inside(NamedTuple):
-    archive: Archive
-    path: str
-
-    def find(self, reference: str, place: Place) -> tuple[str, Folder]:
-        member = posixpath.normpath(posixpath.join(self.path, _relative(reference, place)))
-        if member not in self.archive.members:
-            raise InputError(f"the source '{reference}' is not in the archive", place)
-        return member, self.archive.around(member)
-
-    def text(self, name: str) -> str:
-        return self.archive.text(name)
 
 
 class Archive:
@@ -86,9 +65,7 @@ class Archive:
             self.zip = zipfile.ZipFile(io.BytesIO(data))
         except Exception as error:  # zipfile raises many kinds on damaged input
             raise InputError(f"this archive is damaged: {error}", self.place) from None
-        self.members = {
-            posixpath.normpath(i.filename.replace("\\", "/")): i for i in self.zip.infolist()
-        }
+        self.members = {_beside("", info.filename): info for info in self.zip.infolist()}
         listed, self.masters = self._manifest()
         self.models = [*dict.fromkeys(m for m in listed if m in self.members)] or [
             member
@@ -127,22 +104,16 @@ class Archive:
 
         A file that cannot be parsed names none.
         """
-        found = []
+        found, text = [], self.text(member).strip()
 
-        def start(tag: str, attributes: dict[str, str]) -> None:
-            if (location := attributes.get(attribute)) is not None:
-                path = posixpath.join(posixpath.dirname(member), location.strip().lstrip("/"))
-                path = posixpath.normpath(path.replace("\\", "/"))
+        def visit(_: object, attributes: dict[str, str], place: Place) -> None:
+            if attribute in attributes:
+                path = _beside(member, attributes[attribute].strip().lstrip("/"))
                 found.append((path if path in self.members else unquote(path), attributes))
 
-        def refuse_doctype(*_: object) -> None:
-            raise expat.ExpatError
-
-        parser = expat.ParserCreate("utf-8")
-        parser.StartElementHandler, parser.StartDoctypeDeclHandler = start, refuse_doctype
         try:
-            parser.Parse(self.text(member).strip().encode(errors="replace"), True)
-        except expat.ExpatError:
+            scan_xml(text, member, visit)
+        except InputError:
             return []
         return found
 
@@ -164,8 +135,11 @@ class Archive:
         limits.FILE_SIZE.check(self.unpacked + size, self.place, "this counts the unpacked files")
         return decode(self._read(member, size + 1), f"{self.source}/{member}")
 
-    def around(self, member: str) -> Folder:
-        return _Inside(self, posixpath.dirname(member))
+    def find(self, reference: str, origin: str, place: Place) -> str:
+        """Return the member that the member `origin` refers to."""
+        if (member := _beside(origin, _relative(reference, place))) not in self.members:
+            raise InputError(f"the source '{reference}' is not in the archive", place)
+        return member
 
     def _master(self) -> str:
         """Return the archive's one model. Another file never stands in for a master."""

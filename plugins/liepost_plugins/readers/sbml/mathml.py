@@ -12,10 +12,22 @@ import libsbml
 
 from liepost.plugin import Expression, Formula, InputError, Place, limits, read_number, tree
 from liepost_plugins.readers.sbml.scaling import RATE_OF
-from liepost_plugins.readers.trees import FALSE, PI, TRUE, both, check_size, either, negated
+from liepost_plugins.readers.trees import (
+    FALSE,
+    ONE,
+    PI,
+    RELATIONS,
+    TRUE,
+    ZERO,
+    Node,
+    both,
+    check_size,
+    either,
+    negated,
+    shape,
+    times,
+)
 
-Node = Expression | Formula
-ZERO, ONE = tree.Number(0), tree.Number(1)
 INFINITY, NOT_A_NUMBER = (tree.Call(tree.Name(name), ()) for name in ("infinity", "notanumber"))
 _CONSTANTS: dict[int, Node] = {
     libsbml.AST_CONSTANT_E: tree.call("exp", ONE),
@@ -32,18 +44,16 @@ _OPERATORS = {
 }
 _RELATIONS = {"eq": "=", "neq": "!=", "lt": "<", "leq": "<=", "gt": ">", "geq": ">="}
 _CIRCULAR = ("sin", "cos", "tan", "sinh", "cosh", "tanh")
+_RECIPROCAL = ("csc", "sec", "cot", "csch", "sech", "coth")
 _FUNCTIONS = {
-    **{name: name for name in ("exp", "abs", "floor", *_CIRCULAR)},
-    **{name: name for name in ("sec", "csc", "cot", "sech", "csch", "coth")},
+    **{name: name for name in ("exp", "abs", "floor", *_CIRCULAR, *_RECIPROCAL)},
     **{f"arc{name}": f"a{name}" for name in _CIRCULAR},
     "ln": "log",
     "ceiling": "ceil",
 }
 _SWITCHES = ("abs", "min", "max", "floor", "ceil")
-_OF_RECIPROCAL = {
-    "arcsec": "acos", "arccsc": "asin", "arccot": "atan",
-    "arcsech": "acosh", "arccsch": "asinh", "arccoth": "atanh",
-}  # fmt: skip
+# arccsc(x) is asin(1/x), and so on.
+_OF_RECIPROCAL = {f"arc{r}": f"a{f}" for r, f in zip(_RECIPROCAL, _CIRCULAR, strict=True)}
 
 
 class Scope(NamedTuple):
@@ -73,14 +83,14 @@ def number(value: float) -> Expression:
     return NOT_A_NUMBER if isnan(value) else INFINITY if value > 0 else tree.Negation(INFINITY)
 
 
-def is_switch(node: Node) -> bool:
-    is_call = isinstance(node, tree.Call) and node.function.text in _SWITCHES
+def is_switch(node: Node, functions: tuple[str, ...] = _SWITCHES) -> bool:
+    is_call = isinstance(node, tree.Call) and node.function.text in functions
     return is_call or isinstance(node, tree.If)
 
 
 def quantity(node: Node) -> Expression:
-    if isinstance(node, tree.Comparison | tree.Connective):
-        return ONE if node is TRUE else ZERO if node is FALSE else tree.If(node, ONE, ZERO)
+    if isinstance(node, Formula):
+        return ONE if node == TRUE else ZERO if node == FALSE else tree.If(node, ONE, ZERO)
     return node
 
 
@@ -89,9 +99,7 @@ def operand(node: Node, scope: Scope) -> Expression:
 
 
 def condition(node: Node) -> Formula:
-    return (
-        node if isinstance(node, tree.Comparison | tree.Connective) else _compare(node, "!=", ZERO)
-    )
+    return node if isinstance(node, Formula) else _compare(node, "!=", ZERO)
 
 
 def read(node: Any, scope: Scope) -> Node:
@@ -126,7 +134,7 @@ def _operation(node: Any, name: str, parts: list[Node], scope: Scope) -> Node:
         cause = f"<{node.getName() or name}> of {len(parts)} arguments is not supported"
         raise InputError(f"{scope.owner}: {cause}", scope.place)
     if name == "xor":
-        check_size([result], scope.place)
+        check_size(result, scope.place)
     return result
 
 
@@ -170,7 +178,7 @@ def _call(name: str, values: list[Node], scope: Scope) -> Node:
         scope.calls[key] = values, (result := read(definition.getBody(), inner))
         if scope.depth:
             limits.CASES.check(len(scope.calls), scope.place, "the functions call too many others")
-            check_size([result], scope.place)
+            check_size(result, scope.place)
     return scope.calls[key][1]
 
 
@@ -188,23 +196,23 @@ def _is_exhaustive(tests: list[Formula]) -> bool:
     """Tell whether the last test is true, or the opposite of an earlier one."""
     *earlier, last = tests
     if not isinstance(last, tree.Comparison):
-        return last is TRUE
+        return last == TRUE
     opposite = {"=": "!=", "!=": "=", "<": ">=", ">=": "<", ">": "<=", "<=": ">"}[last.relation]
-    return repr(last._replace(relation=opposite)) in map(repr, earlier)
+    return shape(last._replace(relation=opposite)) in map(shape, earlier)
+
+
+def _exclusive(a: Formula, b: Formula) -> Formula:
+    return either([both([a, negated(b)]), both([negated(a), b])])
 
 
 def _logical(name: str, parts: list[Formula]) -> Formula | None:
     match name, parts:
         case "and", _:
-            return both(parts) if parts else TRUE
+            return both(parts)
         case "or", _:
-            return either(parts) if parts else FALSE
-        case "xor", [first, *rest]:
-            return reduce(
-                lambda a, b: either([both([a, negated(b)]), both([negated(a), b])]), rest, first
-            )
-        case "xor", []:
-            return FALSE
+            return either(parts)
+        case "xor", _:
+            return reduce(_exclusive, parts or [FALSE])
         case "not", [only]:
             return negated(only)
         case "implies", [premise, conclusion]:
@@ -218,8 +226,7 @@ def _compare(left: Expression, relation: str, right: Expression) -> Formula:
         return TRUE if relation == "!=" else FALSE
     if not any(sides := (_infinite(left), _infinite(right))):
         return tree.Comparison(left, relation, right)
-    actual = "<" if sides[0] < sides[1] else ">" if sides[0] > sides[1] else "="
-    return TRUE if (actual != "=" if relation == "!=" else actual in relation) else FALSE
+    return TRUE if RELATIONS[relation](*sides) else FALSE
 
 
 def _infinite(node: Expression) -> int:
@@ -257,7 +264,7 @@ def _function(name: str, parts: tuple[Expression, ...], scope: Scope) -> Node | 
             q = tree.quotient(top, bottom, place)
             down, up = tree.call("floor", q, place), tree.call("ceil", q, place)
             whole = tree.If(tree.Comparison(q, ">=", ZERO), down, up, place)
-            return tree.difference(top, tree.Product((bottom, whole))) if name == "rem" else whole
+            return tree.difference(top, times(bottom, whole)) if name == "rem" else whole
         case (("min" | "max"), (_, _, *_)):
             return tree.Call(tree.Name(name, 0, place), parts)
         case "factorial", (tree.Number(int(n)),) if 0 <= n <= limits.EXPONENT.most:
@@ -267,7 +274,7 @@ def _function(name: str, parts: tuple[Expression, ...], scope: Scope) -> Node | 
         case _, (x,) if name in _FUNCTIONS:
             # If the model has a variable called floor, floor(t) would be that variable.
             is_ambiguous = x is scope.time and _FUNCTIONS[name] in scope.functions
-            return tree.call(_FUNCTIONS[name], tree.Product((ONE, x)) if is_ambiguous else x, place)
+            return tree.call(_FUNCTIONS[name], times(ONE, x) if is_ambiguous else x, place)
         case _, (x,) if name in _OF_RECIPROCAL:
             return tree.call(_OF_RECIPROCAL[name], tree.Reciprocal(x, place), place)
     return None

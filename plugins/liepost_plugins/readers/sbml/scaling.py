@@ -10,6 +10,8 @@ from typing import Any
 
 import libsbml
 
+from liepost_plugins.readers.sbml.elements import math_nodes
+
 LOCAL_SUFFIX = "__local_parameter"
 # This call stands for rateOf. libSBML silently skips a formula that has rateOf of more than a name.
 RATE_OF = "rate__of_a_formula"
@@ -64,7 +66,7 @@ def _use_own_time(elements: list[Any]) -> None:
         root = element.getMath()
         is_function = root.getType() == libsbml.AST_LAMBDA
         clock = _node(libsbml.AST_NAME if is_function else libsbml.AST_NAME_TIME, _CLOCK)
-        for node in reversed([*_nodes(root)]):
+        for node in reversed([*math_nodes(root)]):
             _measure_by(clock, node, is_function)
         if is_function and root.getNumChildren():
             clock.setBvar()
@@ -99,10 +101,3 @@ def _node(kind: int, name: str, *children: Any) -> Any:
     for child in children:
         node.addChild(child.deepCopy())
     return node
-
-
-def _nodes(root: Any) -> Iterator[Any]:
-    pending = [root]
-    while pending:
-        yield (node := pending.pop())
-        pending += map(node.getChild, range(node.getNumChildren()))

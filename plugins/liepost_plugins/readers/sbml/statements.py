@@ -3,29 +3,28 @@
 from typing import Any
 
 from liepost.plugin import InputError, Model, Place, tree
-from liepost_plugins.readers.sbml.elements import Elements
 from liepost_plugins.readers.sbml.events import Events
-from liepost_plugins.readers.sbml.mathml import ZERO, Node, is_switch
+from liepost_plugins.readers.sbml.mathml import is_switch
 from liepost_plugins.readers.sbml.quantities import Quantities, is_real
-from liepost_plugins.readers.trees import names_in, nodes
+from liepost_plugins.readers.trees import ZERO, Node, names_in, nodes
 
 
 def model_of(sbml: Any, source: str) -> Model:
     """Return the model that libSBML's model means."""
-    elements = Elements(sbml, source)
-    quantities = Quantities(elements)
+    quantities = Quantities(sbml, source)
     model = quantities.model
-    model.independent = [] if elements.time == "t" else [quantities.time]
-    for key in (*elements.algebraic, *elements.quantities):
+    model.independent = [] if quantities.time.text == "t" else [quantities.time]
+    for key in (*quantities.algebraic, *quantities.quantities):
         quantities.value(key)
-    for key, reaction in elements.reactions.items():
+    for key, reaction in quantities.reactions.items():
         if reaction.isSetKineticLaw():
             quantities.value(key)
     variables = {key: name for name, key in quantities.keys.items()}
-    states = {k: tree.Name(variables[k], 0, elements.place(e)) for k, e in elements.states.items()}
-    for key, name in states.items():
+    states = {}
+    for key, element in quantities.states.items():
+        name = states[key] = tree.Name(variables[key], 0, quantities.place(element))
         model.add_ode(name.text, quantities.rate(key) or ZERO, name.place)
-    model.jumps = Events(quantities).jumps()
+    model.jumps = Events(quantities, variables).jumps()
     given = [key for key in states if quantities.start(key)]
     for key in dict.fromkeys([*given, *quantities.unknown_starts]):
         if key in states:
@@ -38,7 +37,7 @@ def model_of(sbml: Any, source: str) -> Model:
         cause = "the model has no dynamics: nothing in it changes with time"
         raise InputError(cause, Place(source))
     _check_real(model)
-    order = {elements.names[key]: index for index, key in enumerate(elements.quantities)}
+    order = {quantities.names[key]: index for index, key in enumerate(quantities.quantities)}
     model.constants.sort(key=lambda constant: order.get(constant[0].text, len(order)))
     _add_notes(quantities)
     return model
@@ -58,13 +57,13 @@ def _add_algebraic_rules(quantities: Quantities) -> None:
     A jump would not move their solutions along with it, and a switch would leave them without
     derivatives.
     """
-    model, elements = quantities.model, quantities.elements
+    model = quantities.model
     is_hybrid = bool(model.jumps or model.inputs)
     if quantities.implicit and model.equations:
         roots = *model.equations, *model.definitions.values(), *quantities.implicit.values()
-        is_hybrid = is_hybrid or any(map(is_switch, nodes(roots)))
+        is_hybrid = is_hybrid or any(map(is_switch, nodes(*roots)))
     for key, rule in quantities.implicit.items():
-        name = tree.Name(elements.names[key], 0, elements.place(elements.algebraic[key]))
+        name = tree.Name(quantities.names[key], 0, quantities.place(quantities.algebraic[key]))
         if is_hybrid:
             quantities.input(name, "the solution of a nonlinear algebraic rule")
             continue
@@ -91,11 +90,7 @@ def _names_used(quantities: Quantities) -> set[str]:
     model = quantities.model
     bodies = {name.text: value for name, value in model.constants} | model.definitions
     bodies |= {start.text: tree.Name(name) for name, start in quantities.unknown_starts.items()}
-    used, fresh = set[str](), names_in(*model.formulas())
-    while fresh:
-        used |= fresh
-        fresh = names_in(*filter(None, map(bodies.get, fresh))) - used
-    return used
+    return names_in(*model.formulas(), through=bodies)
 
 
 def _add_notes(quantities: Quantities) -> None:
@@ -118,7 +113,7 @@ def _add_notes(quantities: Quantities) -> None:
         model.notes.append(
             f"a volume is not smooth, so amounts are the variables: {_listed(amounts)}"
         )
-    if quantities.elements.sbml.getNumConstraints():
+    if quantities.sbml.getNumConstraints():
         model.notes.append(
             "the model's <constraint> elements do not change its dynamics, and are not assumed"
         )
