@@ -73,7 +73,7 @@ class DrivenFlow(SampledFlow):
         moves, is_constant = self.moves, self.moves.system.notation.is_constant
         for monomial in (m for p in reset.assignments.values() for m in p.terms):
             varying = [v for v in monomial if not (is_constant(v) or moves.is_free(v))]
-            if len(varying) > 1 or not moves.atoms.keys().isdisjoint(varying):
+            if len(varying) > 1 or moves.atoms.within(varying):
                 return False
         return True
 

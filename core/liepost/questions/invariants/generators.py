@@ -1,6 +1,6 @@
 """Few and short generators, for a person to read. Only linear algebra is used."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import combinations, groupby
 
@@ -16,30 +16,24 @@ class _Multiples:
 
     def __init__(self, generators: Sequence[Polynomial]) -> None:
         self.generators, self.degrees = generators, [g.degree for g in generators]
-        self.holders: dict[Monomial, list[int]] = {}
+        self.holders = defaultdict(list)
         for i, generator in enumerate(generators):
             for term in generator.terms:
-                self.holders.setdefault(term, []).append(i)
+                self.holders[term].append(i)
 
     def through(self, monomial: Monomial, degree: int) -> Iterator[tuple[int, Monomial]]:
         """Yield each generator's index and factor whose product holds the monomial."""
         terms: Iterable[Monomial] = self.holders
         if 2 ** len(monomial) < len(self.holders):
-            terms = dict.fromkeys(
-                d for k in range(len(monomial) + 1) for d in combinations(monomial, k)
-            )
+            terms = {d for k in range(len(monomial) + 1) for d in combinations(monomial, k)}
         for term in terms:
             if term in self.holders and (factor := monomial_quotient(monomial, term)) is not None:
-                yield from (
-                    (i, factor)
-                    for i in self.holders[term]
-                    if len(factor) + self.degrees[i] <= degree
-                )
+                room = degree - len(factor)
+                yield from ((i, factor) for i in self.holders[term] if self.degrees[i] <= room)
 
     def product(self, index: int, factor: Monomial) -> Polynomial:
-        return Polynomial(
-            {tuple(sorted(m + factor)): c for m, c in self.generators[index].terms.items()}
-        )
+        terms = self.generators[index].terms
+        return Polynomial({tuple(sorted(m + factor)): c for m, c in terms.items()})
 
     def connected_to(self, polynomials: Sequence[Polynomial], degree: int) -> list[Polynomial]:
         """Return the multiples that can take part in writing these polynomials."""
@@ -83,16 +77,14 @@ def without_redundant(
 def _shorter(p: Polynomial, others: _Multiples, may_multiply: bool) -> Polynomial | None:
     """Return the shortest result of subtracting one multiple of another generator, if any."""
     best, best_gain = None, 0
-    for key, shared in sorted(
-        Counter(k for m in p.terms for k in others.through(m, p.degree)).items()
-    ):
+    overlaps = Counter(key for m in p.terms for key in others.through(m, p.degree))
+    for key, shared in sorted(overlaps.items()):
         length = len(others.generators[key[0]])
         if 2 * shared - length > best_gain and (may_multiply or not key[1]):
             multiple = others.product(*key)
-            ratios = Counter(
-                ratio(p.terms[m], c) for m, c in multiple.terms.items() if m in p.terms
-            )
-            weight, cancelled = max(ratios.items(), key=lambda item: (item[1], item[0]))
+            common = multiple.terms.keys() & p.terms
+            ratios = Counter(ratio(p.terms[m], multiple.terms[m]) for m in common)
+            cancelled, weight = max((count, r) for r, count in ratios.items())
             if (gain := cancelled - (length - shared)) > best_gain and cancelled < len(p):
                 best, best_gain = p - multiple * weight, gain
     return best

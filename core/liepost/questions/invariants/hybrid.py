@@ -77,7 +77,7 @@ def _close(
 
 def prove_on_runs(moves: Moves, claims: Sequence[Polynomial]) -> list[Polynomial] | None:
     """Return generators of a closed ideal that holds these normal forms, or None."""
-    nothing = Ideal([], moves.problem.order, moves.problem.backend)
+    nothing = moves.dynamics.ideal([])
     seeds = [p for layer in moves.split(claims).values() for p in layer]
     for thorough in (False, True):
         with suppress(_OpenChainError):
@@ -106,7 +106,7 @@ class RunSearch(Guesser):
     def _refined(self, kernel: Block) -> Block:
         """Shrink the kernel until its chain closes."""
         problem, budget = self.problem, Budget(tuning.HYBRID_TERMS)
-        known = Ideal(self.closure, problem.order, problem.backend)
+        known = problem.dynamics.ideal(self.closure)
         while candidates := problem.jets.normal_all(kernel):
             report(f"proving for every branch and jump: {len(candidates)} candidates")
             try:

@@ -24,8 +24,14 @@ from liepost.algebra.conditions import (
     equations_in,
 )
 from liepost.algebra.ideal import Ideal
-from liepost.algebra.parametric import by_constants
-from liepost.algebra.polynomial import ZERO, Monomial, Polynomial, Scalar, variables_of
+from liepost.algebra.polynomial import (
+    ZERO,
+    Monomial,
+    Polynomial,
+    Scalar,
+    by_constants,
+    variables_of,
+)
 from liepost.errors import UndefinedError
 from liepost.initial_set.problem import Problem
 from liepost.language.notes import assuming

@@ -117,7 +117,7 @@ def _close(
         return ideal.remainders(derivatives), ideal
 
     sources, degree = seeds, 0
-    nothing = Ideal([], problem.order, problem.backend)
+    nothing = problem.dynamics.ideal([])
     for step, link in enumerate(ascend(nothing, [m.polynomial for m in seeds], remainders)):
         pairs = zip(link.fresh, link.origins, strict=True)
         fresh = [sources[j]._replace(polynomial=p) for p, j in pairs]

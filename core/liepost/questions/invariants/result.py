@@ -26,11 +26,10 @@ class Invariants(Result):
     ideal: Formulas | None = None
 
     def lines(self) -> Iterator[Line]:
-        scope = (
-            "in the given template"
-            if self.degree is None
-            else f"of degree at most {self.degree} in {listing(self.over)}"
-        )
+        scope, searched = "in the given template", "in the template"
+        if self.degree is not None:
+            searched = f"of degree at most {self.degree}"
+            scope = f"{searched} in {listing(self.over)}"
         if self.generators:
             yield f"Invariants {scope}:"
             yield from section("", self.equations)
@@ -44,9 +43,6 @@ class Invariants(Result):
         if not self.complete:
             yield "Not shown to be complete: there may be more."
         else:
-            searched = (
-                "in the template" if self.degree is None else f"of degree at most {self.degree}"
-            )
             which = "Complete: there is no other" if self.generators else "Proved: there is no such"
             yield f"{which} polynomial {searched} with rational coefficients."
         yield from section("Unproved candidates:", self.unproved)

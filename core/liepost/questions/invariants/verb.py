@@ -64,9 +64,8 @@ def invariants(
         raise InputError(f"method must be 'auto' or 'chain', not {method!r}")
     wanted = tuning.INVARIANTS_DEFAULT_DEGREE if degree is None else degree
     top = arguments.natural_number(wanted, "degree")
-    may_stop = (
-        degree is template is certificate is None and method == "auto" and not (basis or ideal)
-    )
+    is_plain = method == "chain"
+    may_stop = degree is template is certificate is None and not (is_plain or basis or ideal)
     check_outputs(system, certificate)
 
     def work(task: Task) -> Invariants:
@@ -74,9 +73,8 @@ def invariants(
         forked = task.system
         given, name = (over, "over") if template is None else (template, "template")
         entries = None if given is None else task.quantities(given, name)
-        search = DegreeSearch(
-            task, entries, option(name), arguments.radical_kind(radical), method == "chain"
-        )
+        kind = arguments.radical_kind(radical)
+        search = DegreeSearch(task, entries, option(name), kind, is_plain)
         if may_stop:
             return search.by_default()
         if template is None:
