@@ -1,28 +1,35 @@
 """The spaces in which densities, fluxes and multipliers are sought."""
 
-from collections.abc import Iterator, Sequence
-from math import comb
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
+from typing import Any, NamedTuple, TypeVar
 
 from liepost import limits
-from liepost.algebra.parametric import Weights, by_constants
-from liepost.algebra.polynomial import Monomial, Polynomial, monomial_quotient, variables_of
-from liepost.algebra.template import Template, monomials, size_hint
+from liepost.algebra.parametric import Weights
+from liepost.algebra.polynomial import (
+    Monomial,
+    Polynomial,
+    Scalar,
+    by_constants,
+    monomial_quotient,
+    variables_of,
+)
+from liepost.algebra.template import Template, monomials
 from liepost.atoms.identities import identities
 from liepost.atoms.relations import without_shifts
 from liepost.atoms.table import Atoms
 from liepost.differential.consequences import highest_order
 from liepost.dynamics.solved import Dynamics
-from liepost.errors import option
 from liepost.initial_set.constants import Constants
 from liepost.questions.laws.scalings import derivation_weights, grading_of
-from liepost.questions.laws.variational import Fluxes
+
+Item = TypeVar("Item")
 
 
 class Slot(NamedTuple):
-    """One unknown: the coefficient of `element` in the flux along `direction`."""
+    """One unknown: the coefficient of `element` in one of the fluxes or multipliers."""
 
-    direction: int
+    component: int
     element: Polynomial
 
 
@@ -57,28 +64,6 @@ def complexity(dynamics: Dynamics, monomial: Monomial) -> tuple[Any, ...]:
     return explicit, max(orders, default=0), sum(orders), len(monomial)
 
 
-def simplest_first(dynamics: Dynamics, elements: Sequence[Polynomial]) -> list[Polynomial]:
-    """Sort the elements by their most complex monomial."""
-    return sorted(elements, key=lambda p: max(complexity(dynamics, m) for m in p.terms))
-
-
-def varying(dynamics: Dynamics, entries: Sequence[Polynomial]) -> list[Polynomial]:
-    """Return the distinct entries that are not constant. Constants are coefficients."""
-    is_constant = dynamics.notation.is_constant
-    return [p for p in dict.fromkeys(entries) if not all(map(is_constant, p.variables))]
-
-
-def check_template(dynamics: Dynamics, method: str, indeterminates: int, degree: int) -> None:
-    """Raise an error if the template has too many unknowns, before anything is built."""
-    directions = len(dynamics.symbols.independent)
-    hint = size_hint()
-    if method == "fluxes" and directions > 1:
-        hint += f", or try {option('method', 'multipliers')}, which needs a far smaller template"
-    limits.EXPONENT.check(degree, hint=hint)
-    copies = directions if method == "fluxes" else len(dynamics.system.equations)
-    check_size(copies * comb(indeterminates + degree, degree), hint)
-
-
 def check_size(size: int, hint: str) -> None:
     """Raise an error that gives the number of unknowns, if it exceeds the limit."""
     shown = f"{size:,}" if size < 10**15 else f"about 10^{int(size.bit_length() * 0.30103)}"
@@ -88,7 +73,7 @@ def check_size(size: int, hint: str) -> None:
 def elements(dynamics: Dynamics, entries: Sequence[Polynomial], degree: int) -> list[Polynomial]:
     """Return a basis of the polynomials of this degree in the entries, the simplest first."""
     template = Template.of_degree(degree, entries, dynamics.order, dynamics.backend.linear)
-    return simplest_first(dynamics, template.elements)
+    return sorted(template.elements, key=lambda p: max(complexity(dynamics, m) for m in p.terms))
 
 
 def without_rewritten(
@@ -122,17 +107,12 @@ def is_dispersive(dynamics: Dynamics) -> bool:
     n >= 3 is no multiple of k_1 + ... + k_n.
     """
     symbols, rules = dynamics.symbols, dynamics.completion.rules
-    if (
-        len(symbols.functions) != 1
-        or dynamics.implicit
-        or [r.leader.orders for r in rules] != [(1, 0)]
-    ):
+    if len(symbols.functions) != 1 or [r.leader.orders for r in rules] != [(1, 0)]:
         return False
     is_constant, known = dynamics.notation.is_constant, symbols.derivatives
-    value = rules[0].value
-    terms = [[v for v in m if not is_constant(v)] for m in value.terms]
+    terms = [[v for v in m if not is_constant(v)] for m in rules[0].value.terms]
     return (
-        not dynamics.flow_atoms
+        not (dynamics.implicit or dynamics.flow_atoms)
         and all(m and all(v in known for v in m) for m in terms)
         and any(len(m) == 1 and symbols.order_of(m[0]) >= 2 for m in terms)
     )
@@ -142,30 +122,37 @@ def screened_slots(dynamics: Dynamics, names: Sequence[str], degree: int) -> lis
     """Return a dispersive equation's slots, for the weights with a density of degree <= 2."""
     grading, independent = grading_of(dynamics), dynamics.symbols.independent
     steps = derivation_weights(dynamics, grading)
-    everything = monomials(dynamics.order.descending(names), degree)
-    weights = list(map(grading.of, everything))
-    alive = {
-        weight + steps[0]
-        for m, weight in zip(everything, weights, strict=True)
-        if len(m) - sum(map(m.count, independent)) <= 2
-    }
-    return [
-        Slot(i, element)
-        for i, step in reversed(list(enumerate(steps)))
-        for element in simplest_first(
-            dynamics,
-            [
-                Polynomial({m: 1})
-                for m, w in zip(everything, weights, strict=True)
-                if w + step in alive
-            ],
-        )
-    ]
+    weights = {m: grading.of(m) for m in monomials(dynamics.order.descending(names), degree)}
+    alive = {w + steps[0] for m, w in weights.items() if sum(v not in independent for v in m) <= 2}
+    slots: list[Slot] = []
+    for i in reversed(dynamics.symbols.directions):
+        fitting = (m for m, weight in weights.items() if weight + steps[i] in alive)
+        slots += monomial_slots(dynamics, i, fitting)
+    return slots
 
 
-def assembled(dynamics: Dynamics, slots: Sequence[Slot], weights: Weights) -> Fluxes:
-    """Return the fluxes that have these coefficients in the slots."""
+def monomial_slots(dynamics: Dynamics, component: int, ascending: Iterable[Monomial]) -> list[Slot]:
+    """Return a slot in this component for each monomial, the simplest first."""
+    ordered = sorted(ascending, key=partial(complexity, dynamics))
+    return [Slot(component, Polynomial({m: 1})) for m in ordered]
+
+
+def multisets(
+    items: Sequence[tuple[Scalar, Item]], total: Scalar, first: int = 0
+) -> Iterator[tuple[Item, ...]]:
+    """Yield the multisets of items of this total weight. The weights are positive and ascend."""
+    if not total:
+        yield ()
+    for k in range(first, len(items)):
+        weight, item = items[k]
+        if weight > total:
+            break
+        yield from ((item, *rest) for rest in multisets(items, total - weight, k))
+
+
+def assembled(slots: Sequence[Slot], weights: Weights, count: int) -> tuple[Polynomial, ...]:
+    """Return the `count` fluxes or multipliers that have these coefficients in the slots."""
     return tuple(
-        Polynomial.dot((w, slots[j].element) for j, w in weights.items() if slots[j].direction == i)
-        for i in dynamics.symbols.directions
+        Polynomial.dot((w, slots[j].element) for j, w in weights.items() if slots[j].component == i)
+        for i in range(count)
     )

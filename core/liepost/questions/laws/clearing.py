@@ -5,46 +5,42 @@ reciprocal. Dividing several polynomials by such a rule multiplies all of them b
 of p, so it keeps their linear relations, also those with constants as coefficients.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 
 from liepost.algebra.interfaces import PolynomialRing
 from liepost.algebra.parametric import TooHardError
-from liepost.algebra.polynomial import ONE, ZERO, Polynomial, variables_of
+from liepost.algebra.polynomial import ONE, Polynomial, variables_of
 from liepost.atoms.table import Atoms
 
-Rules = dict[str, list[Polynomial]]
+Rules = dict[str, Polynomial]
 
 
 def as_rules(atoms: Atoms, identities: Sequence[Polynomial]) -> tuple[Rules, list[Polynomial]]:
-    """Return the coefficients of one identity for each atom, inner first, and the other ones."""
+    """Return one identity for each atom, inner first, and the other identities."""
     position = {a: k for k, a in enumerate(atoms.within(variables_of(identities)))}
     rules: Rules = {}
     others = []
     for identity in identities:
         name = max(identity.variables & position.keys(), key=position.__getitem__, default="")
-        layers = identity.coefficients_in(name)
-        is_reciprocal = len(layers) == 2 and layers[0].is_constant and bool(layers[0])
-        if name and name not in rules and (is_reciprocal or layers[-1].is_constant):
-            scale = layers[-1].constant_term if layers[-1].is_constant else 1
-            rules[name] = [p / scale for p in layers]
+        *lower, lead = identity.coefficients_in(name)
+        is_reciprocal = len(lower) == 1 and lower[0].is_constant and bool(lower[0])
+        if name and name not in rules and (is_reciprocal or lead.is_constant):
+            rules[name] = identity / (lead.constant_term if lead.is_constant else 1)
         else:
             others.append(identity)
     return {name: rules[name] for name in position if name in rules}, others
 
 
 def cleared(
-    polynomials: Iterable[Polynomial],
-    rules: Mapping[str, Sequence[Polynomial]],
-    ring: PolynomialRing,
-    most_terms: int,
+    polynomials: Iterable[Polynomial], rules: Rules, ring: PolynomialRing, most_terms: int
 ) -> list[Polynomial]:
     """Return the pseudo-remainders, all scaled by one factor that is not 0 where atoms exist."""
     found = list(polynomials)
     present = [p.variables for p in found]
-    for name in reversed(list(rules)):
-        *lower, lead = rules[name]
+    for name, rule in reversed(rules.items()):
         if not (touched := [j for j, names in enumerate(present) if name in names]):
             continue
+        *lower, lead = rule.coefficients_in(name)
         # Without a leading coefficient, the others need no factor.
         touched = touched if lead == ONE else list(range(len(found)))
         layers = [found[j].coefficients_in(name) for j in touched]
@@ -52,14 +48,11 @@ def cleared(
             continue
         # images[k] is w^k, reduced, times lead^excess.
         w = Polynomial.variable(name)
-        tail = -Polynomial.dot((p, w**k) for k, p in enumerate(lower))
         images = [w**k for k in range(len(lower))]
         for _ in range(excess):
-            padded = (images[-1] * w).coefficients_in(name) + [ZERO] * len(lower)
-            *below, top = padded[: len(lower) + 1]
-            rest = Polynomial.dot((p, w**k) for k, p in enumerate(below))
             scaled = images if lead == ONE else ring.multiply([(p, lead) for p in images])
-            images = [*scaled, rest * lead + top * tail]
+            top = Polynomial.sum(images[-1].coefficients_in(name)[len(lower) - 1 :])
+            images = [*scaled, scaled[-1] * w - top * rule]
             if sum(map(len, images)) > most_terms:
                 break
         sums = [list(zip(parts, images, strict=False)) for parts in layers]

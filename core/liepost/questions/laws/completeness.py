@@ -40,32 +40,32 @@ class Obligation(NamedTuple):
     """
 
     polynomials: Mapping[int, Polynomial]
-    condition: Condition = all_of([])
+    condition: Condition = TRUE
     values: Mapping[str, Polynomial] = {}
 
 
-def structural_doubt(solutions: Solutions) -> str | None:
+def structural_doubts(solutions: Solutions) -> list[str]:
     """Say why a polynomial might vanish on all real solutions, though no identity shows it."""
     dynamics, atoms = solutions.dynamics, solutions.atoms
     names, system = dynamics.flow_atoms, dynamics.system
     if system.is_hybrid:
-        return "a branch or a jump that rules out a law may never occur"
+        return ["a branch or a jump that rules out a law may never occur"]
     if any(c.relation == "=" for c in constraints_in(system.domain)):
-        return "the equations of the domain were not used"
+        return ["the equations of the domain were not used"]
     expanded = {*names, *variables_of(solutions.shifts.values())}.difference(solutions.shifts)
     if not are_all_relations_known(atoms, expanded, solutions.constants):
-        return "the elementary functions may satisfy further relations"
+        return ["the elementary functions may satisfy further relations"]
     numbers, assumed = algebraic_numbers(dynamics), assumed_equations(dynamics)
     if any(solutions.locus.reduce([*assumed, *coefficient_identities(dynamics)])) or (
         assumed and atoms.denominators(names).keys() != set(names)
     ):
-        return "the constants may satisfy further relations"
+        return ["the constants may satisfy further relations"]
     if not _leaves_room(solutions):
-        return "the assumptions or the domain may force further equations"
+        return ["the assumptions or the domain may force further equations"]
     roots = [a for a in atoms.radicals(names) if a not in numbers]
     if roots and not _are_independent(solutions, roots):
-        return "the roots may satisfy further relations"
-    return None
+        return ["the roots may satisfy further relations"]
+    return []
 
 
 def _allowed(solutions: Solutions) -> Condition:
@@ -89,21 +89,16 @@ def _are_independent(solutions: Solutions, roots: Sequence[str]) -> bool:
     The product of the radicands must have no repeated factor, and at some real point all the
     roots must be analytic.
     """
-    atoms, backend = solutions.atoms, solutions.backend
+    atoms, order, ring = solutions.atoms, solutions.dynamics.order, solutions.backend.ring
     radicands = [atoms[a].argument for a in roots]
     if atoms.within(variables_of(radicands)):
         return False
-    found = [
-        pair
-        for p in radicands
-        for pair in factors(p, solutions.dynamics.order, backend.ring).items()
-    ]
+    found = [pair for p in radicands for pair in factors(p, order, ring).items()]
+    product = Polynomial({tuple(sorted(roots)): 1})
     return (
         len(found) == len(dict(found))
         and all(k == 1 and not all(v in solutions.constants for v in f.variables) for f, k in found)
-        and _has_witness(
-            solutions, [Obligation({0: Polynomial.product(map(Polynomial.variable, roots))})], []
-        )
+        and _has_witness(solutions, [Obligation({0: product})], [])
     )
 
 
@@ -120,9 +115,8 @@ class _Witness:
         self.constants |= {c: point.value(p) for c, p in locus.values.items()}
         needs = [_allowed(solutions), *(c.regular for c in dynamics.side_conditions)]
         if system.is_hybrid:
-            needs.append(
-                Constraint(Polynomial.variable(system.independent[0]) - system.origin[0], ">=")
-            )
+            elapsed = Polynomial.variable(system.independent[0]) - system.origin[0]
+            needs.append(Constraint(elapsed, ">="))
         self.needs = all_of(needs)
 
     def add_rows(self, obligation: Obligation, echelon: Echelon, rank: int) -> None:
@@ -169,20 +163,12 @@ def _has_witness(
 
 
 def doubts_about(
-    solutions: Solutions,
-    obligations: Sequence[Obligation],
-    kernel: Sequence[Weights],
-    is_sure: bool = False,
+    solutions: Solutions, obligations: Sequence[Obligation], kernel: Sequence[Weights]
 ) -> list[str]:
-    """Say why the obligations might have a relation, on the real solutions, that the kernel lacks.
-
-    `is_sure` says that the kernel was taken modulo every relation of the atoms.
-    """
+    """Say why the obligations might have a relation, on real solutions, that the kernel lacks."""
     if solutions.dynamics.system.model.overapproximates:
         return ["the model has more runs than its source, which may have more laws"]
     if not solutions.is_free:
         return [*solutions.doubts, "an implicit system is not known to be nondegenerate"]
-    if is_sure:
-        return []
-    doubts = list(solutions.doubts) or list(filter(None, [structural_doubt(solutions)]))
+    doubts = list(solutions.doubts) or structural_doubts(solutions)
     return [] if doubts and _has_witness(solutions, obligations, kernel) else doubts

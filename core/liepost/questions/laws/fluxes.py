@@ -13,12 +13,13 @@ from liepost.algebra.parametric import Weights
 from liepost.algebra.polynomial import ZERO, Polynomial, variables_of
 from liepost.dynamics.solved import Dynamics
 from liepost.errors import InputError
+from liepost.initial_set.constants import assumed_locus
 from liepost.questions.laws import ansatz, triviality
 from liepost.questions.laws.ansatz import Slot
 from liepost.questions.laws.completeness import Obligation
 from liepost.questions.laws.jumps import jump_obligations
 from liepost.questions.laws.readable import readable_integrals
-from liepost.questions.laws.search import Conserved, Law, Search, scaled, verify
+from liepost.questions.laws.search import Conserved, Law, Search, scaled
 from liepost.questions.laws.solutions import Abbreviated, Solutions
 from liepost.questions.laws.variational import Characteristics, Fluxes, divergence
 from liepost.runtime.progress import report
@@ -38,8 +39,7 @@ def _is_smooth(dynamics: Dynamics, slot: Slot) -> bool:
     """Tell whether the slot has a derivative. If u_t = abs(u), the density u_x has none."""
     try:
         form = dynamics.jets.normal(slot.element)
-        for name in form.variables:
-            dynamics.jets.derivative(name, slot.direction)
+        dynamics.jets.field(form.variables, slot.component)
     except InputError:
         return False
     return not any(map(dynamics.system.is_abrupt, form.variables))
@@ -61,8 +61,7 @@ class FluxSearch(Search):
         report(f"differentiating {len(slots):,} fluxes")
         jets = dynamics.jets
         self.doubts: list[str] = []
-        self.elements = [slot.element for slot in slots]
-        self.forms = list(map(jets.normal, self.elements))
+        self.forms = [jets.normal(slot.element) for slot in slots]
         present = [set[str]() for _ in dynamics.symbols.directions]
         for (i, _), form in zip(slots, self.forms, strict=True):
             present[i].update(*form.terms)
@@ -77,42 +76,14 @@ class FluxSearch(Search):
 
     def abbreviated(self) -> Abbreviated:
         """Return the conditions with a name for each variable's derivative."""
-        names = [{v: f"#{i} {v}" for v in field} for i, field in enumerate(self.fields)]
-        fields = [{v: Polynomial.variable(name) for v, name in own.items()} for own in names]
-        definitions = {
-            names[i][v]: p for i, field in enumerate(self.fields) for v, p in field.items()
-        }
+        numbered = list(enumerate(self.fields))
+        fields = [{v: Polynomial.variable(f"#{i} {v}") for v in field} for i, field in numbered]
+        definitions = {f"#{i} {v}": p for i, field in numbered for v, p in field.items()}
         return Abbreviated(self._with_obligations(self._divergences(fields)), definitions)
-
-    @staticmethod
-    def of_degree(
-        dynamics: Dynamics,
-        entries: Sequence[Polynomial],
-        degree: int,
-        keep_trivial: bool = False,
-        is_generic: bool = True,
-    ) -> "FluxSearch":
-        """Pose the search up to a degree. If `is_generic`, no special case or data follows."""
-        directions, entries = dynamics.symbols.directions, ansatz.varying(dynamics, entries)
-        names = [v for p in entries if (v := p.as_variable()) and dynamics.jets.value(v) is None]
-        may_screen = is_generic and not keep_trivial and len(names) == len(entries)
-        if may_screen and ansatz.is_dispersive(dynamics):
-            size = len(directions) * comb(len(names) + degree, degree)
-            return FluxSearch(dynamics, ansatz.screened_slots(dynamics, names, degree), size)
-        elements = ansatz.elements(dynamics, entries, degree)
-        size = len(directions) * len(elements)
-        if not keep_trivial:
-            elements = ansatz.without_rewritten(dynamics, entries, elements)
-        slots = [Slot(i, element) for i in reversed(directions) for element in elements]
-        smooth = [s for s in slots if _is_smooth(dynamics, s)] if dynamics.is_hybrid else slots
-        search = FluxSearch(dynamics, smooth, size, keep_trivial)
-        if len(smooth) < len(slots):
-            search.doubts.append("fluxes that would differentiate a switch were left out")
-        return search
 
     def fluxes(self, kernel: Sequence[Weights]) -> list[Fluxes]:
         """Return the fluxes of each vector of the kernel."""
-        return [ansatz.assembled(self.dynamics, self.slots, weights) for weights in kernel]
+        return [ansatz.assembled(self.slots, weights, len(self.fields)) for weights in kernel]
 
     def laws(self, solutions: Solutions, kernel: Sequence[Weights]) -> Conserved:
         dynamics, found = self.dynamics, self.fluxes(kernel)
@@ -128,20 +99,54 @@ class FluxSearch(Search):
         laws, count = readable_integrals(solutions, [p for (p,) in found], template)
         integrals = [law.fluxes[0] for law in laws if not law.factors]
         for integral in integrals:
-            verify(solutions, divergence(dynamics.jets, (integral,)))
+            solutions.verify(divergence(dynamics.jets, (integral,)))
         for obligation in jump_obligations(dynamics, dynamics.jets.normal_all(integrals)):
             for change in obligation.polynomials.values():
-                verify(solutions, change)
+                solutions.verify(change)
         return Conserved(laws, notes, self.doubts, functionally_independent=count)
+
+
+def fluxes_of_degree(
+    dynamics: Dynamics, entries: list[Polynomial], degree: int, keep_trivial: bool, is_generic: bool
+) -> FluxSearch:
+    """Pose the search in varying entries. If `is_generic`, no special case or data follows."""
+    directions = dynamics.symbols.directions
+    names = [v for p in entries if (v := p.as_variable()) and dynamics.jets.value(v) is None]
+    may_screen = is_generic and not keep_trivial and len(names) == len(entries)
+    if may_screen and ansatz.is_dispersive(dynamics):
+        size = len(directions) * comb(len(names) + degree, degree)
+        return FluxSearch(dynamics, ansatz.screened_slots(dynamics, names, degree), size)
+    elements = ansatz.elements(dynamics, entries, degree)
+    size = len(directions) * len(elements)
+    if not keep_trivial:
+        elements = ansatz.without_rewritten(dynamics, entries, elements)
+    slots = [Slot(i, element) for i in reversed(directions) for element in elements]
+    smooth = [s for s in slots if _is_smooth(dynamics, s)] if dynamics.is_hybrid else slots
+    search = FluxSearch(dynamics, smooth, size, keep_trivial)
+    if len(smooth) < len(slots):
+        search.doubts.append("fluxes that would differentiate a switch were left out")
+    return search
 
 
 def presented(solutions: Solutions, fluxes: Fluxes) -> Law:
     """Verify a law, and add its characteristic if the system is solved along one axis."""
     dynamics = solutions.dynamics
-    verify(solutions, divergence(dynamics.jets, fluxes))
+    solutions.verify(divergence(dynamics.jets, fluxes))
     if solutions.invariants or triviality.solved_axis(dynamics) is None:
-        return scaled(dynamics, Law(fluxes))
+        return scaled(dynamics, fluxes)
     found = {d.function: q for d, q in Characteristics(dynamics.jets).of(fluxes).items()}
     multipliers = solutions.locus.reduce([found.get(f, ZERO) for f in dynamics.symbols.functions])
     reduced = dynamics.identities(variables_of(multipliers)).remainders(multipliers)
-    return scaled(dynamics, Law(fluxes, tuple(reduced)))
+    return scaled(dynamics, fluxes, tuple(reduced))
+
+
+def conserved_totals(dynamics: Dynamics) -> list[Polynomial]:
+    """Return a verified basis of the totals that jumps keep too, short non-negative first.
+
+    The coefficients may be polynomials in the constants.
+    """
+    states = list(map(Polynomial.variable, dynamics.jets.parametric() or ()))
+    search = fluxes_of_degree(dynamics, states, 1, keep_trivial=False, is_generic=True)
+    solutions = search.solutions(assumed_locus(dynamics))
+    found = search.laws(solutions, search.kernel(solutions))
+    return [law.fluxes[0] for law in found.laws]

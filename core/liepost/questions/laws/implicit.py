@@ -9,16 +9,16 @@ from math import comb
 
 from liepost import tuning
 from liepost.algebra.ideal import Ideal
+from liepost.algebra.interfaces import Vector
 from liepost.algebra.loci import Locus
-from liepost.algebra.parametric import Weights, as_weights
+from liepost.algebra.parametric import Weights
 from liepost.algebra.polynomial import ZERO, Polynomial, variables_of
 from liepost.algebra.template import monomials
 from liepost.runtime.seeds import random_source
 
 
-def _relations(polynomials: Sequence[Polynomial], ideal: Ideal) -> list[Weights]:
-    found = ideal.backend.linear.relations([p.terms for p in ideal.remainders(polynomials)])
-    return list(map(as_weights, found))
+def _relations(polynomials: Sequence[Polynomial], ideal: Ideal) -> list[Vector]:
+    return ideal.backend.linear.relations([p.terms for p in ideal.remainders(polynomials)])
 
 
 def _lifted(columns: Sequence[Polynomial], ideal: Ideal, names: Sequence[str]) -> list[Polynomial]:
@@ -30,7 +30,7 @@ def _lifted(columns: Sequence[Polynomial], ideal: Ideal, names: Sequence[str]) -
         for vector in _relations([f * p for f in factors for p in columns], ideal):
             weights = [ZERO] * len(columns)
             for index, c in vector.items():
-                weights[index % len(columns)] += c * factors[index // len(columns)]
+                weights[index % len(columns)] += factors[index // len(columns)] * c
             if not ideal.contains(weights[-1:]):
                 return weights
     return []

@@ -3,7 +3,7 @@
 from math import comb
 
 from liepost import tuning
-from liepost.algebra.conditions import constraints_in
+from liepost.algebra.conditions import constraints_in, equations_in
 from liepost.algebra.loci import Locus
 from liepost.algebra.polynomial import Polynomial, variables_of
 from liepost.algebra.template import Template
@@ -16,10 +16,7 @@ from liepost.questions.laws.solutions import Solutions, tagged
 def has_initial_data(dynamics: Dynamics) -> bool:
     """Tell whether the model is a PDE with data. An ODE's integrals hold for all data."""
     system = dynamics.system
-    fixes_a_value = any(
-        c.relation == "=" and not all(map(dynamics.notation.is_constant, c.polynomial.variables))
-        for c in constraints_in(system.initial)
-    )
+    fixes_a_value = not all(map(system.is_fixed, equations_in(constraints_in(system.initial))))
     return len(system.independent) > 1 and (bool(system.slices) or fixes_a_value)
 
 
@@ -46,9 +43,8 @@ def _solutions(search: FluxSearch) -> Solutions:
     solutions = Solutions(dynamics, anywhere, invariants=found.generators, bound=bound)
     solutions.doubts += filter(None, [problem.doubt])
     if constants:
-        solutions.doubts.append(
-            "laws of this solution were sought only up to a degree in the constants"
-        )
+        doubt = "laws of this solution were sought only up to a degree in the constants"
+        solutions.doubts.append(doubt)
     if found.unproved:
         solutions.doubts.append("some equations that seem to hold for this solution resisted proof")
         solutions.is_settled = False
@@ -58,20 +54,19 @@ def _solutions(search: FluxSearch) -> Solutions:
 def with_initial_data(search: FluxSearch, own: Conserved) -> Conserved:
     """Return the laws of the equations alone, which are `own`, and those that data add."""
     solutions = _solutions(search)
-    found = search.fluxes(solutions.relations(search.conditions))
+    found = search.fluxes(search.kernel(solutions))
     laws, notes = [], ["these laws hold for the given initial data"]
     if not search.keep_trivial:
-        laws, jets = list(own.laws), search.dynamics.jets
-        general = search.fluxes(search.solutions(solutions.locus).relations(search.conditions))
-        columns = [tagged(enumerate(jets.normal_all(law))) for law in (*general, *found)]
-        found = [
-            found[j - len(general)] for j in solutions.independent(columns) if j >= len(general)
-        ]
+        laws = list(own.laws)
+        general = search.fluxes(search.kernel(search.solutions(solutions.locus)))
+        known = [tagged(enumerate(law)) for law in general]
+        kept = solutions.independent((tagged(enumerate(law)) for law in found), known)
+        found = [found[j] for j in kept]
         notes += [
             *own.notes,
             f"the equations alone have the first {len(laws)}; another counts as trivial "
             "if its fluxes equal, for these data, those of a law of the equations alone",
         ]
     laws += [presented(solutions, fluxes) for fluxes in found]
-    doubts = list(dict.fromkeys([*own.doubts, *solutions.doubts]))
+    doubts = [*own.doubts, *solutions.doubts]
     return Conserved(laws, notes, doubts, own.is_settled and solutions.is_settled)

@@ -6,12 +6,14 @@ the jets this ends with a solution. With atoms it needs their antiderivatives to
 """
 
 from collections.abc import Iterable, Iterator
+from itertools import product
 
 from liepost import tuning
 from liepost.algebra.conditions import Constraint, conjuncts
 from liepost.algebra.polynomial import Monomial, Polynomial, monomial_quotient
 from liepost.atoms.signs import KnownSigns
 from liepost.atoms.table import Atoms
+from liepost.dynamics.jets import Jets
 from liepost.questions.laws.ansatz import Slot, assembled, complexity
 from liepost.questions.laws.solutions import Solutions
 from liepost.questions.laws.variational import Fluxes
@@ -38,41 +40,40 @@ def _antiderivatives(atoms: Atoms, name: str, signs: KnownSigns) -> Iterator[Pol
         yield Polynomial.variable(name) * p
 
 
-class _Suggestions:
-    def __init__(self, functions: Solutions) -> None:
-        self.functions, self.jets, self.atoms = functions, functions.jets, functions.atoms
-        system = functions.dynamics.system
-        stated = (c for c in conjuncts(system.domain) if isinstance(c, Constraint))
-        self.signs = KnownSigns([*system.assumed, *stated])
+def _primitives(jets: Jets, monomial: Monomial, i: int, signs: KnownSigns) -> Iterator[Polynomial]:
+    """Yield what may have a factor of the monomial in its derivative in this direction."""
+    symbols, atoms = jets.symbols, jets.atoms
+    for name in dict.fromkeys(monomial):
+        if (d := symbols.derivatives.get(name)) and d.orders[i]:
+            yield jets.system.variable(d.shifted(i, -1))
+        elif name in atoms:
+            yield from _antiderivatives(atoms, name, signs)
+    if symbols.derivatives.keys().isdisjoint(atoms.leaves(monomial)):
+        yield Polynomial.variable(symbols.independent[i])
 
-    def _plain(self, monomial: Monomial) -> Monomial:
-        return tuple(v for v in monomial if v not in self.functions.constants)
 
-    def _primitives(self, monomial: Monomial, i: int) -> Iterator[Polynomial]:
-        symbols = self.jets.symbols
-        for name in dict.fromkeys(monomial):
-            if (d := symbols.derivatives.get(name)) and d.orders[i]:
-                yield self.jets.system.variable(d.shifted(i, -1))
-            elif name in self.atoms:
-                yield from _antiderivatives(self.atoms, name, self.signs)
-        if symbols.derivatives.keys().isdisjoint(self.atoms.leaves(monomial)):
-            yield Polynomial.variable(symbols.independent[i])
+def _suggestions(
+    functions: Solutions, monomials: Iterable[Monomial], signs: KnownSigns
+) -> Iterator[tuple[int, Monomial]]:
+    """Yield each direction and monomial whose derivative holds one of these monomials."""
+    jets, simplified = functions.jets, functions.atoms.simplified
 
-    def of(self, monomials: Iterable[Monomial]) -> Iterator[tuple[int, Monomial]]:
-        """Yield each direction and monomial whose derivative holds one of these monomials."""
-        for monomial in map(self._plain, monomials):
-            for i in self.jets.directions:
-                for primitive in self._primitives(monomial, i):
-                    slope = self.atoms.simplified(self.jets.derive(primitive, i))
-                    for term in slope.terms:
-                        if (rest := monomial_quotient(monomial, self._plain(term))) is not None:
-                            product = self.atoms.simplified(primitive * Polynomial({rest: 1}))
-                            yield from ((i, self._plain(m)) for m in product.terms)
+    def plain(monomial: Monomial) -> Monomial:
+        return tuple(v for v in monomial if v not in functions.constants)
+
+    for monomial, i in product(map(plain, monomials), jets.directions):
+        for primitive in _primitives(jets, monomial, i, signs):
+            for term in simplified(jets.derive(primitive, i)).terms:
+                if (rest := monomial_quotient(monomial, plain(term))) is not None:
+                    flux = simplified(primitive * Polynomial({rest: 1}))
+                    yield from ((i, plain(m)) for m in flux.terms)
 
 
 def integrated(functions: Solutions, target: Polynomial) -> tuple[Fluxes, Polynomial] | None:
     """Return fluxes, and the constant by which their divergence is a multiple of the target."""
-    dynamics, jets, suggestions = functions.dynamics, functions.jets, _Suggestions(functions)
+    dynamics, jets = functions.dynamics, functions.jets
+    stated = (c for c in conjuncts(jets.system.domain) if isinstance(c, Constraint))
+    signs = KnownSigns([*jets.system.assumed, *stated])
     known = set(dynamics.atoms.within(target.variables))
     divergences: dict[tuple[int, Monomial], Polynomial] = {}
     seen = fresh = set(target.terms)
@@ -84,9 +85,8 @@ def integrated(functions: Solutions, target: Polynomial) -> tuple[Fluxes, Polyno
         return is_new, -i, complexity(dynamics, monomial), dynamics.order.key(monomial)
 
     for _ in range(tuning.LAWS_FLUX_ROUNDS):
-        new = {
-            c for c in suggestions.of(sorted(fresh)) if len(c[1]) <= highest
-        } - divergences.keys()
+        suggested = _suggestions(functions, sorted(fresh), signs)
+        new = {(i, m) for i, m in suggested if len(m) <= highest} - divergences.keys()
         divergences |= {(i, m): jets.derive(Polynomial({m: 1}), i) for i, m in new}
         if len(divergences) > tuning.LAWS_FLUX_CANDIDATES:
             break
@@ -94,7 +94,7 @@ def integrated(functions: Solutions, target: Polynomial) -> tuple[Fluxes, Polyno
         relations = functions.relations([*map(divergences.__getitem__, candidates), -target])
         if relations and (factor := relations[-1].pop(len(candidates), None)):
             slots = [Slot(i, Polynomial({m: 1})) for i, m in candidates]
-            return assembled(dynamics, slots, relations[-1]), factor
+            return assembled(slots, relations[-1], len(jets.directions)), factor
         if not (fresh := {m for candidate in new for m in divergences[candidate].terms} - seen):
             break
         seen = seen | fresh

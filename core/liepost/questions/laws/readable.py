@@ -13,11 +13,12 @@ from math import comb, prod
 
 from liepost import tuning
 from liepost.algebra import parametric
-from liepost.algebra.polynomial import ONE, Monomial, Polynomial, ratio, variables_of
+from liepost.algebra.polynomial import ONE, Monomial, Polynomial, by_constants, ratio, variables_of
 from liepost.algebra.span import combine, independent
 from liepost.algebra.template import monomials
 from liepost.atoms.real_samples import independent_gradients
 from liepost.dynamics.solved import Dynamics
+from liepost.questions.laws.ansatz import multisets
 from liepost.questions.laws.search import Law
 from liepost.questions.laws.solutions import Solutions, tagged
 
@@ -54,26 +55,15 @@ def nonnegative_basis(dynamics: Dynamics, forms: Sequence[Polynomial]) -> list[P
     position = dynamics.notation.position
     variables = sorted({m for p in forms for m in p.terms}, key=lambda m: position(m[0]))
     bit = {m: 1 << i for i, m in enumerate(variables)}
-    rays = sorted(
-        _extreme_rays(forms, bit), key=lambda p: (len(p), sorted(map(bit.__getitem__, p.terms)))
-    )
+    rays = _extreme_rays(forms, bit)
+    rays.sort(key=lambda p: (len(p), sorted(map(bit.__getitem__, p.terms))))
     candidates = [*rays, *forms]
-    return [
-        candidates[j] for j in independent([p.terms for p in candidates], dynamics.backend.linear)
-    ]
+    kept = independent([p.terms for p in candidates], dynamics.backend.linear)
+    return [candidates[j] for j in kept]
 
 
 def _degree(solutions: Solutions, p: Polynomial) -> int:
     return max(sum(v not in solutions.constants for v in m) for m in p.terms)
-
-
-def _products(degrees: Sequence[int], total: int, first: int = 0) -> Iterator[Factors]:
-    """Yield the multisets of indices whose degrees have this sum."""
-    if not total:
-        yield ()
-    for j in range(first, len(degrees) if total else 0):
-        if 0 < degrees[j] <= total:
-            yield from ((j, *rest) for rest in _products(degrees, total - degrees[j], j))
 
 
 def _shortened(polynomials: Sequence[Polynomial]) -> list[Polynomial]:
@@ -93,18 +83,15 @@ def _shortened(polynomials: Sequence[Polynomial]) -> list[Polynomial]:
 def _of_low_degree(solutions: Solutions, span: Sequence[Polynomial]) -> Iterator[list[Polynomial]]:
     """Yield the members of the span of degree at most 0, 1, ... in the constants."""
     dynamics, locus = solutions.dynamics, solutions.locus
-    rows = [parametric.by_constants(p, solutions.constants) for p in span]
+    rows = [by_constants(p, solutions.constants) for p in span]
     support = sorted(set().union(*rows), key=dynamics.order.key)
     entries = [p for row in rows for p in row.values()]
     names = dynamics.order.variables(entries)
     if len(support) * len(span) > tuning.LAWS_SHORTENING_UNKNOWNS:
         return
-    normals = parametric.kernel(
-        [{i: r[m] for i, r in enumerate(rows) if m in r} for m in support], locus
-    )
-    images = [
-        tagged((i, v[k]) for i, v in enumerate(normals) if k in v) for k in range(len(support))
-    ]
+    by_monomial = [{i: row[m] for i, row in enumerate(rows) if m in row} for m in support]
+    normals = list(enumerate(parametric.kernel(by_monomial, locus)))
+    images = [tagged((i, v[k]) for i, v in normals if k in v) for k in range(len(support))]
     for degree in range(max(p.degree for p in entries) + 1):
         if comb(len(names) + degree, degree) * len(support) > tuning.LAWS_SHORTENING_UNKNOWNS:
             return
@@ -121,9 +108,7 @@ def _new_integrals(
     """Return short members of the span that, with the known ones, are a basis of it."""
 
     def extended(basis: list[Polynomial], candidates: Sequence[Polynomial]) -> list[Polynomial]:
-        both = [ONE, *basis, *candidates]
-        kept = solutions.independent(solutions.jets.normal_all(both))
-        return [*basis, *(both[j] for j in kept if j > len(basis))]
+        return basis + [candidates[j] for j in solutions.independent(candidates, [ONE, *basis])]
 
     basis = list(known)
     if all(len(m) == 1 for p in span for m in p.terms):
@@ -149,18 +134,17 @@ def _with_products(
     for degree in sorted(set(degrees)):
         span = [p for p, own in zip(integrals, degrees, strict=True) if own <= degree]
         new = {}
-        for factors in _products([_degree(solutions, g) for g in generators], degree):
+        weighed = sorted((d, j) for j, g in enumerate(generators) if (d := _degree(solutions, g)))
+        for factors in multisets(weighed, degree):
             if (budget := budget - prod(len(generators[j]) for j in factors)) < 0:
                 break
             p = Polynomial.product(generators[j] for j in factors)
-            if all(m in template for m in parametric.by_constants(p, solutions.constants)):
+            if all(m in template for m in by_constants(p, solutions.constants)):
                 new[factors] = p
         if new and not _are_coordinates(solutions, generators):
-            known = [ONE, *generators, *products.values()]
-            kept = set(solutions.independent(solutions.jets.normal_all([*known, *new.values()])))
-            new = {
-                factors: p for j, (factors, p) in enumerate(new.items(), len(known)) if j in kept
-            }
+            kept = solutions.independent(new.values(), [ONE, *generators, *products.values()])
+            items = list(new.items())
+            new = dict(items[j] for j in kept)
         products |= new
         if len(known := [*generators, *products.values()]) < len(span):
             generators += map(primitive, _new_integrals(solutions, known, span))
@@ -191,20 +175,18 @@ def readable_integrals(
         if len(shorter) + len(found) == len(integrals):
             generators, products = shorter, found
     # Polynomials go first, so that 1/(S + I + R) is the function of S + I + R.
-    atoms = dynamics.atoms
-    has_atom = [
-        any(a not in solutions.constants for a in atoms.within(p.variables)) for p in generators
-    ]
+    atoms, constants = dynamics.atoms, solutions.constants
+    has_atom = [any(a not in constants for a in atoms.within(p.variables)) for p in generators]
     order = sorted(range(len(generators)), key=has_atom.__getitem__)
     is_new: list[bool] | None = None
     if _are_coordinates(solutions, generators):
         is_new = [True] * len(generators)
     elif balls := dynamics.backend.balls:
         gradients = [
-            {v: q for v, q in dynamics.atoms.gradient(p).items() if v not in solutions.constants}
+            {v: q for v, q in atoms.gradient(p).items() if v not in constants}
             for p in solutions.jets.normal_all([generators[j] for j in order])
         ]
-        is_new = independent_gradients(dynamics.atoms, gradients, balls)
+        is_new = independent_gradients(atoms, gradients, balls)
     if is_new:
         order = [j for _, j in sorted(zip(is_new, order, strict=True), key=lambda x: not x[0])]
     laws = [Law((generators[j],)) for j in order]

@@ -73,24 +73,21 @@ class Laws(Result):
             first, *others = self.independent
             divergence = " + ".join([f"D_{first}(density)", *(f"D_{x}(flux {x})" for x in others)])
             yield ""
-            yield (
-                "Proved: each is constant along every solution."
-                if self._is_ode
-                else f"Proved: {divergence} = 0 on every solution."
-            )
-        yield from self._completeness()
+            if self._is_ode:
+                yield "Proved: each is constant along every solution."
+            else:
+                yield f"Proved: {divergence} = 0 on every solution."
+        yield self._completeness("polynomial" if is_plain else "law")
         if self.hint and not (self.laws or self.cases):
             yield self.hint
 
-    def _completeness(self) -> Iterator[Line]:
-        what = "polynomial" if self._is_ode and self.method == "fluxes" else "law"
+    def _completeness(self, what: str) -> str:
         if not self.complete:
             more = "more" if self.cases is None else "more laws, or more cases"
-            yield f"Not shown to be complete: there may be {more}."
-        elif self.cases is None:
-            yield f"Complete: there is no other {what} {self._scope}."
-        else:
-            yield f"Complete: no real values of the constants give another {what} {self._scope}."
+            return f"Not shown to be complete: there may be {more}."
+        if self.cases is None:
+            return f"Complete: there is no other {what} {self._scope}."
+        return f"Complete: no real values of the constants give another {what} {self._scope}."
 
     def _integrals(self) -> Iterator[Line]:
         shown = [law.fluxes[0].text for law in self.laws]
@@ -99,9 +96,8 @@ class Laws(Result):
             if i in (0, self.functionally_independent):
                 yield ""
             if i == self.functionally_independent:
-                yield (
-                    "Others, which appear to be functions of those above:" if i else "Trivial ones:"
-                )
+                others = "Others, which appear to be functions of those above:"
+                yield others if i else "Trivial ones:"
             yield Math(text)
         if products:
             yield ""
@@ -114,11 +110,8 @@ class Laws(Result):
         labels += (f"flux {x}" for x in self.independent[1:])
         for number, law in enumerate(laws, start=1):
             rows = list(zip(labels, (p.text for p in law.fluxes), strict=True))
-            if law.characteristic is not None:
-                rows += [
-                    ("" if i else "characteristic", p.text)
-                    for i, p in enumerate(law.characteristic)
-                ]
+            for i, p in enumerate(law.characteristic or ()):
+                rows.append(("" if i else "characteristic", p.text))
             yield ""
             for i, (label, text) in enumerate(rows):
                 yield Math(text, f"{'' if i else f'{number}.':<4}{label:<15}")

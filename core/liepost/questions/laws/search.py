@@ -4,18 +4,21 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import partial
+from itertools import chain
 from typing import NamedTuple
 
+from liepost import tuning
+from liepost.algebra.fraction_free import Generic
 from liepost.algebra.loci import Locus
-from liepost.algebra.parametric import TooHardError, Weights
-from liepost.algebra.polynomial import Polynomial, ratio
+from liepost.algebra.parametric import TooHardError, Weights, echelon_basis
+from liepost.algebra.polynomial import Polynomial
 from liepost.dynamics.solved import Dynamics
-from liepost.errors import BackendError
 from liepost.initial_set.constants import with_identities
-from liepost.questions.laws.ansatz import complexity
-from liepost.questions.laws.completeness import Obligation, doubts_about, structural_doubt
+from liepost.questions.laws.ansatz import Slot, complexity
+from liepost.questions.laws.completeness import Obligation, doubts_about, structural_doubts
 from liepost.questions.laws.solutions import Abbreviated, Solutions, tagged
 from liepost.questions.laws.variational import Fluxes
+from liepost.runtime.budget import Budget
 from liepost.runtime.progress import report
 
 
@@ -40,13 +43,13 @@ class Conserved(NamedTuple):
 class Search(ABC):
     """A template of `size` unknowns. A law is a relation that each of the `obligations` has.
 
-    The unknowns that were kept are the coefficients of the `elements`.
+    The unknowns that were kept are the `slots`.
     """
 
     dynamics: Dynamics
+    slots: Sequence[Slot]
     size: int
     keep_trivial: bool
-    elements: list[Polynomial]
     obligations: list[Obligation]
 
     def _with_obligations(self, first: Iterable[Polynomial]) -> list[Polynomial]:
@@ -69,6 +72,10 @@ class Search(ABC):
         """Return the solutions on which the conditions must vanish."""
         return Solutions(self.dynamics, locus)
 
+    def kernel(self, solutions: Solutions) -> list[Weights]:
+        """Return a basis of the relations between the conditions, on these solutions."""
+        return solutions.relations(self.conditions, self.abbreviated)
+
     @abstractmethod
     def laws(self, solutions: Solutions, kernel: Sequence[Weights]) -> Conserved:
         """Return the verified laws that these relations give."""
@@ -77,7 +84,7 @@ class Search(ABC):
         """Yield the kernels of lower degrees and orders, down to those that fit the budgets."""
         conditions, (forms, definitions) = self.conditions, self.abbreviated()
         order_of = self.dynamics.symbols.order_of
-        sizes = [(p.degree, max(map(order_of, p.variables), default=0)) for p in self.elements]
+        sizes = [(p.degree, max(map(order_of, p.variables), default=0)) for _, p in self.slots]
         degree, order = map(max, zip(*sizes, strict=True))
         pending = [(degree - 1, order), (degree, order - 1)]
         for degree, order in pending:
@@ -93,51 +100,40 @@ class Search(ABC):
         """Find the laws for generic constants on the locus."""
         solutions = self.solutions(locus)
         report(f"solving for {self.size:,} unknowns")
-        kernel = solutions.relations(self.conditions, self.abbreviated)
+        kernel = self.kernel(solutions)
         doubts = doubts_about(solutions, self.obligations, kernel)
         # Elimination is slower modulo the identities of the coefficients, so they come second.
         if doubts and not solutions.doubts and (narrow := with_identities(self.dynamics, locus)):
             other = self.solutions(narrow)
-            more = other.relations(self.conditions, self.abbreviated)
+            more = self.kernel(other)
             if other.is_free and not other.doubts:
-                is_sure = not structural_doubt(other)
-                doubts = doubts_about(solutions, self.obligations, more, is_sure)
-                solutions, kernel = (
-                    (other, more) if len(more) > len(kernel) else (solutions, kernel)
-                )
+                # Unless `other` has a doubt too, its kernel took every relation of the atoms.
+                if structural_doubts(other):
+                    doubts = doubts_about(solutions, self.obligations, more)
+                elif not self.dynamics.system.model.overapproximates:
+                    doubts = []
+                if len(more) > len(kernel):
+                    solutions, kernel = other, more
         if doubts and solutions.doubts:
             with suppress(TooHardError):
-                kernel = solutions.merged([kernel, *self._smaller_kernels(locus)])
+                vectors = chain(kernel, *self._smaller_kernels(locus))
+                kernel = echelon_basis(vectors, Generic(locus, Budget(tuning.PARAMETRIC_WORK)))
         if solutions.shifts and not self.keep_trivial:
             # Of equal laws the first is kept, and it should have the atoms as they were written.
             both = [*solutions.cancelling(self.conditions), *kernel]
-            kernel = sorted(both, key=lambda v: max(self.elements[j].degree for j in v))
+            kernel = sorted(both, key=lambda v: max(self.slots[j].element.degree for j in v))
         found = self.laws(solutions, kernel)
-        return found._replace(
-            doubts=list(dict.fromkeys([*doubts, *found.doubts])),
-            is_settled=found.is_settled and solutions.is_settled,
-        )
+        is_settled = found.is_settled and solutions.is_settled
+        return found._replace(doubts=[*doubts, *found.doubts], is_settled=is_settled)
 
 
-def verify(solutions: Solutions, residual: Polynomial) -> None:
-    """Raise an error unless the residual is proved to vanish on the solutions."""
-    if not solutions.vanishes(residual):
-        name = solutions.backend.name
-        raise BackendError(f"the backend '{name}' gave a kernel that fails its exact check")
-
-
-def scaled(dynamics: Dynamics, law: Law) -> Law:
-    """Scale the law so that its characteristic leads with 1, or else its density is primitive."""
-    fluxes, multipliers, factors = law
-    if multipliers and (first := next(filter(None, multipliers), None)):
+def scaled(dynamics: Dynamics, fluxes: Fluxes, multipliers: Fluxes | None = None) -> Law:
+    """Return the law whose characteristic leads with 1, or else whose density is primitive."""
+    if first := next(filter(None, multipliers or ()), None):
         top = max(first.terms, key=lambda m: (complexity(dynamics, m), dynamics.order.key(m)))
         scale = first.terms[top]
     else:
         first = next(filter(None, fluxes))
-        top = next(iter(first.terms))
-        scale = ratio(first.terms[top], dynamics.order.primitive(first).terms[top])
-    return Law(
-        tuple(p / scale for p in fluxes),
-        multipliers and tuple(p / scale for p in multipliers),
-        factors,
-    )
+        scale = first.content if first.terms[dynamics.order.leading(first)] > 0 else -first.content
+    multipliers = multipliers and tuple(p / scale for p in multipliers)
+    return Law(tuple(p / scale for p in fluxes), multipliers)

@@ -5,6 +5,7 @@ Otherwise most relations are found because their terms simply cancel, and random
 whether there are more, and between which polynomials.
 """
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property
@@ -12,21 +13,19 @@ from typing import NamedTuple
 
 from liepost import tuning
 from liepost.algebra import parametric
-from liepost.algebra.fraction_free import Generic
 from liepost.algebra.ideal import Ideal
 from liepost.algebra.loci import Locus
-from liepost.algebra.modular import Lifting
 from liepost.algebra.parametric import Column, TooHardError, Weights, as_weights
-from liepost.algebra.polynomial import ONE, Monomial, Polynomial, variables_of
+from liepost.algebra.polynomial import ONE, Polynomial, by_constants, variables_of
 from liepost.atoms.identities import identities
 from liepost.atoms.relations import without_shifts
 from liepost.differential.consequences import consequences
 from liepost.dynamics.jets import Jets
 from liepost.dynamics.solved import Dynamics
+from liepost.errors import BackendError
 from liepost.initial_set.constants import Constants
-from liepost.questions.laws.clearing import Rules, as_rules, cleared
+from liepost.questions.laws.clearing import as_rules, cleared
 from liepost.questions.laws.implicit import relations_modulo
-from liepost.runtime.budget import Budget
 
 _UNUSED = "not every identity between the atoms could be used"
 
@@ -43,7 +42,7 @@ def tagged(parts: Iterable[tuple[object, Polynomial]]) -> Polynomial:
     return Polynomial.dot((Polynomial.variable(f"#{label}"), p) for label, p in parts)
 
 
-def combined(weights: Weights, polynomials: Sequence[Polynomial]) -> Polynomial:
+def combined(weights: Weights, polynomials: Sequence[Polynomial] | Weights) -> Polynomial:
     """Return the combination of the polynomials with these polynomial weights."""
     return Polynomial.dot((weight, polynomials[j]) for j, weight in weights.items())
 
@@ -76,12 +75,11 @@ class Solutions:
         return without_shifts(self.atoms, self.dynamics.flow_atoms, self.constants)
 
     def _unshifted(self, polynomials: Sequence[Polynomial]) -> Sequence[Polynomial]:
-        return (
-            self.backend.ring.substitute(polynomials, self.shifts) if self.shifts else polynomials
-        )
+        ring = self.backend.ring
+        return ring.substitute(polynomials, self.shifts) if self.shifts else polynomials
 
     def _identities(self, polynomials: Iterable[Polynomial]) -> list[Polynomial]:
-        names = self.atoms.within(variables_of(polynomials)) if self.atoms else []
+        names = self.dynamics.system.atoms_in(polynomials)
         return list(filter(None, self.jets.normal_all(identities(self.atoms, names))))
 
     def _ideal(self, polynomials: Sequence[Polynomial]) -> Ideal:
@@ -97,19 +95,13 @@ class Solutions:
         others = [p for p in others if not all(v in self.constants for v in p.variables)]
         if not others or not any(forms):
             return forms
-        others += [
-            Polynomial.dot((p, Polynomial.variable(name) ** k) for k, p in enumerate(rule))
-            for name, rule in varying.items()
-            if rule[-1] == ONE
-        ]
+        reciprocals = {a: p for a, p in varying.items() if p.coefficients_in(a)[-1] != ONE}
+        others += (p for a, p in varying.items() if a not in reciprocals)
         if len(others) > tuning.LAWS_IDENTITIES:
             self.doubts.append(_UNUSED)
             return forms
-        generators = [
-            cleared([p], {n: r for n, r in varying.items() if r[-1] != ONE}, ring, most_terms)[0]
-            for p in others
-        ]
-        ideal = Ideal(generators, order, self.backend)
+        generators = [cleared([p], reciprocals, ring, most_terms)[0] for p in others]
+        ideal = self.dynamics.ideal(generators)
         if not all(self.atoms.within(g.variables) for g in ideal.basis):
             # As for sqrt(x) beside sqrt(-x). The check of one law would not see these identities.
             self.doubts.append("the equations are defined on no open set of states")
@@ -120,13 +112,13 @@ class Solutions:
 
     def _columns(self, forms: Sequence[Polynomial]) -> list[Column]:
         """Return the coefficients of the monomials, each row cleared of constant denominators."""
-        columns = [parametric.by_constants(p, self.constants) for p in forms]
-        names = [a for a in self.atoms.within(variables_of(forms)) if a in self.constants]
-        rules: Rules = as_rules(self.atoms, identities(self.atoms, names))[0]
-        rows: dict[Monomial, list[dict[Monomial, Polynomial]]] = {}
+        columns = [by_constants(p, self.constants) for p in forms]
+        names = [a for a in self.dynamics.system.atoms_in(forms) if a in self.constants]
+        rules, _ = as_rules(self.atoms, identities(self.atoms, names))
+        rows = defaultdict(list)
         for column in columns if rules else ():
             for m in column:
-                rows.setdefault(m, []).append(column)
+                rows[m].append(column)
         for m, holders in rows.items():
             entries = [column[m] for column in holders]
             try:
@@ -166,6 +158,12 @@ class Solutions:
             return False
         return (self._ideal([polynomial]) + self.locus.conditions).contains([polynomial])
 
+    def verify(self, residual: Polynomial) -> None:
+        """Raise an error unless the residual is proved to be 0 on the solutions."""
+        if not self.vanishes(residual):
+            name = self.backend.name
+            raise BackendError(f"the backend '{name}' gave a kernel that fails its exact check")
+
     def relations(
         self, polynomials: Sequence[Polynomial], short: Callable[[], Abbreviated] | None = None
     ) -> list[Weights]:
@@ -181,20 +179,15 @@ class Solutions:
             return self.cancelling(self._forms(polynomials, tuning.LAWS_QUICK_CLEARING))
         except TooHardError:
             plain = self.cancelling(polynomials)
-        dependent = set(map(max, plain))
-        others = [j for j in range(len(polynomials)) if j not in dependent]
+        others = _unrelated(plain, len(polynomials))
+        if not 0 < len(others) <= tuning.LAWS_SAMPLED_COLUMNS:
+            self.doubts += [_UNUSED] if others else []
+            return plain
         forms, definitions = short() if short else (polynomials, {})
         more = self._sampled_relations(
-            [polynomials[j] for j in others], Abbreviated([forms[j] for j in others], definitions)
+            {j: polynomials[j] for j in others}, [forms[j] for j in others], definitions
         )
-        return sorted([*plain, *({others[k]: w for k, w in v.items()} for v in more)], key=max)
-
-    def merged(self, kernels: Iterable[Sequence[Weights]]) -> list[Weights]:
-        """Return a basis of the span of several kernels, ascending by last index."""
-        vectors = [vector for kernel in kernels for vector in kernel]
-        return parametric.echelon_basis(
-            vectors, Generic(self.locus, Budget(tuning.PARAMETRIC_WORK))
-        )
+        return sorted(plain + more, key=max)
 
     def _relations_modulo(self, polynomials: Sequence[Polynomial]) -> list[Weights]:
         ideal = self._ideal(polynomials)
@@ -207,43 +200,46 @@ class Solutions:
         return found
 
     def _sampled_relations(
-        self, polynomials: Sequence[Polynomial], short: Abbreviated
+        self, columns: Weights, forms: Sequence[Polynomial], definitions: Mapping[str, Polynomial]
     ) -> list[Weights]:
         """Guess relations at random points, and prove each or solve exactly on its support."""
         from liepost.questions.laws.samples import sampled_kernel
 
-        if not 0 < len(polynomials) <= tuning.LAWS_SAMPLED_COLUMNS:
-            self.doubts += [_UNUSED] if polynomials else []
-            return []
-        forms = self._unshifted(short.polynomials)
-        definitions = dict(
-            zip(short.definitions, self._unshifted(list(short.definitions.values())), strict=True)
+        known = self._identities(self._unshifted(list(columns.values()))) + self.locus.conditions
+        values = self._unshifted(list(definitions.values()))
+        guesses, is_bound = sampled_kernel(
+            dict(zip(columns, self._unshifted(forms), strict=True)),
+            dict(zip(definitions, values, strict=True)),
+            known,
+            self.constants,
         )
-        known = [*self._identities(self._unshifted(polynomials)), *self.locus.conditions]
-        sampled = sampled_kernel(
-            forms, definitions, known, self.atoms, self.constants, self.backend
-        )
-        self.doubts += [] if sampled.is_bound else [_UNUSED]
+        self.doubts += [] if is_bound else [_UNUSED]
         found, support = [], set[int]()
-        for vector in sampled.kernel:
-            lifted = as_weights(Lifting(vector, sampled.prime).rationals() or {})
-            if lifted and self.vanishes(combined(lifted, polynomials)):
+        for guess in guesses:
+            lifted = as_weights(guess.rationals() or {})
+            if lifted and self.vanishes(combined(lifted, columns)):
                 found.append(lifted)
             else:
-                support |= vector.keys()
+                support.update(guess.residues)
         indices = sorted(support)
         try:
-            exact = self.cancelling(
-                self._forms([polynomials[j] for j in indices], tuning.LAWS_CLEARING)
-            )
+            reduced = self._forms([columns[j] for j in indices], tuning.LAWS_CLEARING)
         except TooHardError:
             self.doubts.append(_UNUSED)
             return found
         taken = set(map(max, found))
-        more = ({indices[k]: w for k, w in vector.items()} for vector in exact)
+        more = ({indices[k]: w for k, w in vector.items()} for vector in self.cancelling(reduced))
         return found + [vector for vector in more if max(vector) not in taken]
 
-    def independent(self, polynomials: Sequence[Polynomial]) -> list[int]:
-        """Return the indices of those that are no combination of earlier ones on solutions."""
-        dependent = set(map(max, self.relations(polynomials)))
-        return [j for j in range(len(polynomials)) if j not in dependent]
+    def independent(
+        self, polynomials: Iterable[Polynomial], known: Sequence[Polynomial] = ()
+    ) -> list[int]:
+        """Return the indices of those that no `known` and earlier ones combine to, on solutions."""
+        forms = self.jets.normal_all([*known, *polynomials])
+        kept = _unrelated(self.relations(forms), len(forms))
+        return [j - len(known) for j in kept if j >= len(known)]
+
+
+def _unrelated(relations: Iterable[Weights], count: int) -> list[int]:
+    """Return the indices at which no relation ends."""
+    return sorted(set(range(count)).difference(map(max, relations)))

@@ -1,13 +1,14 @@
 """The search for laws by degree or by weight, in stages where the time is limited."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 from math import comb
-from typing import Any, NamedTuple
+from typing import Any
 
 from liepost import limits, tuning
 from liepost.algebra.polynomial import Polynomial, variables_of
+from liepost.algebra.template import size_hint
 from liepost.dynamics.features import Feature
 from liepost.dynamics.solved import Completion, Dynamics
 from liepost.errors import InputError, option
@@ -15,7 +16,7 @@ from liepost.framework.asking import Task
 from liepost.initial_set.constants import assumed_locus, used_equations
 from liepost.questions.laws import ansatz, weights
 from liepost.questions.laws.cases import classify
-from liepost.questions.laws.fluxes import FluxSearch
+from liepost.questions.laws.fluxes import FluxSearch, fluxes_of_degree
 from liepost.questions.laws.initial_data import has_initial_data, with_initial_data
 from liepost.questions.laws.multipliers import MultiplierSearch
 from liepost.questions.laws.result import Laws
@@ -26,16 +27,6 @@ from liepost.translate.freezing import freeze
 from liepost.translate.system import System
 
 _TRY_INTEGRALS = "For rational, logarithmic and exponential ones, try 'liepost integrals'."
-
-
-class Request(NamedTuple):
-    """The options of `laws` that hold at every degree and weight."""
-
-    over: Any = None
-    order: int | None = None
-    keep_trivial: bool = False
-    method: str = "fluxes"
-    cases: bool = False
 
 
 def _dynamics(task: Task, method: str, entries: Sequence[Polynomial]) -> Dynamics:
@@ -70,47 +61,62 @@ def _in_stages(answer: Callable[[int], Laws], size: Callable[[int], int], last: 
     return answer(last)
 
 
+@dataclass
 class Job:
-    """One request for one model, which can be answered for any degree or weight."""
+    """The options of `laws` for one model, which can be answered for any degree or weight."""
 
-    def __init__(self, task: Task, request: Request) -> None:
-        self.task, self.request, over = task, request, request.over
-        self.given = None if over is None else task.quantities(over, "over")
-        self.dynamics = _dynamics(task, request.method, list((self.given or {}).values()))
-        self.dynamics.check_template(self.given or {}, option("over"))
-        self.locus = assumed_locus(self.dynamics)
-        self.is_generic = not (
-            request.cases or self.locus.conditions or has_initial_data(self.dynamics)
-        )
+    task: Task
+    over: Any
+    order: int | None
+    keep_trivial: bool
+    method: str
+    cases: bool
+
+    def __post_init__(self) -> None:
+        self.given = {} if self.over is None else self.task.quantities(self.over, "over")
+        self.dynamics = _dynamics(self.task, self.method, list(self.given.values()))
+        self.dynamics.check_template(self.given, option("over"))
+        self.locus, self.has_data = assumed_locus(self.dynamics), has_initial_data(self.dynamics)
+        self.is_generic = not (self.cases or self.locus.conditions or self.has_data)
 
     def _entries(self, degree: int) -> dict[str, Polynomial]:
-        if self.given is not None:
+        if self.over is not None:
             return self.given
-        names = ansatz.default_indeterminates(self.dynamics, degree, self.request.order)
+        names = ansatz.default_indeterminates(self.dynamics, degree, self.order)
         return {name: Polynomial.variable(name) for name in names}
 
+    def _varying(self, degree: int) -> list[Polynomial]:
+        """Return the distinct entries that are not constant. Constants are coefficients."""
+        entries = dict.fromkeys(self._entries(degree).values())
+        return [p for p in entries if not self.dynamics.system.is_fixed(p)]
+
     def _search(self, degree: int) -> Search:
-        dynamics, keep_trivial = self.dynamics, self.request.keep_trivial
-        entries = list(self._entries(degree).values())
-        if self.request.method == "fluxes":
-            return FluxSearch.of_degree(dynamics, entries, degree, keep_trivial, self.is_generic)
-        return MultiplierSearch(dynamics, entries, degree, keep_trivial)
+        posed = self.dynamics, self._varying(degree), degree, self.keep_trivial
+        if self.method == "fluxes":
+            return fluxes_of_degree(*posed, self.is_generic)
+        return MultiplierSearch(*posed)
 
     def _of_degree(self, degree: int) -> Laws:
-        return self._answer(
-            self._search(degree), Laws(degree=degree, over=list(self._entries(degree)))
-        )
+        scope = Laws(degree=degree, over=list(self._entries(degree)))
+        return self._answer(self._search(degree), scope)
 
     def _posed_like(self, search: Search, scope: Laws, system: System) -> Search:
         """Return the same search for the model with some constants set."""
-        job = Job(self.task._replace(system=system), self.request)
-        if scope.weight is not None and isinstance(search, FluxSearch):
+        job = replace(self, task=self.task._replace(system=system))
+        if scope.weight is not None:
             return FluxSearch(job.dynamics, search.slots, search.size, search.keep_trivial)
         return job._search(scope.degree)
 
     def by_degree(self, degree: int) -> Laws:
-        count = len(ansatz.varying(self.dynamics, list(self._entries(degree).values())))
-        ansatz.check_template(self.dynamics, self.request.method, count, degree)
+        count, copies = len(self._varying(degree)), len(self.task.system.independent)
+        hint = size_hint()
+        if self.method != "fluxes":
+            copies = len(self.dynamics.system.equations)
+        elif copies > 1:
+            other = option("method", "multipliers")
+            hint += f", or try {other}, which needs a far smaller template"
+        limits.EXPONENT.check(degree, hint=hint)
+        ansatz.check_size(copies * comb(count + degree, degree), hint)
         return _in_stages(self._of_degree, lambda d: comb(count + d, d), degree)
 
     def by_default(self) -> Laws:
@@ -139,12 +145,12 @@ class Job:
         dynamics = self.dynamics
         grading = weights.scaling(dynamics)
         table = weights.WeightedMonomials(dynamics, grading, weight)
-        of_function = {f: grading.of((f,)) for f in dynamics.symbols.functions}
+        of_function = {f: grading[f] for f in dynamics.symbols.functions}
         shown = {f: int(w) if w.denominator == 1 else str(w) for f, w in of_function.items()}
 
         def answer(bound: int) -> Laws:
-            search = table.search(bound, self.request.keep_trivial, self.is_generic)
-            densities = [slot.element for slot in search.slots if not slot.direction]
+            search = table.search(bound, self.keep_trivial, self.is_generic)
+            densities = [slot.element for slot in search.slots if not slot.component]
             degree = max((p.degree for p in densities), default=0)
             over = dynamics.notation.listed(variables_of(densities))
             return self._answer(search, Laws(degree=degree, over=over, weight=bound, weights=shown))
@@ -160,56 +166,49 @@ class Job:
 
     def _notes(self, found: Sequence[Conserved], doubts: Sequence[str]) -> Iterator[str]:
         """Say what the laws assume, and how far they are complete."""
-        fluxes = (p for conserved in found for law in conserved.laws for p in law.fluxes)
         dynamics = self.dynamics
+        fluxes = (p for conserved in found for law in conserved.laws for p in law.fluxes)
         yield from dynamics.notes(dynamics.jets.with_companions(fluxes))
         yield from used_equations(dynamics, self.locus)
         yield from dict.fromkeys(note for conserved in found for note in conserved.notes)
-        yield from (f"not complete: {doubt}" for doubt in doubts)
+        yield from dict.fromkeys(f"not complete: {doubt}" for doubt in doubts)
         if len(dynamics.symbols.independent) > 1 and not doubts:
             yield "completeness is for analytic solutions, taken as power series"
 
     def _answer(self, search: Search, scope: Laws) -> Laws:
-        request, found = self.request, search.run(self.locus)
-        if has_initial_data(self.dynamics):
-            is_plain = scope.weight is None and not (request.cases or self.dynamics.is_hybrid)
+        found = search.run(self.locus)
+        if self.has_data:
+            is_plain = scope.weight is None and not (self.cases or self.dynamics.is_hybrid)
             if isinstance(search, FluxSearch) and is_plain:
                 found = with_initial_data(search, found)
             else:
                 note = "these are the laws of the equations alone; the initial data may add more"
                 found = found._replace(notes=[*found.notes, note])
+        products = [law.factors for law in found.laws]
         result = replace(
             scope,
             status="proved" if found.is_settled else "unproved",
             notes=tuple(self._notes([found], found.doubts)),
-            method=request.method,
+            method=self.method,
             independent=self.task.system.independent,
             template=search.size,
             dimension=len(found.laws),
             laws=self._rows(found),
             complete=not found.doubts,
-            keep_trivial=request.keep_trivial,
+            keep_trivial=self.keep_trivial,
             hint=_TRY_INTEGRALS if not found.laws and _suits_integrals(self.dynamics) else None,
             functionally_independent=found.functionally_independent,
-            products=[law.factors for law in found.laws]
-            if any(law.factors for law in found.laws)
-            else None,
+            products=products if any(products) else None,
         )
-        if not request.cases:
+        if not self.cases:
             return result
         checkpoint(replace(result, complete=False))
-        special, doubts = classify(
-            search, self.locus, found, partial(self._posed_like, search, scope)
-        )
-        rows = [
-            {
-                "conditions": self.task.formulas(
-                    p for p in locus.conditions if p not in self.locus.conditions
-                ),
-                "dimension": len(conserved.laws),
-                "laws": self._rows(conserved),
-            }
-            for locus, conserved in special
-        ]
-        notes = tuple(self._notes([found, *(conserved for _, conserved in special)], doubts))
+        pose = partial(self._posed_like, search, scope)
+        special, doubts = classify(search, self.locus, len(found.laws), pose)
+        rows, doubts = [], [*found.doubts, *doubts]
+        for locus, inner in special:
+            new = self.task.formulas(p for p in locus.conditions if p not in self.locus.conditions)
+            laws = self._rows(inner)
+            rows.append({"conditions": new, "dimension": len(laws), "laws": laws})
+        notes = tuple(self._notes([found, *(inner for _, inner in special)], doubts))
         return replace(result, cases=rows, complete=not doubts, notes=notes)

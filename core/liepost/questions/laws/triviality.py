@@ -6,7 +6,7 @@ an ansatz, which can only show that a law is trivial.
 """
 
 from collections.abc import Sequence
-from itertools import combinations
+from itertools import combinations, filterfalse, product
 from math import comb
 
 from liepost import tuning
@@ -26,12 +26,10 @@ def solved_axis(dynamics: Dynamics) -> int | None:
     rules, symbols = dynamics.completion.rules, dynamics.symbols
     if dynamics.implicit or sorted(r.leader.function for r in rules) != sorted(symbols.functions):
         return None
-    pure = (
-        i
-        for i in symbols.directions
-        if all(sum(r.leader.orders) == r.leader.orders[i] for r in rules)
-    )
-    return next(pure, None)
+    for i in symbols.directions:
+        if all(sum(r.leader.orders) == r.leader.orders[i] for r in rules):
+            return i
+    return None
 
 
 def _curls(solutions: Solutions, laws: Sequence[Fluxes]) -> tuple[list[Fluxes], int]:
@@ -41,22 +39,17 @@ def _curls(solutions: Solutions, laws: Sequence[Fluxes]) -> tuple[list[Fluxes], 
     grading = grading_of(dynamics, may_scale=not solutions.invariants)
     pairs, steps = list(combinations(symbols.directions, 2)), derivation_weights(dynamics, grading)
     fluxes = [flux for law in laws for flux in law]
-    present = {v for v in variables_of(fluxes) if not dynamics.notation.is_constant(v)}
-    lower: set[str] = set()
-    pending = [
-        symbols.derivatives[v] for v in dynamics.atoms.leaves(present) if v in symbols.derivatives
-    ]
-    while pending:
-        d = pending.pop()
-        below = [d.shifted(i, -1) for i in symbols.directions if d.orders[i]]
-        pending += [b for b in below if symbols.name(b) not in lower]
-        lower.update(map(symbols.name, below))
-    atoms = {a for a in dynamics.flow_atoms if not dynamics.notation.is_constant(a)}
-    needed = {
-        v
-        for v in (*symbols.independent, *symbols.functions, *lower, *atoms)
-        if jets.value(v) is None
+    present = set(filterfalse(dynamics.notation.is_constant, variables_of(fluxes)))
+    written = filter(None, map(symbols.derivatives.get, dynamics.atoms.leaves(present)))
+    lower = {
+        symbols.name(d._replace(orders=orders))
+        for d in written
+        for orders in product(*(range(k + 1) for k in d.orders))
+        if orders != d.orders
     }
+    atoms = filterfalse(dynamics.notation.is_constant, dynamics.flow_atoms)
+    pool = *symbols.independent, *symbols.functions, *lower, *atoms
+    needed = {v for v in pool if jets.value(v) is None}
     degree = 1 + max((sum(v in present for v in m) for p in fluxes for m in p.terms), default=0)
 
     def size(names: set[str]) -> int:
@@ -81,29 +74,23 @@ def _beyond_curls(
     solutions: Solutions, laws: Sequence[Fluxes], known: Sequence[Fluxes] = ()
 ) -> tuple[list[int], str]:
     """Return the laws that no curls, `known` laws and earlier ones give, and the test's words."""
-    jets = solutions.dynamics.jets
-    laws, known = ([tuple(jets.normal_all(law)) for law in group] for group in (laws, known))
+    laws = [tuple(solutions.jets.normal_all(law)) for law in laws]
     curls, degree = _curls(solutions, laws)
-    columns = [tagged(enumerate(law)) for law in (*curls, *known, *laws)]
-    first = len(curls) + len(known)
-    kept = [j - first for j in solutions.independent(columns) if j >= first]
+    trivial = [tagged(enumerate(law)) for law in (*curls, *known)]
+    kept = solutions.independent((tagged(enumerate(law)) for law in laws), trivial)
     return kept, f"it is the curl of potentials up to degree {degree}"
 
 
 def nontrivial(solutions: Solutions, laws: Sequence[Fluxes]) -> tuple[list[int], list[str]]:
     """Return the laws that no earlier and trivial ones combine to, and a note on the test."""
     dynamics = solutions.dynamics
-    jets, symbols = dynamics.jets, dynamics.symbols
-    if len(symbols.independent) == 1:
-        integrals = jets.normal_all([p for (p,) in laws])
-        return [j - 1 for j in solutions.independent([ONE, *integrals]) if j], []
+    if len(dynamics.symbols.independent) == 1:
+        return solutions.independent((p for (p,) in laws), [ONE]), []
     if not solutions.is_free:
         kept, test = _beyond_curls(solutions, laws)
         return kept, [f"a law counts as trivial if {test}"]
-    characteristics = Characteristics(jets)
-    columns = [
-        tagged((symbols.name(d), q) for d, q in characteristics.of(law).items()) for law in laws
-    ]
+    characteristics = map(Characteristics(dynamics.jets).of, laws)
+    columns = [tagged((dynamics.symbols.name(d), q[d]) for d in q) for q in characteristics]
     relations = {max(vector): vector for vector in solutions.relations(columns)}
     kept = [j for j in range(len(laws)) if j not in relations]
     functions = [rule.leader.function for rule in dynamics.completion.rules]
@@ -114,5 +101,4 @@ def nontrivial(solutions: Solutions, laws: Sequence[Fluxes]) -> tuple[list[int],
     by_direction = list(zip(*laws, strict=True))
     trivial = [tuple(combined(v, fluxes) for fluxes in by_direction) for v in relations.values()]
     inner, test = _beyond_curls(solutions, [laws[j] for j in kept], trivial)
-    note = f"{CHARACTERISTIC_TEST}, or if {test}"
-    return [kept[k] for k in inner], [note]
+    return [kept[k] for k in inner], [f"{CHARACTERISTIC_TEST}, or if {test}"]

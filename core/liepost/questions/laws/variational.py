@@ -1,6 +1,8 @@
 """The calculus of variations that conservation laws need: integration by parts, in three forms."""
 
+from collections import defaultdict
 from collections.abc import Sequence
+from functools import cache
 from math import prod
 
 from liepost import tuning
@@ -28,17 +30,13 @@ def euler_operator(free: Jets, polynomial: Polynomial) -> dict[str, Polynomial]:
 
     They all vanish exactly when the polynomial is a divergence.
     """
-    pending, result = partials(free, polynomial), {}
-    while pending:
-        top = max(pending, key=lambda d: sum(d.orders))
-        partial = pending.pop(top)
-        i = next((i for i, k in enumerate(top.orders) if k), None)
-        if partial and i is None:
-            result[top.function] = partial
-        elif partial and i is not None:
-            lower = top.shifted(i, -1)
-            pending[lower] = pending.get(lower, ZERO) - free.derive(partial, i)
-    return result
+    pending = partials(free, polynomial)
+    while raised := [d for d in pending if any(d.orders)]:
+        top = max(raised, key=lambda d: sum(d.orders))
+        i = next(i for i, k in enumerate(top.orders) if k)
+        lower, part = top.shifted(i, -1), pending.pop(top)
+        pending[lower] = pending.get(lower, ZERO) - free.derive(part, i)
+    return {d.function: p for d, p in pending.items()}
 
 
 class Characteristics:
@@ -50,40 +48,37 @@ class Characteristics:
 
     def __init__(self, jets: Jets) -> None:
         self.jets = jets
-        self._raised: dict[tuple[Derivative, int], dict[Derivative, Polynomial]] = {}
+        self._raised = cache(lambda d, i: self._principal_part(jets.system.variable(d), i))
 
-    def _principal_part(self, form: Polynomial, i: int) -> dict[Derivative, Polynomial]:
-        """Return the coefficients of the principal derivatives in a normal form's derivative."""
-        jets, known = self.jets, self.jets.symbols.derivatives
+    def _principal_part(self, p: Polynomial, i: int) -> dict[Derivative, Polynomial]:
+        """Return the coefficients of the principal derivatives in D_i of p's normal form."""
+        jets, known, form = self.jets, self.jets.symbols.derivatives, self.jets.normal(p)
         leaves = [known[v] for v in jets.atoms.leaves(form.variables) if v in known]
         if not any(jets.rule_for(d.shifted(i)) for d in leaves):
             return {}
-        raised = {d.shifted(i): p for d, p in partials(jets, form).items()}
-        return {d: p for d, p in raised.items() if jets.rule_for(d)}
+        raised = ((d.shifted(i), slope) for d, slope in partials(jets, form).items())
+        return {d: slope for d, slope in raised if jets.rule_for(d)}
 
     def of(self, fluxes: Fluxes) -> dict[Derivative, Polynomial]:
         """Return the multiplier of each leader's rule."""
         jets = self.jets
-        pending: dict[Derivative, Polynomial] = {}
-        result: dict[Derivative, Polynomial] = {}
+        pending: dict[Derivative, Polynomial] = defaultdict(lambda: ZERO)
+        result: dict[Derivative, Polynomial] = defaultdict(lambda: ZERO)
         for i, flux in enumerate(fluxes):
-            for d, p in self._principal_part(jets.normal(flux), i).items():
-                pending[d] = pending.get(d, ZERO) + p
+            for d, p in self._principal_part(flux, i).items():
+                pending[d] += p
         while pending:
             top = max(pending, key=lambda d: (sum(d.orders), d.orders))
             weight, rule = pending.pop(top), jets.rule_for(top)
             assert rule is not None
             if top == rule.leader:
-                result[top] = result.get(top, ZERO) + weight
+                result[top] += weight
             elif weight:
                 i = max(i for i in jets.directions if top.orders[i] > rule.leader.orders[i])
                 lower = top.shifted(i, -1)
-                pending[lower] = pending.get(lower, ZERO) - jets.derive(weight, i)
-                if (lower, i) not in self._raised:
-                    form = jets.normal(jets.system.variable(lower))
-                    self._raised[lower, i] = self._principal_part(form, i)
-                for d, slope in self._raised[lower, i].items():
-                    pending[d] = pending.get(d, ZERO) + weight * slope
+                pending[lower] -= jets.derive(weight, i)
+                for d, slope in self._raised(lower, i).items():
+                    pending[d] += weight * slope
         return result
 
 

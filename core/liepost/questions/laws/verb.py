@@ -9,7 +9,7 @@ from liepost.errors import InputError, option
 from liepost.framework import arguments
 from liepost.framework.asking import Options, Task, ask
 from liepost.questions.laws.result import Laws
-from liepost.questions.laws.stages import Job, Request
+from liepost.questions.laws.stages import Job
 from liepost.translate.system import System
 
 
@@ -59,13 +59,13 @@ def laws(
             raise InputError(f"{option('weight')} chooses its own template", hint=hint)
     if degree is not None:
         degree = arguments.natural_number(degree, "degree")
-    request = Request(over, order, keep_trivial, method, cases)
+    is_default = degree is over is order is None and method == "fluxes"
 
     def work(task: Task) -> Laws:
-        job = Job(task, request)
+        job = Job(task, over, order, keep_trivial, method, cases)
         if weight is not None:
             return job.by_weight(weight)
-        if degree is None and request == Request() and len(system.independent) == 1:
+        if is_default and not (keep_trivial or cases) and len(system.independent) == 1:
             return job.by_default()
         return job.by_degree(2 if degree is None else degree)
 

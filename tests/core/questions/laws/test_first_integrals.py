@@ -4,7 +4,7 @@ import pytest
 
 import liepost as lp
 from liepost import tuning
-from liepost.questions.laws.totals import conserved_totals
+from liepost.questions.laws.fluxes import conserved_totals
 from liepost.translate.freezing import freeze
 from support import model, spans, texts
 

@@ -143,8 +143,7 @@ def test_laws_of_one_initial_value_problem():
 def test_a_switching_pde_with_data_has_the_laws_of_its_equations():
     equation = TX + "u_t = if(u > 5, 1, 2)*u_x"
     found, alone = lp.laws(model(equation + "; u(0, x) = x")), lp.laws(model(equation))
-    assert found.status == "proved"
-    assert [law.fluxes for law in found.laws] == [law.fluxes for law in alone.laws]
+    assert (found.status, found.dimension, found.complete) == ("proved", alone.dimension, False)
     note = "these are the laws of the equations alone; the initial data may add more"
     assert note in found.notes and note not in alone.notes
 

@@ -18,7 +18,7 @@ from liepost.framework.asking import Task
 from liepost.language.expressions import Expressions, UnwritableError
 from liepost.language.symbols import fresh_name
 from liepost.language.tree import Comparison, Expression, Name
-from liepost.questions.laws.totals import conserved_totals
+from liepost.questions.laws.fluxes import conserved_totals
 from liepost.questions.reduction.model_builder import ModelBuilder
 from liepost.questions.reduction.projection import Projection
 from liepost.questions.reduction.reduced import (
