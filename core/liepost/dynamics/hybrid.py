@@ -39,8 +39,9 @@ def _target(jets: Jets, name: str) -> str:
 
 def _tied(jets: Jets, implicit: Sequence[Polynomial]) -> set[str]:
     """Return the variables that may not jump, since a constraint would move others with them."""
-    counts = Counter(rule.leader.function for rule in jets.rules)
-    names = (f for (f, orders), *_ in jets.rules if counts[f] > 1 and not any(orders))
+    leaders = [rule.leader for rule in jets.rules if not rule.zeroed]
+    counts = Counter(function for function, _ in leaders)
+    names = (f for f, orders in leaders if counts[f] > 1 and not any(orders))
     values = [jets.normal(Polynomial.variable(v)) for v in names if _target(jets, v) == v]
     groups = (jets.atoms.leaves(p.variables) for p in (*implicit, *values))
     # An equation with a variable that leaps can follow a jump of its others.

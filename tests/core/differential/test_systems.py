@@ -134,6 +134,8 @@ def test_series_agree_with_closed_forms(text, closed_form):
     assert sympy.expand(lp.series(model(text), 4).series["u"].to_sympy() - expected) == 0
 
 
-def test_series_of_a_pde_refuses_jumps_by_name():
-    with pytest.raises(lp.InputError, match=r"in a PDE, series cannot take jumps \('when'\)"):
-        lp.series(model(TX + "u_t = u_xx; u(0, x) = x; when u > 1: u := 0"))
+def test_the_series_of_a_pde_is_that_before_its_first_jump():
+    heat = TX + "u_t = u_xx; when u > 1: u := 0; u(0, x) = x^2"
+    assert lp.series(model(heat), 3).series["u"].to_sympy() == 2 * t + x**2
+    with pytest.raises(lp.InputError, match="this jump may happen at the start"):
+        lp.series(model(heat + " + 2"), 3)

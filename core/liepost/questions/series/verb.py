@@ -37,7 +37,7 @@ def series(
         hint = f"lower {option('order')}"
         limits.EXPONENT.check(order, hint=hint)
         limits.EXPANSION.check(comb(order + len(task.system.independent), order), hint=hint)
-        dynamics = task.dynamics(Feature.ALL & ~Feature.PDE_WITH_JUMPS)
+        dynamics = task.dynamics(Feature.ALL)
         return expand(dynamics, order, arguments.radical_kind(radical))
 
     return ask(Series, work, system, options)
