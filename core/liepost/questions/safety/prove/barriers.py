@@ -7,16 +7,15 @@ Barriers are due to Prajna and Jadbabaie, and the rate to Kong, He, Song, Hung a
 
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
-from itertools import chain, islice, product
+from itertools import chain, filterfalse, islice, product
 from math import ceil, log10, prod
-from operator import neg
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from liepost import tuning
 from liepost.algebra.conditions import Constraint, equations_in
-from liepost.algebra.polynomial import ZERO, Polynomial, Scalar, magnitude, variables_of
+from liepost.algebra.polynomial import ONE, ZERO, Polynomial, Scalar, magnitude, variables_of
 from liepost.algebra.template import monomials
 from liepost.checker.facts import Facts
 from liepost.checker.proofs import Member, Square, Step, Sum
@@ -25,15 +24,18 @@ from liepost.errors import UndefinedError
 from liepost.questions.certificates.cases import Split
 from liepost.questions.certificates.function_bounds import rounded_up
 from liepost.questions.certificates.sos.identities import (
-    Frame,
     Identity,
     Region,
     even,
     largest_block,
+    variables_in,
 )
 from liepost.questions.certificates.sos.programs import Free, Program
+from liepost.questions.integrals.quick import eigenpolynomials
 from liepost.questions.safety.prove.energies import lyapunov_functions
 from liepost.questions.safety.prove.knowledge import Knowledge
+
+_Terms = Callable[[Polynomial], Sequence[Polynomial]]
 
 
 class Attempt(NamedTuple):
@@ -42,16 +44,18 @@ class Attempt(NamedTuple):
     With `carries`, no jump may lower p. Without, p must be positive after every jump.
     """
 
+    cost: float
+    known: Knowledge
     goal: int
     names: frozenset[str]
-    variables: tuple[str, ...]
+    variables: Sequence[str]
     degree: int
-    rate: Polynomial
-    ball: Polynomial | None = None
-    carries: bool = True
+    rate: Scalar
+    ball: Polynomial | None
+    carries: bool
 
 
-def ball_around(known: Knowledge, variables: Sequence[str], room: float) -> Polynomial | None:
+def _ball_around(known: Knowledge, variables: Sequence[str], room: float) -> Polynomial | None:
     """Return a polynomial that is positive on an ellipsoid around the trajectories."""
     if known.runs.is_empty:
         return None
@@ -69,153 +73,43 @@ def ball_around(known: Knowledge, variables: Sequence[str], room: float) -> Poly
     return -distance + Fraction(int(8 * (room * farthest**0.5 + 0.15) ** 2) + 1, 8)
 
 
-def tilted_balls(
+def _tilted_balls(
     known: Knowledge, names: frozenset[str], variables: Sequence[str]
 ) -> list[Polynomial]:
     """Return ellipsoids around the runs, in the shape that the linearization suggests."""
     found: list[Polynomial] = []
     for form in lyapunov_functions(known, names, must_be_stable=False):
-        farthest = float(np.nanmax(known.values(form)))
-        first = float(np.nanmax(known.values(form)[0]))
+        values = known.values(form)
+        farthest, first = float(np.nanmax(values)), np.nanmax(values[0])
         if form.variables <= set(variables) and 0 < farthest < 100 * first + 100:
             found += (-form + rounded_up(farthest * room, farthest) for room in (1.3, 2))
     return found
 
 
-def typical_rate(known: Knowledge, variables: Sequence[str]) -> Scalar:
+def _typical_rate(known: Knowledge, region: Region, variables: Sequence[str]) -> Scalar:
     """Return a power of 2 near the speed of the flow, in the frame's units."""
-    region = known.region()
     speeds = [
-        region.into(known.flow.field[v]).height / known.frame.get(v, (0, 1))[1]
+        float(height / known.frame.get(v, (0, 1))[1])
         for v in variables
-        if v in known.flow.field
+        if (height := region.into(known.flow.field.get(v, ZERO)).height)
     ]
-    linear = [float(s) for s in speeds if s]
-    return Fraction(2) ** round(float(np.mean(np.log2(linear)))) if linear else 1
+    return Fraction(2) ** round(float(np.mean(np.log2(speeds)))) if speeds else 1
 
 
-class Shape(NamedTuple):
-    names: set[str]
-    degree: int
-    light: set[str]
+def _flow_shape(
+    known: Knowledge, region: Region, variables: Sequence[str], degree: int
+) -> tuple[set[str], int, set[str]]:
+    """Return the names and the degree of the identity for L p, and the names that enter linearly.
 
-    @property
-    def size(self) -> int:
-        return largest_block(self.names, self.degree, self.light)
-
-
-def flow_shape(known: Knowledge, attempt: Attempt, region: Region) -> Shape:
-    """Size the identity for L p. Constants, inputs and atoms that p lacks enter it linearly."""
-    rates = [region.into(known.flow.field.get(v, ZERO)) for v in attempt.variables]
-    names = variables_of(
-        [*rates, *(region.into(Polynomial.variable(v)) for v in attempt.variables)]
-    )
-    growth = max([attempt.rate.degree, *(rate.degree - 1 for rate in rates)])
-    return Shape(
-        names,
-        even(attempt.degree + growth),
-        {
-            v
-            for v in names
-            if v not in attempt.variables and (v in known.atoms or v not in known.flow.field)
-        },
-    )
+    Those are the constants, inputs and atoms that p lacks.
+    """
+    rates = [region.into(known.flow.field.get(v, ZERO)) for v in variables]
+    names = variables_of([*rates, *map(region.into, map(Polynomial.variable, variables))])
+    light = {v for v in names - set(variables) if v in known.atoms or v not in known.flow.field}
+    return names, even(degree + max(0, *(rate.degree - 1 for rate in rates))), light
 
 
-def _signed_identity(
-    program: Program,
-    region: Region,
-    images: Sequence[Polynomial],
-    degree: int,
-    within: frozenset[str] | None,
-    refuting: bool = True,
-) -> Identity:
-    names = region.connected(variables_of(images))
-    if within is not None:
-        names = {v for v in names if v in within} | variables_of(images)
-    degree = max(degree, *(p.degree for p in images))
-    highest = max((p.degree for p in region.images if p.variables <= names), default=0)
-    while highest > degree and largest_block(names, even(highest)) > 70:
-        highest -= 2
-    return Identity(program, region, names, even(max(degree, highest)), refuting)
-
-
-def _with(proof: Sum, *facts: Polynomial) -> Sum:
-    """Turn a sum that equals minus the sum of the facts into a refutation."""
-    return Sum((*proof.squares, *map(Square.product, facts)), proof.multiples)
-
-
-class _Demand(NamedTuple):
-    """A linear image of p must be a sum in each case. `closing` facts make that a refutation."""
-
-    split: Split
-    identities: list[Identity]
-    image: Callable[[Polynomial], Polynomial]
-    closing: Callable[[Polynomial], Sequence[Polynomial]]
-
-
-class _Search:
-    def __init__(self, known: Knowledge, attempt: Attempt, basis: list[Polynomial]) -> None:
-        self.known, self.attempt, self.basis, self.program = known, attempt, basis, Program()
-        self.unknowns = [Free({}) for _ in self.basis]
-        self.program.free += self.unknowns
-
-    def demand(
-        self,
-        facts: Facts,
-        frame: Frame,
-        identity_in: Callable[[Region, list[Polynomial]], Identity],
-        image: Callable[[Polynomial], Polynomial],
-        closing: Callable[[Polynomial], Sequence[Polynomial]] = lambda p: (),
-    ) -> _Demand:
-        """Require that the image of p is a sum over these facts, in each of their cases."""
-        known, images = self.known, list(map(image, self.basis))
-        split = known.prover.split(facts, images, frame, even(self.attempt.degree))
-        identities = []
-        for leaf in split.leaves:
-            region = Region(leaf, known.order, frame)
-            scaled = list(map(region.into, images))
-            identities.append(identity := identity_in(region, scaled))
-            for unknown, part in zip(self.unknowns, scaled, strict=True):
-                unknown.parts[identity.number] = -part
-        return _Demand(split, identities, image, closing)
-
-    def along(self, region: Region, _: list[Polynomial]) -> Identity:
-        shape = flow_shape(self.known, self.attempt, region)
-        return Identity(self.program, region, shape.names, shape.degree, False, shape.light)
-
-    def signed(
-        self, within: frozenset[str] | None, refuting: bool = True
-    ) -> Callable[[Region, list[Polynomial]], Identity]:
-        return lambda region, images: _signed_identity(
-            self.program, region, images, self.attempt.degree, within, refuting
-        )
-
-    def across(self, jump: Jump, inside: Facts) -> Iterator[_Demand]:
-        """Yield the demands that make a jump keep p positive."""
-        flow, carries = self.known.flow, self.attempt.carries
-
-        def image(p: Polynomial) -> Polynomial:
-            return flow.after(p, jump) - p if carries else flow.after(p, jump)
-
-        def closing(p: Polynomial) -> list[Polynomial]:
-            return [-flow.after(p, jump), p][: 1 + carries]
-
-        for guard in (
-            flow.guard_cases(jump) if any(flow.after(p, jump) != p for p in self.basis) else ()
-        ):
-            facts = inside + guard + flow.facts_after(inside, jump)
-            identity_in = self.signed(self.attempt.names, not carries)
-            yield self.demand(facts, self.known.frame, identity_in, image, closing)
-
-    def proof(self, demand: _Demand, p: Polynomial) -> Sum | None:
-        sums = (identity.proof(demand.image(p)) for identity in demand.identities)
-        return self.known.prover.proof(
-            demand.split, (s and _with(s, *demand.closing(p)) for s in sums)
-        )
-
-
-def mode_variables(known: Knowledge) -> dict[str, int]:
+def _mode_variables(known: Knowledge) -> dict[str, int]:
     """Count the values of each variable that only jumps change and that takes just a few."""
     found: dict[str, set[Polynomial]] = {}
     alternatives = (case for part in known.facts.alternatives for case in part)
@@ -226,57 +120,138 @@ def mode_variables(known: Knowledge) -> dict[str, int]:
     return {v: count for v, count in counts.items() if count > 1}
 
 
-def mode_basis(known: Knowledge, names: frozenset[str]) -> list[Polynomial]:
-    """Return monomials that span the functions of the modes."""
-    counts = {v: count for v, count in mode_variables(known).items() if v in names}
-    powers = ([Polynomial.variable(v) ** k for k in range(count)] for v, count in counts.items())
-    return [Polynomial.product(choice) for choice in islice(product(*powers), 8)]
+def attempts(
+    known: Knowledge, goal: int, names: frozenset[str], is_close: bool
+) -> Iterator[Attempt]:
+    """Yield barrier searches with their estimated costs. With `is_close`, each has a ball."""
+    flow, region, modes = known.flow, known.region(), _mode_variables(known)
+    usable = (v for v in names if v not in modes and flow.is_differentiable(Polynomial.variable(v)))
+    free = tuple(v for v in known.order.descending(usable) if v not in region.lifter.solved)
+    moving = tuple(filterfalse(flow.is_constant, free))
+    timed = tuple(v for v in moving if v not in known.atoms)
+    # Where the time only drives functions such as cos(t), these act as bounded disturbances.
+    stated = variables_in(flow.always.constraints + known.goals[goal])
+    stated |= variables_of(flow.field.values())
+    if not (plain := tuple(v for v in timed if v != flow.time or v in stated)):
+        return
+    unit = _typical_rate(known, region, plain)
+    balls = [None, *filter(None, (_ball_around(known, plain, room) for room in (1.1, 1.6)))]
+    if is_close:
+        balls = [*_tilted_balls(known, names, plain), *balls[1:2]]
+    is_smooth, ways = not any(map(flow.is_abrupt, names)), (True, False) if flow.jumps else (True,)
+    choices = dict.fromkeys([plain, timed, moving, free])
+    for variables, degree in product(choices, tuning.SAFETY_BARRIER_DEGREES):
+        size = largest_block(*_flow_shape(known, region, variables, degree))
+        if size > tuning.SAFETY_LARGEST_BARRIER_BLOCK:
+            continue
+        is_cheap = is_smooth and degree in (1, 2, 4)
+        exact = eigenpolynomials(flow.dynamics, known.rates(names), degree) if is_cheap else {}
+        rates = [c for c, basis in exact.items() if len(basis) > 1]
+        rates += (r * unit for r in tuning.SAFETY_BARRIER_RATES)
+        options = product(enumerate(balls), enumerate(dict.fromkeys(rates)), ways)
+        for (b, ball), (r, rate), carries in options:
+            if not (ball and (degree % 2 or rate > 0)):
+                penalty = (1 + r) * (1 + b / 2) * (1 + degree % 2) * (2 - carries + is_close)
+                cost = (200 + size**3) * penalty
+                yield Attempt(cost, known, goal, names, variables, degree, rate, ball, carries)
 
 
-def _barrier_in(
-    known: Knowledge, attempt: Attempt, basis: list[Polynomial]
-) -> tuple[Step, Sum] | None:
+class _Search:
+    """One program for a barrier p in the span of `basis`."""
+
+    def __init__(self, attempt: Attempt, basis: list[Polynomial]) -> None:
+        self.attempt, self.known, self.basis = attempt, attempt.known, basis
+        self.program, self.unknowns = Program(), [Free({}) for _ in basis]
+        self.program.free += self.unknowns
+        self._demands: list[tuple[Split, list[Identity], _Terms, bool]] = []
+
+    def demand(
+        self, facts: Facts, terms: _Terms, kind: Literal["flow", "start", "apart", "carry"]
+    ) -> None:
+        """Require that the terms, which are linear in p, and a sum over the facts add up to 0.
+
+        Except along the flow, the terms are further facts, and the whole is a refutation.
+        """
+        known, attempt, identities = self.known, self.attempt, []
+        frame = known.start_frame if kind == "start" else known.frame
+        totals = [Polynomial.sum(terms(p)) for p in self.basis]
+        split = known.prover.split(facts, totals, frame, even(attempt.degree))
+        for leaf in split.leaves:
+            region = Region(leaf, known.order, frame)
+            images = list(map(region.into, totals))
+            if kind == "flow":
+                names, degree, light = _flow_shape(known, region, attempt.variables, attempt.degree)
+            else:
+                names, light = region.connected(own := variables_of(images)), set()
+                names = names if kind == "start" else names & attempt.names | own
+                degree = _affordable(
+                    region, names, max(attempt.degree, *(p.degree for p in images))
+                )
+            refuting = kind in ("start", "apart")
+            identities.append(Identity(self.program, region, names, degree, refuting, light))
+            for unknown, image in zip(self.unknowns, images, strict=True):
+                unknown.parts[identities[-1].number] = image
+        self._demands.append((split, identities, terms, kind != "flow"))
+
+    def across(self, jump: Jump, inside: Facts) -> None:
+        """Require that a jump keeps p positive."""
+        flow, carries = self.known.flow, self.attempt.carries
+
+        def terms(p: Polynomial) -> list[Polynomial]:
+            return [-flow.after(p, jump), p][: 1 + carries]
+
+        if any(flow.after(p, jump) != p for p in self.basis):
+            for guard in flow.guard_cases(jump):
+                facts = inside + guard + flow.facts_after(inside, jump)
+                self.demand(facts, terms, "carry" if carries else "apart")
+
+    def proofs(self, p: Polynomial) -> Iterator[Sum | None]:
+        """Yield the proof of each demand, for the solution p."""
+        for split, identities, terms, are_facts in self._demands:
+            closing = tuple(map(Square.product, terms(p) if are_facts else ()))
+            sums = (identity.proof(-Polynomial.sum(terms(p))) for identity in identities)
+            closed = (s and Sum(s.squares + closing, s.multiples) for s in sums)
+            yield self.known.prover.proof(split, closed)
+
+
+def _affordable(region: Region, names: set[str], least: int) -> int:
+    """Return an even degree that admits the facts about these names, if that is not too large."""
+    degree = max((p.degree for p in region.images if p.variables <= names), default=0)
+    while degree > least and largest_block(names, even(degree)) > 70:
+        degree -= 2
+    return even(max(least, degree))
+
+
+def _barrier_in(attempt: Attempt, basis: list[Polynomial]) -> tuple[Step, Sum] | None:
     """Find a barrier in the span of the basis, with its step and its refutation of the goal."""
-    flow, ball, frame = known.flow, attempt.ball, known.frame
-    search, outer = _Search(known, attempt, basis), [Constraint(ball, ">=")] if ball else []
-    inside, apart = known.present() + outer, search.signed(attempt.names)
-    bounded = (c for c in inside.constraints if all(map(flow.is_bounded, c.polynomial.variables)))
-    demands = [
-        search.demand(
-            Facts(flow.atoms, bounded, inside.alternatives),
-            frame,
-            search.along,
-            lambda p: flow.derivative(p) - attempt.rate * p,
-        ),
-        search.demand(
-            known.start, known.start_frame, search.signed(None), lambda p: p, lambda p: [-p]
-        ),
-        search.demand(inside + known.goals[attempt.goal], frame, apart, neg, lambda p: [p]),
-    ]
+    known, ball, search = attempt.known, attempt.ball, _Search(attempt, basis)
+    flow, inside = known.flow, known.usable() + ([Constraint(ball, ">=")] if ball else [])
+    bounded = Facts(flow.atoms, filter(known.is_bounded, inside.constraints), inside.alternatives)
+    search.demand(bounded, lambda p: [-flow.derivative(p), p * attempt.rate], "flow")
+    search.demand(known.start, lambda p: [-p], "start")
+    search.demand(inside + known.goals[attempt.goal], lambda p: [p], "apart")
     if ball:
-        surface = known.present() + [Constraint(ball, "=")]
-        demands.append(search.demand(surface, frame, apart, neg, lambda p: [p]))
-    count = len(demands)
+        search.demand(known.usable() + [Constraint(ball, "=")], lambda p: [p], "apart")
     try:
-        demands += (demand for jump in flow.jumps for demand in search.across(jump, inside))
+        for jump in flow.jumps:
+            search.across(jump, inside)
     except UndefinedError:
         return None
-    if not search.program.solve(known.prover.solvers):
+    if not search.program.solve(known.solvers):
         return None
-    p = Polynomial.combination(zip((u.value for u in search.unknowns), search.basis, strict=True))
-    proofs = list(filter(None, (search.proof(demand, p) for demand in demands)))
-    if len(proofs) < len(demands):
+    p = Polynomial.combination(zip((u.value for u in search.unknowns), basis, strict=True))
+    if not all(found := list(search.proofs(p))):
         return None
-    member = Member(p, True, proofs[1], attempt.rate, proofs[0], tuple(proofs[count:]))
-    step = Step("comparison", (member,))
-    if not ball:
-        return step, proofs[2]
+    along, start, goal, *jumps = filter(None, found)
+    surface = jumps.pop(0) if ball else None
+    step = Step("comparison", (Member(p, True, start, ONE * attempt.rate, along, tuple(jumps)),))
+    if not (ball and surface):
+        return step, goal
     if not (initially := known.holds_initially(Constraint(ball, ">"))):
         return None
-    whole = known.through_jumps(
-        Step("enclosure", (Member(ball, True, initially, ZERO, proofs[3]),), (step,))
-    )
-    return (whole, proofs[2]) if whole else None
+    member = Member(ball, True, initially, ZERO, surface)
+    whole = known.through_jumps(Step("enclosure", (member,), (step,)))
+    return whole and (whole, goal)
 
 
 def _shortened(known: Knowledge, p: Polynomial, digits: int) -> Polynomial:
@@ -292,15 +267,20 @@ def _shortened(known: Knowledge, p: Polynomial, digits: int) -> Polynomial:
     return Polynomial.tidied(terms)
 
 
-def find_barrier(known: Knowledge, attempt: Attempt) -> tuple[Step, Sum] | None:
+def find_barrier(attempt: Attempt) -> tuple[Step, Sum] | None:
     """Return a barrier's step and its refutation of the goal, if found. Prefer a short one."""
-    back = known.region().back
+    known = attempt.known
+    back, counts = known.region().back, _mode_variables(known)
     powers = [back(Polynomial({m: 1})) for m in monomials(attempt.variables, attempt.degree)]
-    basis = [p * mode for mode in mode_basis(known, attempt.names) for p in powers]
-    found = _barrier_in(known, attempt, basis)
+    # These monomials span the functions of the modes.
+    modes = (
+        [Polynomial({(v,) * k: 1}) for k in range(counts[v])] for v in counts if v in attempt.names
+    )
+    basis = [Polynomial.product([p, *mode]) for mode in islice(product(*modes), 8) for p in powers]
+    found = _barrier_in(attempt, basis)
     if found and len(basis) <= tuning.SAFETY_READABLE_TERMS:
         p = found[0].unnested[0].members[0].polynomial
         for digits in (1, 2, 3):
-            if short := _barrier_in(known, attempt, [_shortened(known, p, digits)]):
+            if short := _barrier_in(attempt, [_shortened(known, p, digits)]):
                 return short
     return found

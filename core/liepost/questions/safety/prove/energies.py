@@ -4,14 +4,14 @@ An energy is a first integral of the undamped part of the field. A Lyapunov func
 A^T P + P A = -I, for the linearization A at a stable equilibrium.
 """
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
-from itertools import product
+from itertools import filterfalse, product
 
 import numpy as np
 
 from liepost import tuning
-from liepost.algebra.polynomial import ZERO, Monomial, Polynomial, variables_of
+from liepost.algebra.polynomial import ZERO, Polynomial, variables_of
 from liepost.algebra.span import combine
 from liepost.algebra.template import monomials
 from liepost.checker.flow import ghost
@@ -23,80 +23,60 @@ from liepost.questions.safety.prove.knowledge import Knowledge
 
 def _undamped(known: Knowledge, states: list[str]) -> Iterator[dict[str, Polynomial]]:
     """Yield the field without inputs and switches, and then also without two kinds of friction."""
-    flow, leaves = known.flow, known.atoms.leaves
-
-    def part(is_kept: Callable[[str, Monomial], bool]) -> dict[str, Polynomial]:
-        rates = {v: flow.field[v].substitute(known.fixed_constants) for v in states}
-        return {
-            v: Polynomial(
-                {
-                    m: c
-                    for m, c in p.terms.items()
-                    if not any(map(flow.is_abrupt, m)) and is_kept(v, m)
-                }
-            )
-            for v, p in rates.items()
-        }
-
+    flow, rates = known.flow, known.rates(states)
     speeds = {
         m[0] for v in states for m in flow.field[v].terms if len(flow.field[v]) == len(m) == 1
     }
-    yield part(lambda v, m: True)
-    yield part(lambda v, m: v not in leaves(m))
-    yield part(lambda v, m: v not in speeds or speeds.isdisjoint(leaves(m)))
+
+    def part(p: Polynomial, friction: Iterable[str]) -> Polynomial:
+        smooth = (m for m in p.terms if not any(map(flow.is_abrupt, m)))
+        return Polynomial(
+            {m: p.terms[m] for m in smooth if flow.atoms.leaves(m).isdisjoint(friction)}
+        )
+
+    yield {v: part(p, ()) for v, p in rates.items()}
+    yield {v: part(p, [v]) for v, p in rates.items()}
+    yield {v: part(p, speeds if v in speeds else ()) for v, p in rates.items()}
 
 
 def _first_integrals(known: Knowledge, rates: dict[str, Polynomial]) -> list[Polynomial]:
     """Find first integrals among quadratic forms, atoms, and antiderivatives of the terms."""
     flow, atoms, backend = known.flow, known.atoms, known.flow.dynamics.backend
-    smooth = [
-        a
-        for a in flow.field
-        if a in atoms and atoms.leaves([a]) - set(flow.system.constants) <= rates.keys()
-    ]
-    terms = {
-        tuple(v for v in m if not flow.is_constant(v)) for p in rates.values() for m in p.terms
-    }
+    names = {*rates, *flow.system.constants}
+    smooth = [a for a in flow.field if a in atoms and atoms.leaves([a]) <= names]
+    written = [m for p in rates.values() for m in p.terms]
+    terms = {tuple(filterfalse(flow.is_constant, m)) for m in written}
     shapes = {*monomials(list(rates), 2, least=1), *((a,) for a in smooth)}
     shapes |= {tuple(sorted((*m, v))) for m in terms for v in rates if set(m) <= rates.keys()}
-    factors = {(), *(tuple(filter(flow.is_constant, m)) for p in rates.values() for m in p.terms)}
+    factors = {(), *(tuple(filter(flow.is_constant, m)) for m in written)}
     if len(shapes) * len(factors) > tuning.SAFETY_LARGEST_TEMPLATE:
         return []
-    template = sorted(
-        {tuple(sorted(a + b)) for a, b in product(shapes, factors)}, key=lambda m: (len(m), m)
-    )
-    basis = [Polynomial({m: 1}) for m in template]
+    template = sorted({tuple(sorted(a + b)) for a, b in product(shapes, factors)})
+    basis = [Polynomial({m: 1}) for m in sorted(template, key=len)]
     field = dict(rates)
     for a in smooth:
         partials = atoms.gradient(Polynomial.variable(a)).items()
         field[a] = Polynomial.dot((q, rates.get(v, ZERO)) for v, q in partials)
     images = backend.ring.derive(basis, field)
-    if atoms.within(variables_of(images)):
-        images = flow.dynamics.identities(variables_of(images)).remainders(images)
+    if atoms.within(names := variables_of(images)):
+        images = flow.dynamics.identities(names).remainders(images)
     found = [combine(r, basis) for r in backend.linear.relations([p.terms for p in images])]
     if smooth:
         found = [p for p in flow.dynamics.identities(smooth).remainders(found) if not p.is_constant]
     # A constant times another integral is nothing new.
-    return [
-        p for p in found if not any(map(flow.is_constant, set(min(p.terms)).intersection(*p.terms)))
-    ]
+    return [p for p in found if not any(map(flow.is_constant, p.variables.intersection(*p.terms)))]
 
 
 def energies(known: Knowledge, names: frozenset[str]) -> list[Polynomial]:
     """Return first integrals of the subsystem's field, with and without its friction."""
     states = [v for v in known.flow.state if v in names and known.flow.field[v]]
     fields = {tuple(rates.items()): rates for rates in _undamped(known, states)}
-    found = (
-        p
-        for rates in fields.values()
-        if all(rates.values())
-        for p in _first_integrals(known, rates)[:4]
-    )
-    return known.order.distinct(found)
+    complete = (rates for rates in fields.values() if all(rates.values()))
+    return known.order.distinct(p for rates in complete for p in _first_integrals(known, rates)[:4])
 
 
 def lyapunov_functions(
-    known: Knowledge, names: frozenset[str], must_be_stable: bool
+    known: Knowledge, names: frozenset[str], must_be_stable: bool = True
 ) -> Iterator[Polynomial]:
     """Solve Lyapunov's equation at the equilibrium near the runs' ends, without inputs.
 
@@ -141,9 +121,9 @@ def hidden_levels(known: Knowledge, functions: Iterable[Polynomial]) -> Iterator
     flow, values = known.flow, known.flow.initial_values(known.case)
     for v in functions:
         start = known.atoms.substitute(v, values)
-        if not all(map(flow.is_constant, start.variables)):
+        if not flow.system.is_fixed(start):
             (level,) = flow.dynamics.identities(start.variables).remainders([start])
-            if all(map(flow.is_constant, level.variables)):
+            if flow.system.is_fixed(level):
                 yield v - level
 
 
@@ -151,7 +131,7 @@ def levels(known: Knowledge, v: Polynomial, is_falling: bool) -> Iterator[Polyno
     """Yield polynomials level - v that seem never to be negative, the tightest first."""
     flow = known.flow
     start = known.atoms.substitute(v, flow.initial_values(known.case))
-    if all(map(flow.is_constant, start.variables)) and known.seems_true(start - v):
+    if (is_fixed := flow.system.is_fixed(start)) and known.seems_true(start - v):
         yield start - v
     values = known.values(v)
     if not np.isfinite(values).any():
@@ -160,14 +140,14 @@ def levels(known: Knowledge, v: Polynomial, is_falling: bool) -> Iterator[Polyno
     highest = start_set.highest(v, known.starts)
     top = max(float(np.nanmax(values)), highest)
     width = top - float(np.nanmin(values))
-    is_parametric = not all(a in known.atoms for a in v.variables if flow.is_constant(a))
-    # A tight claim, such as that a ball never passes its height of release, needs the exact level.
-    if is_falling and 0 < width < 1e6 and not is_parametric:
-        exact = Fraction(highest).limit_denominator(1000)
-        if abs(exact - highest) < 1e-9 * width:
-            yield -v + exact
-    for room in tuning.SAFETY_LEVEL_ROOM if 0 < width < 1e6 and not is_parametric else ():
-        yield -v + rounded_up(top + (room - 1e-4) * width, width, 2 + (0 < room < 0.02))
-    first = v.renamed({name: ghost(name) for name in v.variables if name in flow.field})
-    if not all(map(flow.is_constant, start.variables)) and known.seems_true(first - v):
+    if 0 < width < 1e6 and all(a in known.atoms for a in v.variables if flow.is_constant(a)):
+        # A tight claim, such as that a ball never passes its first height, needs the exact level.
+        if is_falling:
+            exact = Fraction(highest).limit_denominator(1000)
+            if abs(exact - highest) < 1e-9 * width:
+                yield -v + exact
+        for room in tuning.SAFETY_LEVEL_ROOM:
+            yield -v + rounded_up(top + (room - 1e-4) * width, width, 2 + (0 < room < 0.02))
+    first = v.renamed({name: ghost(name) for name in flow.field})
+    if not is_fixed and known.seems_true(first - v):
         yield first - v

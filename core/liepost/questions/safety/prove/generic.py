@@ -4,7 +4,6 @@ from math import comb
 
 from liepost import tuning
 from liepost.algebra.conditions import Case, equations_in
-from liepost.algebra.order import Grevlex
 from liepost.algebra.polynomial import Polynomial, variables_of
 from liepost.algebra.template import Template
 from liepost.checker.flow import Flow, ghost
@@ -26,10 +25,9 @@ def generic_invariants(
     Initial values that linear equations fix need no ghost (theorem 4 of the POST paper).
     """
     moving = [v for v in flow.field if v in names]
-    rank = flow.dynamics.order.rank
-    lifter = Lifter(equations_in(initial), Grevlex(rank))
+    lifter, backend = Lifter(equations_in(initial), flow.dynamics.order), flow.dynamics.backend
     fixed = {v: lifter.eliminate(Polynomial.variable(v)) for v in names if flow.is_constant(v)}
-    fixed = {v: p for v, p in fixed.items() if all(map(flow.is_constant, p.variables))}
+    fixed = {v: p for v, p in fixed.items() if flow.system.is_fixed(p)}
     rates = {v: flow.field[v].substitute(fixed) for v in moving}
     values = {v: lifter.eliminate(Polynomial.variable(v)) for v in moving}
     ghosts = {v: ghost(v) for v in variables_of(values.values()) if not flow.is_constant(v)}
@@ -37,7 +35,7 @@ def generic_invariants(
     constants = sorted(variables_of([*rates.values(), *values.values()]) - set(moving))
     if any(map(flow.is_abrupt, constants)):
         return [], []
-    is_exact = flow.dynamics.backend.modular is None
+    is_exact = backend.modular is None
     largest = tuning.SAFETY_LARGEST_EXACT_TEMPLATE if is_exact else tuning.SAFETY_LARGEST_TEMPLATE
     if not moving or comb(len(moving) + len(constants) + degree, degree) > largest:
         return [], []
@@ -47,11 +45,11 @@ def generic_invariants(
     for v in moving:
         model.add_ode(alias[v], tree.Expanded(rates[v].renamed(alias)))
         model.add_initial_value(alias[v], tree.Expanded(values[v].renamed(alias)))
-    problem = Problem(freeze(System(model), flow.dynamics.backend))
+    problem = Problem(freeze(System(model), backend))
     entries = [Polynomial.variable(v) for v in alias.values()]
     found = find_invariants(
-        problem, Template.of_degree(degree, entries, problem.order, problem.backend.linear)
+        problem, Template.of_degree(degree, entries, problem.order, backend.linear)
     )
-    generators = without_redundant(found.generators, [], problem.backend.linear)
+    generators = without_redundant(found.generators, [], backend.linear)
     back = {new: old for old, new in alias.items()}
     return [p.renamed(back) for p in generators], [p.renamed(back) for p in found.closure]

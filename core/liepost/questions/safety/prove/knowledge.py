@@ -1,9 +1,6 @@
 """What is proved so far about the runs from one alternative of the initial set."""
 
-from __future__ import annotations
-
-from collections.abc import Callable, Iterable, Sequence
-from copy import copy
+from collections.abc import Callable, Container, Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
 
@@ -11,7 +8,7 @@ import numpy as np
 
 from liepost import tuning
 from liepost.algebra.conditions import Case, Constraint, equations_in
-from liepost.algebra.polynomial import Polynomial, magnitude
+from liepost.algebra.polynomial import ONE, ZERO, Polynomial, magnitude
 from liepost.checker.bounds import Ranges
 from liepost.checker.facts import Facts
 from liepost.checker.flow import Flow, ghost
@@ -23,6 +20,7 @@ from liepost.questions.certificates.sampling import depth_in, frame_around, samp
 from liepost.questions.certificates.sos.identities import Frame, Region, variables_in
 from liepost.questions.certificates.sos.refutation import refute_obvious
 from liepost.questions.safety.falsify.simulation import Trajectories
+from liepost.runtime.progress import report
 
 
 def statements(steps: Iterable[Step]) -> list[Constraint]:
@@ -40,9 +38,7 @@ def _before_drift(flow: Flow, runs: Trajectories) -> Trajectories:
     elapsed = runs.states[flow.time] - runs.states[flow.time][0]
     solid = (c for c in flow.normal_cases(flow.system.unsafe) if not equations_in(c))
     depths = (depth_in(case, runs.states, flow.atoms) for case in solid)
-    entry = min(
-        (elapsed[(d > 0.1) & (d < np.inf)].min(initial=np.inf) for d in depths), default=np.inf
-    )
+    entry = elapsed[np.any([(d > 0.1) & (d < np.inf) for d in depths], axis=0)].min(initial=np.inf)
     states = {v: np.where(elapsed > entry / 3, np.nan, x) for v, x in runs.states.items()}
     return runs._replace(states=states)
 
@@ -58,12 +54,13 @@ class Knowledge:
     def __init__(
         self, prover: Prover, case: Case, goals: Sequence[Case], runs: Trajectories
     ) -> None:
-        self.prover, self.flow = prover, (flow := prover.flow)
-        self.runs = runs = _before_drift(flow, runs)
+        flow = self.flow = prover.flow
+        runs = self.runs = _before_drift(flow, runs)
+        self.prover, self.solvers, self.clock = prover, prover.solvers, prover.solvers.clock
         self.case, self.initial, self.goals = case, flow.with_values(case), list(goals)
-        self.order, self.atoms, self.clock = prover.order, flow.atoms, prover.solvers.clock
+        self.order, self.atoms = prover.order, flow.atoms
         self.start = starting_facts(flow, self.initial)
-        self.facts = flow.always + flow.remembered(self.initial)
+        self.given = flow.always + flow.remembered(self.initial)
         self.steps: list[Step] = []
         self.conclusions: dict[int, Sum] = {}
         self.tried: dict[str, int] = {}
@@ -78,19 +75,21 @@ class Knowledge:
         self.states |= {ghost(v): self.starts[v] + 0 * self.states[v] for v in flow.field}
         self._refuted: dict[tuple[Constraint, ...], Sum | None] = {}
         # An alternative that contradicts itself needs nothing more.
-        if runs.is_empty and (empty := self._why_empty()):
-            self.conclusions = dict.fromkeys(range(len(goals)), empty[1])
-            self.steps += empty[0]
+        if runs.is_empty and (proof := self._without_start()):
+            self.conclusions = dict.fromkeys(range(len(goals)), proof)
 
-    def _why_empty(self) -> tuple[list[Step], Sum] | None:
-        """Return steps and a conclusion which show that there is no initial state, if any do."""
-        if proof := refute_obvious(Region(self.facts.constraints, self.order, {})):
-            return [], proof
+    def _without_start(self) -> Sum | None:
+        """Show that there is no initial state, if need be by a step that proves -1 > 0."""
+        if proof := refute_obvious(Region(self.given.constraints, self.order, {})):
+            return proof
         if proof := self.prover.refute(self.start, self.start.constraints, {}, (0,)):
-            false = Polynomial.constant(-1)
-            step = Step("comparison", (Member(false, True, proof, false * 0, Sum()),))
-            return [step], Sum((Square.product(false), Square.product()))
+            self.add(Step("comparison", (Member(-ONE, True, proof, ZERO, Sum()),)))
+            return Sum((Square.product(-ONE), Square.product()))
         return None
+
+    @property
+    def facts(self) -> Facts:
+        return self.given + statements(self.steps)
 
     @property
     def open_goals(self) -> list[int]:
@@ -123,12 +122,26 @@ class Knowledge:
     def start_frame(self) -> Frame:
         return frame_around([self.starts])
 
-    def present(self) -> Facts:
-        """Return the facts that do not refer to the initial state."""
-        return self.prover.without_ghosts(self.facts)
+    def usable(self, with_ghosts: bool = False) -> Facts:
+        """Return the facts, by default only those that do not refer to the initial state."""
+        return self.facts if with_ghosts else self.prover.without_ghosts(self.facts)
 
-    def region(self, more: Iterable[Constraint] = ()) -> Region:
-        return Region([*self.present().constraints, *more], self.order, self.frame)
+    def region(self) -> Region:
+        return Region(self.usable().constraints, self.order, self.frame)
+
+    def has_ghosts(self, p: Polynomial) -> bool:
+        return any(map(self.flow.is_ghost, p.variables))
+
+    def varies(self, p: Polynomial) -> bool:
+        return not self.flow.field.keys().isdisjoint(p.variables)
+
+    def is_bounded(self, c: Constraint) -> bool:
+        return all(map(self.flow.is_bounded, c.polynomial.variables))
+
+    def rates(self, names: Container[str]) -> dict[str, Polynomial]:
+        """Return the field of these variables, with numbers for the fixed constants."""
+        field = self.flow.field
+        return {v: field[v].substitute(self.fixed_constants) for v in field if v in names}
 
     @cached_property
     def fixed_constants(self) -> dict[str, Polynomial]:
@@ -202,15 +215,11 @@ class Knowledge:
         """Tell whether p = 0, or p >= 0, is among the facts, or follows from the atoms alone."""
         if self.atoms.within(p.variables):
             (rest,) = self.flow.dynamics.identities(p.variables).remainders([p])
-            if rest.variables.isdisjoint(self.flow.field) or -1 not in Ranges((), self.atoms).signs(
-                p
-            ):
+            if not self.varies(rest) or -1 not in Ranges((), self.atoms).signs(p):
                 return True
-        forms = [(c.polynomial / c.polynomial.content, c.relation) for c in self.facts.constraints]
         q = p / p.content
-        return any(
-            (f == q and relation != "!=") or (f == -q and relation == "=") for f, relation in forms
-        )
+        forms = {(f / f.content, relation) for f, relation, _ in self.facts.constraints}
+        return not forms.isdisjoint([(q, ">"), (q, ">="), (q, "="), (-q, "=")])
 
     def with_jumps(self, step: Step, outer: Sequence[Constraint] = ()) -> Step:
         """Keep the members that every jump preserves if all held before, and add the proofs.
@@ -231,22 +240,17 @@ class Knowledge:
         kept = self.with_jumps(step, outer)
         return kept if len(kept.members) == len(step.members) else None
 
-    def restarted(self) -> Knowledge:
-        """Return a copy that has proved nothing yet."""
-        other = copy(self)
-        other.facts = self.flow.always + self.flow.remembered(self.initial)
-        other.steps, other.conclusions = [], {}
-        return other
+    def add(self, step: Step | None) -> bool:
+        """Add the step, if there is one, and tell whether there was."""
+        if step:
+            self.steps.append(step)
+            self.on_progress()
+        return bool(step)
 
-    def close_up(self) -> Knowledge:
-        """Return a copy whose coordinates fit the runs alone."""
-        other = copy(self)
-        other.frame = frame_around([self.states])
-        return other
-
-    def add(self, step: Step) -> None:
-        self.steps.append(step)
-        self.facts += statements([step])
+    def note(self, method: str, degree: int = 0) -> None:
+        """Record that this method is being tried."""
+        report(f"safety: {method}" + (f" of degree {degree}" if degree else ""))
+        self.tried[method] = max(self.tried.get(method, 0), degree)
         self.on_progress()
 
     def conclude(
@@ -256,7 +260,7 @@ class Knowledge:
         largest: int = tuning.SAFETY_LARGEST_BLOCK,
     ) -> bool:
         """Try to contradict each open goal, and tell whether none is left."""
-        facts = self.facts if with_ghosts else self.present()
+        facts = self.usable(with_ghosts)
         for i in () if self.clock.is_up else self.open_goals:
             goal = self.goals[i]
             proof = self.prover.refute(facts, goal, self.frame, extra_degrees, largest)

@@ -36,7 +36,7 @@ def _only_after(flow: Flow, jump: Jump) -> Polynomial:
         for other in flow.jumps
         if not flow.field[name]
         and other.assignments.get(name, value) != value
-        and all(map(flow.is_constant, other.assignments[name].variables))
+        and flow.system.is_fixed(other.assignments[name])
     }
     return Polynomial.product(sorted(factors, key=flow.dynamics.notation.write))
 
@@ -72,7 +72,7 @@ def candidates(known: Knowledge) -> Iterator[Polynomial]:
         bounds = (c.polynomial for c in flow.domain.constraints if c.relation in (">", ">="))
         for bound in (p for p in bounds if p.degree == 1 and clock.variables <= p.variables):
             rest = bound / -bound.terms[min(clock.terms)]
-            if all(map(flow.is_constant, (rest + clock).variables)):
+            if flow.system.is_fixed(rest + clock):
                 yield from filter(None, (_later(flow, p, rest) for p in stated(known)))
         for jump in flow.jumps:
             guards = (c.polynomial for case in flow.normal_cases(jump.guard) for c in case)

@@ -1,10 +1,11 @@
 """Drops the invariants that a proof does not rest on, and has the checker accept what is left."""
 
 from collections.abc import Callable
+from copy import copy
 from dataclasses import replace
 
 from liepost import tuning
-from liepost.algebra.polynomial import Polynomial, variables_of
+from liepost.algebra.polynomial import Polynomial
 from liepost.checker.facts import RejectedError
 from liepost.checker.flow import Flow
 from liepost.checker.proofs import Argument, Certificate, Member, Step
@@ -46,30 +47,25 @@ def _named(argument: Argument) -> Argument:
 
 def _without(known: Knowledge, dropped: int) -> Knowledge | None:
     """Find the proof again without one step, or return None. Only signs are proved anew."""
-    other, gone = known.restarted(), {m.polynomial for m in known.steps[dropped].members}
-    for k, step in enumerate(known.steps):
-        is_redone = k > dropped and step.rule != "equations" and len(step.members) == 1
-        again = signs.keeps_sign(other, step.members[0].polynomial, True) if is_redone else step
-        if again is None or (k > dropped and not is_redone and not _is_free_of(step, gone)):
+    other, gone = copy(known), {m.polynomial for m in known.steps[dropped].members}
+    other.steps, other.conclusions = known.steps[:dropped], {}
+    for step in known.steps[dropped + 1 :]:
+        if step.rule != "equations" and len(step.members) == 1:
+            again = signs.keeps_sign(other, step.members[0].polynomial, True)
+        else:
+            again = step if _is_free_of(step, gone) else None
+        if not other.add(again):
             return None
-        if k != dropped:
-            other.add(again)
-    ghosts = any(
-        map(
-            known.flow.is_ghost,
-            variables_of(set().union(*(p.facts for p in known.conclusions.values()))),
-        )
-    )
+    ghosts = any(known.has_ghosts(p) for proof in known.conclusions.values() for p in proof.facts)
     return other if other.conclude((0,), ghosts) else None
 
 
 def _is_free_of(step: Step, gone: set[Polynomial]) -> bool:
     """Tell whether the step's proofs visibly use none of these polynomials."""
     proofs = [m.always for inner in step.unnested for m in inner.members]
-    is_plain = not any(p.cases or p.bounds for p in proofs) and not any(
-        m.jumps for m in step.members
-    )
-    return is_plain and all(gone.isdisjoint({q, -q}) for p in proofs for q in p.facts)
+    if any(p.cases or p.bounds for p in proofs) or any(m.jumps for m in step.members):
+        return False
+    return all(gone.isdisjoint({q, -q}) for p in proofs for q in p.facts)
 
 
 def shortened(known: Knowledge) -> Knowledge:

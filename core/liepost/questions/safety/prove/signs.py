@@ -1,7 +1,8 @@
 """Proofs that given polynomials keep their sign."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import islice
 
 from liepost import tuning
 from liepost.algebra.conditions import Case, Constraint, equations_in
@@ -52,81 +53,81 @@ def _compared(known: Knowledge, facts: Case, p: Polynomial) -> Slope | None:
         program.free += (unknowns := [Free({}) for _ in basis])
         for unknown, element in zip(unknowns, basis, strict=True):
             identity.include(unknown, -element * p)
-        if program.solve(known.prover.solvers):
+        if program.solve(known.solvers):
             scale = ratio(size, weight.gram[0][0])
             pairs = zip(unknowns, basis, strict=True)
             rate = Polynomial.combination((u.value * scale, element) for u, element in pairs)
             proof = identity.proof(slope - rate * p, scale)
-            return (rate, proof) if proof else None
+            return proof and (rate, proof)
     return None
 
 
-def _with_own_rate(slope: Slope, p: Polynomial) -> Sum:
-    """Return the sum that equals L p, for a case whose rate is not that of the others."""
-    rate, proof = slope
-    return Sum(proof.squares, (*proof.multiples, Multiple(p, rate))) if rate else proof
-
-
 def _comparison(
-    known: Knowledge, facts: Facts, p: Polynomial, others: Sequence[Polynomial], strict: bool
+    known: Knowledge, facts: Facts, p: Polynomial, strict: bool, others: Iterable[Polynomial] = ()
 ) -> Slope | None:
     """Prove in each case that L p - rate * p is a sum over the facts and the other members."""
-    flow, prover = known.flow, known.prover
-    split = prover.split(facts, [p, flow.derivative(p)], known.frame, 4)
-    below, slopes = [] if strict else [Constraint(-p, ">")], []
+    split = known.prover.split(facts, [p, known.flow.derivative(p)], known.frame, 4)
+    members, slopes = tuple(Constraint(q, ">=") for q in others), []
     for leaf in split.leaves:
-        usable = tuple(c for c in leaf if all(map(flow.is_bounded, c.polynomial.variables)))
-        members = tuple(Constraint(q, ">=") for q in others)
+        usable = tuple(filter(known.is_bounded, leaf))
         found = _darboux(known, usable, p) or _compared(known, usable + members, p)
-        if not found and below and (split.cases or facts.alternatives):
-            proof = refute_plainly(leaf, below, known.order, known.frame, prover.solvers, (0,))
-            found = (ZERO, proof) if proof else None
+        if not (found or strict) and (split.cases or facts.alternatives):
+            below = [Constraint(-p, ">")]
+            proof = refute_plainly(leaf, below, known.order, known.frame, known.solvers, (0,))
+            found = proof and (ZERO, proof)
         if not found:
             return None
         slopes.append(found)
     rates = {rate for rate, _ in slopes}
-    if len(rates) == 1:
-        proof = prover.proof(split, (proof for _, proof in slopes))
-    else:
-        proof = prover.proof(split, (_with_own_rate(slope, p) for slope in slopes))
-    return (rates.pop() if len(rates) == 1 else ZERO, proof) if proof else None
+    common = rates.pop() if len(rates) == 1 else ZERO
+    # Where the cases differ in their rates, each has its own as a multiple of p.
+    sums = (
+        s if rate == common else Sum(s.squares, (*s.multiples, Multiple(p, rate)))
+        for rate, s in slopes
+    )
+    proof = known.prover.proof(split, sums)
+    return proof and (common, proof)
+
+
+def _starts(known: Knowledge, p: Polynomial) -> Iterator[tuple[bool, Sum]]:
+    """Yield proofs of p > 0 and then of p >= 0 at the start, each after whether it is strict."""
+    for strict in (True, False):
+        if proof := known.holds_initially(Constraint(p, ">" if strict else ">=")):
+            yield strict, proof
 
 
 def initially(known: Knowledge, p: Polynomial) -> tuple[bool, Sum] | None:
     """Prove p > 0, or else p >= 0, at the start. Return whether it is strict, and the proof."""
-    for strict in (True, False):
-        if proof := known.holds_initially(Constraint(p, ">" if strict else ">=")):
-            return strict, proof
-    return None
+    return next(_starts(known, p), None)
 
 
-def _usable(known: Knowledge, p: Polynomial) -> Facts:
-    return known.facts if any(map(known.flow.is_ghost, p.variables)) else known.present()
-
-
-def _on_the_boundary(known: Knowledge, p: Polynomial, strict: bool, start: Sum) -> Step | None:
+def _on_the_boundary(
+    known: Knowledge, facts: Facts, p: Polynomial, strict: bool, start: Sum
+) -> Step | None:
     """Prove the sign by examining only p = 0, or with inputs p >= 0, where bounds are better."""
-    facts, zero = _usable(known, p), Constraint(p, "=")
+
+    def step(rule: str, proof: Sum, *inner: Step) -> Step:
+        return Step(rule, (Member(p, strict, start, ZERO, proof),), inner)
+
+    zero, inside = Constraint(p, "="), [Constraint(p, ">=")]
     if not known.flow.inputs:
         boundary = [zero, Constraint(-known.flow.derivative(p), ">=")]
         largest = tuning.SAFETY_LARGEST_SIGN_BLOCK
         proof = known.prover.refute(facts, boundary, known.frame, (0, 2), largest)
-        return Step("barrier", (Member(p, strict, start, ZERO, proof),)) if proof else None
+        return proof and step("barrier", proof)
     if strict and (proof := known.prover.refute(facts, [zero], known.frame, (0,))):
-        return Step("enclosure", (Member(p, True, start, ZERO, proof),))
-    inside = [Constraint(p, ">=")]
-    if not (strict and (found := _comparison(known, facts + inside, p, [], strict))):
+        return step("enclosure", proof)
+    if not (strict and (found := _comparison(known, facts + inside, p, strict))):
         return None
     inner = known.through_jumps(Step("comparison", (Member(p, True, start, *found),)), inside)
-    proof = Sum((Square.product(p),), (Multiple(p, -ONE),))
-    return inner and Step("enclosure", (Member(p, True, start, ZERO, proof),), (inner,))
+    return inner and step("enclosure", Sum((Square.product(p),), (Multiple(p, -ONE),)), inner)
 
 
-def _recovering(known: Knowledge, p: Polynomial) -> Slope | None:
+def _recovering(known: Knowledge, facts: Facts, p: Polynomial) -> Slope | None:
     """Prove that p does not fall wherever p < 0."""
     rising = Constraint(slope := known.flow.derivative(p), ">=")
     goal = [Constraint(-p, ">"), rising.negated()]
-    if not (proof := known.prover.refute(_usable(known, p), goal, known.frame, (0,))):
+    if not (proof := known.prover.refute(facts, goal, known.frame, (0,))):
         return None
     plainly = Alternative((rising,), Sum((Square.product(slope),)))
     return ZERO, Sum(cases=(plainly, Alternative((rising.negated(),), proof)))
@@ -134,29 +135,21 @@ def _recovering(known: Knowledge, p: Polynomial) -> Slope | None:
 
 def keeps_sign(known: Knowledge, p: Polynomial, thorough: bool) -> Step | None:
     """Prove p > 0, or else p >= 0, on all runs. Unless `thorough`, p must divide L p."""
-    facts = _usable(known, p)
+    flow, facts = known.flow, known.usable(known.has_ghosts(p))
     found = _darboux(known, facts.constraints, p)
-    if found and not all(map(known.flow.is_bounded, found[0].variables)):
+    if found and not all(map(flow.is_bounded, found[0].variables)):
         found = None
     if not (found or thorough):
         return None
-    if not (start := initially(known, p)):
-        return None
-    starts = [start]
-    if (
-        start[0]
-        and known.flow.system.is_hybrid
-        and (weak := known.holds_initially(Constraint(p, ">=")))
-    ):
-        starts.append((False, weak))
-    for strict, proof in starts:
-        slope = found or _comparison(known, facts, p, [], strict)
-        if not (slope or strict) and known.flow.jumps:
-            slope = _recovering(known, p)
-        if slope:
-            step: Step | None = Step("comparison", (Member(p, strict, proof, *slope),))
-        else:
-            step = _on_the_boundary(known, p, strict, proof) if strict == start[0] else None
+    # A jump or a switch may break only the strict sign.
+    starts = islice(_starts(known, p), 2 if flow.system.is_hybrid else 1)
+    for is_retry, (strict, start) in enumerate(starts):
+        slope = found or _comparison(known, facts, p, strict)
+        if not (slope or strict) and flow.jumps:
+            slope = _recovering(known, facts, p)
+        step = slope and Step("comparison", (Member(p, strict, start, *slope),))
+        if not (step or is_retry):
+            step = _on_the_boundary(known, facts, p, strict, start)
         if step and (step := known.through_jumps(step)):
             return step
     return None
@@ -167,13 +160,12 @@ def keep_signs_together(known: Knowledge, candidates: Sequence[Polynomial]) -> S
     chosen = candidates[: tuning.SAFETY_SIGN_GROUP]
     starts = {p: start for p in chosen if (start := initially(known, p))}
     while len(starts) > 1 and not known.clock.is_up:
-        members = []
-        for p, (strict, proof) in starts.items():
-            if found := _comparison(
-                known, known.present(), p, [q for q in starts if q != p], strict
-            ):
-                members.append(Member(p, strict, proof, *found))
-        step = known.with_jumps(Step("comparison", tuple(members)))
+        members = tuple(
+            Member(p, strict, start, *found)
+            for p, (strict, start) in starts.items()
+            if (found := _comparison(known, known.usable(), p, strict, filter(p.__ne__, starts)))
+        )
+        step = known.with_jumps(Step("comparison", members))
         if len(step.members) == len(starts):
             return step
         starts = {m.polynomial: starts[m.polynomial] for m in step.members}
