@@ -14,12 +14,15 @@ from liepost.initial_set.problem import NoInitialStateError, Problem, SingularSt
 from liepost.language import tree
 from liepost.language.printer import as_written
 from liepost.questions.certificates.claims import emptiness, stated_claims
+from liepost.questions.check.first_branch import refute_at_start
 from liepost.questions.check.result import Check
-from liepost.questions.check.verdict import verdict
 from liepost.questions.check.witness import failure_at_origin, later_failure
+from liepost.questions.invariants import equivalence
 from liepost.questions.invariants.equivalence import Fails, Holds, Open
-from liepost.questions.invariants.moves import assumptions_of
-from liepost.questions.invariants.states import FEATURES, states_of
+from liepost.questions.invariants.facts import implicit_consequences
+from liepost.questions.invariants.hybrid import prove_on_runs
+from liepost.questions.invariants.moves import Moves, assumptions_of
+from liepost.questions.invariants.states import FEATURES, States, states_of
 from liepost.questions.safety.before_events import before_events
 from liepost.translate.freezing import freeze
 from liepost.translate.system import System
@@ -27,6 +30,36 @@ from liepost.translate.system import System
 Claims = dict[str, Polynomial]
 # Writes the certificate for an initial set, an invariant ideal and the texts of the claims.
 Store = Callable[[Problem, Sequence[Polynomial], Sequence[str]], None]
+
+
+def _verdict(states: States, claims: Sequence[Polynomial]) -> Holds | Fails | Open:
+    """Prove that the claims vanish on every run, find a failure, or say why neither was done."""
+    whole, regular, singular = states
+    system, forms = whole.system, whole.jets.normal_all(claims)
+    sliding = list(filter(None, map(whole.dynamics.sliding.breaks, claims)))
+    switches = sorted(filter(system.is_abrupt, variables_of(forms)))
+    is_smooth = not whole.dynamics.is_hybrid and not switches
+    on_regular = equivalence.decide(regular, claims) if regular and is_smooth else None
+    if on_regular is not None and (regular is whole or isinstance(on_regular, Fails)):
+        return on_regular
+    if not sliding and (not is_smooth or len(system.independent) == 1):
+        forms = implicit_consequences(whole, forms).non_members(forms)
+        if (closure := prove_on_runs(Moves(whole), forms)) is not None:
+            return Holds(closure)
+    if isinstance(on_regular, Holds):
+        advice = "leave such states out with 'assume'"
+        return Open(f"the claim holds from the regular initial states, but {singular}; {advice}")
+    if not is_smooth and regular and (failure := refute_at_start(regular, claims)):
+        return failure
+    if sliding:
+        return Open(f"while a run slides along a switch, no branch gives {sliding[0]}")
+    if not whole.dynamics.completion.closed:
+        return Open("the claim is no algebraic consequence of the implicit equations")
+    if switches:
+        return Open(f"the claim depends on {switches[0]}, and was not shown for all its values")
+    if singular:
+        return on_regular or Open(f"no proof with continuous cofactors was found, and {singular}")
+    return Open("no ideal was found that every branch, input and jump keeps")
 
 
 def _trees(claims: Claims) -> list[tree.Formula]:
@@ -57,7 +90,7 @@ def _proved(task: Task, problem: Problem, claims: Claims, closure: Sequence[Poly
         else problem.identities_near(members)
     )
     notes = (*problem.notes, *assumptions_of(problem, closure))
-    return Check(claims=list(claims), notes=notes, ideal=task.formulas(known.non_members(members)))
+    return Check(notes=notes, ideal=task.formulas(known.non_members(members)))
 
 
 def _before_events(task: Task, claims: Claims) -> Check | None:
@@ -88,18 +121,21 @@ def _without_ideal(
                 hint = f"negate them under 'unsafe', and ask 'safety' with {option('certificate')}"
                 raise InputError(cause, hint=hint)
             note = f"no state where a claim is false can be reached, by {method}"
-            return Check(claims=list(claims), notes=(*notes, note))
+            return Check(notes=(*notes, note))
     if witness and not task.system.model.overapproximates:
-        return Check(status="refuted", claims=list(claims), notes=notes, witness=witness)
+        return Check(status="refuted", notes=notes, witness=witness)
     if (early := _before_events(task, claims)) is not None:
         return replace(early, notes=(*notes, "the claim fails before any event fires"))
-    return Check(status="unproved", claims=list(claims), notes=(*notes, reason))
+    return Check(status="unproved", notes=(*notes, reason))
 
 
 def decide(
     task: Task, claims: Claims, radical: Radical | None = None, store: Store | None = None
 ) -> Check:
-    """Tell whether the claims vanish along every solution, and `store` a proof if they do."""
+    """Tell whether the claims vanish along every solution, and `store` a proof if they do.
+
+    The result does not yet list the claims.
+    """
     model, polynomials = task.system.model, list(claims.values())
     dynamics = task.dynamics(FEATURES, polynomials)
     try:
@@ -115,12 +151,12 @@ def decide(
     except NoInitialStateError:
         # The model alone must be empty, and not just the set where the claims are defined.
         if empty := model.may_be_empty and emptiness(freeze(System(model), task.backend)):
-            return Check(claims=list(claims), notes=tuple(empty))
+            return Check(notes=tuple(empty))
         raise
-    outcome = verdict(states, polynomials)
+    outcome = _verdict(states, polynomials)
     if isinstance(outcome, Open) and outcome.obstacle and radical != "real":
         states = states_of(dynamics, "real")
-        outcome = verdict(states, polynomials)
+        outcome = _verdict(states, polynomials)
     if not isinstance(outcome, Holds):
         return _without_ideal(task, states.whole, claims, outcome, store)
     if store:

@@ -10,6 +10,7 @@ from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from itertools import islice
+from typing import NamedTuple
 
 from liepost import tuning
 from liepost.algebra.conditions import Condition, Constraint, all_of, cases, constraints_in, mapped
@@ -70,7 +71,6 @@ def _near(point: RealPoint, polynomial: Polynomial) -> Fraction:
 
 def _on_branch(problem: Problem, claims: Sequence[Polynomial], choice: Choice) -> Fails | None:
     system, atoms, completion = problem.system, problem.system.atoms, problem.dynamics.completion
-    backend = problem.backend
 
     def chosen(p: Polynomial) -> Polynomial:
         return atoms.substitute(problem.jets.normal(p), choice)
@@ -86,12 +86,14 @@ def _on_branch(problem: Problem, claims: Sequence[Polynomial], choice: Choice) -
     if any(map(system.is_abrupt, filter(atoms.__contains__, variables_of(question)))):
         return None  # The choice has left a switch open.
     if completion.closed:
-        smooth = freeze(system, backend, question, completion=completion._replace(rules=rules))
+        smooth = freeze(
+            system, problem.backend, question, completion=completion._replace(rules=rules)
+        )
     else:
         # Implicit equations have Taylor coefficients only if they can be solved on this branch.
         equations = [Constraint(chosen(p), "=") for p in completion.implicit]
         branch_system = replace(system, written=(*rules, *equations), jumps=(), leaping={})
-        smooth = freeze(branch_system, backend, question)
+        smooth = freeze(branch_system, problem.backend, question)
         if not smooth.completion.closed:
             return None
     inputs = {v: p for v, p in choice.items() if v not in atoms}
@@ -112,9 +114,10 @@ def _on_branch(problem: Problem, claims: Sequence[Polynomial], choice: Choice) -
     return None
 
 
-class _Run:
-    def __init__(self, problem: Problem, branch: int, point: RealPoint) -> None:
-        self.problem, self.branch, self.point = problem, branch, point
+class _Run(NamedTuple):
+    problem: Problem
+    branch: int
+    point: RealPoint
 
     def leading(self, polynomial: Polynomial) -> tuple[int, Polynomial]:
         """Return the order and value of the first derivative not known to be 0, or else ZERO."""

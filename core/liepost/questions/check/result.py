@@ -37,7 +37,5 @@ class Check(Result):
         yield "Proved, along every solution:" if self else "Unproved, and not refuted:"
         yield from section("", self.claims)
         if self.ideal:
-            yield from (
-                "",
-                f"The proof is an invariant ideal with {counted(len(self.ideal), 'generator')}.",
-            )
+            generators = counted(len(self.ideal), "generator")
+            yield from ("", f"The proof is an invariant ideal with {generators}.")

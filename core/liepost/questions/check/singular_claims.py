@@ -21,6 +21,7 @@ from liepost.initial_set.singularities import SingularStateError, check_origin
 from liepost.language.notes import assuming
 from liepost.questions.certificates.cofactors import Lifter
 from liepost.questions.check.result import Check
+from liepost.questions.check.witness import failing_derivative
 from liepost.questions.series.frobenius import Fit, Frobenius, NotUniqueError
 from liepost.questions.series.indicial import INDEX, falling_power, last_whole_root
 from liepost.translate.freezing import freeze
@@ -109,16 +110,11 @@ def _deciding_order(
 
 
 def _witness(
-    method: Frobenius, fit: Fit, text: str, claim: Polynomial, order: int, value: Polynomial
+    method: Frobenius, fit: Fit, text: str, claim: Polynomial, order: int, term: Polynomial
 ) -> dict[str, Any]:
-    system = method.system
-    (function,), (t,), write = method.functions, system.independent, system.notation.write
-    operator = f"D_{t}^{order}" if order > 1 else f"D_{t}"
-    return {
-        "claim": text,
-        "derivative": f"{operator}({write(claim)})" if order else write(claim),
-        "order": order,
-        "value": write(value * factorial(order)),
+    (function,), write = method.functions, method.system.notation.write
+    return failing_derivative(method.system, text, claim, [order]) | {
+        "value": write(term * factorial(order)),
         "state": {function: write(method.value(Polynomial.variable(function), fit))},
     }
 
@@ -156,17 +152,15 @@ def _verdict(dynamics: Dynamics, claims: dict[str, Polynomial], order: int) -> C
             if not dynamics.vanishes(term):
                 if is_real and not method.division.doubtful_factors(term):
                     witness = _witness(method, fit, text, claim, k, term)
-                    return Check(
-                        status="refuted", claims=list(claims), witness=witness, notes=notes
-                    )
+                    return Check(status="refuted", witness=witness, notes=notes)
                 reason = f"the term of order {k} in {text} is not known to be 0"
-                return Check(status="unproved", claims=list(claims), notes=(*notes, reason))
+                return Check(status="unproved", notes=(*notes, reason))
         last = _deciding_order(dynamics, method, fit, claim, most)
         is_proved = is_proved and last is not None and last <= most
     if is_proved:
-        return Check(claims=list(claims), notes=notes)
+        return Check(notes=notes)
     reason = f"the power series obeys the claims through order {most}"
-    return Check(status="unproved", claims=list(claims), notes=(*notes, reason))
+    return Check(status="unproved", notes=(*notes, reason))
 
 
 def _starts_at_singular_point(dynamics: Dynamics) -> bool:
@@ -185,9 +179,8 @@ def _starts_at_singular_point(dynamics: Dynamics) -> bool:
 def check_at_singular_origin(dynamics: Dynamics, claims: dict[str, Polynomial]) -> Check | None:
     """Judge the claims along the one analytic solution, or return None if others may exist."""
     state = dynamics.jets.parametric()
-    if state is None or len(dynamics.symbols.independent) > 1 or dynamics.is_hybrid:
-        return None
-    if not _starts_at_singular_point(dynamics):
+    is_smooth_ode = len(dynamics.symbols.independent) == 1 and not dynamics.is_hybrid
+    if state is None or not (is_smooth_ode and _starts_at_singular_point(dynamics)):
         return None
     with suppress(NotUniqueError, UndefinedError):
         return _verdict(dynamics, claims, len(state))

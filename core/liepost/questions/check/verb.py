@@ -1,5 +1,6 @@
 """`check` and `equivalent`: whether given equations hold along every solution."""
 
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -54,7 +55,8 @@ def check(
         task = with_generic(task, generic)
         stated = stated_claims(task.system, [*equations, claims])
         store = None if certificate is None else partial(store_certificate, certificate, system)
-        return decide(task, stated, arguments.radical_kind(radical), store)
+        result = decide(task, stated, arguments.radical_kind(radical), store)
+        return replace(result, claims=list(stated))
 
     return ask(Check, work, system, options)
 

@@ -18,7 +18,6 @@ from liepost.questions.certificates.cases import Prover
 from liepost.questions.certificates.claims import emptiness
 from liepost.questions.certificates.sos.programs import Solvers
 from liepost.questions.safety.before_events import before_events
-from liepost.questions.safety.falsify import counterexamples
 from liepost.questions.safety.falsify.enclosure import Witness
 from liepost.questions.safety.falsify.falsifier import Falsifier, find_run
 from liepost.questions.safety.falsify.simulation import Trajectories
@@ -141,8 +140,9 @@ def _search(task: Task, flow: Flow, clock: Budget, notes: list[str], empty: list
     unproved = partial(Safety, status="unproved")
     checkpoint(unproved(notes=(*notes, "only the search for a counterexample had begun")))
     falsifier = Falsifier(flow, flow.system.unsafe)
-    found = counterexamples.unsafe_at_start(flow, falsifier.unsafe, flow.system.unsafe_starts)
-    if found := found or falsifier.by_simulation(clock, 1 / 3):
+    if found := falsifier.at_start(flow.system.unsafe_starts) or falsifier.by_simulation(
+        clock, 1 / 3
+    ):
         return _refuted(task, found, notes, clock)
     # Without the derivatives of roots there is less to prove, and less to prove it with.
     rough = Flow(flow.dynamics, "safety", smooth=False) if flow.needs else flow

@@ -12,14 +12,14 @@ from typing import Any
 
 from liepost import tuning
 from liepost.algebra.balls import certain_sign
-from liepost.algebra.conditions import Condition, Constraint, Junction, all_of, constraints_in
+from liepost.algebra.conditions import Case, Condition, Constraint, Junction, all_of, constraints_in
 from liepost.algebra.polynomial import ONE, Polynomial
 from liepost.atoms.enclosures import BallPoint
 from liepost.checker.flow import Flow
 from liepost.errors import UndefinedError, name_lines
 from liepost.initial_set.real_points import RealPoint
 from liepost.questions.certificates.claims import describe_state
-from liepost.questions.safety.falsify.instants import Equations, Instant, instant_at
+from liepost.questions.safety.falsify.instants import Equations, Instant, balls_of, instant_at
 from liepost.questions.safety.falsify.integrator import Arc, Integrator, State
 from liepost.questions.safety.falsify.phases import Phase, Watched, next_phase
 from liepost.questions.safety.falsify.suspects import Action, Suspect
@@ -38,6 +38,10 @@ def witness_of(
     return {"initial": describe_state(start, names), "time": list(map(str, times)), "state": end}
 
 
+def _union(cases: Sequence[Case]) -> Condition:
+    return Junction("or", tuple(map(all_of, cases)))
+
+
 class _LostError(Exception):
     """The enclosure cannot be continued."""
 
@@ -45,13 +49,11 @@ class _LostError(Exception):
 class Run:
     """One attempt to follow a suspect, by Taylor's method of this order."""
 
-    def __init__(self, flow: Flow, unsafe: Condition, order: int, clock: Budget) -> None:
-        assert flow.dynamics.backend.balls
-        self.flow, self.unsafe, self.order, self.clock = flow, unsafe, order, clock
-        self.balls = flow.dynamics.backend.balls
-        self.domain = flow.normal_cases(flow.system.domain)
-        inside = Junction("or", tuple(map(all_of, self.domain)))
-        self.allowed = all_of([inside, *(c.defined for c in flow.conditions), *flow.divisions])
+    def __init__(self, flow: Flow, unsafe: Sequence[Case], order: int, clock: Budget) -> None:
+        self.flow, self.balls, self.order, self.clock = flow, balls_of(flow), order, clock
+        self.unsafe, self.domain = _union(unsafe), flow.normal_cases(flow.system.domain)
+        defined = (c.defined for c in flow.conditions)
+        self.allowed = all_of([_union(self.domain), *defined, *flow.divisions])
         self.elapsed = Polynomial.variable(flow.time) - flow.system.origin[0]
         self.events: list[dict[str, Any]] = []
 
@@ -73,9 +75,8 @@ class Run:
             return "stays"
         if watched.order or not self._sign(watched, 1, tube):
             return "unclear"
-        return {watched.side: "stays", -watched.side: "turns"}.get(
-            self._sign(watched, 0, end) or 0, "unclear"
-        )
+        side = self._sign(watched, 0, end)
+        return "stays" if side == watched.side else "turns" if side else "unclear"
 
     def _bracket(
         self, arc: Arc, watched: Watched, low: Fraction, high: Fraction
@@ -142,11 +143,10 @@ class Run:
 
     def _act(self, now: Instant, action: Action, is_stuck: bool) -> Instant | None:
         """Return the instant after the action, if it is due and allowed."""
-        elapsed, due = self._number(self.elapsed, now.state)[0], float(action.time)
         if action.jump is None:
             is_due = now.sign(self.elapsed - action.time) in (0, 1)
         else:
-            is_due = elapsed > due - 1e-3 * due - 1e-6
+            is_due = now.point.middle(self.elapsed) > 0.999 * action.time - 1e-6
         if not (is_due or is_stuck):
             return None
         jump = None if action.jump is None else self.flow.jumps[action.jump]
@@ -204,7 +204,7 @@ class Run:
                 return
             self._watch_aims(phase, actions[0] if actions else None)
             for now in self._through(phase, until / 4):
-                if self._number(self.elapsed, now.state)[0] > until:
+                if now.point.middle(self.elapsed) > until:
                     return
                 if now.equations is phase.equations:
                     yield now
@@ -213,9 +213,8 @@ class Run:
         """Enclose the run from this point, and return it if it certainly becomes unsafe."""
         flow = self.flow
         edges = [Constraint(p, "=") for p in flow.atoms.steps(flow.flow_atoms).values()]
-        start = instant_at(
-            flow, point, [self.allowed, self.unsafe, *edges, *(j.guard for j in flow.jumps)]
-        )
+        guards = (jump.guard for jump in flow.jumps)
+        start = instant_at(flow, point, [self.allowed, self.unsafe, *edges, *guards])
         with suppress(_LostError, UndefinedError, ZeroDivisionError, OverflowError, ValueError):
             for now in self._instants(start, suspect):
                 if now.satisfies(self.unsafe):

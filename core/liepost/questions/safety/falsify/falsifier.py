@@ -1,23 +1,34 @@
 """The search for a counterexample: simulate, or aim by Newton's method, and then enclose."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from fractions import Fraction
 from functools import cached_property
 from itertools import islice, product
+from math import floor
 
 import numpy as np
 
 from liepost import tuning
-from liepost.algebra.conditions import Case, Condition, Constraint
+from liepost.algebra.conditions import (
+    Case,
+    Condition,
+    Constraint,
+    all_of,
+    cases,
+    equations_in,
+)
 from liepost.algebra.interfaces import Backend
 from liepost.checker.flow import Flow
-from liepost.dynamics.arrays import Cloud
+from liepost.dynamics.arrays import ArrayPoint, Cloud
+from liepost.initial_set.branches import Branch
+from liepost.initial_set.problem import NoInitialStateError, Problem
+from liepost.initial_set.real_points import RealPoint, real_points
 from liepost.questions.certificates.sampling import depth_in, sample, with_corners
-from liepost.questions.safety.falsify import counterexamples
-from liepost.questions.safety.falsify.enclosure import Witness
-from liepost.questions.safety.falsify.shooting import shoot
-from liepost.questions.safety.falsify.simulation import Trajectories, simulate
-from liepost.questions.safety.falsify.suspects import Suspect, find_suspects
+from liepost.questions.safety.falsify.enclosure import Run, Witness, witness_of
+from liepost.questions.safety.falsify.instants import balls_of
+from liepost.questions.safety.falsify.simulation import Trajectories, leaves_of, simulate
+from liepost.questions.safety.falsify.suspects import Suspect, find_suspects, shoot
 from liepost.questions.safety.positivity import lasting_signs, not_excluded
 from liepost.runtime.budget import Budget
 from liepost.runtime.progress import report
@@ -29,6 +40,54 @@ def _state(flow: Flow, values: dict[str, float]) -> str:
     return ", ".join(f"{v} = {values[v]:.4g}" for v in (*flow.state, *flow.system.constants))
 
 
+def _branches(flow: Flow, condition: Condition) -> Sequence[Branch]:
+    """Return the branches of these states at the origin, even where the flow is singular."""
+    try:
+        return Problem(flow.dynamics, None, condition, regular=False).branches
+    except NoInitialStateError:
+        return []
+
+
+def _near(flow: Flow, branch: Branch, suspect: Suspect) -> Iterator[RealPoint]:
+    """Yield initial states with ever more digits, each much closer to the suspect's start."""
+    balls, closest = balls_of(flow), 2.0
+    # The free coordinates of a branch may be atoms, such as 1/k in place of k.
+    start = ArrayPoint(flow.atoms, {v: np.float64(x) for v, x in suspect.start.items()})
+    atoms = (a for a in branch.atoms if flow.atoms.leaves([a]) <= suspect.start.keys())
+    values = {a: float(start[a]) for a in atoms}
+    near = suspect.start | {a: x for a, x in values.items() if np.isfinite(x)}
+    for point in islice(real_points(branch, near), 60):
+        pairs = (
+            (balls.approximate(point.enclose(branch.value(v), balls))[0], near[v])
+            for v in (*flow.state, *flow.system.constants)
+        )
+        distance = max((abs(a - b) / (abs(b) + 0.2) for a, b in pairs), default=0)
+        if distance < closest / 4:
+            yield point
+            closest = distance**1.5 if distance < 0.01 else distance
+        if closest < 1e-13:
+            return
+
+
+def confirm(
+    flow: Flow, unsafe: Sequence[Case], suspects: Sequence[Suspect], clock: Budget
+) -> Witness | None:
+    """Return a rigorous run into the unsafe set that follows a suspect, if one is found."""
+    system, balls = flow.system, flow.dynamics.backend.balls
+    if balls is None or not suspects:
+        return None
+    branches = _branches(flow, all_of([system.initial, system.domain]))
+    with balls.precision():
+        for order in tuning.SAFETY_TAYLOR_ORDERS:
+            for suspect in suspects[: tuning.SAFETY_SUSPECTS]:
+                for point in (p for b in branches for p in islice(_near(flow, b, suspect), 4)):
+                    if clock.is_up:
+                        return None
+                    if found := Run(flow, unsafe, order, clock).follow(point, suspect):
+                        return found
+    return None
+
+
 class Falsifier:
     """The search for a run that reaches `unsafe`."""
 
@@ -37,15 +96,27 @@ class Falsifier:
         self.cases = flow.normal_cases(self.unsafe)
         self.suspects: list[Suspect] = []
 
-    def _starts(self, case: Case, names: set[str]) -> Cloud:
+    def at_start(self, more: Sequence[Condition] = ()) -> Witness | None:
+        """Find an initial state that is unsafe, or any state that satisfies one of `more`."""
+        flow, grid = self.flow, 10**12
+        allowed = [flow.system.initial, flow.system.domain, *(c.defined for c in flow.conditions)]
+        for condition in (*more, *(all_of([*allowed, *case]) for case in cases(self.unsafe))):
+            for point in (p for branch in _branches(flow, condition) for p in real_points(branch)):
+                time = point.approximate(origin := point.branch.value(flow.time))
+                low = Fraction(floor(time * grid) - 1, grid)
+                times = (time, time) if origin.is_constant else (low, low + Fraction(3, grid))
+                return witness_of(flow, point, times, {})
+        return None
+
+    def _starts(self, case: Case) -> Cloud:
         """Sample initial states, shared among the alternatives of the domain that have any."""
-        flow, count = self.flow, tuning.SAFETY_RUNS
+        flow, names = self.flow, leaves_of(self.flow)
         stated = flow.defined.constraints + flow.with_atoms(case)
         choices = list(islice(product(*flow.domain.alternatives), tuning.SAFETY_CASES)) or [()]
         sets = [sum(choice, stated) for choice in choices]
         if len(sets) > 1:
             sets = [s for s in sets if sample(s, names, 1, flow.atoms)[flow.time].size] or sets[:1]
-        size = max(count // len(sets), 4)
+        size = max(tuning.SAFETY_RUNS // len(sets), 4)
         clouds = [with_corners(sample(s, names, size, flow.atoms), s, flow.atoms) for s in sets]
         shared = (v for v in clouds[0] if all(v in cloud for cloud in clouds))
         return {v: np.concatenate([cloud[v] for cloud in clouds]) for v in shared}
@@ -54,16 +125,14 @@ class Falsifier:
     def runs(self) -> list[Trajectories]:
         """The simulated runs from each initial case."""
         report("safety: simulating")
-        flow = self.flow
-        names = {*flow.state, flow.time, *flow.system.constants, *flow.inputs}
-        starts = [self._starts(case, names) for case in flow.initial_cases()]
+        starts = list(map(self._starts, self.flow.initial_cases()))
         # Many alternatives share the steps.
-        share = max(1, sum(bool(start[flow.time].size) for start in starts)) ** -0.5
-        return [simulate(flow, start, share) for start in starts]
+        share = max(1, sum(bool(start[self.flow.time].size) for start in starts)) ** -0.5
+        return [simulate(self.flow, start, share) for start in starts]
 
     def _confirm(self, suspects: list[Suspect], clock: Budget) -> Witness | None:
         self.suspects += suspects
-        return counterexamples.confirm(self.flow, self.unsafe, suspects, clock)
+        return confirm(self.flow, self.cases, suspects, clock)
 
     def by_simulation(self, clock: Budget, share: float = 1) -> Witness | None:
         """Simulate, and spend at most this share of the time left on confirming a suspect."""
@@ -97,18 +166,11 @@ class Falsifier:
             )
             return
         for runs, case in ((r, case) for r in self.runs if not r.is_empty for case in self.cases):
-            sides = [
-                Constraint(c.polynomial * s, ">=")
-                for c in case
-                if c.relation == "="
-                for s in (1, -1)
-            ]
+            sides = [Constraint(q, ">=") for p in equations_in(case) for q in (p, -p)]
             depth = np.nan_to_num(depth_in((*case, *sides), runs.states, flow.atoms), nan=-np.inf)
             state = {v: float(s.flat[depth.argmax()]) for v, s in runs.states.items()}
-            best = max(
-                best,
-                (depth.max(), f"{_state(flow, state)} at {flow.time} = {state[flow.time]:.3g}"),
-            )
+            where = f"{_state(flow, state)} at {flow.time} = {state[flow.time]:.3g}"
+            best = max(best, (depth.max(), where))
         if best[0] > -1e300:
             yield f"the simulated runs came closest to the unsafe set with {best[1]}"
 
@@ -123,6 +185,5 @@ def find_run(system: System, backend: Backend, unsafe: Condition, seconds: float
     flow = Flow(freeze(system, backend), "a counterexample")
     with suppress(OverflowError), np.errstate(all="ignore"):
         clock, falsifier = Budget.of_processor(seconds), Falsifier(flow, unsafe)
-        found = counterexamples.unsafe_at_start(flow, falsifier.unsafe)
-        return found or falsifier.by_simulation(clock)
+        return falsifier.at_start() or falsifier.by_simulation(clock)
     return None

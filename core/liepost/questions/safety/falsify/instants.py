@@ -9,7 +9,7 @@ from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from fractions import Fraction
 
-from liepost.algebra.balls import certain_sign
+from liepost.algebra.balls import BallArithmetic, certain_sign
 from liepost.algebra.conditions import Condition, all_of, constraints_in, holds
 from liepost.algebra.polynomial import Polynomial
 from liepost.algebra.roots import sign
@@ -19,6 +19,12 @@ from liepost.checker.flow import Flow
 from liepost.errors import UndefinedError
 from liepost.initial_set.real_points import RealPoint
 from liepost.questions.safety.falsify.integrator import State
+from liepost.questions.safety.falsify.simulation import leaves_of
+
+
+def balls_of(flow: Flow) -> BallArithmetic:
+    assert flow.dynamics.backend.balls
+    return flow.dynamics.backend.balls
 
 
 class Equations:
@@ -40,9 +46,7 @@ class Instant:
 
     def __init__(self, state: State, equations: Equations) -> None:
         self.flow = flow = equations.flow
-        self.equations = equations
-        balls = flow.dynamics.backend.balls
-        assert balls
+        self.equations, balls = equations, balls_of(flow)
         self.state = {v: x for v, x in state.items() if v not in flow.atoms}
         for name, value in equations.values.items():
             if value.is_constant:
@@ -65,26 +69,20 @@ class Instant:
         flow, reduced = self.flow, self.equations.reduced
         new = {v: reduced(p) for v, p in values.items()}
         old = {v: reduced(Polynomial.variable(v)) for v in self.state if v not in values}
-        stated = [*self.equations.zeros, *(Polynomial.variable(v) - p for v, p in old.items())]
-        zeros = [p for p in stated if flow.atoms.leaves(p.variables).isdisjoint(values)]
-        zeros += (
-            Polynomial.variable(v) - p
-            for v, p in new.items()
-            if flow.atoms.leaves(p.variables).isdisjoint(values)
-        )
+
+        def lasts(p: Polynomial) -> bool:
+            return flow.atoms.leaves(p.variables).isdisjoint(values)
+
+        zeros = list(filter(lasts, self.equations.zeros))
+        zeros += (Polynomial.variable(v) - p for v, p in (old | new).items() if lasts(p))
         state = self.state | {v: self.point.value(p) for v, p in new.items()}
         return Instant(state, Equations(flow, filter(None, zeros)))
 
 
-def variables_of_run(flow: Flow) -> list[str]:
-    return [*flow.state, *flow.system.constants, *flow.inputs, flow.time]
-
-
 def instant_at(flow: Flow, point: RealPoint, conditions: Iterable[Condition]) -> Instant:
     """Enclose an exact point, with its rational coordinates and boundaries as equations."""
-    balls, branch = flow.dynamics.backend.balls, point.branch
-    assert balls
-    state = {v: point.enclose(branch.value(v), balls) for v in variables_of_run(flow)}
+    balls, branch = balls_of(flow), point.branch
+    state = {v: point.enclose(branch.value(v), balls) for v in leaves_of(flow)}
     guesses = [c.polynomial for c in constraints_in(all_of(conditions))]
     for name, ball in state.items():
         with suppress(ValueError, OverflowError):

@@ -4,8 +4,6 @@ At a switch, a phase takes a branch whose field points into that branch. If the 
 sides point at the switch, the run slides along it, by the convex combination that is tangent.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -54,9 +52,12 @@ class Phase:
         partials = self.atoms.gradient(p).items()
         return Polynomial.dot((q, self.rates[v]) for v, q in partials if v in self.rates)
 
+    def _moves(self, p: Polynomial) -> bool:
+        return not self.rates.keys().isdisjoint(self.atoms.leaves(p.variables))
+
     def _lasting(self, sliding: Sequence[Polynomial]) -> Equations:
         """Return the equations that imply their own derivatives, and so last by uniqueness."""
-        reduced, flow = self.now.equations.reduced, self.flow
+        reduced = self.now.equations.reduced
         kept = [Polynomial.variable(v) - reduced(Polynomial.variable(v)) for v in self.now.state]
         # Two variables with constant rates stay on a line.
         clocks = [(v, p) for v, p in self.rates.items() if p and p.is_constant]
@@ -64,17 +65,10 @@ class Phase:
             for w, b in clocks[:i]:
                 line = Polynomial.variable(v) * b - Polynomial.variable(w) * a
                 kept += [line - value] if (value := reduced(line)).is_constant else []
-        kept = [
-            p
-            for p in dict.fromkeys([*kept, *self.now.equations.zeros])
-            if p
-            and (
-                not self.atoms.within(p.variables)
-                or self.rates.keys().isdisjoint(self.atoms.leaves(p.variables))
-            )
-        ]
+        stated = dict.fromkeys(filter(None, [*kept, *self.now.equations.zeros]))
+        kept = [p for p in stated if not (self.atoms.within(p.variables) and self._moves(p))]
         while True:
-            equations = Equations(flow, [*sliding, *kept])
+            equations = Equations(self.flow, [*sliding, *kept])
             closed = [p for p in kept if not equations.reduced(self.derivative(p))]
             if len(closed) == len(kept):
                 return equations
@@ -82,26 +76,21 @@ class Phase:
 
     def watch(self, p: Polynomial, is_kept: bool) -> int | None:
         """Follow p's sign from now on, and return the one that it has at first."""
-        try:
-            derivatives = [self.equations.reduced(p)]
-            while self.now.sign(derivatives[-1]) == 0 and derivatives[-1]:
-                if len(derivatives) > tuning.SAFETY_CONTACT_ORDER or any(
-                    map(self.flow.is_abrupt, derivatives[0].variables)
-                ):
+        with suppress(UndefinedError):
+            derivatives = [p := self.equations.reduced(p)]
+            is_abrupt = any(map(self.flow.is_abrupt, p.variables))
+            while (side := self.now.sign(derivatives[-1])) == 0 and derivatives[-1]:
+                if is_abrupt or len(derivatives) > tuning.SAFETY_CONTACT_ORDER:
                     return None
                 derivatives.append(self.equations.reduced(self.derivative(derivatives[-1])))
-            side = self.now.sign(derivatives[-1])
-            if side == 0 or self.rates.keys().isdisjoint(
-                self.atoms.leaves(derivatives[0].variables)
-            ):
+            if side == 0 or not self._moves(p):
                 return side
-            if any(map(self.flow.is_abrupt, derivatives[0].variables)):
-                return None
-            slope = self.equations.reduced(self.derivative(derivatives[-1]))
-        except UndefinedError:
-            return None
-        self.watched.append(Watched([*derivatives, slope], len(derivatives) - 1, side, is_kept))
-        return side
+            if not is_abrupt:
+                slope = self.equations.reduced(self.derivative(derivatives[-1]))
+                watched = Watched([*derivatives, slope], len(derivatives) - 1, side, is_kept)
+                self.watched.append(watched)
+                return side
+        return None
 
     def keeps(self, case: Iterable[Constraint]) -> bool:
         """Tell whether the constraints hold for a while, and if so watch them."""
@@ -139,7 +128,7 @@ def _regular(flow: Flow, values: Values) -> list[Constraint]:
     """Return where a branch's equations are analytic, but for operations on constants alone."""
     found = [*flow.divisions, *(c.regular for c in flow.conditions)]
     found = [c.mapped(lambda p: flow.atoms.substitute(p, values)) for c in found]
-    return [c for c in found if not all(map(flow.is_constant, c.polynomial.variables))]
+    return [c for c in found if not flow.system.is_fixed(c.polynomial)]
 
 
 def _sliding(
@@ -159,15 +148,14 @@ def _sliding(
 def _candidates(now: Instant) -> Iterator[tuple[Phase, Case]]:
     """Yield the phases that might start now, each with the constraints that it must keep."""
     flow, atoms = now.flow, now.flow.atoms
-    written = [flow.field[v] for v in (*flow.state, flow.time)]
-    names = variables_of([*written, *(c.regular.polynomial for c in flow.conditions)])
+    written = {v: flow.field[v] for v in (*flow.state, flow.time)}
+    names = variables_of([*written.values(), *(c.regular.polynomial for c in flow.conditions)])
     switches = list(atoms.switches(atoms.within(names)).values())
     inputs = {d: now.equations.reduced(Polynomial.variable(d)) for d in flow.inputs}
     across: dict[Polynomial, dict[int, tuple[Values, Case]]] = {}
     for values, sides, needs in _branches(now, switches, inputs, {}):
         with suppress(UndefinedError):
-            moved = (atoms.substitute(p, values) for p in written)
-            rates = dict(zip((*flow.state, flow.time), moved, strict=True))
+            rates = {v: atoms.substitute(p, values) for v, p in written.items()}
             needs += tuple(_regular(flow, values))
             for edge, side in sides.items() if len(sides) == 1 else ():
                 across.setdefault(edge, {})[side] = rates, needs

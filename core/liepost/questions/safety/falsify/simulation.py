@@ -7,7 +7,7 @@ they choose their inputs: constant, at random, or to drive the state in some dir
 
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from itertools import islice, product
+from itertools import chain, islice, product
 from typing import NamedTuple
 
 import numpy as np
@@ -35,13 +35,17 @@ class Trajectories(NamedTuple):
         return not self.jumps.size
 
 
+def leaves_of(flow: Flow) -> list[str]:
+    """Return the variables that determine a moment of a run."""
+    return [*flow.state, flow.time, *flow.system.constants, *flow.inputs]
+
+
 class Field(Layout):
     """The flow on arrays. These also have rows for the atoms of the polynomials `more`."""
 
     def __init__(self, flow: Flow, more: Sequence[Polynomial] = ()) -> None:
-        atoms, moving = flow.atoms, [*flow.state, flow.time]
-        rates = [flow.field[v] for v in moving]
-        super().__init__(atoms, [*moving, *flow.system.constants, *flow.inputs], [*rates, *more])
+        atoms, rates = flow.atoms, [flow.field[v] for v in (*flow.state, flow.time)]
+        super().__init__(atoms, leaves_of(flow), [*rates, *more])
         self.switches = atoms.switches(self.computed)
         used = atoms.within(variables_of(rates))
         self._within_step = [a for a in used if not (a in self.switches or flow.is_constant(a))]
@@ -63,13 +67,14 @@ class Field(Layout):
 
 def input_choices(flow: Flow) -> list[list[Fraction]]:
     """Return short values for the inputs: the corners of their box, and some samples."""
+    if not flow.inputs:
+        return []
     ends = (flow.domain.ranges.of(Polynomial.variable(d)).ends for d in flow.inputs)
-    sides = [
-        [Fraction(x) for x in ((-1, -30) if low is None else (low,))]
-        + [Fraction(x) for x in ((1, 30) if high is None else (high,))]
+    sides = (
+        ([-1, -30] if low is None else [low]) + ([1, 30] if high is None else [high])
         for low, high in ends
-    ]
-    found = [list(corner) for corner in islice(product(*sides), 8)]
+    )
+    found = [list(map(Fraction, corner)) for corner in islice(product(*sides), 8)]
     conditions = [flow.system.domain, *(all_of([flow.system.domain, j.guard]) for j in flow.jumps)]
     cases = [case for condition in conditions for case in flow.normal_cases(condition)]
     for case in islice((c for c in cases if variables_in(c) & set(flow.inputs)), 6):
@@ -96,28 +101,25 @@ class _Runs:
     def __init__(self, flow: Flow, start: Cloud) -> None:
         self.flow = flow
         defined = all_of([flow.system.domain, *(c.defined for c in flow.conditions)])
-        self.domain = flow.normal_cases(defined if len(flow.conditions) < 6 else flow.system.domain)
-        self.domain = [
-            (*case, *(Constraint(p, "!=") for p in holes(flow, case))) for case in self.domain
-        ]
+        domain = flow.normal_cases(defined if len(flow.conditions) < 6 else flow.system.domain)
+        self.domain = [(*c, *(Constraint(p, "!=") for p in holes(flow, c))) for c in domain]
         self.guards = [flow.normal_cases(jump.guard) for jump in flow.jumps]
-        stated = (case for cases in (self.domain, *self.guards) for case in cases)
+        stated = chain(self.domain, *self.guards)
         edges = list(dict.fromkeys(c.polynomial for case in stated for c in case))
         values = [p for jump in flow.jumps for p in jump.assignments.values()]
         self.field = field = Field(flow, [*edges, *values])
-        self.edge, self.edges = {p: i for i, p in enumerate(edges)}, field.compiled(edges)
-        self.scales = np.array([float(p.height or 1) for p in edges]).reshape(-1, 1)
+        self.edge, self._edges = {p: i for i, p in enumerate(edges)}, field.compiled(edges)
+        self._scales = np.array([float(p.height or 1) for p in edges]).reshape(-1, 1)
         strict = (c.polynomial for case in self.domain for c in case if not c.allows(0))
-        self.open_edges = {
-            self.edge[p] for p in strict if not any(map(flow.atoms.is_switching, p.variables))
-        }
+        smooth = (p for p in strict if not any(map(flow.atoms.is_switching, p.variables)))
+        self.open_edges = {self.edge[p] for p in smooth}
         self.switches = [field.index[a] for a in field.switches]
         self.assignments = [
             ([field.index[v] for v in j.assignments], field.compiled(list(j.assignments.values())))
             for j in flow.jumps
         ]
         self.inputs = [field.index[d] for d in flow.inputs]
-        self.choices = np.array(input_choices(flow) if flow.inputs else [], float)
+        self.choices = np.array(input_choices(flow), float)
         self.x = field.array([start[v] for v in field.leaves])
         count, states = self.x.shape[1], len(flow.state)
         self.random = np.random.default_rng(random_source("runs").getrandbits(64))
@@ -128,12 +130,15 @@ class _Runs:
         self.length, self.cut = np.full(count, 1e-3), np.ones(count)
         self.blocked, self.has_jumped = np.zeros(count, bool), np.zeros(count, bool)
 
+    def edges(self, x: Floats) -> Floats:
+        return self._edges(x) / self._scales
+
     def size(self, x: Floats) -> Floats:
         return np.asarray(1e-2 + np.abs(x[: len(self.flow.state)]).max(axis=0, initial=0))
 
     def holds(self, cases: Sequence[Case], x: Floats, values: Floats | None = None) -> Mask:
         """Tell in which runs some case holds. `values` replace those of the edges at x."""
-        values = self.edges(x) / self.scales if values is None else values
+        values = self.edges(x) if values is None else values
         slack, found = 2 * tuning.SAFETY_EVENT_TOLERANCE * self.size(x), np.zeros(x.shape[1], bool)
         for case in cases:
             inside = np.ones(x.shape[1], bool)
@@ -148,7 +153,7 @@ class _Runs:
         """Tell which steps cross an edge at a point outside the domain, as in `domain x != 1`."""
         found = np.zeros(x.shape[1], bool)
         if self.open_edges:
-            old, now = self.edges(x) / self.scales, self.edges(new) / self.scales
+            old, now = self.edges(x), self.edges(new)
             for i in self.open_edges:
                 if (crosses := old[i] * now[i] < 0).any():
                     between = old + (now - old) * old[i] / (old[i] - now[i])
@@ -165,9 +170,8 @@ class _Runs:
         aim = np.einsum("jik,kj->ij", self.aim, np.vstack([x[:states], self.size(x)]))
         scores = np.einsum("icj,ij->cj", slopes.reshape(states, -1, count), aim)
         is_steered = (self.run % 4 == 1) | (self.run % 4 == 2)
-        scores = np.where(
-            is_steered & (np.ptp(scores, axis=0) > 0), scores, self.random.random(scores.shape)
-        )
+        has_aim = is_steered & (np.ptp(scores, axis=0) > 0)
+        scores = np.where(has_aim, scores, self.random.random(scores.shape))
         allowed = self.holds(self.domain, trials).reshape(-1, count)
         best = np.where(allowed, np.nan_to_num(scores), -np.inf).argmax(axis=0)
         is_due = is_steered | self.blocked | (turn == 0) | ((self.run % 4 == 3) & (turn % 32 == 0))
@@ -196,47 +200,41 @@ class _Runs:
         new, error = self.field.step(x, length)
         change = np.abs(new - x)[: len(self.flow.state)].max(axis=0, initial=0)
         strain = np.maximum(change / size / 0.04, (error / size / 1e-4) ** (1 / 3))
-        growth = np.clip(np.nan_to_num(0.9 / (strain + 1e-9), nan=0.1), 0.1, 2)
+        growth = np.clip(np.nan_to_num(0.9 / (strain + 1e-9), nan=0.1), 0.1, 1 + (self.cut >= 1))
         accepted, cut = (strain < 2.5) & ~self.has_jumped, np.ones(len(size))
         if is_hybrid:
-            old, now = self.edges(x) / self.scales, self.edges(new) / self.scales
+            old, now = self.edges(x), self.edges(new)
             slack = tuning.SAFETY_EVENT_TOLERANCE * size
             passed = (old * now < 0) & (np.abs(now) > slack) & (np.abs(old) > slack / 4)
-            cut = np.where(passed, (np.abs(old) + slack / 2) / np.abs(old - now), 1).min(
-                axis=0, initial=1
-            )
+            shares = (np.abs(old) + slack / 2) / np.abs(old - now)
+            cut = shares.min(axis=0, initial=1, where=passed)
             switched = (new[self.switches] != x[self.switches]).any(axis=0) & (self.cut > 1 / 16)
             cut = np.where(switched, np.minimum(cut, 1 / 4), cut)
         leaves = accepted & (cut == 1) & (~self.holds(self.domain, new) | self.meets_hole(x, new))
-        is_stuck = (
-            leaves
-            & (self.blocked | (not is_hybrid))
-            & (self.random.random(len(size)) < (0.3 if is_hybrid else 2))
-        )
-        self.blocked = leaves
-        self.length = np.minimum(
-            self.length * np.where((self.cut < 1) & (growth > 1), 1, growth), 5
-        )
+        # A hybrid run that is blocked gets some turns to jump or to change its inputs.
+        gives_up = self.blocked & (self.random.random(len(size)) < 0.3) if is_hybrid else True
+        is_stuck, self.blocked = leaves & gives_up, leaves
+        self.length = np.minimum(self.length * growth, 5)
         self.cut = np.where(accepted & (cut < 1), self.cut * cut, 1)
         x = np.where(accepted & (cut == 1) & ~leaves, new, x)
         self.x = np.where((self.size(x) < tuning.SAFETY_ESCAPE) & ~is_stuck, x, np.nan)
 
 
+@np.errstate(all="ignore")
 def simulate(flow: Flow, start: Cloud, share: float = 1) -> Trajectories:
     """Simulate runs from these states, for this share of the usual number of steps."""
     is_hybrid = flow.system.is_hybrid or bool(flow.inputs)
     steps = tuning.SAFETY_HYBRID_RUN_STEPS if is_hybrid else tuning.SAFETY_RUN_STEPS
-    with np.errstate(all="ignore"):
-        runs = _Runs(flow, start)
-        none = np.full(len(runs.run), -1)
-        history, jumps = [runs.x], [none]
-        for turn in range(int(share * steps) + 1):
-            if not np.isfinite(runs.x[-1]).any():
-                break
-            if flow.inputs and (turn % 4 == 0 or runs.blocked.any()):
-                runs.choose_inputs(turn)
-            jumps.append(runs.jump() if flow.jumps else none)
-            runs.flow_on(is_hybrid)
-            history.append(runs.x)
+    runs = _Runs(flow, start)
+    none = np.full(len(runs.run), -1)
+    history, jumps = [runs.x], [none]
+    for turn in range(int(share * steps) + 1):
+        if not np.isfinite(runs.x[-1]).any():
+            break
+        if flow.inputs and (turn % 4 == 0 or runs.blocked.any()):
+            runs.choose_inputs(turn)
+        jumps.append(runs.jump() if flow.jumps else none)
+        runs.flow_on(is_hybrid)
+        history.append(runs.x)
     table = np.array(history)
     return Trajectories({v: table[:, i] for v, i in runs.field.index.items()}, np.array(jumps))

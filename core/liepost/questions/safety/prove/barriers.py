@@ -251,7 +251,7 @@ def _barrier_in(attempt: Attempt, basis: list[Polynomial]) -> tuple[Step, Sum] |
         return None
     member = Member(ball, True, initially, ZERO, surface)
     whole = known.through_jumps(Step("enclosure", (member,), (step,)))
-    return whole and (whole, goal)
+    return (whole, goal) if whole else None
 
 
 def _shortened(known: Knowledge, p: Polynomial, digits: int) -> Polynomial:

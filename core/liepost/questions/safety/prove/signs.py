@@ -58,7 +58,7 @@ def _compared(known: Knowledge, facts: Case, p: Polynomial) -> Slope | None:
             pairs = zip(unknowns, basis, strict=True)
             rate = Polynomial.combination((u.value * scale, element) for u, element in pairs)
             proof = identity.proof(slope - rate * p, scale)
-            return proof and (rate, proof)
+            return (rate, proof) if proof else None
     return None
 
 
@@ -74,7 +74,7 @@ def _comparison(
         if not (found or strict) and (split.cases or facts.alternatives):
             below = [Constraint(-p, ">")]
             proof = refute_plainly(leaf, below, known.order, known.frame, known.solvers, (0,))
-            found = proof and (ZERO, proof)
+            found = (ZERO, proof) if proof else None
         if not found:
             return None
         slopes.append(found)
@@ -86,7 +86,7 @@ def _comparison(
         for rate, s in slopes
     )
     proof = known.prover.proof(split, sums)
-    return proof and (common, proof)
+    return (common, proof) if proof else None
 
 
 def _starts(known: Knowledge, p: Polynomial) -> Iterator[tuple[bool, Sum]]:
@@ -114,7 +114,7 @@ def _on_the_boundary(
         boundary = [zero, Constraint(-known.flow.derivative(p), ">=")]
         largest = tuning.SAFETY_LARGEST_SIGN_BLOCK
         proof = known.prover.refute(facts, boundary, known.frame, (0, 2), largest)
-        return proof and step("barrier", proof)
+        return step("barrier", proof) if proof else None
     if strict and (proof := known.prover.refute(facts, [zero], known.frame, (0,))):
         return step("enclosure", proof)
     if not (strict and (found := _comparison(known, facts + inside, p, strict))):
