@@ -5,9 +5,10 @@ becomes negative. That is the comparison rule, with a sum that is read off the t
 """
 
 from collections.abc import Iterable, Mapping
+from math import prod
 
 from liepost.algebra.conditions import Case, Constraint
-from liepost.algebra.polynomial import ONE, Polynomial, powers, variables_of
+from liepost.algebra.polynomial import Polynomial, monomial_quotient, powers, variables_of
 from liepost.checker.facts import Facts
 from liepost.checker.flow import Flow
 from liepost.checker.obligations import is_evidently_empty
@@ -23,19 +24,15 @@ def _by_terms(flow: Flow, name: str, signs: Mapping[str, int]) -> Slope | None:
     if not all(map(flow.is_bounded, slope.variables)):
         return None
     for monomial, coefficient in slope.terms.items():
-        if name in monomial:
-            k = monomial.index(name)
-            rate[monomial[:k] + monomial[k + 1 :]] = coefficient
+        if (rest := monomial_quotient(monomial, (name,))) is not None:
+            rate[rest] = coefficient
             continue
-        weight, factors, root = coefficient * signs[name], [], ONE
-        for v, k in powers(monomial):
-            root *= Polynomial.variable(v) ** (k // 2)
-            if k % 2:
-                weight *= signs.get(v, 0)
-                factors.append(Polynomial.variable(v) * signs.get(v, 0))
-        if weight <= 0:
+        odd = [v for v, k in powers(monomial) if k % 2]
+        if (weight := coefficient * prod(signs.get(v, 0) for v in (name, *odd))) <= 0:
             return None
-        squares.append(Square(tuple(factors), (root,), ((weight,),)))
+        factors = tuple(Polynomial.variable(v) * signs[v] for v in odd)
+        root = Polynomial.product(Polynomial.variable(v) ** (k // 2) for v, k in powers(monomial))
+        squares.append(Square(factors, (root,), ((weight,),)))
     return Polynomial(rate), Sum(tuple(squares))
 
 

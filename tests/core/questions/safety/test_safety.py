@@ -10,7 +10,8 @@ import liepost as lp
 from liepost.checker.facts import RejectedError
 from liepost.initial_set.problem import Problem
 from liepost.initial_set.real_points import real_points
-from liepost.questions.safety.falsify import falsifier
+from liepost.questions.safety.falsify.enclosure import Run
+from liepost.questions.safety.falsify.falsifier import Falsifier
 from liepost.translate.freezing import freeze
 from support import EXAMPLES, data, model
 
@@ -98,7 +99,7 @@ def test_traps_are_never_proved(text):
 
 
 def test_a_merely_numerical_counterexample_is_unproved(monkeypatch):
-    monkeypatch.setattr(falsifier, "confirm", lambda *_: None)
+    monkeypatch.setattr(Run, "follow", lambda *_: None)
     result = lp.safety(model("x' = 1; x(0) = 0; unsafe x >= 2"), budget=1)
     assert result.status == "unproved" and "probably unsafe" in result.notes[-1]
 
@@ -122,8 +123,8 @@ def test_an_unsafe_set_on_a_trajectory_is_never_proved(entry, monkeypatch):
     end = solve_ivp(lambda _, x: field(x), (0, 0.02), start, rtol=1e-10, atol=1e-12).y[:, -1]
     ball = " + ".join(f"({v} - {x:.8f})^2" for v, x in zip(system.functions, end, strict=False))
     lines = [line for line in str(system).splitlines() if not line.startswith("unsafe")]
-    monkeypatch.setattr(falsifier, "confirm", lambda *_: None)
-    monkeypatch.setattr(falsifier.Falsifier, "at_start", lambda *_: None)
+    monkeypatch.setattr(Falsifier, "confirm", lambda *_: None)
+    monkeypatch.setattr(Falsifier, "at_start", lambda *_: None)
     assert (
         lp.safety(lp.parse("\n".join([*lines, f"unsafe {ball} <= 1e-8"])), budget=1.5).status
         == "unproved"

@@ -143,13 +143,12 @@ class Run:
 
     def _act(self, now: Instant, action: Action, is_stuck: bool) -> Instant | None:
         """Return the instant after the action, if it is due and allowed."""
-        if action.jump is None:
-            is_due = now.sign(self.elapsed - action.time) in (0, 1)
-        else:
+        if jump := action.jump:
             is_due = now.point.middle(self.elapsed) > 0.999 * action.time - 1e-6
+        else:
+            is_due = now.sign(self.elapsed - action.time) in (0, 1)
         if not (is_due or is_stuck):
             return None
-        jump = None if action.jump is None else self.flow.jumps[action.jump]
         with suppress(UndefinedError):
             now = now.with_values({d: ONE * x for d, x in action.inputs.items()})
             if jump:
@@ -182,27 +181,28 @@ class Run:
         aims = [self.unsafe]
         if action:
             aims.append(Constraint(self.elapsed - action.time, "="))
-            aims += [] if action.jump is None else [self.flow.jumps[action.jump].guard]
+            aims += [action.jump.guard] if action.jump else []
         for p in dict.fromkeys(c.polynomial for c in constraints_in(all_of(aims))):
             phase.watch(p, is_kept=False)
 
     def _instants(self, now: Instant, suspect: Suspect) -> Iterator[Instant]:
         """Yield instants of the run that takes the suspect's actions."""
-        actions, until = list(suspect.actions), 1.05 * suspect.until + 1e-6
+        actions, until = suspect.actions, 1.05 * suspect.until + 1e-6
         for _ in range(tuning.SAFETY_EVENTS):
             if not now.satisfies(self.allowed):
                 return
             yield now
-            after = self._act(now, actions[0], is_stuck=False) if actions else None
+            action = actions[0] if actions else None
+            after = action and self._act(now, action, is_stuck=False)
             phase = None if after else next_phase(now, self.domain)
-            if actions and not (after or phase):
-                after = self._act(now, actions[0], is_stuck=True)
+            if action and not (after or phase):
+                after = self._act(now, action, is_stuck=True)
             if after:
                 now, actions = after, actions[1:]
                 continue
             if phase is None:
                 return
-            self._watch_aims(phase, actions[0] if actions else None)
+            self._watch_aims(phase, action)
             for now in self._through(phase, until / 4):
                 if now.point.middle(self.elapsed) > until:
                     return

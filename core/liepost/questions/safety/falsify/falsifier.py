@@ -10,14 +10,7 @@ from math import floor
 import numpy as np
 
 from liepost import tuning
-from liepost.algebra.conditions import (
-    Case,
-    Condition,
-    Constraint,
-    all_of,
-    cases,
-    equations_in,
-)
+from liepost.algebra.conditions import Case, Condition, Constraint, all_of, cases, equations_in
 from liepost.algebra.interfaces import Backend
 from liepost.checker.flow import Flow
 from liepost.dynamics.arrays import ArrayPoint, Cloud
@@ -69,25 +62,6 @@ def _near(flow: Flow, branch: Branch, suspect: Suspect) -> Iterator[RealPoint]:
             return
 
 
-def confirm(
-    flow: Flow, unsafe: Sequence[Case], suspects: Sequence[Suspect], clock: Budget
-) -> Witness | None:
-    """Return a rigorous run into the unsafe set that follows a suspect, if one is found."""
-    system, balls = flow.system, flow.dynamics.backend.balls
-    if balls is None or not suspects:
-        return None
-    branches = _branches(flow, all_of([system.initial, system.domain]))
-    with balls.precision():
-        for order in tuning.SAFETY_TAYLOR_ORDERS:
-            for suspect in suspects[: tuning.SAFETY_SUSPECTS]:
-                for point in (p for b in branches for p in islice(_near(flow, b, suspect), 4)):
-                    if clock.is_up:
-                        return None
-                    if found := Run(flow, unsafe, order, clock).follow(point, suspect):
-                        return found
-    return None
-
-
 class Falsifier:
     """The search for a run that reaches `unsafe`."""
 
@@ -130,9 +104,22 @@ class Falsifier:
         share = max(1, sum(bool(start[self.flow.time].size) for start in starts)) ** -0.5
         return [simulate(self.flow, start, share) for start in starts]
 
-    def _confirm(self, suspects: list[Suspect], clock: Budget) -> Witness | None:
+    def confirm(self, suspects: list[Suspect], clock: Budget) -> Witness | None:
+        """Return a rigorous run into the unsafe set that follows a suspect, if one is found."""
         self.suspects += suspects
-        return confirm(self.flow, self.cases, suspects, clock)
+        flow, balls = self.flow, self.flow.dynamics.backend.balls
+        if not (balls and suspects):
+            return None
+        branches = _branches(flow, all_of([flow.system.initial, flow.system.domain]))
+        trials = product(tuning.SAFETY_TAYLOR_ORDERS, suspects[: tuning.SAFETY_SUSPECTS], branches)
+        with balls.precision():
+            for order, suspect, branch in trials:
+                for point in islice(_near(flow, branch, suspect), 4):
+                    if clock.is_up:
+                        return None
+                    if found := Run(flow, self.cases, order, clock).follow(point, suspect):
+                        return found
+        return None
 
     def by_simulation(self, clock: Budget, share: float = 1) -> Witness | None:
         """Simulate, and spend at most this share of the time left on confirming a suspect."""
@@ -142,7 +129,7 @@ class Falsifier:
             start = flow.always + initial
             group = () if flow.jumps or runs.is_empty else lasting_signs(flow, start)
             found += find_suspects(flow, runs, not_excluded(start, group, self.cases))
-        return self._confirm(found, clock.share(share))
+        return self.confirm(found, clock.share(share))
 
     def by_shooting(self, clock: Budget) -> Witness | None:
         """Aim runs at the unsafe set by Newton's method, and try to confirm them."""
@@ -151,7 +138,7 @@ class Falsifier:
             for case in () if flow.jumps or flow.inputs or runs.is_empty else self.cases:
                 if clock.is_up:
                     return None
-                if found := self._confirm(list(shoot(flow, runs, initial, case, clock)), clock):
+                if found := self.confirm(list(shoot(flow, runs, initial, case, clock)), clock):
                     return found
         return None
 

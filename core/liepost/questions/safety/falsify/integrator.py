@@ -6,7 +6,9 @@ long, since it computes each coefficient on demand.
 
 from collections.abc import Mapping
 from fractions import Fraction
+from functools import reduce
 from math import log2
+from typing import NamedTuple
 
 from liepost.algebra.balls import Ball, BallArithmetic
 from liepost.algebra.polynomial import Monomial, Polynomial, Scalar
@@ -16,23 +18,19 @@ State = dict[str, Ball]
 _OFF_GRID = Fraction(9973, 10007)
 
 
-class Arc:
+class Arc(NamedTuple):
     """Polynomials in the time since its start, which enclose the solution up to `length`."""
 
-    def __init__(self, model: Mapping[str, list[Ball]], length: Fraction, balls: BallArithmetic):
-        self.model, self.length, self.balls = model, length, balls
+    model: Mapping[str, list[Ball]]
+    length: Fraction
+    balls: BallArithmetic
 
     def over(self, low: Scalar, high: Scalar | None = None) -> State:
         """Enclose the state at one time, or from one time to another."""
         time = self.balls.number(low)
         if high is not None:
             time = self.balls.hull(time, self.balls.number(high))
-        state = {}
-        for v, coefficients in self.model.items():
-            state[v] = coefficients[-1]
-            for c in reversed(coefficients[:-1]):
-                state[v] = state[v] * time + c
-        return state
+        return {v: reduce(lambda x, c: x * time + c, reversed(s)) for v, s in self.model.items()}
 
 
 class Integrator:

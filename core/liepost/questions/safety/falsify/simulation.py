@@ -99,7 +99,6 @@ class _Runs:
     """Simulated runs, one in each column of `x`. A run that has ended is NaN."""
 
     def __init__(self, flow: Flow, start: Cloud) -> None:
-        self.flow = flow
         defined = all_of([flow.system.domain, *(c.defined for c in flow.conditions)])
         domain = flow.normal_cases(defined if len(flow.conditions) < 6 else flow.system.domain)
         self.domain = [(*c, *(Constraint(p, "!=") for p in holes(flow, c))) for c in domain]
@@ -121,7 +120,8 @@ class _Runs:
         self.inputs = [field.index[d] for d in flow.inputs]
         self.choices = np.array(input_choices(flow), float)
         self.x = field.array([start[v] for v in field.leaves])
-        count, states = self.x.shape[1], len(flow.state)
+        count = self.count = self.x.shape[1]
+        states = self.states = len(flow.state)
         self.random = np.random.default_rng(random_source("runs").getrandbits(64))
         # The number of a run decides how it steers and how eagerly it jumps.
         self.run = np.arange(count)
@@ -134,7 +134,7 @@ class _Runs:
         return self._edges(x) / self._scales
 
     def size(self, x: Floats) -> Floats:
-        return np.asarray(1e-2 + np.abs(x[: len(self.flow.state)]).max(axis=0, initial=0))
+        return np.asarray(1e-2 + np.abs(x[: self.states]).max(axis=0, initial=0))
 
     def holds(self, cases: Sequence[Case], x: Floats, values: Floats | None = None) -> Mask:
         """Tell in which runs some case holds. `values` replace those of the edges at x."""
@@ -151,7 +151,7 @@ class _Runs:
 
     def meets_hole(self, x: Floats, new: Floats) -> Mask:
         """Tell which steps cross an edge at a point outside the domain, as in `domain x != 1`."""
-        found = np.zeros(x.shape[1], bool)
+        found = np.zeros(self.count, bool)
         if self.open_edges:
             old, now = self.edges(x), self.edges(new)
             for i in self.open_edges:
@@ -163,25 +163,25 @@ class _Runs:
 
     def choose_inputs(self, turn: int) -> None:
         """Give new inputs to the runs that are due: steering ones, or random ones."""
-        x, count, states = self.x, len(self.run), len(self.flow.state)
+        x, count, states, kind = self.x, self.count, self.states, self.run % 4
         trials = np.tile(x, len(self.choices))
         trials[self.inputs] = np.repeat(self.choices.T, count, axis=1)
         slopes = self.field.slope(self.field.filled(trials))[:states]
         aim = np.einsum("jik,kj->ij", self.aim, np.vstack([x[:states], self.size(x)]))
         scores = np.einsum("icj,ij->cj", slopes.reshape(states, -1, count), aim)
-        is_steered = (self.run % 4 == 1) | (self.run % 4 == 2)
+        is_steered = (kind == 1) | (kind == 2)
         has_aim = is_steered & (np.ptp(scores, axis=0) > 0)
         scores = np.where(has_aim, scores, self.random.random(scores.shape))
         allowed = self.holds(self.domain, trials).reshape(-1, count)
         best = np.where(allowed, np.nan_to_num(scores), -np.inf).argmax(axis=0)
-        is_due = is_steered | self.blocked | (turn == 0) | ((self.run % 4 == 3) & (turn % 32 == 0))
+        is_due = is_steered | self.blocked | (turn == 0) | ((kind == 3) & (turn % 32 == 0))
         self.x = np.where(is_due & allowed.any(axis=0), trials[:, best * count + self.run], x)
 
     def jump(self) -> NDArray[np.int64]:
         """Take a jump in some runs: always, never unless it must, sometimes, or again and again."""
-        count = len(self.run)
-        eagerness = np.array([1, 0, 0.3, 0.03, 0.8])[self.run % 5]
-        wants = (self.random.random(count) < eagerness) & ~(self.has_jumped & (self.run % 5 < 4))
+        count, kind = self.count, self.run % 5
+        eagerness = np.array([1, 0, 0.3, 0.03, 0.8])[kind]
+        wants = (self.random.random(count) < eagerness) & ~(self.has_jumped & (kind < 4))
         taken, before = np.full(count, -1), self.x
         for number in self.random.permutation(len(self.guards)):
             ready = (wants | self.blocked) & (taken < 0) & self.holds(self.guards[number], before)
@@ -198,10 +198,10 @@ class _Runs:
         """Take one step in each run, or shorten it if it is too coarse or passes an edge."""
         x, length, size = self.x, self.length * self.cut, self.size(self.x)
         new, error = self.field.step(x, length)
-        change = np.abs(new - x)[: len(self.flow.state)].max(axis=0, initial=0)
+        change = np.abs(new - x)[: self.states].max(axis=0, initial=0)
         strain = np.maximum(change / size / 0.04, (error / size / 1e-4) ** (1 / 3))
         growth = np.clip(np.nan_to_num(0.9 / (strain + 1e-9), nan=0.1), 0.1, 1 + (self.cut >= 1))
-        accepted, cut = (strain < 2.5) & ~self.has_jumped, np.ones(len(size))
+        accepted, cut = (strain < 2.5) & ~self.has_jumped, np.ones(self.count)
         if is_hybrid:
             old, now = self.edges(x), self.edges(new)
             slack = tuning.SAFETY_EVENT_TOLERANCE * size
@@ -212,7 +212,7 @@ class _Runs:
             cut = np.where(switched, np.minimum(cut, 1 / 4), cut)
         leaves = accepted & (cut == 1) & (~self.holds(self.domain, new) | self.meets_hole(x, new))
         # A hybrid run that is blocked gets some turns to jump or to change its inputs.
-        gives_up = self.blocked & (self.random.random(len(size)) < 0.3) if is_hybrid else True
+        gives_up = self.blocked & (self.random.random(self.count) < 0.3) if is_hybrid else True
         is_stuck, self.blocked = leaves & gives_up, leaves
         self.length = np.minimum(self.length * growth, 5)
         self.cut = np.where(accepted & (cut < 1), self.cut * cut, 1)
@@ -226,7 +226,7 @@ def simulate(flow: Flow, start: Cloud, share: float = 1) -> Trajectories:
     is_hybrid = flow.system.is_hybrid or bool(flow.inputs)
     steps = tuning.SAFETY_HYBRID_RUN_STEPS if is_hybrid else tuning.SAFETY_RUN_STEPS
     runs = _Runs(flow, start)
-    none = np.full(len(runs.run), -1)
+    none = np.full(runs.count, -1)
     history, jumps = [runs.x], [none]
     for turn in range(int(share * steps) + 1):
         if not np.isfinite(runs.x[-1]).any():

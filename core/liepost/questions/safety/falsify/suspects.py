@@ -11,6 +11,7 @@ from liepost.algebra.conditions import Case
 from liepost.algebra.polynomial import variables_of
 from liepost.checker.flow import Flow
 from liepost.dynamics.arrays import Floats, Mask
+from liepost.dynamics.system import Jump
 from liepost.questions.certificates.sampling import depth_in, values_on
 from liepost.questions.certificates.sos.identities import variables_in
 from liepost.questions.safety.falsify.simulation import Field, Trajectories, input_choices
@@ -20,11 +21,11 @@ _DIFFERENCE = 1e-7
 
 
 class Action(NamedTuple):
-    """After about this time the inputs take these values, and the jump of this index follows."""
+    """After about this time the inputs take these values, and the jump follows."""
 
     time: Fraction
     inputs: dict[str, Fraction]
-    jump: int | None = None
+    jump: Jump | None
 
 
 class Suspect(NamedTuple):
@@ -44,9 +45,9 @@ def _actions(flow: Flow, runs: Trajectories, run: int, end: int) -> list[Action]
     for k in range(1, end + 1):
         values = {d: float(runs.states[d][k, run]) for d in flow.inputs}
         inputs = {d: exact.get(x, Fraction(f"{x:.6g}")) for d, x in values.items()}
-        jump = int(runs.jumps[k, run]) if runs.jumps[k, run] >= 0 else None
-        if jump is not None or any(held.get(d) != x for d, x in inputs.items() if d in lasting):
-            elapsed = Fraction(f"{times[k - 1] - times[0]:.{4 if jump is None else 6}g}")
+        jump = flow.jumps[runs.jumps[k, run]] if runs.jumps[k, run] >= 0 else None
+        if jump or any(held.get(d) != x for d, x in inputs.items() if d in lasting):
+            elapsed = Fraction(f"{times[k - 1] - times[0]:.{6 if jump else 4}g}")
             actions.append(Action(elapsed, held := inputs, jump))
     return actions
 

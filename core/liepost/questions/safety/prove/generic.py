@@ -18,7 +18,7 @@ from liepost.translate.system import System
 
 
 def generic_invariants(
-    flow: Flow, initial: Case, names: set[str], degree: int
+    flow: Flow, initial: Case, names: frozenset[str], degree: int
 ) -> tuple[list[Polynomial], list[Polynomial]]:
     """Find equations between a closed subsystem's state and its ghosts, and their closure.
 

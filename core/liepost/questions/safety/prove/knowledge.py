@@ -51,13 +51,11 @@ class Knowledge:
     holds before each jump, provided that later steps prove it.
     """
 
-    def __init__(
-        self, prover: Prover, case: Case, goals: Sequence[Case], runs: Trajectories
-    ) -> None:
+    def __init__(self, prover: Prover, case: Case, goals: list[Case], runs: Trajectories) -> None:
         flow = self.flow = prover.flow
         runs = self.runs = _before_drift(flow, runs)
         self.prover, self.solvers, self.clock = prover, prover.solvers, prover.solvers.clock
-        self.case, self.initial, self.goals = case, flow.with_values(case), list(goals)
+        self.case, self.initial, self.goals = case, flow.with_values(case), goals
         self.order, self.atoms = prover.order, flow.atoms
         self.start = starting_facts(flow, self.initial)
         self.given = flow.always + flow.remembered(self.initial)
@@ -73,7 +71,7 @@ class Knowledge:
         }
         self.starts = {v: s[0] for v, s in self.states.items()}
         self.states |= {ghost(v): self.starts[v] + 0 * self.states[v] for v in flow.field}
-        self._refuted: dict[tuple[Constraint, ...], Sum | None] = {}
+        self._refuted: dict[Case, Sum | None] = {}
         # An alternative that contradicts itself needs nothing more.
         if runs.is_empty and (proof := self._without_start()):
             self.conclusions = dict.fromkeys(range(len(goals)), proof)
@@ -102,20 +100,19 @@ class Knowledge:
 
     @cached_property
     def goal_clouds(self) -> list[Cloud]:
+        """Points of each goal, in the variables that it names."""
         always = self.flow.always.constraints
-        return [sample(goal + always, self.names, 12, self.atoms) for goal in self.goals]
+        clouds = ((goal, sample(goal + always, self.names, 12, self.atoms)) for goal in self.goals)
+        return [{v: cloud[v] for v in variables_in(goal)} for goal, cloud in clouds]
 
     @cached_property
     def frame(self) -> Frame:
         """Coordinates that cover the initial set, the goals' near side, and the runs."""
-        near = [
-            {v: cloud[v] for v in variables_in(goal) if v in cloud}
-            for goal, cloud in zip(self.goals, self.goal_clouds, strict=True)
-        ]
-        spans = frame_around([self.starts, *near]).values()
+        near = [self.starts, *self.goal_clouds]
+        spans = frame_around(near).values()
         reach = 3 * float(max([1, *(r + magnitude(c) for c, r in spans)]))
         runs = {v: np.where(np.abs(s) <= reach, s, np.nan) for v, s in self.states.items()}
-        frame = frame_around([self.starts, *near, runs])
+        frame = frame_around([*near, runs])
         return frame | {ghost(v): value for v, value in self.start_frame.items()}
 
     @cached_property
@@ -165,14 +162,14 @@ class Knowledge:
                 found[v] |= guard | value.variables
         return found
 
-    def subsystem(self, names: Iterable[str]) -> set[str]:
+    def subsystem(self, names: Iterable[str]) -> frozenset[str]:
         """Return these variables, and all on which their courses depend."""
-        found = set(names)
-        while more := set().union(*(self._influences.get(v, ()) for v in found)) - found:
+        found = frozenset(names)
+        while more := {w for v in found for w in self._influences.get(v, ())} - found:
             found |= more
         return found
 
-    def coupled(self, names: Iterable[str]) -> set[str]:
+    def coupled(self, names: Iterable[str]) -> frozenset[str]:
         """Return the subsystem of these variables, with all the variables that they drive."""
         found = self.subsystem(names)
         moving = found & self.flow.field.keys()
@@ -185,7 +182,7 @@ class Knowledge:
             return self.start
         leaves = [(c, self.atoms.leaves(c.polynomial.variables)) for c in self.start.constraints]
         names = self.atoms.leaves(variables_in(goal))
-        while more := set().union(*(own for _, own in leaves if own & names)) - names:
+        while more := {v for _, own in leaves if own & names for v in own} - names:
             names |= more
         return Facts(self.atoms, (c for c, own in leaves if own <= names))
 
@@ -266,7 +263,7 @@ class Knowledge:
             proof = self.prover.refute(facts, goal, self.frame, extra_degrees, largest)
             # A tight proof is easier to round in coordinates that fit the goal.
             if not (proof or with_ghosts or self.prover.seems_possible(facts + goal, self.frame)):
-                near = frame_around([{v: self.goal_clouds[i][v] for v in variables_in(goal)}])
+                near = frame_around([self.goal_clouds[i]])
                 proof = self.prover.refute(facts, goal, near, extra_degrees, largest)
             if proof:
                 self.conclusions[i] = proof

@@ -15,19 +15,18 @@ from liepost.questions.safety.prove.knowledge import Knowledge
 from liepost.runtime.budget import Budget
 
 
+def _members(*steps: Step) -> list[Member]:
+    return [m for step in steps for inner in step.unnested for m in inner.members]
+
+
 def _keeping(argument: Argument, is_kept: Callable[[Member], bool]) -> Argument:
     """Keep only these members of the argument. An enclosure stays or goes as a whole."""
-    steps = []
-    for step in argument.steps:
-        if step.steps and any(is_kept(m) for inner in step.unnested for m in inner.members):
-            steps.append(step)
-        elif members := tuple(filter(is_kept, () if step.steps else step.members)):
-            steps.append(Step(step.rule, members))
+    steps = (
+        step if step.steps else Step(step.rule, members)
+        for step in argument.steps
+        if (members := tuple(filter(is_kept, _members(step))))
+    )
     return replace(argument, steps=tuple(steps))
-
-
-def _members(argument: Argument) -> list[Member]:
-    return [m for step in argument.steps for inner in step.unnested for m in inner.members]
 
 
 def _named(argument: Argument) -> Argument:
@@ -39,8 +38,8 @@ def _named(argument: Argument) -> Argument:
 
     while True:
         kept = _keeping(argument, is_needed)
-        more = {p for m in _members(kept) for proof in (m.always, *m.jumps) for p in proof.facts}
-        if more <= needed:
+        proofs = (proof for m in _members(*kept.steps) for proof in (m.always, *m.jumps))
+        if (more := {p for proof in proofs for p in proof.facts}) <= needed:
             return kept
         needed |= more
 
@@ -62,7 +61,7 @@ def _without(known: Knowledge, dropped: int) -> Knowledge | None:
 
 def _is_free_of(step: Step, gone: set[Polynomial]) -> bool:
     """Tell whether the step's proofs visibly use none of these polynomials."""
-    proofs = [m.always for inner in step.unnested for m in inner.members]
+    proofs = [m.always for m in _members(step)]
     if any(p.cases or p.bounds for p in proofs) or any(m.jumps for m in step.members):
         return False
     return all(gone.isdisjoint({q, -q}) for p in proofs for q in p.facts)
@@ -93,8 +92,8 @@ def checked_and_pruned(flow: Flow, certificate: Certificate) -> Certificate:
     check_flow(flow, certificate)
     # Cases, bounds and jumps use invariants without naming them, so those are found by trial.
     for k, least in enumerate(named):
-        spare = [m for m in _members(certificate.arguments[k]) if m not in _members(least)]
-        for member in reversed(spare):
+        members, needed = _members(*certificate.arguments[k].steps), _members(*least.steps)
+        for member in (m for m in reversed(members) if m not in needed):
             arguments = list(certificate.arguments)
             arguments[k] = _keeping(arguments[k], member.__ne__)
             if _is_accepted(flow, short := replace(certificate, arguments=tuple(arguments))):

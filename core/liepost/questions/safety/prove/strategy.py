@@ -5,7 +5,6 @@ from copy import copy
 from fractions import Fraction
 from itertools import chain, islice, takewhile
 from math import inf
-from operator import attrgetter
 
 from liepost import tuning
 from liepost.algebra.conditions import Constraint
@@ -28,14 +27,12 @@ def _subsystems(known: Knowledge, goal: int) -> list[frozenset[str]]:
     """Return the closed subsystems that hold some of a goal's constraints, smallest first."""
     flow, region = known.flow, known.region()
     groups = [c.polynomial.variables for c in known.goals[goal]] + [variables_in(known.goals[goal])]
-    closed = {frozenset(known.subsystem(known.atoms.leaves(g) | (g & known.names))) for g in groups}
+    closed = {known.subsystem(known.atoms.leaves(g) | (g & known.names)) for g in groups}
     bounded = variables_in(flow.always.constraints)
     clocks = {v for v, rate in flow.field.items() if rate.is_constant and v in bounded}
     closed |= {names | clocks for names in closed}
-    closed.add(frozenset(known.coupled(frozenset().union(*closed))))
-    closed |= {
-        frozenset(known.subsystem(region.connected(names) & known.names)) for names in closed
-    }
+    closed.add(known.coupled(chain(*closed)))
+    closed |= {known.subsystem(region.connected(names) & known.names) for names in closed}
     return sorted(filter(None, closed), key=lambda names: (len(names), sorted(names)))
 
 
@@ -75,7 +72,7 @@ def _by_equations(known: Knowledge, degree: int) -> bool:
         if known.clock.is_up:
             break
         known.note("algebraic invariants", degree)
-        generators, closure = generic_invariants(flow, known.initial, set(names), degree)
+        generators, closure = generic_invariants(flow, known.initial, names, degree)
         region = known.region()
         are_integrals = not any(region.into(flow.derivative(p)) for p in generators)
         if _by_lasting_inequalities(known, generators):
@@ -195,13 +192,11 @@ def _by_bounds(known: Knowledge) -> bool:
 
 def _with_decimals(known: Knowledge, p: Polynomial) -> Iterator[Polynomial]:
     """Yield p with numbers such as pi rounded down, and then with them rounded up."""
-    numbers = [v for v in p.variables if not known.atoms.leaves([v])]
+    numbers = (v for v in p.variables if not known.atoms.leaves([v]))
     ends = {v: Ranges((), known.atoms).of(Polynomial.variable(v)).ends for v in numbers}
     for k, side in enumerate((-1, 1) if ends and all(map(all, ends.values())) else ()):
-        values = {v: Fraction(pair[k] or 0) for v, pair in ends.items()}
-        yield p.substitute(
-            {v: ONE * side * rounded_up(side * x, abs(x), 3) for v, x in values.items()}
-        )
+        near = {v: side * Fraction(pair[k] or 0) for v, pair in ends.items()}
+        yield p.substitute({v: ONE * side * rounded_up(x, abs(x), 3) for v, x in near.items()})
 
 
 def _sign_candidates(known: Knowledge, effort: int) -> list[Polynomial]:
@@ -223,9 +218,8 @@ def _sign_candidates(known: Knowledge, effort: int) -> list[Polynomial]:
     allowed = names.union(dynamics.symbols.constants)
     usable = [p for p in known.order.distinct(parts) if p.variables <= allowed and p.degree <= 6]
     usable += holes(flow, flow.domain.constraints)
-    return _plausible(known, (p for p in usable if p.variables & field.keys()))[
-        : tuning.SAFETY_SIGNS
-    ]
+    relevant = (p for p in usable if p.variables & field.keys())
+    return _plausible(known, relevant)[: tuning.SAFETY_SIGNS]
 
 
 def _by_positivity(known: Knowledge, must_settle: bool) -> bool:
@@ -268,7 +262,7 @@ def _by_barriers(known: Knowledge, least: float, most: float) -> bool:
         for attempt in barriers.attempts(view, goal, names, view is close)
         if least <= attempt.cost < most
     ]
-    for attempt in sorted(attempts, key=attrgetter("cost")):
+    for attempt in sorted(attempts, key=lambda attempt: attempt.cost):
         if attempt.goal in known.open_goals and not known.clock.is_up:
             known.note("barriers", attempt.degree)
             if found := barriers.find_barrier(attempt):
