@@ -84,11 +84,10 @@ def _safety_proof(task: Task, claims: Claims) -> str | None:
 def _proved(task: Task, problem: Problem, claims: Claims, closure: Sequence[Polynomial]) -> Check:
     dynamics, members = problem.dynamics, problem.order.distinct([*closure, *claims.values()])
     # The identities of hundreds of switches would cost more than the proof did.
-    known = (
-        dynamics.identities(variables_of(members))
-        if dynamics.is_hybrid
-        else problem.identities_near(members)
-    )
+    if dynamics.is_hybrid:
+        known = dynamics.identities(variables_of(members))
+    else:
+        known = problem.identities_near(members)
     notes = (*problem.notes, *assumptions_of(problem, closure))
     return Check(notes=notes, ideal=task.formulas(known.non_members(members)))
 

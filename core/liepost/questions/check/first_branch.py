@@ -13,7 +13,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from liepost import tuning
-from liepost.algebra.conditions import Condition, Constraint, all_of, cases, constraints_in, mapped
+from liepost.algebra.conditions import Condition, Constraint, all_of, constraints_in, holds, mapped
 from liepost.algebra.polynomial import ZERO, Polynomial, variables_of
 from liepost.errors import InconsistentError, InputError
 from liepost.initial_set.problem import Problem
@@ -86,9 +86,8 @@ def _on_branch(problem: Problem, claims: Sequence[Polynomial], choice: Choice) -
     if any(map(system.is_abrupt, filter(atoms.__contains__, variables_of(question)))):
         return None  # The choice has left a switch open.
     if completion.closed:
-        smooth = freeze(
-            system, problem.backend, question, completion=completion._replace(rules=rules)
-        )
+        completion = completion._replace(rules=rules)
+        smooth = freeze(system, problem.backend, question, completion=completion)
     else:
         # Implicit equations have Taylor coefficients only if they can be solved on this branch.
         equations = [Constraint(chosen(p), "=") for p in completion.implicit]
@@ -105,11 +104,7 @@ def _on_branch(problem: Problem, claims: Sequence[Polynomial], choice: Choice) -
             run = _Run(part, index, point)
             for i, claim in enumerate(claims):
                 order, value = run.leading(claim)
-                if (
-                    point.sign(value)
-                    and all(map(run.keeps, agreeing))
-                    and any(all(map(run.keeps, case)) for case in cases(domain))
-                ):
+                if point.sign(value) and holds(all_of([*agreeing, domain]), run.keeps):
                     return Fails(i, (order,), value, point, inputs)
     return None
 
@@ -129,9 +124,7 @@ class _Run(NamedTuple):
 
     def keeps(self, constraint: Constraint) -> bool:
         """Tell whether the constraint certainly holds for a while after the origin."""
-        _, value = self.leading(constraint.polynomial)
+        _, value = self.leading(p := constraint.polynomial)
         if value:
             return constraint.allows(self.point.sign(value))
-        return constraint.allows(0) and isinstance(
-            decide(self.problem, [constraint.polynomial]), Holds
-        )
+        return constraint.allows(0) and isinstance(decide(self.problem, [p]), Holds)

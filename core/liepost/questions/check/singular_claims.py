@@ -10,8 +10,7 @@ from math import factorial
 from typing import Any
 
 from liepost import tuning
-from liepost.algebra.conditions import constraints_in
-from liepost.algebra.ideal import Ideal
+from liepost.algebra.conditions import constraints_in, equations_in
 from liepost.algebra.polynomial import ZERO, Polynomial, variables_of
 from liepost.algebra.roots import univariate
 from liepost.differential.division import Division
@@ -71,15 +70,13 @@ def _linear_equation(dynamics: Dynamics, claim: Polynomial) -> list[Polynomial] 
     for _ in range(tuning.SINGULAR_CLAIM_MOST_DERIVATIVES):
         top = dynamics.jets.derive(derivatives[-1], 0)
         names = variables_of([top, *derivatives, *dynamics.implicit])
-        known = [*dynamics.identities(names).generators, *dynamics.implicit]
-        if Ideal([*derivatives, *known], dynamics.order, dynamics.backend).contains([top]):
-            lifter = Lifter([*derivatives, *known], dynamics.order)
-            if (multiples := lifter.lift(top, tuning.SINGULAR_CLAIM_MOST_PAIRS)) is None:
+        known = [*derivatives, *dynamics.identities(names).generators, *dynamics.implicit]
+        if dynamics.ideal(known).contains([top]):
+            multiples = Lifter(known, dynamics.order).lift(top, tuning.SINGULAR_CLAIM_MOST_PAIRS)
+            if multiples is None:
                 return None
             marks = {p: Polynomial.variable(f"#{k}") for k, p in enumerate(derivatives)}
-            lower = Polynomial.dot(
-                (marks[m.equation], m.cofactor) for m in multiples if m.equation in marks
-            )
+            lower = Polynomial.dot((marks.get(m.equation, ZERO), m.cofactor) for m in multiples)
             cleared = dynamics.atoms.numerator(Polynomial.variable(f"#{len(derivatives)}") - lower)
             gradient = cleared.gradient()
             return [gradient.get(f"#{k}", ZERO) for k in range(len(derivatives) + 1)]
@@ -92,8 +89,7 @@ def _deciding_order(
 ) -> int | None:
     """Return an order such that the claim is 0 if its series is 0 through that order."""
     coefficients = _linear_equation(dynamics, claim)
-    top = method.valuation(coefficients[-1], fit, most) if coefficients else None
-    if coefficients is None or top is None:
+    if not coefficients or (top := method.valuation(coefficients[-1], fit, most)) is None:
         return None
     table, index = method.table(fit), Polynomial.variable(INDEX)
     for shift in range(1 - len(coefficients), top + 1):
@@ -128,10 +124,8 @@ def _verdict(dynamics: Dynamics, claims: dict[str, Polynomial], order: int) -> C
     method.check_atoms(dynamics.written_atoms, fit)
     denominators = atoms.denominators(dynamics.flow_atoms).values()
     divisors = map(atoms.numerator, [*denominators, *dynamics.divisors])
-    varying = (p for p in divisors if not system.is_fixed(p))
-    if not _stands_alone(method, fit, order) or any(
-        method.valuation(p, fit, most) is None for p in varying
-    ):
+    orders = (method.valuation(p, fit, most) for p in divisors if not system.is_fixed(p))
+    if not _stands_alone(method, fit, order) or None in orders:
         return None
     point = f"{system.independent[0]} = {system.notation.write(system.origin[0])}"
     analytic = assuming(f"the solution is analytic at the singular point {point}")
@@ -166,7 +160,7 @@ def _verdict(dynamics: Dynamics, claims: dict[str, Polynomial], order: int) -> C
 def _starts_at_singular_point(dynamics: Dynamics) -> bool:
     """Tell whether the model itself is singular at the origin, and has data for each function."""
     system = System(dynamics.system.model)
-    data = (c.polynomial for c in constraints_in(system.initial) if c.relation == "=")
+    data = equations_in(constraints_in(system.initial))
     alone = freeze(system, dynamics.backend)
     try:
         check_origin(alone, is_regular=True)

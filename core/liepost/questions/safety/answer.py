@@ -45,10 +45,8 @@ class _Proof:
         self.parts: list[Knowledge] = []
         self._starts: list[list[Sum]] = []
         try:
-            later = [
-                *obligations.along_the_flow(flow, tuning.SAFETY_MARGIN),
-                *obligations.after_jumps(flow),
-            ]
+            later = list(obligations.along_the_flow(flow, tuning.SAFETY_MARGIN))
+            later += obligations.after_jumps(flow)
             self.needs = list(dict.fromkeys(need for need, _ in later))
             goals = [*flow.unsafe_cases(), *(goal for _, goal in later)]
             self._empty = list(map(self._unsafe_start, obligations.unsafe_starts(flow)))

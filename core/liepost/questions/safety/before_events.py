@@ -20,14 +20,11 @@ def before_events(system: System) -> System | None:
     at_start = tree.Comparison(
         tree.Name(system.independent[0]), "=", tree.Expanded(system.origin[0])
     )
-    waiting: list[tree.Formula] = []
+    domain = list(model.domain)
     for event in events:
         # An event fires when its trigger turns true, so not at the start if it counts as true then.
         is_off = tree.Connective("not", (event.trigger,))
-        waiting.append(
-            tree.Connective("or", (is_off, at_start)) if event.initially_true else is_off
-        )
-    domain = [*model.domain, *waiting]
+        domain.append(tree.Connective("or", (is_off, at_start)) if event.initially_true else is_off)
     try:
         # An input that is still used stands for an unknown function, and is now an unknown name.
         return System(replace(model, jumps=[], inputs=[], domain=domain, overapproximates=False))

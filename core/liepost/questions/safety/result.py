@@ -71,6 +71,5 @@ class Safety(Result):
         elif self.invariants:
             yield from ("", "These invariants were proved, and do not suffice:")
         for text in self.invariants:
-            yield (
-                Math(text) if len(text) <= _LONGEST else "  (a long polynomial, which --json holds)"
-            )
+            is_short = len(text) <= _LONGEST
+            yield Math(text) if is_short else "  (a long polynomial, which --json holds)"

@@ -221,7 +221,7 @@ class _Runs:
 
 
 @np.errstate(all="ignore")
-def simulate(flow: Flow, start: Cloud, share: float = 1) -> Trajectories:
+def simulate(flow: Flow, start: Cloud, share: float) -> Trajectories:
     """Simulate runs from these states, for this share of the usual number of steps."""
     is_hybrid = flow.system.is_hybrid or bool(flow.inputs)
     steps = tuning.SAFETY_HYBRID_RUN_STEPS if is_hybrid else tuning.SAFETY_RUN_STEPS

@@ -77,8 +77,7 @@ def find_suspects(flow: Flow, runs: Trajectories, unsafe: Sequence[Case]) -> lis
         by_depth = sorted(hits, key=lambda j: -(depth * inside)[:, j].max())
         earliest = sorted(hits, key=lambda j: ((runs.jumps[: first[j], j] >= 0).sum(), first[j]))
         for j in dict.fromkeys([*earliest[:1], *by_depth[: tuning.SAFETY_SUSPECTS_PER_CASE - 1]]):
-            later = times[first[j] : first[j] + 12, j]
-            last = first[j] + int(np.isfinite(later).sum()) - 1
+            last = first[j] + np.isfinite(times[first[j] : first[j] + 12, j]).sum() - 1
             until = float(times[last, j] - times[0, j])
             start = {v: float(s[0, j]) for v, s in runs.states.items() if v not in atoms}
             if np.isfinite([until, *start.values()]).all():
@@ -108,11 +107,11 @@ def shoot(
     The unknowns are the initial state, the constants and the duration. Each step is the shortest
     that satisfies the linearized conditions of the initial set, and of the unsafe set at the end.
     """
-    ends = [*unsafe, *flow.domain.constraints]
-    first, last = ([c for c in case if c.relation != "!="] for case in (initial, ends))
-    field = Field(flow, [c.polynomial for c in (*first, *last)])
-    at_first, at_last = (field.compiled([c.polynomial for c in case]) for case in (first, last))
-    is_equation = np.array([c.relation == "=" for c in (*first, *last)], bool)
+    ends = unsafe + flow.domain.constraints
+    first, last = ([c.polynomial for c in case if c.relation != "!="] for case in (initial, ends))
+    field = Field(flow, first + last)
+    at_first, at_last = field.compiled(first), field.compiled(last)
+    is_equation = np.array([c.relation == "=" for c in initial + ends if c.relation != "!="], bool)
     depth = np.nan_to_num(depth_in(unsafe, runs.states, flow.atoms), nan=-np.inf)[1:]
     chosen = np.argsort(-depth.max(axis=0))[: tuning.SAFETY_SHOOTING_RUNS]
     times = runs.states[flow.time]

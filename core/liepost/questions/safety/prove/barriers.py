@@ -184,9 +184,8 @@ class _Search:
             else:
                 names, light = region.connected(own := variables_of(images)), set()
                 names = names if kind == "start" else names & attempt.names | own
-                degree = _affordable(
-                    region, names, max(attempt.degree, *(p.degree for p in images))
-                )
+                least = max(attempt.degree, *(p.degree for p in images))
+                degree = _affordable(region, names, least)
             refuting = kind in ("start", "apart")
             identities.append(Identity(self.program, region, names, degree, refuting, light))
             for unknown, image in zip(self.unknowns, images, strict=True):

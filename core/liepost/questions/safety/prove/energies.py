@@ -24,15 +24,12 @@ from liepost.questions.safety.prove.knowledge import Knowledge
 def _undamped(known: Knowledge, states: list[str]) -> Iterator[dict[str, Polynomial]]:
     """Yield the field without inputs and switches, and then also without two kinds of friction."""
     flow, rates = known.flow, known.rates(states)
-    speeds = {
-        m[0] for v in states for m in flow.field[v].terms if len(flow.field[v]) == len(m) == 1
-    }
+    speeds = variables_of(p for v in states if len(p := flow.field[v]) == p.degree == 1)
 
     def part(p: Polynomial, friction: Iterable[str]) -> Polynomial:
         smooth = (m for m in p.terms if not any(map(flow.is_abrupt, m)))
-        return Polynomial(
-            {m: p.terms[m] for m in smooth if flow.atoms.leaves(m).isdisjoint(friction)}
-        )
+        kept = (m for m in smooth if flow.atoms.leaves(m).isdisjoint(friction))
+        return Polynomial({m: p.terms[m] for m in kept})
 
     yield {v: part(p, ()) for v, p in rates.items()}
     yield {v: part(p, [v]) for v, p in rates.items()}
@@ -106,13 +103,10 @@ def lyapunov_functions(
     form = np.linalg.solve(operator, -unit.ravel()).reshape(size, size)
     least = np.linalg.eigvalsh(form)[0]
     digits = 1 + max(1, int(np.ceil(np.log10(least * size))) + 1)
-    shifted = [
-        Polynomial.variable(v) - Fraction(f"{x[i, 0]:.3f}")
-        for v, i in zip(states, rows, strict=True)
-    ]
+    offset = [Polynomial.variable(v) - Fraction(f"{x[field.index[v], 0]:.3f}") for v in states]
     yield Polynomial.sum(
-        shifted[i] * shifted[j] * Fraction(f"{form[i, j] / least:.{digits}f}")
-        for i, j in product(range(size), repeat=2)
+        offset[i] * offset[j] * Fraction(f"{entry / least:.{digits}f}")
+        for (i, j), entry in np.ndenumerate(form)
     )
 
 

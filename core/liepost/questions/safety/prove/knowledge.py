@@ -66,9 +66,8 @@ class Knowledge:
         self.on_progress: Callable[[], None] = lambda: None
         self.attempts: set[tuple[Polynomial, bool, int]] = set()
         self.names = {*flow.field, *flow.system.constants, *flow.inputs, *flow.flow_atoms}
-        self.states = runs.states | {
-            a: values_on(Polynomial.variable(a), runs.states, self.atoms) for a in flow.flow_atoms
-        }
+        self.states = dict(runs.states)
+        self.states |= {a: self.values(Polynomial.variable(a)) for a in flow.flow_atoms}
         self.starts = {v: s[0] for v, s in self.states.items()}
         self.states |= {ghost(v): self.starts[v] + 0 * self.states[v] for v in flow.field}
         self._refuted: dict[Case, Sum | None] = {}

@@ -30,25 +30,24 @@ def _darboux(known: Knowledge, facts: Case, p: Polynomial) -> Slope | None:
 def _compared(known: Knowledge, facts: Case, p: Polynomial) -> Slope | None:
     """Find a rate for which L p - rate * p is a sum of squares over the facts."""
     region, slope = Region(facts, known.order, known.frame), known.flow.derivative(p)
-    images = [region.into(p), region.into(slope)]
-    names = images[0].variables | images[1].variables
+    own, image = region.into(p), region.into(slope)
+    names = own.variables | image.variables
     names.update(known.atoms.leaves(names) & region.connected(names))
-    least = even(max(image.degree for image in images))
+    least = even(max(own.degree, image.degree))
     is_widened = any(map(known.flow.is_abrupt, names)) or bool(known.atoms.within(names))
     # The derivative of an energy often has a lower degree than the energy, and needs no rate.
-    degrees = sorted({even(images[1].degree), least, least + 2 * is_widened})
+    degrees = sorted({even(image.degree), least, least + 2 * is_widened})
     shapes = [(names, degree) for degree in degrees]
-    if not images[0].variables <= images[1].variables:
-        shapes.insert(0, (images[1].variables, even(images[1].degree)))
+    if not own.variables <= image.variables:
+        shapes.insert(0, (image.variables, even(image.degree)))
     for names, degree in shapes:
         if largest_block(names, degree) > tuning.SAFETY_LARGEST_SIGN_BLOCK:
             break
-        program, size = Program(), images[1].height or 1
+        program, size = Program(), image.height or 1
         identity = Identity(program, region, names, degree, refuting=False)
-        weight = Block(identity.number, -images[1] / size, [ONE], is_witness=True)
+        weight = Block(identity.number, -image / size, [ONE], is_witness=True)
         program.blocks.append(weight)
-        powers = monomials(sorted(names), degree - images[0].degree)
-        powers = powers if images[0].variables <= names else []
+        powers = monomials(sorted(names), degree - own.degree) if own.variables <= names else []
         basis = [region.back(Polynomial({m: 1})) for m in powers]
         program.free += (unknowns := [Free({}) for _ in basis])
         for unknown, element in zip(unknowns, basis, strict=True):
