@@ -78,7 +78,7 @@ def stuck(*_):
     time.sleep(1000)
 def check_limits(self):
     if select.select([watched], [], [], 0)[0]:
-        raise self.cut_short("the time limit was reached")
+        raise worker.CutShortError("the time limit was reached", self.partial)
 strategy._by_barriers, worker.Worker._check_limits = stuck, check_limits
 main()
 """
