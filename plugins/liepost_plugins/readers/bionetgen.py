@@ -27,7 +27,8 @@ from liepost.plugin import (
 from liepost_plugins.readers.bionetgen_factors import OPERATIONS, simple_fraction
 from liepost_plugins.readers.bionetgen_rates import whole_rate
 from liepost_plugins.readers.network import Network, Term, Terms
-from liepost_plugins.readers.trees import ONE, TWO, ZERO, Evaluator, plus, times
+from liepost_plugins.readers.traversal import evaluator
+from liepost_plugins.readers.trees import ONE, TWO, ZERO, plus, times
 
 _BLOCKS = ("parameters", "species", "groups", "functions", "reactions")
 # What the network was generated from. Its effect is already in the blocks above.
@@ -129,10 +130,7 @@ class _Reader(Network):
     def _is_local(self, line: int) -> bool:
         """Tell whether a function has arguments. If not, move past its empty brackets."""
         self._heading(line)
-        if self.next.text == "(" and self.text[self.start - 1].strip():
-            self.take()
-            return not self.accept(")")
-        return False
+        return not self.text[self.start - 1].isspace() and self.accept("(") and not self.accept(")")
 
     def _rest(self) -> tree.Expression:
         return self.whole(self.expression)
@@ -152,8 +150,7 @@ class _Reader(Network):
             if not self._is_local(line):
                 self.accept("=")
                 self.add_definition(name, self._rest(), place)
-        values = {name.text: value for name, value in self.model.constants}
-        self.estimate = Evaluator(values, float, OPERATIONS)
+        self.estimate = evaluator(self.model.named_values(), float, OPERATIONS)
         self._reactions()
         return self.finish()
 
@@ -184,11 +181,10 @@ class _Reader(Network):
     def _group(self, line: int) -> tree.Expression:
         members = self.entries[line][self.start - self.offsets[line] :].strip()
         weights: Terms = {}
-        place = self.next.place
         for member in map(str.strip, members.split(",") if members else ()):
             if not (match := _MEMBER.fullmatch(member)):
                 raise InputError("expected a list such as 1,2*7", self._at(line, member))
-            weight = read_number(match[1], place) if match[1] else 1
+            weight = read_number(match[1], self.next.place) if match[1] else 1
             for name in self._named(match[2], line):
                 weights[name,] = weights.get((name,), 0) + weight
         return tree.Expanded(Polynomial.tidied(weights))

@@ -8,7 +8,7 @@ import math
 from fractions import Fraction
 
 from liepost.plugin import Scalar, tree
-from liepost_plugins.readers.trees import RELATIONS
+from liepost_plugins.readers.traversal import RELATIONS
 
 # Of arbitrary numbers of 8 digits, under 1 in 1000 round a fraction p/q with p*q up to this.
 _SIMPLE = 10_000

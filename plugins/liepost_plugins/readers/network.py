@@ -104,7 +104,7 @@ class Network(Scanner):
     def finish(self) -> Model:
         model = self.model
         model.notes = [*dict.fromkeys(model.notes)]
-        if "t" in self.declared and not model.independent:
+        if "t" in self.declared:
             model.independent.append(tree.Name(fresh_name("time", self.declared)))
         for scale, factor in self.scales.items():
             for name, terms in self._terms[scale].items():

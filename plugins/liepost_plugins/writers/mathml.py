@@ -3,7 +3,7 @@
 from fractions import Fraction
 
 from liepost.plugin import Expression, InputError, Place, Scalar, tree, write
-from liepost_plugins.readers.trees import ONE, ZERO, Node, plus, times
+from liepost_plugins.readers.trees import ONE, ZERO, plus, times
 
 _SYMBOL = (
     '<csymbol encoding="text" definitionURL="http://www.sbml.org/sbml/symbols/{0}">{0}</csymbol>'
@@ -58,10 +58,10 @@ class MathWriter:
     def name(self, name: tree.Name) -> str:
         raise NotImplementedError
 
-    def each(self, operator: str, *parts: Node) -> str:
+    def each(self, operator: str, *parts: tree.Node) -> str:
         return _apply(operator, *map(self.node, parts))
 
-    def node(self, root: Node) -> str:
+    def node(self, root: tree.Node) -> str:
         match root:
             case tree.Number(value):
                 return _number(value)

@@ -11,7 +11,8 @@ from xml.sax.saxutils import escape, quoteattr
 
 from liepost.plugin import InputError, Model, Place, When, fresh_name, tree, write_formula
 from liepost.plugin import write as write_expression
-from liepost_plugins.readers.trees import ZERO, Node, names_in, nodes
+from liepost_plugins.readers.traversal import names_in, nodes
+from liepost_plugins.readers.trees import ZERO
 from liepost_plugins.writers.mathml import TIME, MathWriter, decimal, refusal
 
 _ROOT = {"xmlns": "http://www.sbml.org/sbml/level3/version2/core", "level": "3", "version": "2"}
@@ -55,7 +56,7 @@ class _Document(MathWriter):
     def __init__(self, model: Model) -> None:
         self.model, self.place = model, Place(model.source)
         self.rates: dict[str, tree.Expression] = {}
-        self.starts = {name.text: value for name, value in model.constants if value}
+        self.starts = model.named_values()
         self.definitions = dict(model.definitions)
         self.implicit: list[tree.Comparison] = []
         for equation in model.equations:
@@ -129,7 +130,7 @@ class _Document(MathWriter):
             return "<pi/>"
         raise self._refusal(f"'{text}'", name.place)
 
-    def _with_math(self, tag: str, root: Node | None, **attributes: str | bool) -> str:
+    def _with_math(self, tag: str, root: tree.Node | None, **attributes: str | bool) -> str:
         if root is None:
             return ""
         math = f'<math xmlns="http://www.w3.org/1998/Math/MathML">{self.node(root)}</math>'

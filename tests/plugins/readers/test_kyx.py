@@ -119,6 +119,7 @@ def test_verdicts(definitions, variables, formula, status):
         ("x^(1/2) >= 0 -> [{x' = 0}] x >= 0", "proved"),
         ("x = 0 -> [{x' = 0 & 1/x > 0}] false", "proved"),
         ("x = 5 & y = 0 -> [{x' = 1/y}] x = 0", "proved"),
+        ("y = 0 & x*(x/y) > 0 -> x*x/y > 0 & [{x' = 0}] y = 0", "proved"),
         ("x = 0 -> [{x' = 0}] 1/x = 1/x", "refuted"),
         ("x = 0 -> [{x' = 0}] 1/x*x = 0", "refuted"),
         ("1/x > 0 -> [{x' = 0}] 1/x > 0", "refuted"),

@@ -14,7 +14,8 @@ from liepost_plugins.readers.kyx import programs
 from liepost_plugins.readers.kyx.archive import Cursor
 from liepost_plugins.readers.kyx.programs import Assignment, Box, Choice, Flow, Loop, Program, Test
 from liepost_plugins.readers.kyx.scope import Scope
-from liepost_plugins.readers.trees import FALSE, RELATIONS, TRUE, both, check_size, either, negated
+from liepost_plugins.readers.traversal import RELATIONS, check_size
+from liepost_plugins.readers.trees import FALSE, TRUE, both, either, negated
 
 Item = TypeVar("Item")
 
@@ -25,21 +26,21 @@ def _is_formula(node: Any) -> bool:
 
 def _implication(parts: list[Formula], _: object = None) -> Formula:
     """Return a -> b -> c, which is a -> (b -> c), as a disjunction."""
-    return either([*map(negated, parts[:-1]), parts[-1]])
+    return either(*map(negated, parts[:-1]), parts[-1])
 
 
 def _equivalence(parts: list[Formula], signs: list[Token]) -> Formula:
     if len(parts) > 2:
         raise InputError("a chain of '<->' needs brackets", signs[1].place)
-    return both((_implication(parts), _implication(parts[::-1])))
+    return both(_implication(parts), _implication(parts[::-1]))
 
 
 _CONNECTIVES: dict[str, tuple[int, Any]] = {
     "<->": (1, _equivalence),
     "<-": (2, lambda parts, _: _implication([*parts[1:], parts[0]])),
     "->": (3, _implication),
-    "|": (4, lambda parts, _: either(parts)),
-    "&": (5, lambda parts, _: both(parts)),
+    "|": (4, lambda parts, _: either(*parts)),
+    "&": (5, lambda parts, _: both(*parts)),
 }
 
 

@@ -7,80 +7,17 @@ box, are conditions on the start.
 """
 
 from collections.abc import Callable
+from itertools import starmap
 from typing import Any
 
 from liepost.plugin import Expression, Formula, InputError, Model, Place, When, tree
-from liepost_plugins.readers.kyx.programs import (
-    SHAPE,
-    Box,
-    Flow,
-    Loop,
-    Path,
-    Program,
-    Test,
-    box_in,
-    paths,
-)
+from liepost_plugins.readers.kyx.programs import SHAPE, Flow, Loop, Path, around, paths, split
 from liepost_plugins.readers.kyx.scope import Scope
 from liepost_plugins.readers.kyx.unspecified import Signs
-from liepost_plugins.readers.trees import (
-    ZERO,
-    both,
-    conjuncts,
-    either,
-    names_in,
-    negated,
-    shape,
-    substituted,
-)
+from liepost_plugins.readers.traversal import names_in, shape, substituted
+from liepost_plugins.readers.trees import ZERO, both, conjuncts, either, negated
 
-Goal = tuple[Program, Formula]
-
-
-def _goals(formula: Any) -> list[Goal]:
-    """Split a formula into conjuncts [program] safe: P -> Q is [?P] Q, and [a][b] Q is [a; b] Q."""
-    if isinstance(formula, Box):
-        steps, rest = formula.program, formula.after
-    elif box := box_in(formula):
-        if formula.operator == "and":
-            return [goal for part in formula.parts for goal in _goals(part)]
-        modal = [part for part in formula.parts if box_in(part)]
-        if formula.operator != "or" or len(modal) > 1:
-            hint = "only problems of the shape init -> [program] safe are read"
-            raise InputError("a box modality in this position is not supported", box.place, hint)
-        steps = tuple(Test(negated(part)) for part in formula.parts if part is not modal[0])
-        rest = modal[0]
-    else:
-        return [((), formula)]
-    return [((*steps, *later), safe) for later, safe in _goals(rest)]
-
-
-def _split(goals: list[Goal]) -> tuple[Program, list[Goal], list[Goal]]:
-    """Return the program up to its loop or equation, the goals after that, and the other goals.
-
-    The other goals have no loop and no equation, so they speak of the start alone.
-    """
-    shared, later, at_once = Program(), list[Goal](), []
-    for program, safe in goals:
-        kind = Loop if any(isinstance(step, Loop) for step in program) else Flow
-        before, step, after = _around(program, kind)
-        if step is None:
-            at_once.append((program, safe))
-            continue
-        if shared and shape(shared) != shape((*before, step)):
-            cause = "a second differential equation, or another way to reach it, is not supported"
-            raise InputError(cause, step.place, SHAPE)
-        shared = (*before, step)
-        later.append((after, safe))
-    return shared, later, at_once
-
-
-def _around(program: Program, kind: type) -> tuple[Program, Any, Program]:
-    """Return the steps before the first of this kind, that step, and those after it."""
-    for index, step in enumerate(program):
-        if isinstance(step, kind):
-            return program[:index], step, program[index + 1 :]
-    return (), None, program
+_UNSPECIFIED = "KeYmaera X leaves a term such as 1/0 unspecified, so an unknown stands for it"
 
 
 class Problem:
@@ -89,19 +26,19 @@ class Problem:
         self.unknowns: list[tree.Name] = []
         self.unspecified = 0
 
-    def model(self, formula: Formula | Box) -> Model:
-        program, later, at_once = _split(_goals(formula))
+    def model(self, formula: Formula) -> Model:
+        program, later, at_once = split(formula)
         # This names a loop or an equation that is misplaced.
         starts = [(path, safe) for steps, safe in at_once for path in paths(steps, self._constant)]
-        before, loop, _ = _around(program, Loop)
-        enter, flow, leave = _around(loop.body if loop else program, Flow)
+        before, loop, _ = around(program, Loop)
+        enter, flow, leave = around(loop.body if loop else program, Flow)
         if flow is None:
             paths(leave, self._constant)  # names one that is misplaced
             place = loop.place if loop else Place(self.result.source)
             what = "a loop" if loop else "a problem"
             cause = f"{what} without a differential equation is not supported"
             raise InputError(cause, place, SHAPE)
-        model, domain = self.result, [*conjuncts(flow.domain)]
+        model, domain = self.result, conjuncts(flow.domain)
         entries = paths((*before, *enter), self._constant)
         rounds = paths((*leave, *enter), self._input) if loop else []
         rates = self._rates(flow, rounds)
@@ -110,7 +47,7 @@ class Problem:
         model.assumptions = self._total(shared, [], self._constant)
         if cases:
             cases = [self._total(case, shared, self._constant) for case in cases]
-            model.assumptions.append(either(map(both, cases)))
+            model.assumptions.append(either(*starmap(both, cases)))
         model.domain = self._total(domain, lasting, self._input)
         facts = [*lasting, *domain]
         for path in rounds:
@@ -126,8 +63,8 @@ class Problem:
                 model.unsafe_starts.append(self._violation(path, safe, []))
         if doubts := Signs(self.scope.values, facts).doubts(*rates.values()):
             # No solution starts where the equations are undefined, but such a state must be safe.
-            start = [*model.assumptions, *model.domain, either(model.unsafe)]
-            model.unsafe_starts.append(both([*start, negated(both(doubts))]))
+            start = [*model.assumptions, *model.domain, either(*model.unsafe)]
+            model.unsafe_starts.append(both(*start, negated(both(*doubts))))
         self._declare(rates)
         return model
 
@@ -188,11 +125,11 @@ class Problem:
             parts = self._total([*path.tests, *path.values.values()], facts, self._input)
             names = (tree.Name(name, 0, place) for name in path.values)
             assignments = tuple(zip(names, parts[len(path.tests) :], strict=True))
-            self.result.jumps.append(When(both(parts[: len(path.tests)]), assignments, place))
+            self.result.jumps.append(When(both(*parts[: len(path.tests)]), assignments, place))
 
     def _violation(self, path: Path, safe: Formula, facts: list[Formula]) -> Formula:
         broken = negated(substituted(safe, path.values))
-        return both(self._total([*path.tests, broken], facts, self._constant))
+        return both(*self._total([*path.tests, broken], facts, self._constant))
 
     def _declare(self, rates: dict[str, Expression]) -> None:
         model, scope = self.result, self.scope
@@ -207,6 +144,4 @@ class Problem:
         model.inputs = [name for name in model.inputs if name.text in used]
         if self.unspecified:
             model.overapproximates = self.unspecified > 1
-            model.notes.append(
-                "KeYmaera X leaves a term such as 1/0 unspecified, so an unknown stands for it"
-            )
+            model.notes.append(_UNSPECIFIED)

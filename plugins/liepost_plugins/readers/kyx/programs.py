@@ -1,4 +1,4 @@
-"""Hybrid programs, and the paths through one that has no loop and no differential equation."""
+"""Hybrid programs: their parts around a loop or an equation, and the paths through such a part."""
 
 from __future__ import annotations
 
@@ -6,7 +6,8 @@ from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
 from liepost.plugin import Expression, Formula, InputError, Place, limits, tree
-from liepost_plugins.readers.trees import conjuncts, nodes, substituted
+from liepost_plugins.readers.traversal import nodes, shape, substituted
+from liepost_plugins.readers.trees import conjuncts, negated
 
 SHAPE = "the programs that are read have one differential equation, in at most one loop"
 
@@ -39,6 +40,7 @@ class Flow(NamedTuple):
 
 Step = Assignment | Test | Choice | Loop | Flow
 Program = tuple[Step, ...]
+Goal = tuple[Program, Formula]
 
 
 class Box(NamedTuple):
@@ -60,6 +62,52 @@ def length(program: Program) -> int:
     return len(program) + sum(map(length, options + bodies))
 
 
+def _goals(formula: Any) -> list[Goal]:
+    """Split a formula into conjuncts [program] safe: P -> Q is [?P] Q, and [a][b] Q is [a; b] Q."""
+    if isinstance(formula, Box):
+        steps, rest = formula.program, formula.after
+    elif box := box_in(formula):
+        if formula.operator == "and":
+            return [goal for part in formula.parts for goal in _goals(part)]
+        modal = [part for part in formula.parts if box_in(part)]
+        if formula.operator != "or" or len(modal) > 1:
+            hint = "only problems of the shape init -> [program] safe are read"
+            raise InputError("a box modality in this position is not supported", box.place, hint)
+        steps = tuple(Test(negated(part)) for part in formula.parts if part is not modal[0])
+        rest = modal[0]
+    else:
+        return [((), formula)]
+    return [((*steps, *later), safe) for later, safe in _goals(rest)]
+
+
+def split(formula: Formula) -> tuple[Program, list[Goal], list[Goal]]:
+    """Return the program up to its loop or equation, the goals after that, and the other goals.
+
+    The other goals have no loop and no equation, so they speak of the start alone.
+    """
+    shared, later, at_once = Program(), list[Goal](), []
+    for program, safe in _goals(formula):
+        kind = Loop if any(isinstance(step, Loop) for step in program) else Flow
+        before, step, after = around(program, kind)
+        if step is None:
+            at_once.append((program, safe))
+            continue
+        if shared and shape(shared) != shape((*before, step)):
+            cause = "a second differential equation, or another way to reach it, is not supported"
+            raise InputError(cause, step.place, SHAPE)
+        shared = (*before, step)
+        later.append((after, safe))
+    return shared, later, at_once
+
+
+def around(program: Program, kind: type) -> tuple[Program, Any, Program]:
+    """Return the steps before the first of this kind, that step, and those after it."""
+    for index, step in enumerate(program):
+        if isinstance(step, kind):
+            return program[:index], step, program[index + 1 :]
+    return (), None, program
+
+
 class Path(NamedTuple):
     """The tests passed and the values assigned, both in terms of the state at the start."""
 
@@ -74,9 +122,8 @@ def paths(
     program: Program, any_value: Callable[[tree.Name], tree.Name], start: Iterable[Path] = ()
 ) -> list[Path]:
     """Return the paths, by symbolic execution. `any_value` makes the unknown for x := *."""
-    current = [
-        Path(tests, dict(values)) for tests, values in start or [Path((), {})]
-    ]  # to assign in place
+    # Each path gets a copy of its values, to assign in place.
+    current = [Path(tests, dict(values)) for tests, values in start or [Path((), {})]]
     for step in program:
         match step:
             case Test(condition):

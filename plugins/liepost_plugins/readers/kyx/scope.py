@@ -7,7 +7,8 @@ from liepost.plugin import CONNECTIVES, InputError, Token, did_you_mean, fresh_n
 from liepost_plugins.readers.kyx.archive import Block
 from liepost_plugins.readers.kyx.declarations import Declarations, Symbol
 from liepost_plugins.readers.kyx.unspecified import Signs
-from liepost_plugins.readers.trees import ONE, PI, names_in, substituted
+from liepost_plugins.readers.traversal import names_in, substituted
+from liepost_plugins.readers.trees import ONE, PI
 
 Parse = Callable[[list[Token], "Scope", str, tuple[str, ...]], Any]
 _NUMBERS = {"pi": PI, "e": tree.call("exp", ONE)}

@@ -7,34 +7,23 @@ analysis of signs spares the usual ones, such as a division by 2*b where b > 0 i
 from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
 from functools import cache, reduce
-from itertools import product
 from math import nan
 
 from liepost.plugin import Expression, Formula, limits, tree
-from liepost_plugins.readers.trees import (
-    ONE,
-    PI,
-    RELATIONS,
-    TWO,
-    ZERO,
-    Evaluator,
-    Node,
-    both,
-    nodes,
-    shape,
-)
+from liepost_plugins.readers.traversal import RELATIONS, evaluator, nodes, shape
+from liepost_plugins.readers.trees import ONE, PI, TWO, ZERO, both
 
 _ANY = {-1, 0, 1}
 _ALLOWED = {sign: {s for s in _ANY if holds(s, 0)} for sign, holds in RELATIONS.items()}
 _RANGES = {"exp": {1}, "cosh": {1}, "abs": {0, 1}}
 
 
-def _sums(first: Iterable[int], second: Iterable[int]) -> set[int]:
-    return {s for a, b in product(first, second) for s in (_ANY if a * b < 0 else {a or b})}
+def _sums(first: set[int], second: set[int]) -> set[int]:
+    return {s for a in first for b in second for s in (_ANY if a * b < 0 else {a or b})}
 
 
-def _products(first: Iterable[int], second: Iterable[int]) -> set[int]:
-    return {a * b for a, b in product(first, second)}
+def _products(first: set[int], second: set[int]) -> set[int]:
+    return {a * b for a in first for b in second}
 
 
 def _small(value: Fraction) -> Fraction:
@@ -53,7 +42,7 @@ class Signs:
     """The signs that a term can have, given named values and comparisons that hold."""
 
     def __init__(self, values: Mapping[str, Expression], facts: Iterable[Formula] = ()) -> None:
-        self.values, self.number = values, Evaluator(values, _small, {tree.Power: _power})
+        self.values, self.number = values, evaluator(values, _small, {tree.Power: _power})
         self.known: dict[object, set[int]] = {}
         self._of_named = cache(lambda text: self.of(values[text]))
         for fact in facts:
@@ -99,7 +88,7 @@ class Signs:
                 return _RANGES.get(function.text, _ANY)
         return _ANY
 
-    def doubt(self, node: Node) -> Formula | None:
+    def doubt(self, node: tree.Node) -> Formula | None:
         """Return the condition for this one operation to be defined, unless it surely holds."""
         match node:
             case tree.Reciprocal(operand):
@@ -119,8 +108,8 @@ class Signs:
         term, relation = needed
         return None if self.of(term) <= _ALLOWED[relation] else tree.Comparison(*needed, ZERO)
 
-    def doubts(self, *roots: Node) -> list[Formula]:
-        return [doubt for node in nodes(*roots) if (doubt := self.doubt(node))]
+    def doubts(self, *roots: tree.Node) -> list[Formula]:
+        return [*filter(None, map(self.doubt, nodes(*roots)))]
 
     def is_one_value(self, term: Expression) -> bool:
         """Tell whether the term, where in doubt, is one unspecified value and so may be any.
@@ -141,12 +130,10 @@ class Signs:
             # The whole quotient is unspecified: 0/0 need not be 0.
             parts = node.factors if isinstance(node, tree.Product) else (node,)
             divisors = [p for p in parts if isinstance(p, tree.Reciprocal) or p is node]
-            if not (doubts := [doubt for part in divisors if (doubt := self.doubt(part))]):
+            if not (doubts := [*filter(None, map(self.doubt, divisors))]):
                 return None
-            spared = {id(part) for part in (node, *divisors)}
-            inner = tree.rewritten(
-                node, lambda n: None if id(n) in spared else self.total(n, unknown)
-            )
-            return tree.If(self.total(both(doubts), unknown), inner, unknown(node))
+            own = {id(part) for part in (node, *divisors)}
+            inner = tree.rewritten(node, lambda n: None if id(n) in own else self.total(n, unknown))
+            return tree.If(self.total(both(*doubts), unknown), inner, unknown(node))
 
         return tree.rewritten(root, replaced) if self.doubts(root) else root

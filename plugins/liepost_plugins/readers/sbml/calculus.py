@@ -3,7 +3,8 @@
 from collections.abc import Callable
 
 from liepost.plugin import Expression, parse_expression, tree
-from liepost_plugins.readers.trees import ONE, plus, substituted, times
+from liepost_plugins.readers.traversal import substituted
+from liepost_plugins.readers.trees import ONE, plus, times
 
 _SLOPES = {
     "exp": "exp(x)",
@@ -23,14 +24,19 @@ _SLOPES = {
 }
 
 
-class NoDerivativeError(Exception):
-    """The expression switches, or depends on something whose derivative is not known."""
+def is_kink(node: tree.Node) -> bool:
+    """Tell whether this is a switch, or another function whose derivative is not known."""
+    is_call = isinstance(node, tree.Call) and node.function.text not in _SLOPES
+    return is_call or isinstance(node, tree.If)
 
 
 def differentiate(
     root: Expression, rate_of: Callable[[tree.Name], Expression | None]
 ) -> Expression | None:
-    """Return the derivative by the chain rule, given those of the names. None stands for zero."""
+    """Return the derivative by the chain rule, given those of the names. None stands for zero.
+
+    Each kink in the tree must be constant.
+    """
 
     def chain(*pairs: tuple[Expression, Expression]) -> Expression | None:
         terms = [
@@ -57,6 +63,4 @@ def differentiate(
         case tree.Call(function, (argument,)) if function.text in _SLOPES:
             slope = parse_expression(_SLOPES[function.text], "")
             return chain((substituted(slope, {"x": argument}), argument))
-    if any(rate_of(node) for node in tree.walk(root) if isinstance(node, tree.Name)):
-        raise NoDerivativeError
     return None

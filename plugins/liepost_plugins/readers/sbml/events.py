@@ -12,12 +12,12 @@ from typing import Any
 from liepost.plugin import Event, Expression, Formula, When, tree
 from liepost_plugins.readers.sbml.mathml import condition, is_switch
 from liepost_plugins.readers.sbml.quantities import Quantities
-from liepost_plugins.readers.trees import ONE, TRUE, Node, both, either, negated, nodes, times
+from liepost_plugins.readers.traversal import nodes
+from liepost_plugins.readers.trees import ONE, TRUE, both, either, negated, times
 
 _CLOSED = {"<": "<=", ">": ">=", "<=": "<=", ">=": ">=", "=": "="}
 _OPEN = {"<": "<", ">": ">", "<=": "<", ">=": ">", "!=": "!="}
 _TAKEN_EARLY = "a value that an event took at its trigger"
-_STEPPED = ("floor", "ceil")
 
 
 class Events:
@@ -73,9 +73,9 @@ class Events:
         pairs = tuple((tree.Name(name, 0, place), value) for name, value in changes.items())
         return When(guard, pairs, place, None if is_scaled and is_early else details)
 
-    def _reads(self, root: Node) -> set[str]:
+    def _reads(self, root: tree.Node) -> set[str]:
         """Return the variables that this depends on: all of them, if it has an unknown part."""
-        unseen = self.quantities.keys if self._has_unknown(root) else ()
+        unseen = self.quantities.keys if self.quantities.has_unknown(root) else ()
         return {*self.quantities.varying(root), *unseen}
 
     def _details(self, event: Any, number: int) -> Event:
@@ -117,16 +117,11 @@ class Events:
             if formula.operator == "not":
                 return self._closure(formula.parts[0], not holds)
             join = both if (formula.operator == "and") == holds else either
-            return join(self._closure(part, holds) for part in formula.parts)
+            return join(*(self._closure(part, holds) for part in formula.parts))
         relation = (_CLOSED if holds else _OPEN).get(formula.relation)
-        if relation is None or not self._is_continuous(formula):
+        parts = nodes(formula, through=self.quantities.definitions)
+        has_step = any(is_switch(part, ("floor", "ceil")) for part in parts)
+        if relation is None or has_step or self.quantities.has_unknown(formula):
             return TRUE
         closed = formula._replace(relation=relation)
         return closed if holds else negated(closed)
-
-    def _is_continuous(self, root: Node) -> bool:
-        parts = nodes(root, through=self.quantities.definitions)
-        return not (any(is_switch(part, _STEPPED) for part in parts) or self._has_unknown(root))
-
-    def _has_unknown(self, root: Node) -> bool:
-        return any(map(self.quantities.is_unknown, self.quantities.varying(root)))

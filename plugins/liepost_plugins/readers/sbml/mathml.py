@@ -12,24 +12,11 @@ import libsbml
 
 from liepost.plugin import Expression, Formula, InputError, Place, limits, read_number, tree
 from liepost_plugins.readers.sbml.scaling import RATE_OF
-from liepost_plugins.readers.trees import (
-    FALSE,
-    ONE,
-    PI,
-    RELATIONS,
-    TRUE,
-    ZERO,
-    Node,
-    both,
-    check_size,
-    either,
-    negated,
-    shape,
-    times,
-)
+from liepost_plugins.readers.traversal import RELATIONS, check_size, shape
+from liepost_plugins.readers.trees import FALSE, ONE, PI, TRUE, ZERO, both, either, negated, times
 
 INFINITY, NOT_A_NUMBER = (tree.Call(tree.Name(name), ()) for name in ("infinity", "notanumber"))
-_CONSTANTS: dict[int, Node] = {
+_CONSTANTS: dict[int, tree.Node] = {
     libsbml.AST_CONSTANT_E: tree.call("exp", ONE),
     libsbml.AST_CONSTANT_TRUE: TRUE,
     libsbml.AST_CONSTANT_FALSE: FALSE,
@@ -67,12 +54,12 @@ class Scope(NamedTuple):
 
     owner: str
     place: Place
-    name: Callable[[str], Node]
+    name: Callable[[str], tree.Node]
     time: Expression
     special: Callable[[tree.Call], Expression]
     compared: Callable[[Expression], Expression]
     functions: Mapping[str, Any]
-    calls: dict[tuple[Any, ...], tuple[list[Node], Node]]
+    calls: dict[tuple[Any, ...], tuple[list[tree.Node], tree.Node]]
     depth: int = 0
 
 
@@ -83,26 +70,26 @@ def number(value: float) -> Expression:
     return NOT_A_NUMBER if isnan(value) else INFINITY if value > 0 else tree.Negation(INFINITY)
 
 
-def is_switch(node: Node, functions: tuple[str, ...] = _SWITCHES) -> bool:
+def is_switch(node: tree.Node, functions: tuple[str, ...] = _SWITCHES) -> bool:
     is_call = isinstance(node, tree.Call) and node.function.text in functions
     return is_call or isinstance(node, tree.If)
 
 
-def quantity(node: Node) -> Expression:
+def quantity(node: tree.Node) -> Expression:
     if isinstance(node, Formula):
         return ONE if node == TRUE else ZERO if node == FALSE else tree.If(node, ONE, ZERO)
     return node
 
 
-def operand(node: Node, scope: Scope) -> Expression:
+def operand(node: tree.Node, scope: Scope) -> Expression:
     return scope.special(NOT_A_NUMBER) if node == NOT_A_NUMBER else quantity(node)
 
 
-def condition(node: Node) -> Formula:
+def condition(node: tree.Node) -> Formula:
     return node if isinstance(node, Formula) else _compare(node, "!=", ZERO)
 
 
-def read(node: Any, scope: Scope) -> Node:
+def read(node: Any, scope: Scope) -> tree.Node:
     kind = node.getType()
     if kind == libsbml.AST_NAME:
         return scope.name(node.getName())
@@ -120,14 +107,14 @@ def read(node: Any, scope: Scope) -> Node:
     return _operation(node, name, parts, scope)
 
 
-def _operation(node: Any, name: str, parts: list[Node], scope: Scope) -> Node:
+def _operation(node: Any, name: str, parts: list[tree.Node], scope: Scope) -> tree.Node:
     if name == "piecewise":
         return _piecewise(parts, scope)
     if name in ("and", "or", "xor", "not", "implies"):
-        result: Node | None = _logical(name, [condition(part) for part in parts])
+        result: tree.Node | None = _logical(name, [condition(part) for part in parts])
     elif name in _RELATIONS and len(parts) > 1:
         pairs = pairwise(scope.compared(quantity(part)) for part in parts)
-        result = both(_compare(a, _RELATIONS[name], b) for a, b in pairs)
+        result = both(*(_compare(a, _RELATIONS[name], b) for a, b in pairs))
     else:
         result = _arithmetic(name, tuple(operand(part, scope) for part in parts), scope)
     if result is None:
@@ -162,7 +149,7 @@ def _number(node: Any, kind: int, scope: Scope) -> Expression:
     return number(node.getReal())
 
 
-def _call(name: str, values: list[Node], scope: Scope) -> Node:
+def _call(name: str, values: list[tree.Node], scope: Scope) -> tree.Node:
     definition = scope.functions.get(name)
     if not (definition and definition.getBody() and definition.getNumArguments() == len(values)):
         cause = f"no function '{name}' of {len(values)} arguments is defined"
@@ -182,7 +169,7 @@ def _call(name: str, values: list[Node], scope: Scope) -> Node:
     return scope.calls[key][1]
 
 
-def _piecewise(parts: list[Node], scope: Scope) -> Expression:
+def _piecewise(parts: list[tree.Node], scope: Scope) -> Expression:
     values, tests = [quantity(p) for p in parts[::2]], [condition(p) for p in parts[1::2]]
     if len(values) == len(tests) and not (tests and _is_exhaustive(tests)):
         values.append(NOT_A_NUMBER)
@@ -202,21 +189,21 @@ def _is_exhaustive(tests: list[Formula]) -> bool:
 
 
 def _exclusive(a: Formula, b: Formula) -> Formula:
-    return either([both([a, negated(b)]), both([negated(a), b])])
+    return either(both(a, negated(b)), both(negated(a), b))
 
 
 def _logical(name: str, parts: list[Formula]) -> Formula | None:
     match name, parts:
         case "and", _:
-            return both(parts)
+            return both(*parts)
         case "or", _:
-            return either(parts)
+            return either(*parts)
         case "xor", _:
             return reduce(_exclusive, parts or [FALSE])
         case "not", [only]:
             return negated(only)
         case "implies", [premise, conclusion]:
-            return either([negated(premise), conclusion])
+            return either(negated(premise), conclusion)
     return None
 
 
@@ -233,7 +220,7 @@ def _infinite(node: Expression) -> int:
     return -_infinite(node.operand) if isinstance(node, tree.Negation) else int(node == INFINITY)
 
 
-def _arithmetic(name: str, parts: tuple[Expression, ...], scope: Scope) -> Node | None:
+def _arithmetic(name: str, parts: tuple[Expression, ...], scope: Scope) -> tree.Node | None:
     place = scope.place
     match name, parts:
         case (("plus" | "times" | "min" | "max"), (only,)):
@@ -253,7 +240,7 @@ def _arithmetic(name: str, parts: tuple[Expression, ...], scope: Scope) -> Node 
     return _function(name, parts, scope)
 
 
-def _function(name: str, parts: tuple[Expression, ...], scope: Scope) -> Node | None:
+def _function(name: str, parts: tuple[Expression, ...], scope: Scope) -> tree.Node | None:
     place = scope.place
     match name, parts:
         case "root", (index, radicand):

@@ -5,29 +5,18 @@ rule sets is a definition, and so is the rate of each reaction. What the model l
 such as a delayed term, is an input: any function of time.
 """
 
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Mapping
 from functools import wraps
 from typing import Any, TypeVar
 
 from liepost.plugin import Expression, InputError, Model, Place, limits, tree
 from liepost_plugins.readers.sbml import mathml
-from liepost_plugins.readers.sbml.calculus import NoDerivativeError, differentiate
+from liepost_plugins.readers.sbml.calculus import differentiate, is_kink
 from liepost_plugins.readers.sbml.elements import Elements
 from liepost_plugins.readers.sbml.mathml import INFINITY, NOT_A_NUMBER
 from liepost_plugins.readers.sbml.scaling import LOCAL_SUFFIX
-from liepost_plugins.readers.trees import (
-    ONE,
-    ZERO,
-    Node,
-    check_size,
-    names_in,
-    nodes,
-    plus,
-    shape,
-    substituted,
-    times,
-)
+from liepost_plugins.readers.traversal import check_size, names_in, nodes, shape, substituted
+from liepost_plugins.readers.trees import ONE, ZERO, plus, times
 
 Answer = TypeVar("Answer")
 
@@ -40,7 +29,7 @@ _SPECIAL = {
 }
 
 
-def is_real(*roots: Node) -> bool:
+def is_real(*roots: tree.Node) -> bool:
     return not any(node in (INFINITY, NOT_A_NUMBER) for node in nodes(*roots))
 
 
@@ -95,24 +84,22 @@ class Quantities(Elements):
         """Apply a function to the formula of a definition or a constant."""
         return function(self._bodies[name])
 
-    def math(self, element: Any, owner: str, local: dict[str, Expression] | None = None) -> Node:
+    def math(self, element: Any, owner: str, local: Mapping[str, Expression] = {}) -> tree.Node:
         place = self.place(element)
 
         def name(key: str) -> Expression:
-            if local and key in local:
+            if key in local:
                 return local[key]
             if key not in self.names:
                 raise InputError(f"{owner} uses '{key}', which is not declared", place)
             return self.value(key)
 
-        scope = mathml.Scope(
-            owner, place, name, self.time, self._special, self._compared, self.functions, {}
-        )
-        result = mathml.read(element.getMath(), scope)
+        meanings = name, self.time, self._special, self._compared, self.functions
+        result = mathml.read(element.getMath(), mathml.Scope(owner, place, *meanings, {}))
         check_size(result, place)
         return result
 
-    def formula(self, element: Any, key: str, local: dict[str, Any] | None = None) -> Expression:
+    def formula(self, element: Any, key: str, local: Mapping[str, Expression] = {}) -> Expression:
         owner = f"the <{element.getElementName()}> of '{key}'"
         return mathml.quantity(self.math(element, owner, local))
 
@@ -125,7 +112,7 @@ class Quantities(Elements):
         self.model.inputs.append(name)
         self._inputs.add(name.text)
         self.loose.setdefault(kind, []).append(name.text)
-        if meaning is not None:
+        if meaning:
             self.model.meanings[name.text] = meaning
         return name
 
@@ -135,9 +122,8 @@ class Quantities(Elements):
         check_size(call, call.function.place)
         if function == "delay" and not (self.varying(arguments[0]) or self._had_past(arguments[0])):
             return arguments[0]
-        if function == "rateOf":
-            with suppress(NoDerivativeError):
-                return self.slope(arguments[0]) or ZERO
+        if function == "rateOf" and self._is_smooth(arguments[0]):
+            return self.slope(arguments[0]) or ZERO
         # Two undefined values need not be equal.
         if (key := shape(call)) not in self._calls or not arguments:
             stem, kind = _SPECIAL[function]
@@ -183,19 +169,20 @@ class Quantities(Elements):
                 return all(map(self._is_zero, terms))
         return node == ZERO
 
-    def varying(self, root: Node) -> set[str]:
-        """Return the variables, inputs and time that a tree uses, also through definitions."""
+    def varying(self, *roots: tree.Node) -> set[str]:
+        """Return the variables, inputs and time that the trees use, also through definitions."""
         found: set[str] = set()
-        for name in names_in(root):
+        for name in names_in(*roots):
             if name in self.definitions:
                 found |= self._of_body(name, self.varying)
             elif name in self.keys or name in self._inputs or name == self.time.text:
                 found.add(name)
         return found
 
-    def is_unknown(self, name: str) -> bool:
-        """Tell whether this is an input, or the solution of a rule that was not solved."""
-        return name in self._inputs or self.keys.get(name) in self.implicit
+    def has_unknown(self, root: tree.Node) -> bool:
+        """Tell whether a tree depends on an input, or on a rule that was not solved."""
+        names = names_in(root, through=self.definitions)
+        return any(n in self._inputs or self.keys.get(n) in self.implicit for n in names)
 
     @_once
     def value(self, key: str) -> Expression:
@@ -218,8 +205,7 @@ class Quantities(Elements):
             return name
         if volume and self.varying(volume):
             # Its amount is fixed, so its concentration follows the volume.
-            first = self.start(key) or self._unknown_start(key)
-            held = times(first, self.at_start(volume))
+            held = times(self.start(key) or self._unknown_start(key), self.at_start(volume))
             return self._define(name, tree.quotient(held, volume, name.place))
         if (start := self.start(key)) and not is_real(start):
             return start
@@ -259,14 +245,12 @@ class Quantities(Elements):
         self.known["value", key] = self.implicit[key] = name
         rule = self.implicit[key] = self.formula(self.algebraic[key], key)
         unsolved = {self.names[other] for other in self.implicit.keys() - {key}}
-        try:
-            slope = differentiate(rule, lambda n: ONE if n.text == name.text else None)
-        except NoDerivativeError:
+        # Without other equations, the rules are all that there are.
+        if not self.states or name.text in names_in(*filter(is_kink, nodes(rule))):
             return name
+        slope = differentiate(rule, lambda n: ONE if n.text == name.text else None)
         rest = substituted(rule, {name.text: ZERO})
         if slope is None or self.varying(slope) or self.varying(rest) & {name.text, *unsolved}:
-            return name
-        if not self.states:  # The rules are all the equations that there are.
             return name
         del self.keys[name.text], self.implicit[key]
         return self._define(name, tree.quotient(tree.Negation(rest), slope, name.place))
@@ -337,22 +321,13 @@ class Quantities(Elements):
 
     def _is_smooth(self, root: Expression) -> bool:
         """Tell whether `slope` can differentiate a tree. This needs no rate of a variable."""
-
-        def rate_of(name: tree.Name) -> Expression | None:
-            if self.is_unknown(text := name.text) or (
-                text in self.definitions and not self._of_body(text, self._is_smooth)
-            ):
-                raise NoDerivativeError
-            return ONE if self.varying(name) else None
-
-        try:
-            differentiate(root, rate_of)
-        except NoDerivativeError:
-            return False
-        return True
+        if (name := tree.bare_name(root)) in self.definitions:
+            return bool(self._of_body(name, self._is_smooth))
+        kinks = filter(is_kink, nodes(root, through=self.definitions))
+        return not (self.has_unknown(root) or self.varying(*kinks))
 
     def slope(self, root: Expression) -> Expression | None:
-        """Return the derivative in time. None stands for zero."""
+        """Return the derivative in time of a smooth tree. None stands for zero."""
 
         def rate_of(name: tree.Name) -> Any:
             if name.text in self.definitions:
@@ -361,8 +336,6 @@ class Quantities(Elements):
                 return self.rate(self.keys[name.text])
             return ONE if name.text == self.time.text else None
 
-        if not self._is_smooth(root):
-            raise NoDerivativeError
         return differentiate(root, rate_of)
 
     @_once
@@ -392,8 +365,7 @@ class Quantities(Elements):
             terms.append(tree.Negation(times(self.value(key), growth)))
         if not terms:
             return None
-        change = plus(*terms)
-        return tree.quotient(change, volume, place) if volume else change
+        return tree.quotient(plus(*terms), volume, place) if volume else plus(*terms)
 
     def _stoichiometry(self, reference: Any, reaction: str) -> Expression:
         if reference.isSetStoichiometryMath() and reference.getStoichiometryMath().isSetMath():

@@ -5,7 +5,6 @@ But it leaves rateOf and the bodies of functions alone, drops a submodel's own c
 lets a local parameter capture a name that it brings in from the containing model.
 """
 
-from collections.abc import Iterator
 from typing import Any
 
 import libsbml
@@ -20,7 +19,9 @@ _CLOCK = "time__of_the_caller"
 
 def prepare(documents: list[Any], top: Any) -> None:
     """Rewrite each model of the documents that can be a submodel of `top`."""
-    models = [model for document in documents for model in _models(document)]
+    models = [*filter(None, (document.getModel() for document in documents))]
+    for comp in filter(None, (document.getPlugin("comp") for document in documents)):
+        models += comp.getListOfModelDefinitions()
     elements = [element for model in models for element in model.getListOfAllElements()]
     parts = (e for e in elements if isinstance(e, libsbml.Submodel | libsbml.ReplacedElement))
     if any(map(_is_scaled, parts)):
@@ -48,13 +49,6 @@ def _mark_locals(law: Any, targets: set[str]) -> None:
         if parameter.getMetaId() not in targets:
             law.getMath().renameSIdRefs(name := parameter.getId(), name + LOCAL_SUFFIX)
             parameter.setId(name + LOCAL_SUFFIX)
-
-
-def _models(document: Any) -> Iterator[Any]:
-    if document.getModel():
-        yield document.getModel()
-    if comp := document.getPlugin("comp"):
-        yield from comp.getListOfModelDefinitions()
 
 
 def _use_own_time(elements: list[Any]) -> None:

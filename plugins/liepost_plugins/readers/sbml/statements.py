@@ -6,7 +6,8 @@ from liepost.plugin import InputError, Model, Place, tree
 from liepost_plugins.readers.sbml.events import Events
 from liepost_plugins.readers.sbml.mathml import is_switch
 from liepost_plugins.readers.sbml.quantities import Quantities, is_real
-from liepost_plugins.readers.trees import ZERO, Node, names_in, nodes
+from liepost_plugins.readers.traversal import names_in, nodes
+from liepost_plugins.readers.trees import ZERO
 
 
 def model_of(sbml: Any, source: str) -> Model:
@@ -25,12 +26,11 @@ def model_of(sbml: Any, source: str) -> Model:
         name = states[key] = tree.Name(variables[key], 0, quantities.place(element))
         model.add_ode(name.text, quantities.rate(key) or ZERO, name.place)
     model.jumps = Events(quantities, variables).jumps()
-    given = [key for key in states if quantities.start(key)]
-    for key in dict.fromkeys([*given, *quantities.unknown_starts]):
-        if key in states:
-            name = states[key]
-            model.add_initial_value(name.text, quantities.at_start(name), name.place)
-    _add_algebraic_rules(quantities)
+    started = dict.fromkeys([*filter(quantities.start, states), *quantities.unknown_starts])
+    for name in filter(None, map(states.get, started)):
+        model.add_initial_value(name.text, quantities.at_start(name), name.place)
+    if quantities.implicit:
+        _add_algebraic_rules(quantities)
     if not model.equations:
         _add_closed_forms(quantities)
     if not model.equations:
@@ -44,7 +44,7 @@ def model_of(sbml: Any, source: str) -> Model:
 
 
 def _check_real(model: Model) -> None:
-    parts: list[tuple[Place | None, list[Node]]] = [(e.place, [e]) for e in model.equations]
+    parts: list[tuple[Place | None, list[tree.Node]]] = [(e.place, [e]) for e in model.equations]
     parts += [(j.place, [j.condition, *(value for _, value in j.assignments)]) for j in model.jumps]
     for place, roots in parts:
         if not is_real(*roots):
@@ -58,10 +58,9 @@ def _add_algebraic_rules(quantities: Quantities) -> None:
     derivatives.
     """
     model = quantities.model
-    is_hybrid = bool(model.jumps or model.inputs)
-    if quantities.implicit and model.equations:
-        roots = *model.equations, *model.definitions.values(), *quantities.implicit.values()
-        is_hybrid = is_hybrid or any(map(is_switch, nodes(*roots)))
+    roots = *model.equations, *model.definitions.values(), *quantities.implicit.values()
+    has_switch = model.equations and any(map(is_switch, nodes(*roots)))
+    is_hybrid = bool(model.jumps or model.inputs or has_switch)
     for key, rule in quantities.implicit.items():
         name = tree.Name(quantities.names[key], 0, quantities.place(quantities.algebraic[key]))
         if is_hybrid:
@@ -88,32 +87,30 @@ def _listed(names: list[str]) -> str:
 def _names_used(quantities: Quantities) -> set[str]:
     """Return the names on which the runs depend, also through definitions and initial values."""
     model = quantities.model
-    bodies = {name.text: value for name, value in model.constants} | model.definitions
+    bodies = model.named_values() | model.definitions
     bodies |= {start.text: tree.Name(name) for name, start in quantities.unknown_starts.items()}
     return names_in(*model.formulas(), through=bodies)
 
 
 def _add_notes(quantities: Quantities) -> None:
-    model = quantities.model
+    model, notes = quantities.model, quantities.model.notes
     used = _names_used(quantities) if model.inputs else set()
     has_input = any(name.text in used for name in model.inputs)
     solutions = [name.text for name in model.functions] if quantities.implicit else []
     model.overapproximates = bool(model.jumps or has_input or solutions)
     if solutions:
-        model.notes.append(f"every solution of the algebraic rules counts: {_listed(solutions)}")
+        notes.append(f"every solution of the algebraic rules counts: {_listed(solutions)}")
     if model.jumps:
-        model.notes.append(
+        notes.append(
             "events are jumps, which may happen whenever their trigger holds,"
             " or at any time if a delay or another event can come between"
         )
     for kind, names in quantities.loose.items():
         if listed := _listed([name for name in names if name in used]):
-            model.notes.append(f"{kind} is an input, which may be any function of time: {listed}")
+            notes.append(f"{kind} is an input, which may be any function of time: {listed}")
     if amounts := [name.text for name in quantities.amounts.values()]:
-        model.notes.append(
-            f"a volume is not smooth, so amounts are the variables: {_listed(amounts)}"
-        )
+        notes.append(f"a volume is not smooth, so amounts are the variables: {_listed(amounts)}")
     if quantities.sbml.getNumConstraints():
-        model.notes.append(
+        notes.append(
             "the model's <constraint> elements do not change its dynamics, and are not assumed"
         )
