@@ -5,13 +5,11 @@ simulated states.
 """
 
 import json
-from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from scipy import ndimage
 
@@ -99,7 +97,7 @@ def _grid(names: list[str], window: Window) -> Cloud:
     return dict(zip(names, np.meshgrid(*lines), strict=True))
 
 
-def _around(points: Sequence[Floats], margin: float) -> tuple[float, float]:
+def _around(points: list[Floats], margin: float) -> tuple[float, float]:
     values = np.concatenate([np.zeros(0), *(p[np.isfinite(p)] for p in points)])
     low, high = (values.min(), values.max()) if values.size else (-1, 1)
     room = margin * (high - low) or 1
@@ -173,6 +171,7 @@ def _shapes(flow: Flow, falsifier: Falsifier, result: Safety) -> list[Shape]:
     return shapes
 
 
+@np.errstate(all="ignore")
 def draw(system: System, result: Safety) -> Figure:
     """Plot the phase portrait of a safety result."""
     flow = Flow(freeze(system.fork(), get_backend()), "a plot")
@@ -180,16 +179,15 @@ def draw(system: System, result: Safety) -> Figure:
     x, y = names = _axes(flow, falsifier.cases)
     figure = Figure(figsize=(7, 6.6), layout="constrained")
     axes = figure.subplots()
-    with np.errstate(all="ignore"):
-        shapes, runs = _shapes(flow, falsifier, result), [r.states for r in falsifier.runs]
-        path = _replayed(flow, result.witness) if result.witness else {}
-        window = _window(flow, shapes, names, runs, path)
-        grid = _grid(names, window)
-        for shape in shapes:
-            _draw_shape(axes, flow, shape, grid)
-        if flow.atoms.leaves(flow.field[x].variables | flow.field[y].variables) <= {x, y}:
-            u, v = (np.nan_to_num(values_on(flow.field[name], grid, flow.atoms)) for name in names)
-            axes.streamplot(grid[x][0], grid[y][:, 0], u, v, color="0.8", linewidth=0.5, zorder=0.2)
+    shapes, runs = _shapes(flow, falsifier, result), [r.states for r in falsifier.runs]
+    path = _replayed(flow, result.witness) if result.witness else {}
+    window = _window(flow, shapes, names, runs, path)
+    grid = _grid(names, window)
+    for shape in shapes:
+        _draw_shape(axes, flow, shape, grid)
+    if flow.atoms.leaves(flow.field[x].variables | flow.field[y].variables) <= {x, y}:
+        u, v = (np.nan_to_num(values_on(flow.field[name], grid, flow.atoms)) for name in names)
+        axes.streamplot(grid[x][0], grid[y][:, 0], u, v, color="0.8", linewidth=0.5, zorder=0.2)
     for run in runs:
         axes.plot(run[x][:, :16], run[y][:, :16], color="0.3", linewidth=0.4, zorder=0.4)
     legend: list[Any] = [
@@ -197,7 +195,7 @@ def draw(system: System, result: Safety) -> Figure:
         for label, (fill, outline, hatch) in reversed(_STYLES.items())
         if any(shape.label == label for shape in shapes)
     ]
-    legend.append(Line2D([], [], color="0.3", linewidth=0.8, label="simulated runs"))
+    legend += axes.plot([], color="0.3", linewidth=0.8, label="simulated runs")
     if path:
         style: dict[str, Any] = {"color": "black", "linewidth": 2, "markevery": [-1], "zorder": 4}
         legend += axes.plot(path[x], path[y], "o-", label="counterexample", **style)

@@ -24,8 +24,7 @@ from liepost.plugin import (
     read_number,
     tree,
 )
-from liepost_plugins.readers.bionetgen_factors import OPERATIONS, simple_fraction
-from liepost_plugins.readers.bionetgen_rates import whole_rate
+from liepost_plugins.readers.bionetgen_rates import OPERATIONS, simple_fraction, whole_rate
 from liepost_plugins.readers.network import Network, Term, Terms
 from liepost_plugins.readers.traversal import evaluator
 from liepost_plugins.readers.trees import ONE, TWO, ZERO, plus, times
@@ -83,7 +82,6 @@ class _Reader(Network):
             raise InputError("the network has no species", Place(self.source), hint)
         named = (*self.blocks["parameters"], *self.blocks["groups"], *self.blocks["functions"])
         self.own = {self._heading(line)[0] for line in named}
-        self.time = fresh_name("time", self.own) if "t" in self.own else "t"
         self.by_number: dict[str, str] = {}
         self.local = {self._heading(i)[0] for i in self.blocks["functions"] if self._is_local(i)}
 
@@ -271,7 +269,7 @@ class _Reader(Network):
         if text in self.own:
             return name
         if text == "time":
-            return tree.Name(self.time, 0, place)
+            return tree.Name(fresh_name("time", self.own) if "t" in self.own else "t", 0, place)
         if text == "_pi":
             return tree.scaled(4, tree.call("atan", ONE, place))
         if text == "_e":

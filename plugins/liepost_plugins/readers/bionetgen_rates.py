@@ -1,14 +1,41 @@
-"""The named rate laws of BioNetGen, as its network simulator evaluates them.
+"""The rates of BioNetGen's reactions: their exact factors, and the named laws of its simulator.
 
-The order of a reaction's reagents counts: the first is the substrate.
+In a law the order of the reagents counts: the first is the substrate.
 """
 
+import math
+from fractions import Fraction
 from itertools import chain, repeat
 
-from liepost.plugin import InputError, Place, tree
+from liepost.plugin import InputError, Place, Scalar, tree
+from liepost_plugins.readers.traversal import RELATIONS
 from liepost_plugins.readers.trees import TWO, plus, times
 
 Factors = list[tree.Expression]
+# Of arbitrary numbers of 8 digits, under 1 in 1000 round a fraction p/q with p*q up to this.
+_SIMPLE = 10_000
+OPERATIONS = {
+    **vars(math), **RELATIONS, "ln": math.log, "abs": abs, "min": min, "max": max,
+    "and": lambda *parts: all(parts), "or": lambda *parts: any(parts),
+    tree.Power: math.pow, tree.If: lambda test, then, otherwise: then if test else otherwise,
+}  # fmt: skip
+
+
+def simple_fraction(printed: Scalar, conversion: float) -> Scalar | None:
+    """Return the simple fraction that, times the conversion, rounds to the 8 printed digits.
+
+    The fraction counts symmetries and pathways. Floating point only finds it.
+    """
+    if not 1e-300 < conversion < 1e300:
+        return None
+    guess = (printed / Fraction(conversion)).limit_denominator(_SIMPLE)
+    if not 0 < guess.numerator * guess.denominator <= _SIMPLE:
+        return None
+    product = float(guess) * conversion
+    # A tie at the ninth digit may have been rounded either way.
+    if all(printed != Fraction(f"{product * (1 + error):.8g}") for error in (-1e-14, 1e-14)):
+        return None
+    return guess.numerator if guess.denominator == 1 else guess
 
 
 def _saturation(x: tree.Expression, half: tree.Expression, place: Place) -> Factors:

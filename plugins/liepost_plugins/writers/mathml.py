@@ -88,9 +88,9 @@ class MathWriter:
             case tree.Sum(terms):
                 return self.each("plus", *terms) if terms else _number(0)
             case tree.Product(factors):
-                above = tuple(f for f in factors if not isinstance(f, tree.Reciprocal))
-                if below := tuple(f.operand for f in factors if isinstance(f, tree.Reciprocal)):
-                    return self.each("divide", tree.Product(above), tree.Product(below))
+                above = [f for f in factors if not isinstance(f, tree.Reciprocal)]
+                if below := [f.operand for f in factors if isinstance(f, tree.Reciprocal)]:
+                    return self.each("divide", times(*above), times(*below))
                 return self.each("times", *factors) if factors else _number(1)
             case tree.Negation(operand):
                 return self.each("minus", operand)
@@ -99,10 +99,8 @@ class MathWriter:
             case tree.Power(base, exponent):
                 return self.each("power", base, exponent)
             case tree.Expanded(polynomial):
-                products = (
-                    tree.scaled(coefficient, times(*map(tree.Name, monomial)))
-                    for monomial, coefficient in polynomial.terms.items()
-                )
+                pairs = polynomial.terms.items()
+                products = (tree.scaled(c, times(*map(tree.Name, names))) for names, c in pairs)
                 return self.node(plus(*products))
         raise refusal(write(root)[:80])
 

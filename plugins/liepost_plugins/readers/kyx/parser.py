@@ -18,10 +18,8 @@ from liepost_plugins.readers.traversal import RELATIONS, check_size
 from liepost_plugins.readers.trees import FALSE, TRUE, both, either, negated
 
 Item = TypeVar("Item")
-
-
-def _is_formula(node: Any) -> bool:
-    return isinstance(node, Formula | Box)
+_TRUTHS = {"true": TRUE, "false": FALSE}
+_Modal = Formula | Box
 
 
 def _implication(parts: list[Formula], _: object = None) -> Formula:
@@ -70,12 +68,12 @@ class _Parser(Cursor):
         return found
 
     def as_expression(self, node: Any, start: Token) -> Any:
-        if _is_formula(node):
+        if isinstance(node, _Modal):
             raise InputError("expected a term, found a formula", start.place)
         return node
 
     def _as_formula(self, node: Any, _: Token | None = None) -> Any:
-        if not _is_formula(node):
+        if not isinstance(node, _Modal):
             raise self.unexpected("a comparison")
         return node
 
@@ -110,7 +108,7 @@ class _Parser(Cursor):
 
     def _comparison(self) -> Any:
         start, left = self.next, self.arithmetic()
-        if self.next.kind == "<-" and not _is_formula(left):  # as in x<-1
+        if self.next.kind == "<-" and not isinstance(left, _Modal):  # as in x<-1
             self.next, minus = (Token(sign, sign, self.next.place) for sign in "<-")
             self.tokens[self.position : self.position + 1] = self.next, minus
         if self.next.kind not in RELATIONS:
@@ -142,9 +140,7 @@ class _Parser(Cursor):
         return self.nested(partial(self._signed, self.factor, is_tight=True))
 
     def reference(self, name: tree.Name) -> Any:
-        if name.text in ("true", "false"):
-            return TRUE if name.text == "true" else FALSE
-        return self.nested(partial(self._applied, name))
+        return _TRUTHS.get(name.text) or self.nested(partial(self._applied, name))
 
     def _applied(self, name: tree.Name) -> Any:
         if self.accept("("):

@@ -10,7 +10,6 @@ from liepost_plugins.readers.kyx.unspecified import Signs
 from liepost_plugins.readers.traversal import names_in, substituted
 from liepost_plugins.readers.trees import ONE, PI
 
-Parse = Callable[[list[Token], "Scope", str, tuple[str, ...]], Any]
 _NUMBERS = {"pi": PI, "e": tree.call("exp", ONE)}
 _FUNCTIONS = (
     "abs", "min", "max", "sqrt", "exp", "log", "sin", "cos", "tan", "sinh", "cosh", "tanh", "atan",
@@ -21,7 +20,9 @@ _FUNCTIONS = (
 class Scope(Declarations):
     """The meanings of an entry's names. Each definition is parsed once, when it is first used."""
 
-    def __init__(self, blocks: list[Block], problem: list[Token], parse: Parse) -> None:
+    def __init__(
+        self, blocks: list[Block], problem: list[Token], parse: Callable[..., Any]
+    ) -> None:
         super().__init__(blocks, problem)
         self._parse = parse
         self.taken.update(CONNECTIVES)

@@ -22,8 +22,8 @@ class Elements:
             for reference in side
         ]
         references = [r for _, r, _ in uses if self.level > 2 and r.isSetId()]
-        lists = sbml.getListOfSpecies(), sbml.getListOfCompartments(), sbml.getListOfParameters()
-        everything = [element for elements in (*lists, references) for element in elements]
+        others = *sbml.getListOfCompartments(), *sbml.getListOfParameters(), *references
+        everything = [*sbml.getListOfSpecies(), *others]
         self.quantities = {element.getId(): element for element in everything}
         self._by(everything + [r for r in reactions if r.isSetId()], "getId", "is declared twice")
         self.taken = {*self.quantities, *(r.getId() for r in reactions), *CONNECTIVES}
@@ -33,14 +33,12 @@ class Elements:
         for sign, reference, index in uses:
             self._check(reference.getSpecies(), reference, self.species)
             self.uses.setdefault(reference.getSpecies(), []).append((sign, reference, keys[index]))
-        self.functions = dict.fromkeys(self.taken) | {
-            f.getId(): f for f in sbml.getListOfFunctionDefinitions()
-        }
+        functions = {f.getId(): f for f in sbml.getListOfFunctionDefinitions()}
+        self.functions = dict.fromkeys(self.taken) | functions
         self._read_rules()
         self.states = {key: self.quantities[key] for key in self._states()}
-        self.names = {
-            key: self.fresh(key) if key in CONNECTIVES else key for key in (*self.quantities, *keys)
-        }
+        ids = *self.quantities, *keys
+        self.names = {key: self.fresh(key) if key in CONNECTIVES else key for key in ids}
         self.time = self.new_name("time" if "t" in self.taken else "t")
 
     def _read_rules(self) -> None:

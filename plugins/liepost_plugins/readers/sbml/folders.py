@@ -67,11 +67,9 @@ class Archive:
             raise InputError(f"this archive is damaged: {error}", self.place) from None
         self.members = {_beside("", info.filename): info for info in self.zip.infolist()}
         listed, self.masters = self._manifest()
-        self.models = [*dict.fromkeys(m for m in listed if m in self.members)] or [
-            member
-            for member in self.members
-            if member.lower().endswith((".xml", ".sbml")) and self._is_sbml(member)
-        ]
+        present = [*dict.fromkeys(m for m in listed if m in self.members)]
+        named = (m for m in self.members if m.lower().endswith((".xml", ".sbml")))
+        self.models = present or [*filter(self._is_sbml, named)]
 
     def _is_sbml(self, member: str) -> bool:
         return bool(re.search(rb"<(\w+:)?sbml\s", self._read(member, 20_000)))
