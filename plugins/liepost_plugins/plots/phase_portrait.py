@@ -89,7 +89,7 @@ def _depth(flow: Flow, shape: Shape, grid: Cloud) -> Floats:
     deepest = np.full((_GRID, _GRID), -1.0)
     for section in _sections(flow, shape, grid):
         deepest = np.fmax(deepest, depth_in(shape.case, section, flow.atoms))
-    return np.nan_to_num(deepest, posinf=1)
+    return np.where(np.isinf(deepest), 1.0, deepest)
 
 
 def _grid(names: list[str], window: Window) -> Cloud:

@@ -6,6 +6,7 @@ In a law the order of the reagents counts: the first is the substrate.
 import math
 from fractions import Fraction
 from itertools import chain, repeat
+from typing import Any
 
 from liepost.plugin import InputError, Place, Scalar, tree
 from liepost_plugins.readers.traversal import RELATIONS
@@ -14,7 +15,7 @@ from liepost_plugins.readers.trees import TWO, plus, times
 Factors = list[tree.Expression]
 # Of arbitrary numbers of 8 digits, under 1 in 1000 round a fraction p/q with p*q up to this.
 _SIMPLE = 10_000
-OPERATIONS = {
+OPERATIONS: dict[Any, Any] = {
     **vars(math), **RELATIONS, "ln": math.log, "abs": abs, "min": min, "max": max,
     "and": lambda *parts: all(parts), "or": lambda *parts: any(parts),
     tree.Power: math.pow, tree.If: lambda test, then, otherwise: then if test else otherwise,

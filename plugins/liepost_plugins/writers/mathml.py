@@ -25,7 +25,7 @@ _BLOCK = 10**15
 
 def decimal(value: Scalar) -> str | None:
     """Return the number as a decimal that a double keeps, or None if there is no such decimal."""
-    if not value or Fraction(1, 10**300) < abs(value) < 10**300:
+    if not value or Fraction(1, 10**300) < abs(Fraction(value)) < 10**300:
         text = repr(float(value)).removesuffix(".0")
         return text if Fraction(text) == value else None
     return None

@@ -129,6 +129,7 @@ class Signs:
         def replaced(node: Expression) -> Expression | None:
             # The whole quotient is unspecified: 0/0 need not be 0.
             parts = node.factors if isinstance(node, tree.Product) else (node,)
+            divisors: list[Expression]
             divisors = [p for p in parts if isinstance(p, tree.Reciprocal) or p is node]
             if not (doubts := [*filter(None, map(self.doubt, divisors))]):
                 return None

@@ -6,8 +6,7 @@ such as a delayed term, is an input: any function of time.
 """
 
 from collections.abc import Callable, Mapping
-from functools import wraps
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 from liepost.plugin import Expression, InputError, Model, Place, limits, tree
 from liepost_plugins.readers.sbml import mathml
@@ -19,6 +18,7 @@ from liepost_plugins.readers.traversal import check_size, names_in, nodes, shape
 from liepost_plugins.readers.trees import ONE, ZERO, plus, times
 
 Answer = TypeVar("Answer")
+Method = TypeVar("Method", bound=Callable[..., Any])
 
 _ATTRIBUTES = ("Value", "Size", "Stoichiometry", "InitialConcentration", "InitialAmount")
 _SPECIAL = {
@@ -39,10 +39,9 @@ def _computes_with_infinity(root: Expression) -> bool:
     return bare not in (INFINITY, NOT_A_NUMBER) and not is_real(root)
 
 
-def _once(method: Callable[..., Answer]) -> Callable[..., Answer]:
+def _once(method: Method) -> Method:
     """Make a method compute its answer once for each name, and refuse one that needs itself."""
 
-    @wraps(method)
     def remembering(self: "Quantities", name: str, *more: Any) -> Any:
         if (key := (method.__name__, name, *more)) not in self.known:
             if key in self.open:
@@ -55,7 +54,7 @@ def _once(method: Callable[..., Answer]) -> Callable[..., Answer]:
                 self.open.remove(key)
         return self.known[key]
 
-    return remembering
+    return cast(Method, remembering)
 
 
 class Quantities(Elements):
@@ -80,7 +79,7 @@ class Quantities(Elements):
         self.open: set[object] = set()
 
     @_once
-    def _of_body(self, name: str, function: Callable[[Expression], Any]) -> Any:
+    def _of_body(self, name: str, function: Callable[[Expression], Answer]) -> Answer:
         """Apply a function to the formula of a definition or a constant."""
         return function(self._bodies[name])
 
@@ -322,7 +321,7 @@ class Quantities(Elements):
     def _is_smooth(self, root: Expression) -> bool:
         """Tell whether `slope` can differentiate a tree. This needs no rate of a variable."""
         if (name := tree.bare_name(root)) in self.definitions:
-            return bool(self._of_body(name, self._is_smooth))
+            return self._of_body(name, self._is_smooth)
         kinks = filter(is_kink, nodes(root, through=self.definitions))
         return not (self.has_unknown(root) or self.varying(*kinks))
 
