@@ -33,11 +33,11 @@ from liepost.questions.integrals.verb import integrals
 from liepost.questions.invariants.verb import invariants
 from liepost.questions.laws.verb import laws
 from liepost.questions.precondition.verb import precondition
-from liepost.questions.reduction.automaton.verb import automaton
-from liepost.questions.reduction.eliminate.verb import eliminate
-from liepost.questions.reduction.linearize.verb import linearize
-from liepost.questions.reduction.lump.verb import lump
-from liepost.questions.reduction.minimize.verb import minimize
+from liepost.questions.reduction.automaton.weighted_automaton import automaton
+from liepost.questions.reduction.eliminate.elimination import eliminate
+from liepost.questions.reduction.linearize.linearization import linearize
+from liepost.questions.reduction.lump.lumping import lump
+from liepost.questions.reduction.minimize.minimization import minimize
 from liepost.questions.safety.verb import safety
 from liepost.questions.series.verb import series
 from liepost.translate.system import System

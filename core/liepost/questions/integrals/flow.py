@@ -14,7 +14,6 @@ from operator import mul
 from liepost import tuning
 from liepost.algebra.conditions import TRUE, Condition, all_of, cases, equations_in
 from liepost.algebra.factoring import cancelled
-from liepost.algebra.ideal import Ideal
 from liepost.algebra.polynomial import ONE, ZERO, Polynomial, variables_of
 from liepost.differential.assumptions import decided
 from liepost.dynamics.solved import Dynamics
@@ -143,7 +142,7 @@ class ClearedFlow:
             return constant
         dynamics, assumed = self.dynamics, equations_in(self.dynamics.system.assumed)
         identities = dynamics.identities(variables_of([constant, *assumed]))
-        known = Ideal([*identities.generators, *assumed], dynamics.order, dynamics.backend)
+        known = dynamics.ideal([*identities.generators, *assumed])
         return ZERO if known.contains([constant]) else identities.remainders([constant])[0]
 
     @property

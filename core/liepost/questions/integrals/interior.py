@@ -24,7 +24,7 @@ from liepost.algebra.conditions import (
 )
 from liepost.algebra.loci import Locus
 from liepost.algebra.polynomial import ZERO, Polynomial, variables_of
-from liepost.atoms.enclosures import BallPoint
+from liepost.atoms.enclosures import BallPoint, enclosed_signs
 from liepost.differential.assumptions import conflict_in_one_variable, decided
 from liepost.dynamics.solved import Dynamics
 from liepost.errors import UndefinedError
@@ -34,12 +34,8 @@ from liepost.runtime.seeds import random_source
 
 def assumptions(dynamics: Dynamics) -> Condition:
     """Return all that is assumed of the constants alone, also under an `or`."""
-    is_constant = dynamics.notation.is_constant
-    return all_of(
-        part
-        for part in conjuncts(dynamics.system.initial)
-        if all(map(is_constant, variables_of(c.polynomial for c in constraints_in(part))))
-    )
+    is_fixed, stated = dynamics.system.is_fixed, conjuncts(dynamics.system.initial)
+    return all_of(c for c in stated if all(is_fixed(d.polynomial) for d in constraints_in(c)))
 
 
 def domain(dynamics: Dynamics) -> Condition:
@@ -73,9 +69,7 @@ def is_possible(dynamics: Dynamics, locus: Locus) -> bool:
             p = on_locus(constraint).polynomial
         except UndefinedError:
             return False
-        sign = system.sign_of(p) if p else 0
-        if sign is None and not atoms.leaves(p.variables):
-            sign = Point(dynamics, {}, random_source("interior")).sign(p)
+        sign = (system.sign_of(p) or enclosed_signs([p], atoms, dynamics.backend)[0]) if p else 0
         return sign is None or constraint.allows(sign)
 
     facts = (fact for c in dynamics.side_conditions for fact in c.facts)
@@ -177,9 +171,8 @@ def _candidates(
         if (near := projector.project(start, random.uniform(0.5, 1) / 10 ** (attempt % 8))) is None:
             continue
         if equations:
-            yield from (
-                Point(dynamics, v, random) for v in _on_equations(dynamics, equations, near)
-            )
+            for values in _on_equations(dynamics, equations, near):
+                yield Point(dynamics, values, random)
         else:
             number = balls.number if balls else Fraction
             yield Point(dynamics, {v: number(Fraction(x)) for v, x in near.items()}, random)

@@ -7,7 +7,6 @@ from liepost.algebra.factoring import cancelled
 from liepost.algebra.polynomial import ONE, Polynomial
 from liepost.language import tree
 from liepost.language.printer import POWER, PRIMARY, PRODUCT, SUM, Written, added
-from liepost.language.tree import Expression
 from liepost.questions.integrals.flow import ClearedFlow
 
 
@@ -28,11 +27,6 @@ def _applied(function: str, argument: Term, value: Polynomial) -> Term:
     return Term(value, text, PRIMARY)
 
 
-def _quotient(above: tuple[Expression, ...], below: tuple[Expression, ...]) -> Expression:
-    bottom = (tree.Product(below),) if len(below) > 1 else below
-    return tree.Product((*above, *map(tree.Reciprocal, bottom)))
-
-
 def is_negative(p: Polynomial) -> bool:
     """Tell whether every coefficient is negative, so that a minus sign goes in front."""
     return max(p.terms.values(), default=0) < 0
@@ -47,10 +41,9 @@ class Terms:
     def plain(self, p: Polynomial) -> Term:
         """Return the polynomial as a term with a positive summand first, as in K - x."""
         ordered = self.notation.order.monomials(p)
-        if first := next(([m] for m in ordered if p.terms[m] > 0), None):
-            ordered = first + [m for m in ordered if m not in first]
-        text = self.notation.in_order({m: p.terms[m] for m in ordered})
-        if len(p) > 1 or any(c < 0 for c in p.terms.values()):
+        first = [m for m in ordered if p.terms[m] > 0][:1]
+        text = self.notation.in_order({m: p.terms[m] for m in first + ordered})
+        if len(p) > 1 or is_negative(p):
             return Term(p, text, SUM)
         is_single = p.as_variable() or (p.is_constant and p.constant_term.denominator == 1)
         return Term(p, text, PRIMARY if is_single and not self._has_operator(p) else PRODUCT)
@@ -77,18 +70,19 @@ class Terms:
         text = f"{base.within(PRIMARY)}^{exponent.within(PRIMARY)}"
         return Term(value, Written.of(text, tree.Power, base.text, exponent.text), POWER)
 
-    def product(self, above: Iterable[Term], below: Iterable[Term] = ()) -> Term:
+    def product(self, above: Iterable[Term], below: Iterable[Term]) -> Term:
         above, below = ([t for t in terms if t.value != ONE] for terms in (above, below))
         if len(above) <= 1 and not below:
             return above[0] if above else self.plain(ONE)
         factors = [t.value for t in above] + [self.atoms.inverse(t.value) for t in below]
         text = "*".join(t.within(PRODUCT) for t in above) or "1"
-        if len(below) == 1:
-            text += f"/{below[0].within(POWER)}"
-        elif below:
-            text += f"/({'*'.join(t.within(PRODUCT) for t in below)})"
-        text = Written.of(text, _quotient, [t.text for t in above], [t.text for t in below])
-        return Term(self.atoms.simplified(Polynomial.product(factors)), text, PRODUCT)
+        parts = [t.text for t in above]
+        if below:
+            bottom = self.product(below, [])
+            text += f"/{bottom.within(POWER)}"
+            parts.append(Written.of("", tree.Reciprocal, bottom.text))
+        value = self.atoms.simplified(Polynomial.product(factors))
+        return Term(value, Written.of(text, tree.Product, parts), PRODUCT)
 
     def negated(self, term: Term) -> Term:
         text = Written.of(f"-{term.within(PRODUCT)}", tree.Negation, term.text)

@@ -1,13 +1,28 @@
-"""First integrals of an ODE that need not be polynomials."""
+"""`integrals`: runs the search for first integrals, and says how far its result is complete."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
 
 from typing_extensions import Unpack
 
 from liepost import limits
-from liepost.errors import option
+from liepost.algebra.conditions import equations_in
+from liepost.algebra.loci import Locus
+from liepost.dynamics.features import Feature
+from liepost.dynamics.solved import Dynamics
+from liepost.errors import InputError, option
 from liepost.framework import arguments
-from liepost.framework.asking import Options, ask
-from liepost.questions.integrals.answer import answer
+from liepost.framework.asking import Options, Task, ask
+from liepost.framework.results.values import Formula
+from liepost.initial_set.constants import used_equations
+from liepost.questions.integrals.cases import Case, Cases
+from liepost.questions.integrals.flow import ClearedFlow
 from liepost.questions.integrals.result import Integrals
+from liepost.questions.integrals.search import Search
+from liepost.questions.integrals.special import solved_on
+from liepost.questions.integrals.writing import Writer
+from liepost.runtime.progress import checkpoint, may_be_cut_short
 from liepost.translate.system import System
 
 
@@ -30,4 +45,91 @@ def integrals(
     """
     degree = arguments.natural_number(degree, "degree")
     limits.EXPONENT.check(degree, hint=f"lower {option('degree')}")
-    return ask(Integrals, lambda task: answer(task, degree, cases), system, options)
+    return ask(Integrals, lambda task: _answer(task, degree, cases), system, options)
+
+
+def _answer(task: Task, degree: int, cases: bool) -> Integrals:
+    """Search up to the degree, with a checkpoint after each step."""
+    dynamics = task.dynamics(Feature.NONE)
+    locus, flow = _assumed(dynamics)
+    search = Search(flow, degree)
+    notes = [*dynamics.notes(), *used_equations(dynamics, locus)]
+
+    special = Cases(Case(locus, search))
+
+    def record() -> None:
+        if may_be_cut_short():
+            checkpoint(_result(search, notes, special.found if cases else None))
+
+    record()
+    search.run(record)
+    record()
+    unused = "the assumptions or the domain may force equations that were not used"
+    doubts = [search.doubt() if flow.is_generic else unused]
+    if task.system.model.overapproximates and not search.is_full:
+        doubts.append("the model has more solutions than its file")
+    used = flow.atoms.leaves([*flow.field.constants, *flow.field_atoms])
+    if cases and not search.is_full and used.intersection(dynamics.symbols.constants):
+        special.run(record)
+        doubts.append(_doubt_about(special))
+    unsure = [f"not complete: {doubt}" for doubt in doubts if doubt]
+    return _result(search, notes + unsure, special.found if cases else None, not unsure)
+
+
+def _assumed(dynamics: Dynamics) -> tuple[Locus, ClearedFlow]:
+    """Return the flow with the assumed equations put in, if they can be solved for constants."""
+    generic = Locus([], dynamics.order, dynamics.backend)
+    equations = equations_in(dynamics.system.assumed)
+    if equations and not dynamics.system.atoms_in(equations):
+        if not (parts := generic.components(equations)):
+            cause = "no values of the constants satisfy the assumptions"
+            raise InputError(cause, dynamics.system.place)
+        values, unsolved = solved_on(dynamics, parts[0])
+        if len(parts) == 1 and not unsolved:
+            return parts[0], ClearedFlow(dynamics, values)
+    return generic, ClearedFlow(dynamics, {})
+
+
+def _doubt_about(cases: Cases) -> str:
+    doubt = "cases come from constant cofactors, linear Darboux polynomials and those listed"
+    if cases.is_cut_short:
+        doubt += ", and their search reached its budget"
+    equation = cases.dynamics.notation.equation
+    skipped = (" and ".join(map(equation, locus.conditions)) for locus in cases.skipped)
+    return doubt + "".join(f"; not searched: {text}" for text in skipped)
+
+
+def _listed(search: Search) -> dict[str, Any]:
+    written = list(map(Writer(search.flow).integral, search.integrals))
+    return {
+        "dimension": len(written),
+        "integrals": [formula for formula, _ in written],
+        "domains": [domain for _, domain in written],
+    }
+
+
+def _result(
+    search: Search, notes: list[str], cases: Sequence[Case] | None, complete: bool = False
+) -> Integrals:
+    flow, writer = search.flow, Writer(search.flow)
+    formula = partial(Formula.of, notation=flow.dynamics.notation)
+    factor, domain = writer.integrating_factor(search.factor) if search.factor else (None, None)
+    darboux = [
+        {"polynomial": formula(p), "cofactor": writer.cofactor(k)}
+        for p, k in search.cofactors.items()
+    ]
+    special = cases and [
+        {"conditions": list(map(formula, locus.conditions)), **_listed(inner)}
+        for locus, inner in cases
+    ]
+    return Integrals(
+        notes=tuple(notes),
+        degree=search.degree,
+        state=flow.state,
+        darboux=darboux,
+        integrating_factor=factor,
+        integrating_factor_domain=domain,
+        cases=special,
+        complete=complete,
+        **_listed(search),
+    )

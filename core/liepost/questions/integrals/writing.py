@@ -40,12 +40,12 @@ class _Sums(dict[Polynomial, Polynomial]):
         return ZERO
 
 
-class Writer:
+class Writer(Terms):
     """Writes the integrals and the integrating factor of one flow as formulas."""
 
     def __init__(self, flow: ClearedFlow) -> None:
-        self.flow, self.field, self.system = flow, flow.field, flow.dynamics.system
-        self.terms, self.reference = Terms(flow), Reference(flow)
+        super().__init__(flow)
+        self.field, self.system, self.reference = flow.field, flow.dynamics.system, Reference(flow)
         self._domain: dict[Polynomial, tuple[str, Polynomial]] = {}
 
     def _need_positive(self, p: Polynomial) -> None:
@@ -55,18 +55,18 @@ class Writer:
     def _need_nonzero(self, p: Polynomial) -> None:
         for f in factors(p, self.field.order, self.flow.ring):
             name = f.as_variable() or ""
-            if root := self.flow.atoms.radicals([name]).get(name):
+            if root := self.atoms.radicals([name]).get(name):
                 self._need_nonzero(root.radicand)
             elif not self.system.is_nonzero(f):
                 self._domain.setdefault(f, ("nonzero", f))
 
     def _formula(self, term: Term) -> Formula:
-        return Formula(term.value, term.text, self.terms.notation)
+        return Formula(term.value, term.text, self.notation)
 
     def _done(self, term: Term) -> Written:
         domain: dict[str, list[Formula]] = {"positive": [], "nonzero": []}
         for key, p in self._domain.values():
-            domain[key].append(self._formula(self.terms.plain(p)))
+            domain[key].append(self._formula(self.plain(p)))
         self._domain = {}
         return self._formula(term), domain
 
@@ -75,7 +75,7 @@ class Writer:
         roots = {}
         for square in (f.square for _, f in combination if isinstance(f, Angle)):
             self._need_positive(size := self.reference.positive(square))
-            roots[size] = self.flow.atoms.power(size, HALF)
+            roots[size] = self.atoms.power(size, HALF)
         scale, arctangents = Polynomial.product(roots.values()), {}
         logarithms, quotients, positive = _Sums(), _Sums(), _Sums()
         for weight, function in combination:
@@ -100,41 +100,42 @@ class Writer:
             positive[self.reference.positive(p)] += weight
         return _RealSum({p: c for p, c in positive.items() if c}, arctangents, quotients, scale)
 
-    def _fraction(self, top: Polynomial, bottom: Polynomial) -> Term:
+    def _defined(self, top: Polynomial, bottom: Polynomial) -> Term:
+        """Return the fraction, and note that its denominator must not vanish."""
         self._need_nonzero(self.flow.cancelled(top, bottom)[1])
-        return self.terms.fraction(top, bottom)
+        return self.fraction(top, bottom)
 
     def _times(self, top: Polynomial, bottom: Polynomial, term: Term) -> Term:
-        terms, (top, bottom) = self.terms, self.flow.cancelled(top, bottom)
+        top, bottom = self.flow.cancelled(top, bottom)
         if is_negative(top):
-            return terms.negated(self._times(-top, bottom, term))
+            return self.negated(self._times(-top, bottom, term))
         self._need_nonzero(bottom)
-        return terms.product([terms.plain(top), term], [terms.plain(bottom)])
+        return self.product([self.plain(top), term], [self.plain(bottom)])
 
     def _summands(self, real: _RealSum, divisor: Polynomial) -> list[Term]:
         """Return the quotients and arctangents, each over a constant divisor."""
-        found = [self._fraction(top, bottom * divisor) for bottom, top in real.quotients.items()]
+        found = [self._defined(top, bottom * divisor) for bottom, top in real.quotients.items()]
         for argument, weight in real.arctangents.items():
-            angle = self.terms.call("atan", self._fraction(*argument))
+            angle = self.call("atan", self._defined(*argument))
             found.append(self._times(weight, divisor, angle))
         return found
 
-    def _product(self, real: _RealSum, divisor: Polynomial) -> Term:
+    def _exponential(self, real: _RealSum, divisor: Polynomial) -> Term:
         """Return exp(real/divisor) as a product of powers."""
-        terms, summands = self.terms, self._summands(real, divisor)
-        above = [terms.call("exp", terms.sum(summands))] if summands else []
+        summands = self._summands(real, divisor)
+        above = [self.call("exp", self.sum(summands))] if summands else []
         below: list[Term] = []
         for p, weight in sorted(real.logarithms.items(), key=lambda item: len(item[0])):
             top, bottom = self.flow.cancelled(weight, divisor)
             is_below = is_negative(top)
-            exponent = self._fraction(-top if is_below else top, bottom)
+            exponent = self._defined(-top if is_below else top, bottom)
             if not exponent.value.is_constant or exponent.value.constant_term.denominator != 1:
                 self._need_positive(p)
             else:
                 p = self.field.order.primitive(p) if len(p) == 1 else p
                 self._need_nonzero(p if is_below else ONE)
-            (below if is_below else above).append(terms.power(terms.plain(p), exponent))
-        return terms.product(above, below)
+            (below if is_below else above).append(self.power(self.plain(p), exponent))
+        return self.product(above, below)
 
     def _common(self, weights: Sequence[Polynomial]) -> tuple[Polynomial, list[Polynomial]]:
         """Return the greatest common divisor, and the quotients with coprime coefficients."""
@@ -146,7 +147,7 @@ class Writer:
     def _unit(self, real: _RealSum) -> Polynomial | None:
         """Return the divisor that gives a product of small powers; None if a sum reads better."""
         inside = variables_of([*real.quotients, *real.quotients.values()])
-        has_state = not self.flow.atoms.leaves(inside).isdisjoint(self.flow.state)
+        has_state = not self.atoms.leaves(inside).isdisjoint(self.flow.state)
         if not real.logarithms or real.arctangents or has_state:
             return None
         unit, exponents = self._common(list(real.logarithms.values()))
@@ -164,9 +165,9 @@ class Writer:
         if isinstance(function, Logarithm) and not others:
             p = function.argument
             combination = [(ONE, Quotient(p - self.field.coefficients(p).get((), ZERO)))]
-        real, terms = self._real(combination), self.terms
+        real = self._real(combination)
         if unit := self._unit(real):
-            return self._done(self._product(real, unit))
+            return self._done(self._exponential(real, unit))
         weights = [c for p in real.quotients.values() for c in self._constant_parts(p)]
         weights += (*real.arctangents.values(), *real.logarithms.values())
         unit, (first, *_) = self._common(weights)
@@ -174,21 +175,21 @@ class Writer:
         summands = self._summands(real, unit)
         for p, weight in real.logarithms.items():
             self._need_positive(p)
-            summands.append(self._times(weight, unit, terms.call("log", terms.plain(p))))
-        return self._done(terms.sum(summands))
+            summands.append(self._times(weight, unit, self.call("log", self.plain(p))))
+        return self._done(self.sum(summands))
 
     def _constant_parts(self, p: Polynomial) -> list[Polynomial]:
         """Return the coefficients of the varying monomials, from the greatest."""
-        parts = by_constants(p, set(filter(self.terms.notation.is_constant, p.variables)))
+        parts = by_constants(p, set(filter(self.notation.is_constant, p.variables)))
         return [parts[m] for m in sorted(parts, key=self.field.order.key, reverse=True)]
 
     def cofactor(self, k: Polynomial) -> Formula:
         """Return the field's cofactor k as one of the equations as written."""
-        return self._formula(self.terms.fraction(k, self.field.clock))
+        return self._formula(self.fraction(k, self.field.clock))
 
     def integrating_factor(self, factor: Factor) -> Written:
         """Return the factor for the equations as written, which lack the field's `clock`."""
         clock = self.field.factors(self.field.clock).items()
         logarithms = [(factor.weight * power, Logarithm(p)) for p, power in clock]
         real = self._real([*logarithms, *factor.logarithm])
-        return self._done(self._product(real, factor.weight * real.scale))
+        return self._done(self._exponential(real, factor.weight * real.scale))

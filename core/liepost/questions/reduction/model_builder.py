@@ -13,7 +13,6 @@ from liepost.algebra.conditions import (
     FALSE,
     Condition,
     Constraint,
-    all_of,
     conjuncts,
     constraints_in,
     mapped,
@@ -36,11 +35,12 @@ from liepost.questions.reduction.rewriting import state_name
 Statement = TypeVar("Statement")
 
 
-def new_model(old: Model, command: str, time: str) -> Model:
+def new_model(task: Task) -> Model:
     """Return an empty model with the same independent variable."""
+    old = task.system.model
     return Model(
-        f"<{command}>",
-        independent=[] if time == "t" else [Name(time)],
+        f"<{task.name}>",
+        independent=[Name(time) for time in task.system.independent if time != "t"],
         may_be_empty=old.may_be_empty,
         overapproximates=old.overapproximates,
         originals=old.originals,
@@ -66,10 +66,9 @@ class ModelBuilder:
         self, projection: Projection, task: Task, defined: Mapping[str, Expression] | None = None
     ) -> None:
         self.projection, self.system = projection, projection.system
-        self.old = self.system.model
+        self.old, self.model = self.system.model, new_model(task)
         self.rewriting, self.expressions = projection.rewriting, projection.expressions
         self.keeps_all_names, self.defined = defined is not None, defined or {}
-        self.model = new_model(self.old, task.name, self.system.independent[0])
         self.sliding, self.translator = projection.dynamics.sliding, task.system.translator
         self._functions: dict[str, str] = {}
         self._lost: dict[str, None] = {}
@@ -103,15 +102,11 @@ class ModelBuilder:
         if not names:
             model.notes.append("No variable is left: every quantity is constant.")
         notes = list(self._notes())
-        if (projection.section or self.defined) and any(v for _, v in self.old.constants):
-            symbolic = option("symbolic", True)
-            notes.append(
-                f"proved for the values that the model gives its constants; {symbolic} covers all"
-            )
-            if any(value for _, value in model.constants):
-                model.notes.append(
-                    "Reduced for these values of the constants; others may break it."
-                )
+        if (projection.section or self.defined) and self.old.named_values():
+            proved = "proved for the values that the model gives its constants"
+            notes.append(f"{proved}; {option('symbolic', True)} covers all")
+            warning = "Reduced for these values of the constants; others may break it."
+            model.notes += [warning] if model.named_values() else []
         return model, notes
 
     def _add_initial_values(self, names: Sequence[str], settled: Collection[str]) -> Forms:
@@ -145,9 +140,9 @@ class ModelBuilder:
         return self._kept(keyword, self.expressions.formula, dict.fromkeys(conditions))
 
     def _assumptions(self, start: Forms) -> Iterator[Condition]:
-        """Return the initial conditions that the initial values do not settle."""
+        """Yield the initial conditions that the initial values do not settle."""
         projection, atoms = self.projection, self.projection.atoms
-        start = start | {self.system.independent[0]: self.system.origin[0]}
+        start = start | self.system.start
 
         def is_settled(c: Condition) -> bool:
             if projection.is_reversible or not isinstance(c, Constraint) or c.relation != "=":
@@ -155,13 +150,12 @@ class ModelBuilder:
             fixed, p = projection.fixed, c.polynomial
             return fixed.keys() >= p.variables or not atoms.substitute(p, fixed)
 
-        def at_start(c: Condition) -> Condition:
-            return projection.canonical(
-                c, lambda p: atoms.substitute(projection.required(p), start)
-            )
+        def at_start(p: Polynomial) -> Polynomial:
+            return atoms.substitute(projection.required(p), start)
 
         stated = filterfalse(is_settled, [*conjuncts(self.system.initial), *self._constraints])
-        return conjuncts(all_of(self._kept("assume", at_start, stated)))
+        for kept in self._kept("assume", lambda c: projection.canonical(c, at_start), stated):
+            yield from conjuncts(kept)
 
     def _formula(self, condition: Condition, written: Formula | None = None) -> Formula:
         """Return the condition in the new variables, as written if that means the same."""
@@ -202,10 +196,8 @@ class ModelBuilder:
     def _keep_function(self, name: str) -> str:
         """Declare a function that equals this old variable, and return its name."""
         if name not in self._functions:
-            value = self._sliding_value(name)
-            new = self._functions[name] = variable_name(
-                self.system.symbols, name, self.projection.taken
-            )
+            value, taken = self._sliding_value(name), self.projection.taken
+            new = self._functions[name] = variable_name(self.system.symbols, name, taken)
             self.model.functions.append(Name(new))
             self.model.equations.append(Comparison(Name(new), "=", value))
         return self._functions[name]
@@ -218,11 +210,10 @@ class ModelBuilder:
 
     def _jump(self, when: When, jump: Jump) -> When | None:
         """Return the jump in the new variables; None if it never fires or moves none of them."""
-        projection, translator = self.projection, self.translator
+        projection, symbols = self.projection, self.system.symbols
         with suppress(UnwritableError):
             if projection.is_reversible and self._image(jump.guard) == FALSE:
                 return None
-        symbols = self.system.symbols
         targets = (pair for pair in when.assignments if symbols.is_function(pair[0].text))
         written = {state_name(symbols, target): value for target, value in targets}
         assignments = []
@@ -237,11 +228,9 @@ class ModelBuilder:
         # The exact guard also says that the values are defined, the ones left out included.
         normal = projection.dynamics.jets.normal
         is_all = {id(value) for _, value in assignments} >= {id(v) for _, v in when.assignments}
-        stated, exact = (
-            projection.canonical(c, normal)
-            for c in (translator.condition(when.condition), jump.guard)
-        )
-        guard = self._formula(jump.guard, when.condition if is_all or stated == exact else None)
+        stated = projection.canonical(self.translator.condition(when.condition), normal)
+        is_exact = stated == projection.canonical(jump.guard, normal)
+        guard = self._formula(jump.guard, when.condition if is_all or is_exact else None)
         return When(guard, tuple(assignments), when.place, when.event and self._event(when.event))
 
     def _event(self, event: Event) -> Event | None:
@@ -261,12 +250,8 @@ class ModelBuilder:
         An input keeps its meaning unless that speaks of a replaced variable. A named value that
         depends on one of the new functions becomes a definition.
         """
-        model, old, projection, values = (
-            self.model,
-            self.old,
-            self.projection,
-            self.rewriting.values,
-        )
+        model, old, projection = self.model, self.old, self.projection
+        values = self.rewriting.values
         if self.keeps_all_names:
             values = dict(self._all_values())
             used = {*values, *self.system.symbols.inputs}
@@ -281,7 +266,7 @@ class ModelBuilder:
         model.inputs = [name for name in old.inputs if name.text in used]
         model.arbitrary = list(old.arbitrary)
         model.constants += [(Name(name), None) for name in projection.constants]
-        named, varying = {name.text for name, _ in old.constants}, set(projection.functions)
+        named, varying = old.constant_names(), set(projection.functions)
         for name in filter(used.__contains__, values):
             if name in named and varying.isdisjoint(names_reached([values[name]], values)):
                 model.constants.append((Name(name), values[name]))

@@ -27,7 +27,7 @@ from liepost.language import tree
 from liepost.language.expressions import ZERO, UnwritableError
 from liepost.language.printer import write
 from liepost.language.tree import Expression, Name
-from liepost.questions.reduction.reduced import Forms, names_reached, new_notation
+from liepost.questions.reduction.reduced import Forms, new_notation
 from liepost.questions.reduction.rewriting import Rewriting, state_name
 from liepost.translate.translation import Translator
 
@@ -157,7 +157,7 @@ class Projection:
 
     def _shorter(self, node: Expression) -> Expression:
         """Return the exact form if it is shorter, as 1 is for exp(0), and loses no name."""
-        if self.rewriting.values.keys().isdisjoint(names_reached([node], {})):
+        if self.rewriting.values.keys().isdisjoint(tree.texts(node)):
             with suppress(UnwritableError):
                 exact = self.expressions.of(self._translated(node)[0])
                 return min(node, exact, key=lambda form: len(write(form)))
@@ -187,7 +187,7 @@ class Projection:
     def fixed(self) -> Forms:
         """The origin, and the initial values that are numbers or formulas in the constants."""
         stated = (c for c in conjuncts(self.system.initial) if isinstance(c, Constraint))
-        numbers = {self.system.independent[0]: self.system.origin[0]}
+        numbers = dict(self.system.start)
         others, state = [], {*self.aggregates, *self.section}
         for p in equations_in(stated):
             # A large network gives each species a number, which takes no solving.
@@ -200,8 +200,7 @@ class Projection:
             at_origin = self.dynamics.jets.at_origin
             others = [self.atoms.substitute(at_origin(p), numbers) for p in others]
             values, _ = solve_through_atoms(others, self.atoms, self.dynamics.order)
-            is_constant = self.system.notation.is_constant
-            numbers |= {v: p for v, p in values.items() if all(map(is_constant, p.variables))}
+            numbers |= {v: p for v, p in values.items() if self.system.is_fixed(p)}
         return numbers
 
     def initial_value(self, form: Polynomial) -> tuple[Polynomial, Expression] | None:

@@ -13,7 +13,7 @@ from liepost.language import tree
 from liepost.language.notation import Notation
 from liepost.language.statements import Event
 from liepost.language.symbols import Symbols, fresh_name, plain_name
-from liepost.language.tree import Expression, Formula, Name
+from liepost.language.tree import Expression, Node
 
 # The completed flow preserves the constraints, so they may tie the state variables.
 FEATURES = Feature.HYBRID | Feature.ARBITRARY_FUNCTIONS | Feature.CONSTRAINTS
@@ -24,26 +24,16 @@ Rows = dict[int, dict[int, int]]
 """An echelon form modulo a prime, by pivot."""
 
 
-def names_reached(
-    roots: Iterable[Expression | Formula], values: Mapping[str, Expression]
-) -> set[str]:
+def names_reached(roots: Iterable[Node], values: Mapping[str, Expression]) -> set[str]:
     """Return the names in these trees, and in the values of those names."""
     found: set[str] = set()
-    pending = list(roots)
-    while pending:
-        for node in tree.walk(pending.pop()):
-            if isinstance(node, tree.Expanded):
-                new = node.polynomial.variables - found
-            elif isinstance(node, Name | tree.Call):
-                new = {(node if isinstance(node, Name) else node.function).text} - found
-            else:
-                continue
-            found |= new
-            pending += (values[name] for name in new if name in values)
+    while new := tree.texts(*roots) - found:
+        found |= new
+        roots = [values[name] for name in new if name in values]
     return found
 
 
-def timing(events: Iterable[Event]) -> list[Expression | Formula]:
+def timing(events: Iterable[Event]) -> list[Node]:
     """Return the triggers, delays and priorities of these events."""
     return [part for e in events for part in (e.trigger, e.delay, e.priority) if part]
 

@@ -69,9 +69,8 @@ class ReducedModel(ModelResult):
     def system(self) -> System:
         """The reduced model, ready for further questions and for NumPy."""
         if self.dimension == 0:
-            raise InputError(
-                f"{self.command} left no variable, so there is no model with equations"
-            )
+            cause = f"{self.command} left no variable, so there is no model with equations"
+            raise InputError(cause)
         if isinstance(self.model, ModelText):
             return System(self.model.statements)
         with limits.room():

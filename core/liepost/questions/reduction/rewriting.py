@@ -19,7 +19,7 @@ from liepost.language.expressions import ZERO, Expressions, UnwritableError, pro
 from liepost.language.notation import Notation
 from liepost.language.printer import write
 from liepost.language.symbols import Derivative, Symbols
-from liepost.language.tree import Expression, Formula, Name, Tree
+from liepost.language.tree import Expression, Name, Tree
 from liepost.questions.reduction.reduced import Forms, new_notation
 
 
@@ -37,7 +37,7 @@ class Rewriting:
     def __init__(self, dynamics: Dynamics, section: Forms, notation: Notation) -> None:
         self.dynamics, self.section, symbols = dynamics, section, notation.symbols
         old = dynamics.system.model
-        self.values = old.definitions | {n.text: v for n, v in old.constants if v is not None}
+        self.values = old.definitions | old.named_values()
         most = tuning.REDUCED_LONGEST_SUBSTITUTE
         long = [x for x, form in section.items() if len(form) > most and x.isidentifier()]
         constants = [*symbols.constants, *self.values, *long]
@@ -65,15 +65,14 @@ class Rewriting:
     def _rewritten(self, root: Any) -> Any:
         if isinstance(root, tree.Expanded | tree.Number):
             return self._replacement(root) or root
-        changes: list[Expression] = []
+        changes: list[Expression | None] = []
 
         def replacement(node: Expression) -> Expression | None:
-            if (new := self._replacement(node)) is not None:
-                changes.append(new)
-            return new
+            changes.append(self._replacement(node))
+            return changes[-1]
 
         new = tree.rewritten(root, replacement)
-        return new if changes else root
+        return new if any(changes) else root
 
     def _replacement(self, node: Expression) -> Expression | None:
         symbols = self.dynamics.symbols
@@ -155,7 +154,7 @@ class Rewriting:
             return root
         return tree.rewritten(root, lambda node: self._collected(self._terms(node)))
 
-    def _is_total(self, root: Expression | Formula) -> bool:
+    def _is_total(self, root: tree.Node) -> bool:
         """Tell whether the tree is a polynomial, with its definitions filled in."""
         match root:
             case tree.Power(base, tree.Number(int(exponent))) if exponent >= 0:
@@ -165,8 +164,7 @@ class Rewriting:
             case tree.Power() | tree.Reciprocal() | tree.Call() | tree.If():
                 return False
             case Name() | tree.Expanded():
-                used = (name.text for name in tree.names(root) if name.text in self.values)
-                return all(map(self._is_total_name, used))
+                return all(map(self._is_total_name, self.values.keys() & tree.texts(root)))
         return all(map(self._is_total, tree.children(root)))
 
     def _terms(self, node: Expression) -> Polynomial:

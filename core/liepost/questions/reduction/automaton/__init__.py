@@ -6,7 +6,7 @@ QUESTION = Question(
     "automaton",
     "Print a polynomial's weighted automaton as DOT text.",
     example="example:twins x --depth 2",
-    function=f"{__name__}.verb:automaton",
+    function=f"{__name__}.weighted_automaton:automaton",
     result="liepost.questions.reduction.result:Automaton",
     options=[
         Option("polynomial", positional=True),

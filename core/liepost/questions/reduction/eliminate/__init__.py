@@ -7,7 +7,7 @@ QUESTION = Question(
     "eliminate",
     "Remove one variable for each conserved total.",
     example="example:sir --keep S,I",
-    function=f"{__name__}.verb:eliminate",
+    function=f"{__name__}.elimination:eliminate",
     result="liepost.questions.reduction.result:Eliminated",
     options=[KEEP, OUTPUT],
 )

@@ -6,15 +6,19 @@ The other equations stay as they were written. A replaced variable keeps its nam
 from collections import Counter
 from collections.abc import Collection, Sequence
 from contextlib import suppress
+from functools import partial
 from itertools import chain
 from typing import Any
+
+from typing_extensions import Unpack
 
 from liepost import tuning
 from liepost.algebra.polynomial import Polynomial, variables_of
 from liepost.algebra.span import independent
 from liepost.dynamics.solved import Dynamics
 from liepost.errors import InputError, LimitError, Place, UndefinedError, option
-from liepost.framework.asking import Task
+from liepost.framework.asking import Options, Task
+from liepost.framework.writing.output import ask_for_model
 from liepost.language.expressions import Expressions, UnwritableError
 from liepost.language.symbols import fresh_name
 from liepost.language.tree import Comparison, Expression, Name
@@ -30,6 +34,8 @@ from liepost.questions.reduction.reduced import (
     variable_name,
 )
 from liepost.questions.reduction.result import Eliminated, ModelText, written
+from liepost.runtime.files import PathLike
+from liepost.translate.system import System
 
 
 def _removable(dynamics: Dynamics, totals: Sequence[Polynomial], keep: Forms) -> list[str]:
@@ -127,7 +133,7 @@ def _stays_defined(dynamics: Dynamics, section: Forms) -> bool:
     return True
 
 
-def eliminate(task: Task, keep: Any) -> Eliminated:
+def _eliminated(task: Task, keep: Any) -> Eliminated:
     """Return the model in which each total replaces a variable that is not in `keep`."""
     dynamics = task.dynamics(FEATURES)
     state, symbols = dynamics.state, dynamics.symbols
@@ -175,3 +181,24 @@ def eliminate(task: Task, keep: Any) -> Eliminated:
         reconstruction=written(outputs, notation),
         totals=written(named, dynamics.notation),
     )
+
+
+def eliminate(
+    system: System, keep: Any = None, *, output: PathLike | None = None, **options: Unpack[Options]
+) -> Eliminated:
+    """Replace one variable of an ODE for each conserved total. The totals become constants.
+
+    `system` may have switches, jumps and inputs. `keep` names variables that must not be replaced,
+    as a list or as text with commas. `output` is a file for the reduced model: SBML if it ends in
+    .xml, and else .lie text. For `options`, see `help(liepost)`.
+
+    Each total is proved constant in every branch and across every jump. So the reduced model has
+    the same solutions, and `reconstruction` gives the replaced variables back.
+
+    >>> import liepost as lp
+    >>> result = lp.eliminate(lp.load("example:sir"), keep="S, I")
+    >>> result.totals, result.reconstruction["R"]
+    ({'S_total': S + I + R}, -S - I + S_total)
+    """
+    work = partial(_eliminated, keep=keep)
+    return ask_for_model(Eliminated, work, system, output, options)

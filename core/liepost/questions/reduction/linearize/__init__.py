@@ -7,7 +7,7 @@ QUESTION = Question(
     "linearize",
     "Approximate a model by a small linear one.",
     example="example:twins --order 3 --keep x",
-    function=f"{__name__}.verb:linearize",
+    function=f"{__name__}.linearization:linearize",
     result="liepost.questions.reduction.result:Linearized",
     options=[
         Option("order", "The error is O(t^N). Default: 3.", int, least=1),

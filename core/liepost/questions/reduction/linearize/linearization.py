@@ -9,10 +9,15 @@ from collections.abc import Iterable
 from functools import partial
 from typing import Any
 
+from typing_extensions import Unpack
+
+from liepost import limits
 from liepost.algebra.polynomial import Polynomial, Scalar, ratio
 from liepost.dynamics.features import Feature
-from liepost.errors import InputError, spells_flags
-from liepost.framework.asking import Task
+from liepost.errors import InputError, option, spells_flags
+from liepost.framework import arguments
+from liepost.framework.asking import Options, Task, check_outputs, plotter
+from liepost.framework.writing.output import ask_for_model
 from liepost.initial_set.problem import Problem
 from liepost.language.expressions import Expressions
 from liepost.language.tree import Name
@@ -26,7 +31,9 @@ from liepost.questions.reduction.reduced import (
     square_root,
 )
 from liepost.questions.reduction.result import Linearized, ModelText, written
+from liepost.runtime.files import PathLike
 from liepost.runtime.progress import report
+from liepost.translate.system import System
 
 
 def _numeric_start(problem: Problem, names: set[str]) -> dict[str, Scalar]:
@@ -45,7 +52,7 @@ def _numeric_start(problem: Problem, names: set[str]) -> dict[str, Scalar]:
     return values
 
 
-def linearize(task: Task, keep: Any, order: int, orthonormal: bool) -> Linearized:
+def _linearized(task: Task, keep: Any, order: int, orthonormal: bool) -> Linearized:
     """Return a linear ODE whose outputs have the first `order` Taylor coefficients of `keep`."""
     asked = {} if keep is None else task.quantities(keep, "keep")
     dynamics = task.dynamics(Feature.ARBITRARY_FUNCTIONS, asked.values())
@@ -76,8 +83,7 @@ def linearize(task: Task, keep: Any, order: int, orthonormal: bool) -> Linearize
         parts = zip(map(Polynomial.variable, names), weights, squares, strict=True)
         return Polynomial.sum(y * root(ratio(square, s)) * c for y, c, s in parts if c)
 
-    model = new_model(task.system.model, "linearize", dynamics.symbols.independent[0])
-    origin = dynamics.system.origin[0]
+    model, origin = new_model(task), dynamics.system.origin[0]
     model.constants += [(Name(v), None) for v in sorted(dynamics.atoms.leaves(origin.variables))]
     for name, (b, norm), square in zip(names, basis.items(), squares, strict=True):
         rate = form((ratio(inner_product(p, b), norm) for p in krylov[1:]), square)
@@ -96,3 +102,40 @@ def linearize(task: Task, keep: Any, order: int, orthonormal: bool) -> Linearize
         outputs=written(forms, notation),
         exact=is_exact,
     )
+
+
+def linearize(
+    system: System,
+    order: int = 3,
+    keep: Any = None,
+    *,
+    orthonormal: bool = False,
+    output: PathLike | None = None,
+    plot: PathLike | None = None,
+    **options: Unpack[Options],
+) -> Linearized:
+    """Find a small linear system whose outputs have the same first Taylor coefficients.
+
+    `system` is a smooth ODE with rational initial values. The linear system has at most `order`
+    variables. `keep` holds the outputs, by default the state. With `orthonormal` the basis is
+    Arnoldi's, with square roots, and else it is rational. `output` is a file for the linear model,
+    and `plot` one for a picture of both. For `options`, see `help(liepost)`.
+
+    The error of each output is O(t^order), and none at all if the result is `exact`.
+
+    >>> import liepost as lp
+    >>> result = lp.linearize(lp.parse("x' = y\\ny' = -x\\nx(0) = 2\\ny(0) = 1"), 3, "x")
+    >>> result.dimension, result.exact
+    (2, True)
+    """
+    order = arguments.natural_number(order, "order", least=1)
+    limits.DERIVATIVE_ORDER.check(order, hint=f"lower {option('order')}")
+    check_outputs(system, output, plot)
+    draw = plotter("linearize", plot)
+
+    def work(task: Task) -> Linearized:
+        result = _linearized(task, keep, order, orthonormal)
+        draw(task.system, result)
+        return result
+
+    return ask_for_model(Linearized, work, system, output, options)

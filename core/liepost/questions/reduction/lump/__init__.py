@@ -7,7 +7,7 @@ QUESTION = Question(
     "lump",
     "Find the smallest model that keeps some observables.",
     example='example:sir --keep "S + I"',
-    function=f"{__name__}.verb:lump",
+    function=f"{__name__}.lumping:lump",
     result="liepost.questions.reduction.result:Lumped",
     options=[KEEP._replace(help="The observables to keep.", required=True), OUTPUT],
 )

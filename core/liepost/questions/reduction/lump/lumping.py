@@ -11,6 +11,8 @@ from itertools import islice
 from random import Random
 from typing import Any
 
+from typing_extensions import Unpack
+
 from liepost import tuning
 from liepost.algebra.conditions import constraints_in, equations_in
 from liepost.algebra.interfaces import Backend, Vector
@@ -19,7 +21,8 @@ from liepost.algebra.polynomial import ZERO, Polynomial, variables_of
 from liepost.atoms.residues import obeys_all_relations
 from liepost.dynamics.solved import Dynamics
 from liepost.errors import InputError, UndefinedError, option
-from liepost.framework.asking import Task
+from liepost.framework.asking import Options, Task
+from liepost.framework.writing.output import ask_for_model
 from liepost.language.statements import Model
 from liepost.questions.reduction.lump.sampled_closure import SampledJacobian
 from liepost.questions.reduction.model_builder import ModelBuilder
@@ -34,8 +37,10 @@ from liepost.questions.reduction.reduced import (
     variable_name,
 )
 from liepost.questions.reduction.result import Lumped, ModelText, written
+from liepost.runtime.files import PathLike
 from liepost.runtime.progress import report
 from liepost.runtime.seeds import random_source
+from liepost.translate.system import System
 
 Basis = dict[int, Vector]
 Closure = Callable[[int, Random], Rows | None]
@@ -98,7 +103,7 @@ class _Lumping(Projection):
 
     def _descends_formally(self, p: Polynomial) -> bool:
         """Tell whether p is a polynomial in the new variables and in atoms of those."""
-        atoms, ring = self.dynamics.atoms, self.dynamics.backend.ring
+        atoms, ring = self.atoms, self.dynamics.backend.ring
         for name in p.variables:
             if name in atoms and name not in self._descends:
                 self._descends[name] = all(map(self._descends_formally, atoms[name].arguments))
@@ -108,17 +113,15 @@ class _Lumping(Projection):
 
     def image(self, p: Polynomial) -> Polynomial | None:
         """Return the g with p(x) = g(C x), by restricting p to a complement of C's kernel."""
-        atoms = self.dynamics.atoms
-        p = self.dynamics.jets.normal(p)
+        atoms, p = self.atoms, self.dynamics.jets.normal(p)
         if self._descends_formally(p):
             return atoms.substitute(self._restricted(p), self.section)
         if not atoms.within(p.variables):
             return None
         leaves, random = atoms.leaves(p.variables), random_source("sections")
         for attempt in range(tuning.LUMP_SECTIONS):
-            offsets = {
-                v: ZERO + random.randint(1, 9**attempt) for v in sorted(self.others) if attempt
-            }
+            shifted = sorted(self.others) if attempt else ()
+            offsets = {v: ZERO + random.randint(1, 9**attempt) for v in shifted}
             section = {v: offsets.get(v, ZERO) for v in leaves & self.others}
             for x in leaves & self.pivots.keys():
                 terms = self.aggregates[self.pivots[x]].terms.items()
@@ -189,7 +192,7 @@ def _unused(dynamics: Dynamics, is_least: bool) -> str | None:
     return "identities of functions"
 
 
-def lump(task: Task, keep: Any) -> Lumped:
+def _lumped(task: Task, keep: Any) -> Lumped:
     """Return the model in sums of the variables, with the observables of `keep` as outputs.
 
     >>> import liepost as lp
@@ -227,3 +230,23 @@ def lump(task: Task, keep: Any) -> Lumped:
         observables=written(outputs, lumping.notation),
         original=variables,
     )
+
+
+def lump(
+    system: System, keep: Any, *, output: PathLike | None = None, **options: Unpack[Options]
+) -> Lumped:
+    """Find the smallest linear aggregation y = C x of an ODE that keeps some observables.
+
+    `system` may have switches, jumps and inputs. Its unknown constants count as variables. `keep`
+    holds the observables, as a list or as text with commas. `output` is a file for the reduced
+    model: SBML if it ends in .xml, and else .lie text. For `options`, see `help(liepost)`.
+
+    C f(x) = g(C x) is verified exactly, so the reduction holds for every initial state, branch
+    and jump. No smaller rational C does so, unless a note doubts it.
+
+    >>> import liepost as lp
+    >>> result = lp.lump(lp.parse("x' = y + 2*z\\ny' = 4*z - 2*x\\nz' = x + y"), "x")
+    >>> result.variables
+    {'x': x, 'y1': y + 2*z}
+    """
+    return ask_for_model(Lumped, partial(_lumped, keep=keep), system, output, options)

@@ -7,8 +7,6 @@ argument. So a sum that feels the switch brings in that argument, and no branch 
 A jump counts as a vector field, its displacement, times a formal function of its guard.
 """
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from random import Random
@@ -38,14 +36,13 @@ def _combination(parts: Iterable[tuple[int, Row]], prime: int) -> Row:
 class _Sample:
     """Gradients at one random point. Each is computed when it is first needed."""
 
-    def __init__(self, closure: SampledJacobian, prime: int, random: Random) -> None:
+    def __init__(self, closure: "SampledJacobian", prime: int, random: Random) -> None:
         self.closure, self.prime, self.random = closure, prime, random
         self.point = ModularPoint(closure.atoms, prime, random)
         self._of_variable: dict[str, Row] = {}
         self._rows: dict[int, Row] = {}
-        self._guards = [
-            self.formal(c.polynomial for c in constraints_in(jump.guard)) for jump in closure.jumps
-        ]
+        guards = (constraints_in(jump.guard) for jump in closure.jumps)
+        self._guards = [self.formal(c.polynomial for c in guard) for guard in guards]
         self._weights = [random.randrange(1, prime) for _ in closure.jumps]
 
     def formal(self, arguments: Iterable[Polynomial]) -> Row:
@@ -134,5 +131,5 @@ class SampledJacobian:
                 fresh = [row for pivot, row in span.rows.items() if pivot not in known]
                 images = [sample.image(row) for row in fresh for sample in samples]
             report(f"lumping: {len(span.rows)} variables")
-            if len(span.rows) == before or len(span.rows) == self.width:
+            if len(span.rows) in (before, self.width):
                 return span.rows

@@ -66,9 +66,8 @@ class Sparse(NamedTuple):
         sums = sums % prime if prime and len(keys) else sums
         kept = np.flatnonzero(sums)
         places = order[firsts[kept]]
-        return Sparse(
-            np.searchsorted(rows[places], np.arange(height + 1)), columns[places], sums[kept]
-        )
+        starts = np.searchsorted(rows[places], np.arange(height + 1))
+        return Sparse(starts, columns[places], sums[kept])
 
     @property
     def height(self) -> int:

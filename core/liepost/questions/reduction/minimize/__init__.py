@@ -7,7 +7,7 @@ QUESTION = Question(
     "minimize",
     "Find the smallest equivalent initial value problem.",
     example="example:twins",
-    function=f"{__name__}.verb:minimize",
+    function=f"{__name__}.minimization:minimize",
     result="liepost.questions.reduction.result:Minimized",
     options=[ORTHONORMAL, OUTPUT],
 )

@@ -1,7 +1,8 @@
 """Minimization (Boreale): coordinates in the subspace that the trajectories span."""
 
 from functools import partial
-from typing import NamedTuple
+
+from typing_extensions import Unpack
 
 from liepost import tuning
 from liepost.algebra.order import Grevlex
@@ -10,7 +11,8 @@ from liepost.algebra.span import combine, reduced_basis
 from liepost.algebra.template import Template
 from liepost.dynamics.solved import Dynamics
 from liepost.errors import option
-from liepost.framework.asking import Task
+from liepost.framework.asking import Options, Task
+from liepost.framework.writing.output import ask_for_model
 from liepost.questions.invariants.moves import assumptions_of
 from liepost.questions.invariants.search import find_from_all_states
 from liepost.questions.invariants.states import states_of
@@ -28,19 +30,13 @@ from liepost.questions.reduction.reduced import (
 )
 from liepost.questions.reduction.result import Minimized, ModelText, written
 from liepost.runtime.budget import Budget
+from liepost.runtime.files import PathLike
 from liepost.runtime.progress import time_limit
+from liepost.translate.system import System
 
 
-class Relations(NamedTuple):
-    """The later variables as linear forms in the earlier ones. `doubt` says if more may hold."""
-
-    forms: Forms
-    notes: list[str]
-    doubt: str | None
-
-
-def _relations(dynamics: Dynamics) -> Relations:
-    """Return the invariants of degree 1 without a constant term, solved for later variables."""
+def _relations(dynamics: Dynamics) -> tuple[Forms, list[str], str | None]:
+    """Return the later variables as linear forms in earlier ones, notes, and why more may hold."""
     state, solver, states = dynamics.state, dynamics.backend.linear, states_of(dynamics)
     # Affine relations are sought too, since they often close the proof of the linear ones.
     template = Template.of_degree(1, list(map(Polynomial.variable, state)), dynamics.order, solver)
@@ -49,11 +45,9 @@ def _relations(dynamics: Dynamics) -> Relations:
     offsets = [{0: p.constant_term} if p.constant_term else {} for p in affine]
     linear = reduced_basis([combine(v, affine) for v in solver.relations(offsets)], order, solver)
     undecided = states.singular or "a relation that seems to hold could not be proved"
-    return Relations(
-        {order.leading(p)[0]: Polynomial({order.leading(p): 1}) - p for p in linear},
-        [*states.whole.notes, *assumptions_of(states.whole, found.closure)],
-        states.doubt or (undecided if found.unproved else None),
-    )
+    forms = {order.leading(p)[0]: Polynomial({order.leading(p): 1}) - p for p in linear}
+    notes = [*states.whole.notes, *assumptions_of(states.whole, found.closure)]
+    return forms, notes, states.doubt or (undecided if found.unproved else None)
 
 
 def _orthonormal(dynamics: Dynamics, old: Forms, kept: list[str]) -> tuple[Forms, Forms]:
@@ -74,7 +68,7 @@ def _orthonormal(dynamics: Dynamics, old: Forms, kept: list[str]) -> tuple[Forms
     return aggregates, outputs
 
 
-def minimize(task: Task, orthonormal: bool) -> Minimized:
+def _minimized(task: Task, orthonormal: bool) -> Minimized:
     """Return the model in the variables that the relations leave, or in orthonormal ones."""
     spent = tuning.MINIMIZE_SECONDS_PER_ATOM * len(task.system.atoms)
     budget = Budget.of_wall(max(tuning.MINIMIZE_SECONDS - spent, tuning.MINIMIZE_SECONDS / 2))
@@ -83,7 +77,7 @@ def minimize(task: Task, orthonormal: bool) -> Minimized:
     is_small = not dynamics.atoms and len(dynamics.rules) <= tuning.MINIMIZE_SMALL
     found = budget.run(search) if time_limit() is None and not is_small else search()
     stopped = f"the search stopped at its default time limit; {option('timeout')} allows it more"
-    relations, notes, doubt = found or Relations({}, dynamics.notes(), stopped)
+    relations, notes, doubt = found or ({}, dynamics.notes(), stopped)
 
     kept = [v for v in state if v not in relations]
     old = {v: relations.get(v, Polynomial.variable(v)) for v in state}
@@ -109,3 +103,28 @@ def minimize(task: Task, orthonormal: bool) -> Minimized:
         variables=written(aggregates, dynamics.notation),
         classes=list(classes.values()),
     )
+
+
+def minimize(
+    system: System,
+    *,
+    orthonormal: bool = False,
+    output: PathLike | None = None,
+    **options: Unpack[Options],
+) -> Minimized:
+    """Find the smallest linear aggregation of an initial value problem.
+
+    `system` is an ODE, which may have switches, jumps and inputs. With `orthonormal` the new
+    variables are orthonormal combinations, and else some of the old ones. `output` is a file for
+    the reduced model: SBML if it ends in .xml, and else .lie text. For `options`, see
+    `help(liepost)`. Without a timeout, the search stops after a few seconds.
+
+    The reconstruction is proved along every solution. No aggregation with rational coefficients
+    is smaller, unless a note doubts it.
+
+    >>> import liepost as lp
+    >>> lp.minimize(lp.load("example:twins")).reconstruction
+    {'x': x, 'y': x, 'z': z, 'w': z}
+    """
+    work = partial(_minimized, orthonormal=orthonormal)
+    return ask_for_model(Minimized, work, system, output, options)
