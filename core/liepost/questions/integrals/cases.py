@@ -57,7 +57,7 @@ def _matrices(search: Search) -> Iterator[tuple[list[Polynomial], list[str]]]:
     unknowns, value = undetermined("c", [()])
     yield field.residuals(value * field.clock, field.template(degree)), unknowns
     yield [part.rate for part in search.parts(degree)], []
-    if (support := cofactor_support(field)) and support != [()]:
+    if any(support := cofactor_support(field) or ()):
         unknowns, cofactor = undetermined("k", support)
         yield field.residuals(cofactor, field.template(1)), unknowns
 

@@ -93,7 +93,7 @@ class Darboux:
         point = self.field.point
         value = p.evaluate(point) or 1
         slopes = {v: ratio(slope.evaluate(point), value) for v, slope in p.gradient().items()}
-        return {label: c for label, c in (*cofactor.terms.items(), *slopes.items()) if c}
+        return dict([*cofactor.terms.items(), *slopes.items()])
 
     def add(self, polynomials: Iterable[Polynomial], in_family: bool = False) -> None:
         """Keep those of their factors that are Darboux polynomials."""
@@ -109,11 +109,11 @@ class Darboux:
     ) -> Iterator[tuple[Polynomial, Polynomial]]:
         """Yield the factors that `add` would keep at the sample, with their cofactors."""
         for p in (f for whole in guesses for f in self.sample.factors(whole)):
-            if p not in self._tried and (k := self.sample.cofactor(p)) is not None:
-                is_new = self._signatures.coordinates(self._signature(p, k)) is None
-                if is_new or not in_family:
-                    self._tried.add(p)
-                    yield p, k
+            if p in self._tried or (k := self.sample.cofactor(p)) is None:
+                continue
+            if not in_family or self._signatures.coordinates(self._signature(p, k)) is None:
+                self._tried.add(p)
+                yield p, k
 
     def _search(
         self,

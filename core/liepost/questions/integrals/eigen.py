@@ -49,5 +49,6 @@ def eigenspaces(field: Field, degree: int) -> dict[Scalar, list[Polynomial]]:
         kernel = field.rational_relations(
             a - p * value for a, p in zip(images, scaled, strict=True)
         )
-        found[value] = [p for vector in kernel if not (p := combine(vector, basis)).is_constant]
-    return {value: polynomials for value, polynomials in found.items() if polynomials}
+        if varying := [p for vector in kernel if not (p := combine(vector, basis)).is_constant]:
+            found[value] = varying
+    return found

@@ -73,16 +73,15 @@ class ExponentialFactors:
 
     def search(self, cofactors: Mapping[Polynomial, Polynomial], degree: int) -> bool:
         """Try each product h of these Darboux polynomials. Tell whether none is missed."""
-        bases = list(cofactors)
-        degrees = list(map(self.field.degree, bases))
-        choices = (c for total in range(1, degree + 1) for c in choices_of(degrees, total))
+        bases = [(p, self.field.degree(p)) for p in cofactors]
+        choices = (c for total in range(1, degree + 1) for c in choices_of(bases, total))
         template = self.field.template(degree)
         size = sum(map(len, self.sample.images(template)))
         is_exhaustive = True
         for choice in choices:
-            h = Polynomial.product(bases[i] for i in choice)
+            h = Polynomial.product(choice)
             if (h, degree) not in self._settled:
-                k = Polynomial.sum(cofactors[bases[i]] for i in choice)
+                k = Polynomial.sum(cofactors[p] for p in choice)
                 terms = len(self.field.support(h)) + len(self.field.support(k))
                 if (work := size + len(template) * terms) > self._work_left:
                     return False

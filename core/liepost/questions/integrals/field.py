@@ -4,8 +4,6 @@ The search computes over the field K of rational functions of the constants. It 
 random value of them, the sample, where arithmetic is cheap, and repeats over K only what succeeded.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from math import comb, lcm
@@ -125,7 +123,7 @@ class Field:
         return self.ring.substitute(polynomials, values)
 
     @cached_property
-    def sample(self) -> Field:
+    def sample(self) -> "Field":
         """The field at the random values of the constants."""
         if not self.constants:
             return self

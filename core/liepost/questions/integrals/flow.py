@@ -33,12 +33,11 @@ class ClearedFlow:
         field = self._field(clears=True) or self._field(clears=False)
         assert field is not None
         self.field = field
-        self.is_autonomous = self.time not in self.field.rates
         # In an autonomous field, the time is one more function of which integrals are summed.
-        self.timer = Quotient(Polynomial.variable(self.time)) if self.is_autonomous else None
+        self.timer = None if self.time in field.rates else Quotient(Polynomial.variable(self.time))
         # A single equation is planar with its independent variable.
-        self.is_planar = len(self.state) == 1 or (len(self.state) == 2 and self.is_autonomous)
-        self.field_atoms = self.atoms.within([*self.field.rates, *self.field.constants])
+        self.is_planar = 0 < len(self.state) <= (2 if self.timer else 1)
+        self.field_atoms = self.atoms.within([*field.rates, *field.constants])
 
     def fraction(self, p: Polynomial) -> tuple[Polynomial, Polynomial]:
         """Return p as a numerator and a denominator without reciprocals, in lowest terms."""
@@ -58,30 +57,25 @@ class ClearedFlow:
         top, below = cancelled(top, bottom, self.dynamics.order, self.dynamics.backend)
         return top, Polynomial.product(f**power for f, power in below.items())
 
-    def _may_clear(self, p: Polynomial) -> bool:
-        """Tell whether the denominators in p have a product short enough to clear."""
-        denominators = self.atoms.denominators(self.atoms.within(p.variables))
-        products = accumulate(denominators.values(), mul)
-        return all(len(q) <= tuning.INTEGRALS_MOST_DENOMINATOR_TERMS for q in products)
-
     def _field(self, clears: bool) -> Field | None:
         """Return the system's derivation, times the common denominator if it `clears` that.
 
         The result is None if that denominator is too long.
         """
-        dynamics, clock = self.dynamics, ONE
+        dynamics, clock, most = self.dynamics, ONE, tuning.INTEGRALS_MOST_DENOMINATOR_TERMS
         fractions: dict[str, tuple[Polynomial, Polynomial]] = {}
         pending = list(self.state)
         while pending:
             if (name := pending.pop()) in fractions:
                 continue
             rate = self.atoms.substitute(dynamics.jets.derivative(name, 0), self.values)
-            if clears and not self._may_clear(rate):
+            denominators = self.atoms.denominators(self.atoms.within(rate.variables)).values()
+            if clears and any(len(p) > most for p in accumulate(denominators, mul)):
                 return None
             _, bottom = fractions[name] = self.fraction(rate) if clears else (rate, ONE)
             if not bottom.is_constant:
                 clock = clock * self.cancelled(clock, bottom)[1]
-            if len(clock) > tuning.INTEGRALS_MOST_DENOMINATOR_TERMS:
+            if len(clock) > most:
                 return None
             used = variables_of(fractions[name])
             used |= self.atoms.leaves(used)

@@ -6,7 +6,6 @@ so with them the chain rule gives the gradients, and balls or the atoms' identit
 
 from collections.abc import Callable, Sequence
 from functools import cache
-from itertools import compress
 
 from liepost.algebra.polynomial import ZERO, Scalar, ratio, variables_of
 from liepost.algebra.span import Echelon, add_multiple
@@ -80,8 +79,8 @@ def _by_identities(flow: ClearedFlow, gradients: Sequence[Gradient]) -> list[boo
                     v: row.get(v, ZERO) * other[name] - other.get(v, ZERO) * row[name]
                     for v in (row.keys() | other.keys()) - {name}
                 }
-        pivot = next((v for v in sorted(row) if flow.is_nonzero(row[v])), None)
-        pivots += [(pivot, row)] if pivot else []
+        if pivot := next((v for v in sorted(row) if flow.is_nonzero(row[v])), None):
+            pivots.append((pivot, row))
         is_new.append(pivot is not None)
     return is_new
 
@@ -103,11 +102,11 @@ def _is_defined(flow: ClearedFlow, function: Function) -> bool:
     return flow.is_nonzero(gradient(function)[1])
 
 
-def truly_independent(flow: ClearedFlow, integrals: Sequence[Combination]) -> list[Combination]:
-    """Keep the integrals that stay independent when atoms follow their arguments."""
+def truly_independent(flow: ClearedFlow, integrals: Sequence[Combination]) -> list[bool]:
+    """Mark the integrals that are defined and independent when atoms follow their arguments."""
     if not integrals or (not flow.field_atoms and flow.is_generic):
-        return list(integrals)
-    defined = [c for c in integrals if all(_is_defined(flow, f) for _, f in c)]
-    gradients = [true_gradient(flow, integral) for integral in defined]
-    is_new = _at_point(flow.point, gradients) if flow.point else _by_identities(flow, gradients)
-    return list(compress(defined, is_new))
+        return [True] * len(integrals)
+    gradients = [
+        true_gradient(flow, c) if all(_is_defined(flow, f) for _, f in c) else {} for c in integrals
+    ]
+    return _at_point(flow.point, gradients) if flow.point else _by_identities(flow, gradients)

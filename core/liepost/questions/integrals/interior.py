@@ -5,7 +5,7 @@ no generic ones, and identities of atoms may be unknown. Such a point shows that
 what is not 0 there is not 0 on an open set of admissible values.
 """
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import nullcontext, suppress
 from fractions import Fraction
 from itertools import islice
@@ -25,6 +25,7 @@ from liepost.algebra.conditions import (
 from liepost.algebra.loci import Locus
 from liepost.algebra.polynomial import ZERO, Polynomial, variables_of
 from liepost.atoms.enclosures import BallPoint, enclosed_signs
+from liepost.atoms.solving import solve_through_atoms
 from liepost.differential.assumptions import conflict_in_one_variable, decided
 from liepost.dynamics.solved import Dynamics
 from liepost.errors import UndefinedError
@@ -60,13 +61,13 @@ def is_possible(dynamics: Dynamics, locus: Locus) -> bool:
     system, atoms = dynamics.system, dynamics.atoms
     values, rest = dict(locus.values), locus.ideal.basis
 
-    def on_locus(constraint: Constraint) -> Constraint:
-        p = atoms.substitute(constraint.polynomial, values)
-        return constraint._replace(polynomial=p if all(locus.reduce([p])) else ZERO)
+    def on_locus(p: Polynomial) -> Polynomial:
+        p = atoms.substitute(p, values)
+        return p if all(locus.reduce([p])) else ZERO
 
     def may_hold(constraint: Constraint) -> bool:
         try:
-            p = on_locus(constraint).polynomial
+            p = on_locus(constraint.polynomial)
         except UndefinedError:
             return False
         sign = (system.sign_of(p) or enclosed_signs([p], atoms, dynamics.backend)[0]) if p else 0
@@ -78,7 +79,7 @@ def is_possible(dynamics: Dynamics, locus: Locus) -> bool:
         if system.atoms_in(locus.conditions):
             values, rest = _solved(dynamics, locus.conditions)
             rest = [p for p in rest if not dynamics.vanishes(p)]
-        stated = [on_locus(c) for c in conjuncts(needs) if isinstance(c, Constraint)]
+        stated = [c.mapped(on_locus) for c in conjuncts(needs) if isinstance(c, Constraint)]
     except UndefinedError:
         return False
     stated += (Constraint(p, "=") for p in rest)
@@ -125,11 +126,7 @@ class Point:
 
     def is_inside(self, condition: Condition) -> bool:
         """Tell whether the condition certainly holds on a neighbourhood of the point."""
-
-        def is_met(c: Constraint) -> bool:
-            return c.allows(self.sign(c.polynomial)) if c.polynomial else bool(c.truth)
-
-        return holds(condition, is_met)
+        return holds(condition, lambda c: c.allows(self.sign(c.polynomial) if c.polynomial else 0))
 
 
 def _one_case(condition: Condition, random: Random) -> Iterator[Constraint]:
@@ -141,14 +138,17 @@ def _one_case(condition: Condition, random: Random) -> Iterator[Constraint]:
             yield from _one_case(part, random)
 
 
-def _on_equations(
+def _solutions_near(
     dynamics: Dynamics, equations: list[Polynomial], near: dict[str, float]
 ) -> Iterator[dict[str, Ball]]:
     """Yield simple real solutions near a guess. In an irreducible system these are dense."""
-    from liepost.initial_set.branches import Branch
-    from liepost.initial_set.real_points import fibres
+    balls = dynamics.backend.balls
+    if not equations:
+        yield {v: (balls.number if balls else Fraction)(Fraction(x)) for v, x in near.items()}
+    elif balls and not dynamics.system.atoms_in(equations):
+        from liepost.initial_set.branches import Branch
+        from liepost.initial_set.real_points import fibres
 
-    if (balls := dynamics.backend.balls) and not dynamics.system.atoms_in(equations):
         # The first fibres lie above short decimals, which are not generic.
         for fibre in islice(fibres(Branch(dynamics, {}, equations=equations), near), 5, 6):
             for point in (p for points in fibre.components for p in points if fibre.is_generic):
@@ -161,7 +161,7 @@ def _candidates(
     dynamics: Dynamics, equations: list[Polynomial], condition: Condition
 ) -> Iterator[Point]:
     """Yield solutions of the equations that floats suggest to satisfy the condition."""
-    atoms, balls, random = dynamics.atoms, dynamics.backend.balls, random_source("interior")
+    atoms, random = dynamics.atoms, random_source("interior")
     polynomials = [*equations, *(c.polynomial for c in constraints_in(condition))]
     names = sorted(atoms.leaves(variables_of(polynomials)))
     for attempt in range(tuning.INTEGRALS_INTERIOR_TRIALS):
@@ -170,22 +170,14 @@ def _candidates(
         start = {v: float(draw(random, attempt)) for v in names}
         if (near := projector.project(start, random.uniform(0.5, 1) / 10 ** (attempt % 8))) is None:
             continue
-        if equations:
-            for values in _on_equations(dynamics, equations, near):
-                yield Point(dynamics, values, random)
-        else:
-            number = balls.number if balls else Fraction
-            yield Point(dynamics, {v: number(Fraction(x)) for v, x in near.items()}, random)
+        for values in _solutions_near(dynamics, equations, near):
+            yield Point(dynamics, values, random)
 
 
 def _solved(
-    dynamics: Dynamics, equations: Sequence[Polynomial]
+    dynamics: Dynamics, equations: Iterable[Polynomial]
 ) -> tuple[dict[str, Polynomial], list[Polynomial]]:
     """Return the values that the equations give, and the numerators of those that remain."""
-    if not equations:
-        return {}, []
-    from liepost.atoms.solving import solve_through_atoms
-
     values, rest = solve_through_atoms(equations, dynamics.atoms, dynamics.order)
     return values, list(filter(None, map(dynamics.atoms.numerator, rest)))
 
@@ -195,7 +187,7 @@ def inner_point(
 ) -> Point | None:
     """Return a solution of the equations around which the condition holds, if one is found."""
     with suppress(UndefinedError):
-        values, rest = _solved(dynamics, list(equations))
+        values, rest = _solved(dynamics, equations)
         condition = decided(condition, lambda p: dynamics.atoms.substitute(p, values))
         for point in _candidates(dynamics, rest, condition):
             if point.is_inside(condition):

@@ -8,7 +8,8 @@ known, that is linear in p_c and in the coefficients of k, and mostly it fixes t
 from collections.abc import Hashable, Mapping
 
 from liepost import tuning
-from liepost.algebra.polynomial import ZERO, Polynomial, Scalar, monomial_quotient, ratio
+from liepost.algebra.polynomial import Polynomial, Scalar, monomial_quotient
+from liepost.algebra.span import combine
 from liepost.questions.integrals.field import Field, as_polynomials
 
 
@@ -36,7 +37,6 @@ def lifted_cofactor(field: Field, p: Polynomial, k: Polynomial) -> Polynomial | 
     last = len(columns)
     columns.append(_stacked({"": k} | slopes(field.derive([p])[0])))
     for vector in field.backend.linear.relations(columns):
-        if last in vector:
-            used = (j for j in vector if first <= j < last)
-            return sum((terms[j - first] * ratio(-vector[j], vector[last]) for j in used), ZERO)
+        if last in vector:  # Its weight is 1, in the normal form of a kernel.
+            return combine({j - first: -c for j, c in vector.items() if first <= j < last}, terms)
     return None

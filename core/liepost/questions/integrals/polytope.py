@@ -53,8 +53,7 @@ def cofactor_support(field: Field) -> list[Monomial] | None:
     if len(terms) * len(field.rates) > tuning.INTEGRALS_POLYTOPE_WORK:
         return None
     return _within(
-        field.variables,
-        lambda w: max((_weigh(w, m) - w.get(v, 0) for v, m in terms), default=-1),
+        field.variables, lambda w: max((_weigh(w, m) - w.get(v, 0) for v, m in terms), default=-1)
     )
 
 
@@ -76,13 +75,13 @@ def most_conjugates(field: Field, p: Polynomial) -> int:
     return most
 
 
-def choices_of(degrees: Sequence[int], total: int, first: int = 0) -> Iterator[tuple[int, ...]]:
-    """Yield the multisets of indices whose degrees add up to the total."""
+def choices_of(bases: Sequence[tuple[Polynomial, int]], total: int) -> Iterator[list[Polynomial]]:
+    """Yield the multisets of these polynomials, given with their degrees, of this total degree."""
     if not total:
-        yield ()
-    for i in range(first, len(degrees)):
-        if degrees[i] <= total:
-            yield from ((i, *rest) for rest in choices_of(degrees, total - degrees[i], i))
+        yield []
+    for i, (p, degree) in enumerate(bases):
+        if degree <= total:
+            yield from ([p, *rest] for rest in choices_of(bases[i:], total - degree))
 
 
 def top_forms(field: Field, degree: int) -> Iterator[Polynomial]:
@@ -96,6 +95,5 @@ def top_forms(field: Field, degree: int) -> Iterator[Polynomial]:
     highest = 1 + max(field.degree(a), field.degree(b))
     terms = (Polynomial.variable(x) * b - Polynomial.variable(y) * a).terms.items()
     form = Polynomial({m: c for m, c in terms if m.count(x) + m.count(y) == highest})
-    bases = list(field.factors(form))
-    for choice in choices_of(list(map(field.degree, bases)), degree):
-        yield Polynomial.product(bases[i] for i in choice)
+    bases = [(p, field.degree(p)) for p in field.factors(form)]
+    yield from map(Polynomial.product, choices_of(bases, degree))

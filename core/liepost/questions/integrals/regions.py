@@ -29,9 +29,9 @@ class Reference:
             lambda names, _: next((v for v in names if v in flow.state), None),
         )[0]
         wanted = [c for c in given if c.relation in (">", ">=")]
-        self.point = {c: 1 + i / 97 for i, c in enumerate(self.system.constants)}
-        self.point |= {v: 1 / (7 + i) for i, v in enumerate((flow.time, *flow.state))}
-        usual, random = self.point, random_source("integrals reference")
+        usual = {c: 1 + i / 97 for i, c in enumerate(self.system.constants)}
+        usual |= {v: 1 / (7 + i) for i, v in enumerate((flow.time, *flow.state))}
+        self.point, random = usual, random_source("integrals reference")
         names = sorted(flow.atoms.leaves(variables_of(c.polynomial for c in wanted)))
         for _ in range(tuning.INTEGRALS_ASSUMPTION_TRIALS):
             if all(c.allows(self._sign_here(c.polynomial)) for c in wanted):

@@ -8,7 +8,7 @@ integrals of differential equations"). Each relation is verified as an identity 
 from collections import Counter
 from collections.abc import Sequence
 from functools import cache
-from itertools import permutations
+from itertools import compress, permutations
 from typing import NamedTuple
 
 from liepost.algebra.parametric import TooHardError, Weights, as_weights
@@ -73,7 +73,7 @@ def first_integrals(flow: ClearedFlow, parts: Sequence[Part]) -> tuple[list[Comb
                 continue
             found += [w for w in lifted if span.add(slopes(_combination(w, parts)))]
     kept = truly_independent(flow, [_combination(w, parts) for w in found])
-    found = _shortened(field, [w for w in found if _combination(w, parts) in kept])
+    found = _shortened(field, list(compress(found, kept)))
     integrals = [_combination(w, parts) for w in found if not field.weighted([w], rates)[0]]
     return integrals, len(integrals) == len(guesses)
 
@@ -106,7 +106,7 @@ def factor_from_integrals(flow: ClearedFlow, integrals: Sequence[Combination]) -
     field, (x, y) = flow.field, (flow.time, *flow.state)[-2:]
     rates = {flow.time: field.clock} | field.rates
     choices = []
-    if len(flow.state) == 1 and flow.is_autonomous:
+    if len(flow.state) == 1 and flow.timer:
         choices.append((ONE, rates[y]))
     elif len(integrals) == 2 and all(map(flow.has_time, integrals)):
         (*u, (a, _)), (*v, (b, _)) = integrals

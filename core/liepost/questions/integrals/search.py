@@ -51,9 +51,9 @@ class Search:
     def parts(self, degree: int) -> list[Part]:
         """Return the monomials up to this degree, then logarithms, angles, quotients and time."""
         template, cofactors = self.field.template(degree)[1:], self.cofactors
-        rates = self.field.images(template)
+        monomials = map(Quotient, as_polynomials(template))
         return [
-            *(Part(Quotient(m), k) for m, k in zip(as_polynomials(template), rates, strict=True)),
+            *map(Part, monomials, self.field.images(template)),
             *(Part(Logarithm(p), k) for p, k in cofactors.items()),
             *(angle for p in cofactors if (angle := self._split(p)[0])),
             *self.exponentials.parts,
@@ -98,12 +98,8 @@ class Search:
             report(f"integrals: constant cofactors up to degree {degree}")
             darboux.try_eigenvectors(degree)
             yield low
-        has_atoms = self.flow.atoms.within(self.field.rates)
-        if (
-            len(self.field.rates) == 2
-            and not has_atoms
-            and all(map(self.flow.has_time, self.integrals))
-        ):
+        is_plane = len(self.field.rates) == 2 and not self.flow.atoms.within(self.field.rates)
+        if is_plane and all(map(self.flow.has_time, self.integrals)):
             report("integrals: relations on a power series")
             darboux.try_series(min(2 * degree + 2, tuning.INTEGRALS_HIGHEST_SERIES_DEGREE))
             yield low

@@ -25,7 +25,7 @@ from liepost.algebra.polynomial import ONE, ZERO, Monomial, Polynomial
 from liepost.questions.integrals.field import Field, as_polynomials
 from liepost.runtime.seeds import random_source
 
-_U, _V, _Z, _INVERSE, _FIRST, _SECOND = (f"#{name}" for name in ("u", "v", "z", "1/A", "1", "2"))
+_U, _V, _Z, _INVERSE = "#u", "#v", "#z", "#1/A"
 
 
 class PlaneSeries:
@@ -59,7 +59,7 @@ class PlaneSeries:
             width * len(template) + tuning.INTEGRALS_SPARE_COEFFICIENTS,
             prime,
         )
-        labels = (_FIRST, _SECOND)[: len(blocks)]
+        labels = ("#1", "#2")[: len(blocks)]
         if blocks:
             series |= zip(labels, self.modular.evaluate(blocks, series, prime), strict=True)
         multipliers = [ONE, *map(Polynomial.variable, labels)]

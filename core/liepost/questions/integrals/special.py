@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from liepost.algebra.loci import Locus
 from liepost.algebra.parametric import by_constants
 from liepost.algebra.polynomial import ZERO, Polynomial
+from liepost.atoms.solving import solve_through_atoms
 from liepost.dynamics.solved import Dynamics
 from liepost.errors import UndefinedError
 
@@ -32,25 +33,20 @@ def merging(dynamics: Dynamics, names: Sequence[str]) -> list[tuple[Polynomial, 
 
 def solved_on(dynamics: Dynamics, locus: Locus) -> tuple[dict[str, Polynomial], list[Polynomial]]:
     """Solve the locus's equations for some unknown constants. Return the other equations too."""
-    from liepost.atoms.solving import solve_through_atoms
-
     atoms, unsolved = dynamics.atoms, []
     values, equations = dict(locus.values), locus.ideal.basis
     if dynamics.system.atoms_in(locus.conditions):
         values, equations = solve_through_atoms(locus.conditions, atoms, dynamics.order)
     for equation in equations:
         rest = atoms.numerator(atoms.substitute(equation, values))
-        inner = atoms.within(rest.variables)
-        choices = [
-            (layers, name)
-            for name in dynamics.order.descending(rest.variables - {*inner, *atoms.leaves(inner)})
-            if len(layers := rest.coefficients_in(name)) == 2 and all(locus.reduce(layers[1:]))
-        ]
+        names = dynamics.order.descending(rest.variables - atoms.keys())
+        slopes = ((v, dynamics.system.slope(rest, v)) for v in names)
+        choices = [(v, slope) for v, slope in slopes if slope and all(locus.reduce([slope]))]
         if not choices:
             unsolved.append(equation)
             continue
-        (low, lead), name = min(choices, key=lambda choice: len(choice[0][1]))
-        solved = {name: -low * atoms.inverse(lead)}
+        name, slope = min(choices, key=lambda choice: len(choice[1]))
+        solved = {name: -rest.coefficients_in(name)[0] * atoms.inverse(slope)}
         values = {v: atoms.substitute(p, solved) for v, p in values.items()} | solved
     return values, [p for p in unsolved if not dynamics.vanishes(atoms.substitute(p, values))]
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from liepost.algebra.factoring import cancelled
 from liepost.algebra.polynomial import ONE, Polynomial
+from liepost.atoms.exact_values import HALF
 from liepost.language import tree
 from liepost.language.printer import POWER, PRIMARY, PRODUCT, SUM, Written, added
 from liepost.questions.integrals.flow import ClearedFlow
@@ -58,14 +59,10 @@ class Terms:
         return _applied(function, argument, self.atoms.apply(function, argument.value))
 
     def power(self, base: Term, exponent: Term) -> Term:
-        number = exponent.value.constant_term
         if exponent.value == ONE:
             return base
-        if exponent.value.is_constant and number.denominator == 1 and number > 0:
-            value = base.value ** int(number)
-        else:
-            value = self.atoms.power(base.value, exponent.value)
-        if exponent.value * 2 == ONE:
+        value = self.atoms.power(base.value, exponent.value)
+        if exponent.value == HALF:
             return _applied("sqrt", base, value)
         text = f"{base.within(PRIMARY)}^{exponent.within(PRIMARY)}"
         return Term(value, Written.of(text, tree.Power, base.text, exponent.text), POWER)
@@ -84,10 +81,6 @@ class Terms:
         value = self.atoms.simplified(Polynomial.product(factors))
         return Term(value, Written.of(text, tree.Product, parts), PRODUCT)
 
-    def negated(self, term: Term) -> Term:
-        text = Written.of(f"-{term.within(PRODUCT)}", tree.Negation, term.text)
-        return Term(-term.value, text, SUM)
-
     def sum(self, terms: Sequence[Term]) -> Term:
         if len(terms) == 1:
             return terms[0]
@@ -103,6 +96,12 @@ class Terms:
         below = [self.plain(ONE * number)]
         for f in sorted(found, key=len, reverse=True)[::-1]:
             below.append(self.power(self.plain(f), self.plain(ONE * found[f])))
-        if is_negative(top):
-            return self.negated(self.product([self.plain(-top * number)], below))
-        return self.product([self.plain(top * number)], below)
+        return self.signed(top * number, [], below)
+
+    def signed(self, top: Polynomial, above: list[Term], below: list[Term]) -> Term:
+        """Return top times a `product`, with a minus sign in front if top is negative."""
+        if not is_negative(top):
+            return self.product([self.plain(top), *above], below)
+        term = self.signed(-top, above, below)
+        text = Written.of(f"-{term.within(PRODUCT)}", tree.Negation, term.text)
+        return Term(-term.value, text, SUM)

@@ -7,18 +7,20 @@ they do not, or the budget is spent, the solver says that it may have missed sol
 """
 
 from collections.abc import Iterable, Iterator, Sequence
+from functools import cache
 from typing import NamedTuple
 
 from liepost import tuning
 from liepost.algebra.factoring import factors
 from liepost.algebra.order import Grevlex
 from liepost.algebra.parametric import TooHardError, by_constants
-from liepost.algebra.polynomial import Monomial, Polynomial
-from liepost.questions.integrals.extension import ROOT, Arithmetic
+from liepost.algebra.polynomial import ONE, ZERO, Monomial, Polynomial
 from liepost.questions.integrals.field import Field
 from liepost.runtime.budget import Budget
 
 _ORDER = Grevlex(str)
+# The one algebraic number of a branch: a root of its monic irreducible `minimal` polynomial.
+_ROOT = "#root"
 
 
 def undetermined(letter: str, template: Sequence[Monomial]) -> tuple[list[str], Polynomial]:
@@ -65,12 +67,11 @@ class Solver:
     """Solves one system over the field's constants, and eliminates earlier unknowns first."""
 
     def __init__(self, field: Field, unknowns: Sequence[str], budget: Budget) -> None:
-        self.field, self.budget = field, budget
+        self.field, self.ring, self.budget = field, field.ring, budget
         self.position = {name: i for i, name in enumerate(unknowns)}
         self.floor = max(0, budget.left - tuning.INTEGRALS_WORK_PER_SYSTEM)
         self.is_exhaustive = True
-        self.arithmetic = Arithmetic(field.ring, self._spend)
-        self._factors: dict[Polynomial, list[Polynomial]] = {}
+        self._factored = cache(self._factors)
 
     def _spend(self, work: int) -> None:
         if self.budget.left - work < self.floor:
@@ -129,28 +130,61 @@ class Solver:
         # Long numbers cost more, and without a limit they could double in length at each step.
         words = p.height.numerator.bit_length() // 256
         self._spend(len(p) * (1 + words * words) + 5)
-        position = self.position
-        if self.field.constants and p.variables & self.field.constants:
-            parts = sorted(by_constants(p, self.field.constants).values(), key=len)
-            if not parts[0].is_constant and not (common := self.field.ring.gcd(parts)).is_constant:
+        position, constants = self.position, self.field.constants
+        if constants and p.variables & constants:
+            parts = sorted(by_constants(p, constants).values(), key=len)
+            if not parts[0].is_constant and not (common := self.ring.gcd(parts)).is_constant:
                 p = self.field.quotient(p, common)
             self._spend(3 * len(p))
         content = p.content
         degree = max([len([v for v in m if v in position]) for m in p.terms])
         return _Equation(p if content == 1 else p / content, p.variables & position.keys(), degree)
 
+    def _remainder(self, p: Polynomial, name: str, divisor: Polynomial) -> Polynomial:
+        """Return the pseudo-remainder of p by the divisor, as polynomials in `name`."""
+        layers = p.coefficients_in(name)
+        *lower, lead = divisor.coefficients_in(name)
+        if len(layers) <= len(lower):
+            return p
+        if lower == [ZERO]:
+            return layers[0]
+        while len(layers) > len(lower):
+            if top := -layers.pop():
+                shifted = [ZERO] * (len(layers) - len(lower)) + lower
+                self._spend(sum(map(len, layers)) * len(lead) + len(top) * len(divisor))
+                sums = [[(a, lead), (b, top)] for a, b in zip(layers, shifted, strict=True)]
+                layers = self.ring.dot(sums)
+        return Polynomial.dot((c, Polynomial({(name,) * k: 1})) for k, c in enumerate(layers))
+
+    def _norm(self, p: Polynomial, minimal: Polynomial) -> tuple[Polynomial, Polynomial]:
+        """Return the norm of p up to sign, and its quotient by p (Faddeev and LeVerrier)."""
+        *lower, _ = minimal.coefficients_in(_ROOT)
+        size = len(lower)
+        # The traces of the powers of the root, by Newton's identities.
+        traces = [Polynomial.constant(size)]
+        for k in range(1, size):
+            earlier = Polynomial.dot((lower[size - i], traces[k - i]) for i in range(1, k))
+            traces.append(-earlier - lower[size - k] * k)
+        adjugate, product = ONE, p
+        for k in range(1, size):
+            trace = Polynomial.dot(zip(product.coefficients_in(_ROOT), traces, strict=False))
+            adjugate = product - trace / k
+            self._spend(len(p) * len(adjugate))
+            product = self._remainder(self.ring.multiply([(p, adjugate)])[0], _ROOT, minimal)
+        return product, adjugate
+
     def _reduced(
         self, p: Polynomial, name: str, divisor: Polynomial, minimal: Polynomial | None
     ) -> Polynomial:
-        p = self.arithmetic.remainder(p, name, divisor)
-        return self.arithmetic.remainder(p, ROOT, minimal) if minimal else p
+        p = self._remainder(p, name, divisor)
+        return self._remainder(p, _ROOT, minimal) if minimal else p
 
     def _eliminate(self, branch: _Branch, name: str, divisor: Polynomial) -> _Branch:
         """Solve an equation that is linear in `name`, with a coefficient that is not zero."""
         minimal, lead = branch.minimal, divisor.coefficients_in(name)[1]
-        if minimal and ROOT in lead.variables and not lead.variables & self.position.keys():
-            scaled = divisor * self.arithmetic.norm(lead, minimal)[1]
-            divisor = self._equation(self.arithmetic.remainder(scaled, ROOT, minimal)).polynomial
+        if minimal and _ROOT in lead.variables and not lead.variables & self.position.keys():
+            scaled = divisor * self._norm(lead, minimal)[1]
+            divisor = self._equation(self._remainder(scaled, _ROOT, minimal)).polynomial
         equations = []
         for e in branch.equations:
             if name not in e.unknowns:
@@ -174,12 +208,9 @@ class Solver:
         usable = weights.keys() - barred
         return min(usable, key=lambda v: (weights[v], self.position[v]), default=None)
 
-    def _factored(self, p: Polynomial) -> list[Polynomial]:
-        if p not in self._factors:
-            self._spend(100 + 10 * len(p))
-            found = factors(p, _ORDER, self.field.ring)
-            self._factors[p] = [f for f in found if f.variables & self.position.keys()]
-        return self._factors[p]
+    def _factors(self, p: Polynomial) -> list[Polynomial]:
+        self._spend(100 + 10 * len(p))
+        return [f for f in factors(p, _ORDER, self.ring) if f.variables & self.position.keys()]
 
     def _advance(self, branch: _Branch) -> list[_Branch]:
         """Return simpler branches that together have the same solutions."""
@@ -214,7 +245,7 @@ class Solver:
         (name,) = equation.unknowns
         if branch.minimal is None and equation.degree <= tuning.INTEGRALS_HIGHEST_EXTENSION:
             *lower, lead = equation.polynomial.coefficients_in(name)
-            root = Polynomial.variable(ROOT)
+            root = Polynomial.variable(_ROOT)
             # With root = lead * unknown, the minimal polynomial is monic.
             minimal = root ** len(lower) + Polynomial.dot(
                 (c * lead ** (len(lower) - 1 - i), root**i) for i, c in enumerate(lower)
@@ -254,11 +285,11 @@ class Solver:
             template = self._reduced(template, name, divisor, branch.minimal)
         free = sorted(template.variables & self.position.keys())
         points = [{v: 11 + 6 * i * i for i, v in enumerate(free)}]
-        if free and ROOT in template.variables:
+        if free and _ROOT in template.variables:
             points[:0] = ({v: int(v == one) for v in free} for one in (None, *free))
         for point in points:
             value = template.substitute({v: Polynomial.constant(c) for v, c in point.items()})
-            if branch.minimal and ROOT in value.variables:
-                yield Solution(value, self.arithmetic.norm(value, branch.minimal)[0], bool(free))
+            if branch.minimal and _ROOT in value.variables:
+                yield Solution(value, self._norm(value, branch.minimal)[0], bool(free))
             elif point is points[-1]:
                 yield Solution(value, None, bool(free))

@@ -54,7 +54,6 @@ def _answer(task: Task, degree: int, cases: bool) -> Integrals:
     locus, flow = _assumed(dynamics)
     search = Search(flow, degree)
     notes = [*dynamics.notes(), *used_equations(dynamics, locus)]
-
     special = Cases(Case(locus, search))
 
     def record() -> None:
@@ -118,9 +117,9 @@ def _result(
         {"polynomial": formula(p), "cofactor": writer.cofactor(k)}
         for p, k in search.cofactors.items()
     ]
-    special = cases and [
+    special = [
         {"conditions": list(map(formula, locus.conditions)), **_listed(inner)}
-        for locus, inner in cases
+        for locus, inner in cases or ()
     ]
     return Integrals(
         notes=tuple(notes),
@@ -129,7 +128,7 @@ def _result(
         darboux=darboux,
         integrating_factor=factor,
         integrating_factor_domain=domain,
-        cases=special,
+        cases=None if cases is None else special,
         complete=complete,
         **_listed(search),
     )

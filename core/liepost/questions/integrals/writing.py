@@ -54,9 +54,8 @@ class Writer(Terms):
 
     def _need_nonzero(self, p: Polynomial) -> None:
         for f in factors(p, self.field.order, self.flow.ring):
-            name = f.as_variable() or ""
-            if root := self.atoms.radicals([name]).get(name):
-                self._need_nonzero(root.radicand)
+            if (name := f.as_variable()) and (roots := self.atoms.radicals([name])):
+                self._need_nonzero(roots[name].radicand)
             elif not self.system.is_nonzero(f):
                 self._domain.setdefault(f, ("nonzero", f))
 
@@ -107,10 +106,8 @@ class Writer(Terms):
 
     def _times(self, top: Polynomial, bottom: Polynomial, term: Term) -> Term:
         top, bottom = self.flow.cancelled(top, bottom)
-        if is_negative(top):
-            return self.negated(self._times(-top, bottom, term))
         self._need_nonzero(bottom)
-        return self.product([self.plain(top), term], [self.plain(bottom)])
+        return self.signed(top, [term], [self.plain(bottom)])
 
     def _summands(self, real: _RealSum, divisor: Polynomial) -> list[Term]:
         """Return the quotients and arctangents, each over a constant divisor."""
@@ -146,9 +143,8 @@ class Writer(Terms):
 
     def _unit(self, real: _RealSum) -> Polynomial | None:
         """Return the divisor that gives a product of small powers; None if a sum reads better."""
-        inside = variables_of([*real.quotients, *real.quotients.values()])
-        has_state = not self.atoms.leaves(inside).isdisjoint(self.flow.state)
-        if not real.logarithms or real.arctangents or has_state:
+        inside = self.atoms.leaves(variables_of([*real.quotients, *real.quotients.values()]))
+        if not real.logarithms or real.arctangents or inside.intersection(self.flow.state):
             return None
         unit, exponents = self._common(list(real.logarithms.values()))
         pairs = list(zip(real.logarithms, exponents, strict=True))

@@ -84,8 +84,7 @@ class ModelBuilder:
             if self.sliding.variables([Polynomial.variable(name)]):
                 self._keep_function(name)
         start = self._add_initial_values(names, settled)
-        jumps = map(self._jump, self.old.jumps, projection.dynamics.jumps)
-        model.jumps = [jump for jump in jumps if jump]
+        model.jumps += filter(None, map(self._jump, self.old.jumps, projection.dynamics.jumps))
         model.assumptions += self._exact("assume", self._assumptions(start))
         domain = self.old.domain if projection.is_reversible else _conjuncts(self.old.domain)
         model.domain = self._kept("domain", self._as_written, domain)

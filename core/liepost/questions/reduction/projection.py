@@ -4,10 +4,10 @@ Each has an exact form, the image of the model's polynomial. Most also have a wr
 keeps names and switches, and is used if it translates to the exact one.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from functools import cached_property
-from itertools import chain
+from typing import Any
 
 from liepost.algebra.conditions import (
     FALSE,
@@ -142,18 +142,14 @@ class Projection:
     def old_rate(self, name: str) -> Polynomial:
         return self.dynamics.jets.derive(self.aggregates[name], 0)
 
-    def _needs(self, node: Expression) -> Iterator[Condition]:
-        """Yield the conditions under which the formula is defined, translating each part once."""
-        match node:
-            case tree.Sum(parts) | tree.Product(parts):
-                yield from chain.from_iterable(map(self._needs, parts))
-            case tree.Negation(operand):
-                yield from self._needs(operand)
-            case _:
-                key = node.text if isinstance(node, Name) else id(node)
-                if key not in self._known_needs:
-                    self._known_needs[key] = node, self._translated(node)[1]
-                yield from self._known_needs[key][1]
+    def _needs(self, node: Any) -> list[Condition]:
+        """Return the conditions under which the formula is defined, translating each part once."""
+        if isinstance(node, tree.Sum | tree.Product | tree.Negation):
+            return [c for part in tree.children(node) for c in self._needs(part)]
+        key = node.text if isinstance(node, Name) else id(node)
+        if key not in self._known_needs:
+            self._known_needs[key] = node, self._translated(node)[1]
+        return self._known_needs[key][1]
 
     def _shorter(self, node: Expression) -> Expression:
         """Return the exact form if it is shorter, as 1 is for exp(0), and loses no name."""

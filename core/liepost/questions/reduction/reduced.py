@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 
 from liepost.algebra.polynomial import Polynomial, Scalar, ratio, variables_of
+from liepost.atoms.exact_values import HALF
 from liepost.atoms.table import Atoms
 from liepost.dynamics.features import Feature
 from liepost.dynamics.solved import Dynamics
@@ -38,9 +39,9 @@ def timing(events: Iterable[Event]) -> list[Node]:
     return [part for e in events for part in (e.trigger, e.delay, e.priority) if part]
 
 
-def numbered_names(count: int, taken: Iterable[str]) -> list[str]:
+def numbered_names(count: int, taken: set[str]) -> list[str]:
     """Return the names y1, y2, ..., with a longer stem if one of them is taken."""
-    taken, stem = set(taken), "y"
+    stem = "y"
     while any(f"{stem}{i + 1}" in taken for i in range(count)):
         stem += "y"
     return [f"{stem}{i + 1}" for i in range(count)]
@@ -100,4 +101,4 @@ def orthogonal(vector: Polynomial, basis: Mapping[Polynomial, Scalar]) -> Polyno
 
 
 def square_root(atoms: Atoms, value: Scalar) -> Polynomial:
-    return atoms.power(Polynomial.constant(value), Polynomial.constant(1) / 2)
+    return atoms.power(Polynomial.constant(value), HALF)

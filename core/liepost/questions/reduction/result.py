@@ -1,7 +1,7 @@
 """The results of the reductions."""
 
 import json
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -43,7 +43,7 @@ class ModelText(str):
         return text
 
 
-def _matrix(forms: Forms, columns: Sequence[str]) -> "Floats":
+def _matrix(forms: Forms, columns: Collection[str]) -> "Floats":
     """Return the coefficients of the columns' variables. Other terms are left out."""
     import numpy as np
 
@@ -100,7 +100,7 @@ class Minimized(ReducedModel):
 
     def matrix(self) -> "Floats":
         """Return B in x = B y: its rows follow `reconstruction`, and its columns `variables`."""
-        return _matrix(self.reconstruction, list(self.variables))
+        return _matrix(self.reconstruction, self.variables)
 
     def lines(self) -> Iterator[Line]:
         before = counted(len(self.reconstruction), "variable")
@@ -131,7 +131,7 @@ class Lumped(ReducedModel):
     def matrix(self) -> "Floats":
         """Return C in y = C x: its rows follow `variables`, and its columns `original`."""
         names = (name for form in self.variables.values() for (name,) in form.terms)
-        return _matrix(self.variables, self.original or list(dict.fromkeys(names)))
+        return _matrix(self.variables, self.original or dict.fromkeys(names))
 
     def lines(self) -> Iterator[Line]:
         size = counted(self.dimension, "variable")
@@ -158,7 +158,7 @@ class Eliminated(ReducedModel):
 
     def matrix(self) -> "Floats":
         """Return the weights of the `totals` as rows. The columns follow `reconstruction`."""
-        return _matrix(self.totals, list(self.reconstruction))
+        return _matrix(self.totals, self.reconstruction)
 
     def lines(self) -> Iterator[Line]:
         before = counted(len(self.reconstruction), "variable")

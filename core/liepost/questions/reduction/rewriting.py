@@ -57,22 +57,17 @@ class Rewriting:
         """
         if self.dynamics.system.model.complex:
             raise UnwritableError
-        if id(root) not in self._done:
-            self._done[id(root)] = root, self._rewritten(root)
-        new: Tree = self._done[id(root)][1]
-        return new
-
-    def _rewritten(self, root: Any) -> Any:
-        if isinstance(root, tree.Expanded | tree.Number):
-            return self._replacement(root) or root
         changes: list[Expression | None] = []
 
         def replacement(node: Expression) -> Expression | None:
             changes.append(self._replacement(node))
             return changes[-1]
 
-        new = tree.rewritten(root, replacement)
-        return new if any(changes) else root
+        if id(root) not in self._done:
+            new = tree.rewritten(root, replacement)
+            self._done[id(root)] = root, new if any(changes) else root
+        result: Tree = self._done[id(root)][1]
+        return result
 
     def _replacement(self, node: Expression) -> Expression | None:
         symbols = self.dynamics.symbols
@@ -82,7 +77,7 @@ class Rewriting:
             if not node.primes and (node.text in symbols.position or node.text in self.values):
                 return self._name(node.text)
             if symbols.is_function(node.text):
-                return self._name(state_name(symbols, node)) or Name(state_name(symbols, node))
+                return self._name(name := state_name(symbols, node)) or Name(name)
             if node.text != "pi":
                 raise UnwritableError
         if isinstance(node, tree.Call) and (called := node.function.text) not in symbols.arbitrary:

@@ -13,8 +13,9 @@ from typing import Any
 from typing_extensions import Unpack
 
 from liepost import tuning
+from liepost.algebra.order import Grevlex
 from liepost.algebra.polynomial import Polynomial, variables_of
-from liepost.algebra.span import independent
+from liepost.algebra.span import independent, reduced_basis
 from liepost.dynamics.solved import Dynamics
 from liepost.errors import InputError, LimitError, Place, UndefinedError, option
 from liepost.framework.asking import Options, Task
@@ -63,16 +64,10 @@ def _by_echelon_form(dynamics: Dynamics, totals: Forms, removable: Sequence[str]
         # A total can replace a variable only if it is independent without the kept ones.
         parts = [{m: c for m, c in t.terms.items() if m[0] in may_go} for t in totals.values()]
         totals = dict(map(list(totals.items()).__getitem__, independent(parts, solver)))
-    columns = list(dict.fromkeys([*removable, *members, *totals]))
-    index = {name: j for j, name in enumerate(columns)}
-    rows = [
-        {index[v]: c for (v,), c in total.terms.items()} | {index[label]: -1}
-        for label, total in totals.items()
-    ]
-    return {
-        columns[pivot]: Polynomial({(columns[j],): -c for j, c in row.items() if j != pivot})
-        for pivot, row in ((min(row), row) for row in solver.echelon(rows))
-    }
+    order = Grevlex.of(dict.fromkeys([*removable, *members, *totals]))
+    equations = [total - Polynomial.variable(label) for label, total in totals.items()]
+    rows = {order.leading(p)[0]: p for p in reversed(reduced_basis(equations, order, solver))}
+    return {name: Polynomial.variable(name) - p for name, p in rows.items()}
 
 
 def _solved(dynamics: Dynamics, totals: Forms, removable: Sequence[str]) -> Forms:
@@ -111,12 +106,11 @@ def _total_names(totals: Forms, names: dict[str, str], reserved: set[str]) -> di
 def _algebraic_functions(projection: Projection, state: Collection[str]) -> dict[str, Expression]:
     """Return a definition for each function that an equation gives outright."""
     found = {}
-    for name in projection.system.functions:
-        slides = projection.dynamics.sliding.variables([Polynomial.variable(name)])
-        if name not in state and name.isidentifier() and not slides:
+    for name in filter(str.isidentifier, projection.system.functions):
+        function = Polynomial.variable(name)
+        if name not in state and not projection.dynamics.sliding.variables([function]):
             with suppress(UnwritableError):
-                value = projection.required(Polynomial.variable(name))
-                found[name] = projection.expressions.of(value)
+                found[name] = projection.expressions.of(projection.required(function))
     return found
 
 
@@ -154,8 +148,8 @@ def _eliminated(task: Task, keep: Any) -> Eliminated:
     kept = [names[v] for v in state if v not in values]
     notation = new_notation(dynamics, kept, [*symbols.constants, *named])
 
-    expressions = Expressions(notation)
-    defined = {names[v]: expressions.of_sum(outputs[v]) for v in state if v in values}
+    expression = Expressions(notation).of_sum
+    defined = {names[v]: expression(outputs[v]) for v in state if v in values}
     defined |= _algebraic_functions(projection, names)
     starts = {name: projection.initial_value(total) for name, total in named.items()}
     free = {name for name, start in starts.items() if not start}
@@ -200,5 +194,4 @@ def eliminate(
     >>> result.totals, result.reconstruction["R"]
     ({'S_total': S + I + R}, -S - I + S_total)
     """
-    work = partial(_eliminated, keep=keep)
-    return ask_for_model(Eliminated, work, system, output, options)
+    return ask_for_model(Eliminated, partial(_eliminated, keep=keep), system, output, options)

@@ -82,16 +82,12 @@ class _Lumping(Projection):
     def __init__(self, dynamics: Dynamics, variables: Sequence[str], basis: Basis) -> None:
         symbols, taken = dynamics.symbols, set(dynamics.symbols.reserved)
         numbered = iter(numbered_names(sum(len(row) > 1 for row in basis.values()), taken))
-        rows = {variables[i]: row for i, row in basis.items()}
-        self.pivots = {
-            x: next(numbered) if len(row) > 1 else variable_name(symbols, x, taken)
-            for x, row in rows.items()
-        }
+        self.pivots, aggregates = {}, {}
+        for i, row in basis.items():
+            y = next(numbered) if len(row) > 1 else variable_name(symbols, variables[i], taken)
+            self.pivots[variables[i]] = y
+            aggregates[y] = Polynomial({(variables[j],): c for j, c in sorted(row.items())})
         self.others = set(variables) - self.pivots.keys()
-        aggregates = {
-            self.pivots[x]: Polynomial({(variables[j],): c for j, c in sorted(row.items())})
-            for x, row in rows.items()
-        }
         section = dict.fromkeys(self.others, ZERO)
         section |= {x: Polynomial.variable(y) for x, y in self.pivots.items() if x != y}
         super().__init__(dynamics, aggregates, section, constants=())
@@ -147,15 +143,16 @@ def _verified(
     """Return an exact lumping, and whether it is known to be the least."""
     index, atoms = {name: j for j, name in enumerate(variables)}, dynamics.atoms
     names = variables_of(polynomials) if atoms else set()
+    inner = atoms.within(names)
     is_small = not atoms and sum(map(len, polynomials)) < tuning.LUMP_ARRAYS_FROM
-    is_polynomial = index.keys().isdisjoint(atoms.leaves(atoms.within(names)))
+    is_polynomial = index.keys().isdisjoint(atoms.leaves(inner))
     if is_polynomial and not (is_small or dynamics.jumps):
         from liepost.questions.reduction.lump.polynomial_closure import PolynomialJacobian
 
         exact = PolynomialJacobian(polynomials, index)
         sparse = partial(exact.closure, most=tuning.LUMP_SPARSE_VALUES)
         for basis in filter(exact.preserves, _candidates(exact, dynamics.backend, sparse)):
-            return _Lumping(dynamics, variables, basis), not atoms.within(names)
+            return _Lumping(dynamics, variables, basis), not inner
     for is_formal in (False, True):
         jacobian = SampledJacobian(polynomials, index, atoms, dynamics.jumps, is_formal)
         for basis in _candidates(jacobian, dynamics.backend):

@@ -63,6 +63,7 @@ class PolynomialJacobian:
         firsts = np.fromiter(map(numbers.setdefault, chain.from_iterable(terms), count()), np.int64)
         columns = np.searchsorted(np.fromiter(numbers.values(), np.int64), firsts)
         self._field, self._scale = _whole(terms, columns)
+        self._observables = [{i: 1} for i in range(self.width, len(terms))]
         self._differentiate(list(numbers), index)
 
     def _differentiate(self, monomials: list[Monomial], index: Mapping[str, int]) -> None:
@@ -117,8 +118,7 @@ class PolynomialJacobian:
 
         None once the echelon form has over `most` different entries, which is how fill-in shows.
         """
-        span, field = ModularSpan(prime), self._modulo(prime)
-        fresh = [{i: 1} for i in range(self.width, field.height)]
+        span, field, fresh = ModularSpan(prime), self._modulo(prime), self._observables
         free = integers([random.randrange(prime) for _ in range(self.width)] + [prime])[:-1]
         while fresh:
             known, images = set(span.rows), self._images(Sparse.of(fresh), field, prime)
@@ -141,8 +141,7 @@ class PolynomialJacobian:
         """
         shape = [basis.get(j, {}) for j in range(self.width)]
         matrix, scale = _whole(shape, np.fromiter(chain.from_iterable(shape), np.int64))
-        observables = Sparse.of([{i: 1} for i in range(self.width, self._field.height)])
-        for rows in (matrix, observables):
+        for rows in (matrix, Sparse.of(self._observables)):
             images = self._images(rows, self._field, None)
             scaled = multiplied(images.values, integers([scale]), None)
             expected = Sparse.summed(images.rows, images.columns, scaled, images.height, None)

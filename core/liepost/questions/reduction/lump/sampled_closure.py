@@ -9,6 +9,7 @@ A jump counts as a vector field, its displacement, times a formal function of it
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from random import Random
 from typing import Any
 
@@ -81,6 +82,7 @@ class _Sample:
         return _combination(((weight, self.row(i)) for i, weight in row.items()), self.prime)
 
 
+@dataclass
 class SampledJacobian:
     """The Jacobian of the rates of the variables in `index`, and then of the observables.
 
@@ -88,20 +90,18 @@ class SampledJacobian:
     be, but each atom that is left in a sum is a function of the new variables by itself.
     """
 
-    def __init__(
-        self,
-        polynomials: Sequence[Polynomial],
-        index: Mapping[str, int],
-        atoms: Atoms,
-        jumps: Sequence[Jump],
-        is_formal: bool,
-    ) -> None:
-        self.polynomials, self.index, self.atoms = polynomials, index, atoms
-        self.jumps, self.is_formal, self.width = jumps, is_formal, len(index)
+    polynomials: Sequence[Polynomial]
+    index: Mapping[str, int]
+    atoms: Atoms
+    jumps: Sequence[Jump]
+    is_formal: bool
+
+    def __post_init__(self) -> None:
+        self.width = len(self.index)
         self.displacements = defaultdict[int, list[tuple[int, Polynomial]]](list)
-        for k, jump in enumerate(jumps):
+        for k, jump in enumerate(self.jumps):
             for name, value in jump.assignments.items():
-                self.displacements[index[name]].append((k, value - Polynomial.variable(name)))
+                self.displacements[self.index[name]].append((k, value - Polynomial.variable(name)))
 
     def terms(self, prime: int, random: Random) -> Any:
         """Return terms for the walk: the Jacobians at a few points, each as one monomial."""

@@ -42,7 +42,7 @@ def _relations(dynamics: Dynamics) -> tuple[Forms, list[str], str | None]:
     template = Template.of_degree(1, list(map(Polynomial.variable, state)), dynamics.order, solver)
     found = find_from_all_states(states, template)
     affine, order = found.generators, Grevlex.of(reversed(state))
-    offsets = [{0: p.constant_term} if p.constant_term else {} for p in affine]
+    offsets = [Polynomial.constant(p.constant_term).terms for p in affine]
     linear = reduced_basis([combine(v, affine) for v in solver.relations(offsets)], order, solver)
     undecided = states.singular or "a relation that seems to hold could not be proved"
     forms = {order.leading(p)[0]: Polynomial({order.leading(p): 1}) - p for p in linear}
@@ -54,14 +54,13 @@ def _orthonormal(dynamics: Dynamics, old: Forms, kept: list[str]) -> tuple[Forms
     """Return y = C x and x = B y, where Gram-Schmidt makes B orthonormal and C its transpose."""
     columns: dict[Polynomial, Scalar] = {}
     for y in kept:
-        weights = {(x,): form.terms[(y,)] for x, form in old.items() if (y,) in form.terms}
-        column = orthogonal(Polynomial(weights), columns)
+        column = Polynomial({(x,): c for x, form in old.items() if (c := form.terms.get((y,)))})
+        column = orthogonal(column, columns)
         columns[column] = inner_product(column, column)
     aggregates, outputs = {}, dict.fromkeys(old, ZERO)
-    for y, column in zip(
-        numbered_names(len(kept), dynamics.symbols.reserved), columns, strict=True
-    ):
-        scale = square_root(dynamics.atoms, ratio(1, columns[column]))
+    names = numbered_names(len(kept), dynamics.symbols.reserved)
+    for y, (column, square) in zip(names, columns.items(), strict=True):
+        scale = square_root(dynamics.atoms, ratio(1, square))
         aggregates[y] = column * scale
         for (x,), weight in column.terms.items():
             outputs[x] += Polynomial.variable(y) * scale * weight
