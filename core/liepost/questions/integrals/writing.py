@@ -130,7 +130,8 @@ class Writer(Terms):
                 self._need_positive(p)
             else:
                 p = self.field.order.primitive(p) if len(p) == 1 else p
-                self._need_nonzero(p if is_below else ONE)
+                if is_below:
+                    self._need_nonzero(p)
             (below if is_below else above).append(self.power(self.plain(p), exponent))
         return self.product(above, below)
 

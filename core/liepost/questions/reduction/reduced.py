@@ -95,8 +95,9 @@ def inner_product(a: Polynomial, b: Polynomial) -> Scalar:
 
 def orthogonal(vector: Polynomial, basis: Mapping[Polynomial, Scalar]) -> Polynomial:
     """Take a step of Gram and Schmidt. `basis` maps orthogonal vectors to their squared lengths."""
-    shares = ((ratio(inner_product(vector, b), square), b) for b, square in basis.items())
-    rest = vector - Polynomial.combination(share for share in shares if share[0])
+    rest = vector - Polynomial.combination(
+        (ratio(c, square), b) for b, square in basis.items() if (c := inner_product(vector, b))
+    )
     return rest / rest.content
 
 
