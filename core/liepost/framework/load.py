@@ -4,6 +4,7 @@ import io
 import os
 from contextlib import suppress
 from dataclasses import replace
+from importlib import import_module
 from pathlib import Path
 
 from liepost import limits
@@ -30,10 +31,8 @@ def examples() -> dict[str, str]:
     >>> "pendulum" in lp.examples()
     True
     """
-    from importlib.resources import files
-
-    found = {item.name: item for item in files("liepost_examples").iterdir()}
-    return {n[:-4]: found[n].read_text("utf-8") for n in sorted(found) if n.endswith(".lie")}
+    paths = sorted(Path(import_module("liepost_examples").__path__[0]).glob("*.lie"))
+    return {path.stem: path.read_text("utf-8") for path in paths}
 
 
 def read_source(path: PathLike) -> tuple[bytes, str]:

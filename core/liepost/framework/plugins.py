@@ -2,12 +2,13 @@
 
 from functools import cache
 from importlib import import_module
-from importlib.metadata import entry_points
+from pkgutil import resolve_name
 from typing import Any
 
 import pluggy
 
 from liepost.framework import hooks
+from liepost.framework.entry_points import entry_points
 
 # The plugin of the built-in questions. It needs no entry point, so they are always there.
 BUILT_IN = "liepost.questions"
@@ -21,11 +22,11 @@ class Plugins:
         self.manager.add_hookspecs(hooks)
         self.manager.register(import_module(BUILT_IN), BUILT_IN)
         self.failures: dict[str, str] = {}
-        for entry in entry_points(group="liepost"):
-            is_taken = self.manager.has_plugin(entry.name)
-            name = f"{entry.name} ({entry.value})" if is_taken else entry.name
+        for entry, target in entry_points():
+            name = f"{entry} ({target})" if self.manager.has_plugin(entry) else entry
             try:
-                if not self.manager.is_registered(plugin := entry.load()):
+                module, _, attribute = target.partition("[")[0].replace(" ", "").partition(":")
+                if not self.manager.is_registered(plugin := resolve_name(f"{module}:{attribute}")):
                     self.manager.register(plugin, name)
                 self.manager.check_pending()
             except (Exception, SystemExit) as error:

@@ -1,7 +1,11 @@
 import os
+import shutil
+import sys
+from importlib import metadata
 
 import pytest
 
+from liepost.framework.entry_points import entry_points
 from support import run, run_json
 
 HEADER = "from liepost import BackendSpec, LinearSolver, hookimpl\n"
@@ -46,6 +50,25 @@ def test_a_faulty_plugin_is_named_and_stops_nothing_else(source, backend, messag
     assert failed.returncode == 4 and message in failed.stderr and "odd" in failed.stderr
     assert message in run("backends", env=env).stdout
     assert run_json("laws", "example:wave", env=env)[1]["status"] == "proved"
+
+
+@pytest.mark.parametrize("is_zipped", [False, True])
+def test_entry_points_are_those_of_the_standard_library(is_zipped, tmp_path, monkeypatch):
+    files = {
+        "a/My.Plugin-2.dist-info": "[other]\nx = y\n\n [liepost]\n# no = no\nmy one=a.b:c [extra]\n\n two = d\n[liepost.more]\nz = z",
+        "b/my_plugin-1.dist-info": "[liepost]\nhidden = old\n",
+        "b/legacy.egg-info": "[liepost]\r\nthree = e\r\n",
+    }
+    for folder, text in files.items():
+        (tmp_path / folder).mkdir(parents=True)
+        (tmp_path / folder / "entry_points.txt").write_text(text)
+        (tmp_path / folder / "METADATA").write_text(f"Name: {folder[2:].split('-')[0]}\n")
+    last = str(tmp_path / "b")
+    last = shutil.make_archive(last, "zip", last) if is_zipped else last
+    monkeypatch.setattr(sys, "path", [str(tmp_path / "a"), last, "absent", *sys.path])
+    found = entry_points()
+    assert found[:3] == [("my one", "a.b:c [extra]"), ("two", "d"), ("three", "e")]
+    assert found == [(e.name, e.value) for e in metadata.entry_points(group="liepost")]
 
 
 def test_priority_decides_the_default(tmp_path):

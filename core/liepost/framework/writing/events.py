@@ -9,7 +9,7 @@ from liepost.algebra.factoring import factors
 from liepost.algebra.interfaces import Backend
 from liepost.algebra.polynomial import Polynomial, magnitude, variables_of
 from liepost.errors import UndefinedError
-from liepost.framework.writing.solved_form import Trees, variable
+from liepost.framework.writing.solved_form import Trees
 from liepost.initial_set.branches import equations_of
 from liepost.language import tree
 from liepost.language.printer import write, write_formula
@@ -31,13 +31,11 @@ def with_events(system: System, backend: Backend) -> Iterator[When]:
 def _after(jump: When, model: Model, formula: Formula) -> Formula:
     """Return what the formula says of the jump's result, in terms of the state before it."""
     values = {write(name): value for name, value in jump.assignments}
-    solved = {name: e.right for e in model.equations if (name := tree.bare_name(e.left))}
-    defined = solved | model.definitions
+    defined = model.equated() | model.definitions
 
     def replacement(node: Expression) -> Expression | None:
         if isinstance(node, tree.Expanded):
-            node = tree.of_terms(node.polynomial.terms.items(), variable)
-            return tree.rewritten(node, replacement)
+            return tree.rewritten(node.written_out(), replacement)
         name = write(node) if isinstance(node, Name) else ""
         if name in defined and name not in values:
             values[name] = tree.rewritten(defined.pop(name), replacement)
