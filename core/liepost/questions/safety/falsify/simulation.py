@@ -131,7 +131,7 @@ class _Runs:
         self.blocked, self.has_jumped = np.zeros(count, bool), np.zeros(count, bool)
 
     def edges(self, x: Floats) -> Floats:
-        return self._edges(x) / self._scales
+        return np.asarray(self._edges(x) / self._scales)
 
     def size(self, x: Floats) -> Floats:
         return np.asarray(1e-2 + np.abs(x[: self.states]).max(axis=0, initial=0))
