@@ -170,8 +170,8 @@ class Frobenius:
         for name in self._unknowns(parts[0]):
             slope = self.system.slope(parts[0], name)
             if slope and not self._unknowns(slope):
-                rule, needed = division.solve(parts[0], name, None)
-                self.assumed += needed
+                rule, divisors = division.solve(parts[0], name, None)
+                self.assumed += divisors
                 return [self._with_value(fit, name, rule.value)]
         if parts[0].variables == {name} and parts[0].degree == 2:
             c, b, a = univariate(parts[0])
