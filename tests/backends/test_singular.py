@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 import liepost as lp
-from liepost.runtime.worker import Supervision, run_supervised
+from liepost.runtime.worker import Supervision, working
 from liepost_backends.singular.process import SingularProcess, current_process, find_executable
 from support import hard_model, model, need_backend, run, run_json, texts
 
@@ -59,7 +59,11 @@ def test_one_process_serves_a_thread_and_is_never_shared():
     mine = pid()
     with ThreadPoolExecutor(1) as pool:
         assert pool.submit(pid).result() != mine
-    assert run_supervised(pid, Supervision()) != mine
+    # Only a fork could inherit the process, and threads of other tests would rule one out.
+    with working(pid, Supervision(), prefer_fork=True) as worker:
+        while not worker.is_done():
+            pass
+        assert worker.result != mine
     assert pid() == mine
 
 

@@ -129,6 +129,8 @@ LIBRARY = """
 import psutil, liepost as lp
 from concurrent.futures import ThreadPoolExecutor
 hard = sys.argv[1]
+# libRoadRunner blocks SIGPIPE in a test process that has imported it, and children inherit that.
+signal.pthread_sigmask(signal.SIG_SETMASK, ())
 try:
     {call}
 except KeyboardInterrupt:
