@@ -166,7 +166,7 @@ HYBRID_ORDERS = 8
 # For simulating and enclosing a run past switches and jumps.
 HYBRID_RUN_SECONDS = 5.0
 # For a proof by inequalities, of a claim that no ideal holds.
-HYBRID_PROOF_SECONDS = 3.0
+HYBRID_PROOF_SECONDS = 6.0
 
 # Invariants: presenting
 

@@ -8,13 +8,13 @@ either end. That also settles a multiple zero at an end. What it leaves open is 
 from collections.abc import Iterable
 from contextlib import suppress
 from fractions import Fraction
-from functools import cache
+from functools import cache, lru_cache
 
 from liepost.algebra.conditions import Constraint, equations_in
 from liepost.algebra.elimination import eliminate
 from liepost.algebra.polynomial import ZERO, Polynomial, Scalar, ratio
 from liepost.atoms.intervals import WHOLE, Interval, enclose
-from liepost.atoms.table import Atoms
+from liepost.atoms.table import Atom, Atoms
 from liepost.checker.proofs import ARGUMENT, Bound
 from liepost.errors import UndefinedError
 
@@ -150,10 +150,24 @@ def holds(bound: Bound, atoms: Atoms) -> bool:
         polynomial, local, numbers = _in_one_variable(bound, atoms)
     except UndefinedError:
         return False
-    pending = [Interval.between(bound.low, bound.high)]
+    span = Interval.between(bound.low, bound.high)
+    return _is_nonnegative(polynomial, tuple(local.values()), tuple(numbers.items()), span)
+
+
+@lru_cache(maxsize=1024)
+def _is_nonnegative(
+    polynomial: Polynomial,
+    functions: tuple[Atom, ...],
+    numbers: tuple[tuple[str, Interval], ...],
+    span: Interval,
+) -> bool:
+    """Bisect the span until each piece is settled. A proof asks for the same bound many times."""
+    pending, local = [span], Atoms()
+    for atom in functions:
+        local.applied(atom, atom.arguments)
     if polynomial.degree > _DEGREE or pending[0].low > pending[0].high:
         return False
-    derivatives = _Derivatives(polynomial, local, numbers)
+    derivatives = _Derivatives(polynomial, local, dict(numbers))
     for _ in range(_PIECES):
         if not derivatives.show_nonnegative(piece := pending.pop()):
             pending += _halves(piece)
