@@ -345,8 +345,16 @@ LAWS_DEFAULT_SECONDS = 7.0
 
 # Processor seconds of a search without a timeout: most proofs that exist are found by then.
 SAFETY_SECONDS = 20.0
-# Processor seconds for the sums of squares behind a certificate of equations.
-SAFETY_CERTIFY_SECONDS = 20.0
+# Processor seconds for each part of a certificate, without a timeout.
+CERTIFY_SECONDS = 30.0
+# Rising efforts for an identity: the degree of the equations that are solved, and S-polynomials.
+COFACTORS_EFFORTS = ((3, 0), (3, 30), (1, 400))
+# How often the equations are differentiated to derive a rule. A pendulum's constraint needs 2.
+COFACTORS_ORDERS = 3
+# The power of the divisors by which a rule is multiplied, to follow from the equations.
+COFACTORS_DIVISOR_POWER = 2
+# How often the members of an induction are joined by the remainders of their derivatives.
+COFACTORS_ROUNDS = 12
 # The search for the cofactors of an identity gives up after this many S-polynomials.
 COFACTORS_MOST_PAIRS = 400
 # The distance that a proof keeps from the zero of a root: small, yet well above the solver's noise.

@@ -4,25 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property
+from typing import Self
 
 from liepost.algebra.conditions import Case, Constraint
 from liepost.algebra.matrices import is_positive_semidefinite
 from liepost.algebra.polynomial import ONE, ZERO, Polynomial, variables_of
-from liepost.atoms.intervals import Interval
-from liepost.atoms.table import Atoms
-from liepost.checker.bounds import Ranges, holds
-from liepost.checker.proofs import Sum
+from liepost.checker.arithmetic import RejectedError, product, require, spend, substitute, table
+from liepost.checker.flows import Lemma, Transition
+from liepost.checker.proofs import Bound, Sum
 
 _MOST_FACTORS = 32
-
-
-class RejectedError(Exception):
-    """The certificate does not prove its claim for this model."""
-
-
-def require(condition: object, complaint: str) -> None:
-    if not condition:
-        raise RejectedError(complaint)
 
 
 class Facts:
@@ -30,22 +21,46 @@ class Facts:
 
     def __init__(
         self,
-        atoms: Atoms,
+        lemmas: Sequence[Lemma],
         constraints: Iterable[Constraint],
         alternatives: Iterable[Sequence[Case]] = (),
     ) -> None:
-        self.atoms, self.alternatives = atoms, tuple(alternatives)
+        self.lemmas, self.alternatives = lemmas, tuple(alternatives)
         self.constraints = tuple(constraints)
 
-    def __add__(self, more: Iterable[Constraint] | Facts) -> Facts:
+    def only(
+        self, constraints: Iterable[Constraint], alternatives: Iterable[Sequence[Case]] = ()
+    ) -> Self:
+        """Return other facts, with the same lemmas."""
+        return type(self)(self.lemmas, constraints, alternatives)
+
+    def __add__(self, more: Iterable[Constraint] | Facts) -> Self:
         if isinstance(more, Facts):
             alternatives = self.alternatives + more.alternatives
-            return Facts(self.atoms, self.constraints + more.constraints, alternatives)
-        return Facts(self.atoms, (*self.constraints, *more), self.alternatives)
+            return self.only(self.constraints + more.constraints, alternatives)
+        return self.only((*self.constraints, *more), self.alternatives)
 
-    @cached_property
-    def ranges(self) -> Ranges:
-        return Ranges(self.constraints, self.atoms)
+    @property
+    def variables(self) -> set[str]:
+        cases = (case for part in self.alternatives for case in part)
+        return variables_of(c.polynomial for case in (self.constraints, *cases) for c in case)
+
+    def imply(self, fact: Constraint, bound: Bound | None = None) -> bool:
+        """Tell whether a lemma gives the fact. A `bound` says how it could be shown."""
+        known = {c[:2] for c in self.constraints}
+        found = (lemma.given for lemma in self.lemmas if lemma.fact[:2] == fact[:2])
+        return any(all(c[:2] in known for c in given) for given in found)
+
+    def before(self, jump: Transition) -> Self:
+        """Return what these facts about the state after a jump say of the state before it."""
+        values, lost = table(jump.after), set(jump.lost)
+
+        def moved(case: Case) -> Case:
+            kept = (c for c in case if lost.isdisjoint(c.polynomial.variables))
+            found = (c.mapped(lambda p: substitute(p, values)) for c in kept)
+            return tuple(c for c in found if not c.truth)
+
+        return self.only(moved(self.constraints), (list(map(moved, a)) for a in self.alternatives))
 
     @cached_property
     def _zero(self) -> set[Polynomial]:
@@ -57,7 +72,7 @@ class Facts:
         found: dict[Polynomial, bool] = {}
         for p, relation, _ in self.constraints:
             if relation != "=":
-                g = p * p if relation == "!=" else p
+                g = product([p, p]) if relation == "!=" else p
                 found[g] = found.get(g, False) or relation != ">="
         return found
 
@@ -71,8 +86,8 @@ class Facts:
         degree = sum(p.degree for p in factors)
         for p in self._zero:
             if p and p.degree == degree:
-                product = Polynomial.product(factors)
-                if product / product.content == p / p.content:
+                whole = product(factors)
+                if whole / whole.content == p / p.content:
                     return True
         return any(
             all(any(s <= {c[:2] for c in case} for s in stated) for case in known)
@@ -82,9 +97,7 @@ class Facts:
     def _leaves(self, proof: Sum, what: str) -> Iterator[tuple[Facts, Sum]]:
         """Yield each plain sum in the proof, with the facts that it may use."""
         for bound in proof.bounds:
-            covered = self.ranges.of(bound.argument).within(Interval.between(bound.low, bound.high))
-            require(covered, f"{what}: an argument may leave the interval of its bound")
-            require(holds(bound, self.atoms), f"{what}: a bound on a function does not hold")
+            require(self.imply(bound.fact, bound), f"{what}: a bound on a function is not shown")
         facts = self + [bound.fact for bound in proof.bounds] if proof.bounds else self
         if not proof.cases:
             yield facts, proof
@@ -103,6 +116,7 @@ class Facts:
             factors = (g in self._signed for g in square.factors)
             require(all(factors), f"{what}: an inequality is not known")
             require(len(square.factors) <= _MOST_FACTORS, f"{what}: a product is too long")
+            spend(len(square.gram) ** 3 // 6)
             require(
                 len(square.gram) == len(square.basis) and is_positive_semidefinite(square.gram),
                 f"{what}: a matrix is not positive semidefinite",

@@ -1,15 +1,14 @@
-"""What a certificate consists of. A proof names each fact it uses by the fact's polynomial."""
+"""What a proof about a flow consists of. It names each fact that it uses by its polynomial."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from math import lcm
 
 from liepost.algebra.conditions import Constraint
 from liepost.algebra.polynomial import ONE, Polynomial, Scalar
-from liepost.language.printer import write
-from liepost.language.statements import Model
+from liepost.checker.arithmetic import dot, product, substitute
 
 ARGUMENT = "#"
 
@@ -36,7 +35,7 @@ class Square:
             Polynomial.combination(zip((int(c * outer) for c in row), basis, strict=True))
             for row in self.gram
         )
-        total = Polynomial.product([Polynomial.dot(zip(basis, rows, strict=True)), *self.factors])
+        total = product([dot(zip(basis, rows, strict=True)), *self.factors])
         return total / (inner * inner * outer)
 
 
@@ -62,7 +61,7 @@ class Bound:
 
     @property
     def fact(self) -> Constraint:
-        return Constraint(self.polynomial.substitute({ARGUMENT: self.argument}), ">=")
+        return Constraint(substitute(self.polynomial, {ARGUMENT: self.argument}), ">=")
 
 
 @dataclass(frozen=True)
@@ -87,7 +86,7 @@ class Sum:
 
     @cached_property
     def expanded(self) -> Polynomial:
-        multiples = Polynomial.dot((m.cofactor, m.equation) for m in self.multiples)
+        multiples = dot((m.cofactor, m.equation) for m in self.multiples)
         return Polynomial.sum([multiples, *(square.expanded() for square in self.squares)])
 
     @property
@@ -136,27 +135,3 @@ class Argument:
 
     steps: tuple[Step, ...]
     conclusions: tuple[Sum, ...]
-
-
-@dataclass(frozen=True)
-class Certificate:
-    """A proof of the `claims`, which are equations in the model language, or else of safety.
-
-    `margin` keeps the solutions away from where the equations are not analytic. `starts` refute
-    the states that the model calls unsafe before any flow. With `generic`, the open initial
-    values have names. `entry`, `set` and `symbolic` are the options that made the model.
-    """
-
-    claims: tuple[str, ...] | None
-    arguments: tuple[Argument, ...]
-    margin: Scalar | None = None
-    starts: tuple[Sum, ...] = ()
-    generic: bool = False
-    entry: str | None = None
-    set: tuple[str, ...] = ()
-    symbolic: bool = False
-
-    def about(self, model: Model) -> Certificate:
-        """Return the certificate with the options that made this model."""
-        values = tuple(f"{name}={write(value)}" for name, value in model.overrides.items())
-        return replace(self, entry=model.entry, set=values, symbolic=model.is_symbolic)

@@ -1,4 +1,4 @@
-"""The checker. Each obligation comes from the model, and is met by identities between polynomials.
+"""Proofs about the runs of a flow, by identities between polynomials.
 
 The rules, for a run that stays in the domain, with L the Lie derivative in any branch and for
 any input:
@@ -15,22 +15,28 @@ In each rule, no jump may lead from a state that satisfies the members of all st
 breaks a member. That is an induction on the number of jumps.
 """
 
-from collections.abc import Callable, Iterator, Sequence
-from fractions import Fraction
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from typing import TypeVar
 
-from liepost.algebra.conditions import Case, Constraint
+from liepost.algebra.conditions import Constraint
 from liepost.algebra.polynomial import Polynomial
-from liepost.checker import obligations
-from liepost.checker.facts import Facts, RejectedError, require
-from liepost.checker.flow import Flow
-from liepost.checker.proofs import Argument, Certificate, Member, Step, Sum
-from liepost.dynamics.solved import Dynamics
-from liepost.errors import UndefinedError
+from liepost.checker.arithmetic import (
+    RejectedError,
+    derive,
+    dot,
+    require,
+    substitute,
+    table,
+    within,
+)
+from liepost.checker.facts import Facts
+from liepost.checker.flows import FlowStatement, Need, Start, Transition
+from liepost.checker.proofs import Argument, Member, Step, Sum
 
 Proof = TypeVar("Proof")
-_LEAST_MARGIN = Fraction(1, 2**64)
+Known = TypeVar("Known", bound=Facts)
+_RULES = ("equations", "comparison", "barrier", "enclosure")
 
 
 def _by_one_of(proofs: Sequence[Proof], place: int, check: Callable[[Proof], None]) -> None:
@@ -44,46 +50,15 @@ def _by_one_of(proofs: Sequence[Proof], place: int, check: Callable[[Proof], Non
     raise RejectedError(complaints[0] if complaints else "a proof is missing")
 
 
-def starting_facts(flow: Flow, initial: Case) -> Facts:
-    """Return what holds at the start, with the identities that tie its atoms to the flow's."""
-    known = flow.always + initial
-    stated = set(known.constraints)
-    return known + (
-        c
-        for c in flow.with_atoms(initial, flow.flow_atoms)
-        if c.relation == "=" and c not in stated
-    )
-
-
 def landings(
-    flow: Flow, before: Facts, after: Facts, p: Polynomial
-) -> Iterator[tuple[Facts, Polynomial]]:
+    jumps: Iterable[Transition], before: Known, after: Known, p: Polynomial
+) -> Iterator[tuple[Known, Polynomial]]:
     """Yield, for each way to jump that changes p, what is known then and the new value of p."""
-    for jump in flow.jumps:
-        try:
-            moved = flow.after(p, jump)
-        except UndefinedError:
-            raise RejectedError("an invariant is undefined after a jump") from None
-        for guard in flow.guard_cases(jump) if moved != p else ():
-            yield before + guard + flow.facts_after(after, jump), moved
-
-
-def _check_flow(flow: Flow, known: Facts, step: Step, member: Member, what: str) -> None:
-    p = member.polynomial
-    slope = flow.derivative(p) - member.rate * p
-    if step.rule == "equations":
-        known.bound_slope(slope, member.always, step.statements, flow.is_bounded, what)
-    elif step.rule == "comparison":
-        # A multiple of p itself is a rate, which may then differ from case to case.
-        members = [Constraint(p, "="), *(c._replace(relation=">=") for c in step.statements)]
-        below = known if member.strict else known + [Constraint(-p, ">")]
-        below.bound_slope(slope, member.always, members, flow.is_bounded, what)
-    elif step.rule == "barrier":
-        require(not flow.inputs, f"{what}: the barrier rule does not hold with inputs")
-        require(not (flow.claims and flow.poles), f"{what}: the barrier rule fails at a pole")
-        (known + [Constraint(p, "="), Constraint(-slope, ">=")]).contradict(member.always, what)
-    else:
-        (known + [Constraint(p, "=")]).contradict(member.always, what)
+    for jump in jumps:
+        require(p.variables.isdisjoint(jump.lost), "an invariant is undefined after a jump")
+        moved = substitute(p, table(jump.after))
+        for guard in jump.guards if moved != p else ():
+            yield before + guard + after.before(jump), moved
 
 
 def _check_claim(facts: Facts, claim: Constraint, what: str, proof: Sum) -> None:
@@ -93,101 +68,104 @@ def _check_claim(facts: Facts, claim: Constraint, what: str, proof: Sum) -> None
         (facts + [claim.negated()]).contradict(proof, what)
 
 
-def _check_step(
-    flow: Flow, start: Facts, final: Facts, known: Facts, step: Step, what: str
-) -> Facts:
-    rule, earlier = step.rule, known
-    rules = ("equations", "comparison", "barrier", "enclosure")
-    require(rule in rules, f"{what}: unknown rule '{rule}'")
-    if rule == "enclosure":
-        require([m.strict for m in step.members] == [True], f"{what}: needs one strict member")
-        inside = [Constraint(step.members[0].polynomial, ">=")]
-        known = _check_steps(flow, start, final, known + inside, step.steps, f"{what}.")
-    else:
-        require(not step.steps, f"{what}: only an enclosure has steps")
-    for member, claim in zip(step.members, step.statements, strict=True):
-        p = member.polynomial
-        is_known = flow.is_differentiable(p) and all(map(flow.is_bounded, member.rate.variables))
-        require(is_known, f"{what}: an unknown variable")
-        _check_claim(start, claim.mapped(flow.at_start), f"{what}, at the start", member.initially)
-        _check_flow(flow, known, step, member, what)
-        for number, (facts, moved) in enumerate(landings(flow, final, earlier, p)):
-            kept = claim._replace(polynomial=moved)
-            _by_one_of(
-                member.jumps, number, partial(_check_claim, facts, kept, f"{what}, at a jump")
+class _Steps:
+    """The steps of one argument. `first` holds at the start, and `final` before each jump."""
+
+    def __init__(self, flow: FlowStatement, first: Facts, final: Facts) -> None:
+        self.flow, self.first, self.final = flow, first, final
+        self.rates, self.ghosts, self.bounded = (
+            table(flow.rates),
+            table(flow.ghosts),
+            {*flow.bounded},
+        )
+
+    def check(self, known: Facts, steps: Sequence[Step], prefix: str = "step ") -> Facts:
+        """Return the facts that are known after these steps."""
+        for number, step in enumerate(steps, start=1):
+            known = self._check_step(known, step, f"{prefix}{number}")
+        return known
+
+    def _check_step(self, earlier: Facts, step: Step, what: str) -> Facts:
+        require(step.rule in _RULES, f"{what}: unknown rule '{step.rule}'")
+        known = earlier
+        if step.rule == "enclosure":
+            require([m.strict for m in step.members] == [True], f"{what}: needs one strict member")
+            inside = earlier + [Constraint(step.members[0].polynomial, ">=")]
+            known = self.check(inside, step.steps, f"{what}.")
+        else:
+            require(not step.steps, f"{what}: only an enclosure has steps")
+        for member, claim in zip(step.members, step.statements, strict=True):
+            p = member.polynomial
+            is_known = p.variables <= self.rates.keys() and member.rate.variables <= self.bounded
+            require(is_known, f"{what}: an unknown variable")
+            at_first = claim._replace(polynomial=substitute(p, self.ghosts))
+            _check_claim(self.first, at_first, f"{what}, at the start", member.initially)
+            self._check_slope(known, step, member, what)
+            for n, (facts, moved) in enumerate(landings(self.flow.jumps, self.final, earlier, p)):
+                kept = claim._replace(polynomial=moved)
+                _by_one_of(
+                    member.jumps, n, partial(_check_claim, facts, kept, f"{what}, at a jump")
+                )
+        return known + step.statements
+
+    def _check_slope(self, known: Facts, step: Step, member: Member, what: str) -> None:
+        p, is_bounded = member.polynomial, self.bounded.__contains__
+        slope = derive(p, self.rates) - dot([(member.rate, p)])
+        if step.rule == "equations":
+            known.bound_slope(slope, member.always, step.statements, is_bounded, what)
+        elif step.rule == "comparison":
+            # A multiple of p itself is a rate, which may then differ from case to case.
+            members = [Constraint(p, "="), *(c._replace(relation=">=") for c in step.statements)]
+            below = known if member.strict else known + [Constraint(-p, ">")]
+            below.bound_slope(slope, member.always, members, is_bounded, what)
+        elif step.rule == "barrier":
+            require(
+                self.flow.is_regular, f"{what}: the barrier rule fails with inputs or at a pole"
             )
-    return known + step.statements
+            (known + [Constraint(p, "="), Constraint(-slope, ">=")]).contradict(member.always, what)
+        else:
+            (known + [Constraint(p, "=")]).contradict(member.always, what)
 
 
-def _check_steps(
-    flow: Flow,
-    start: Facts,
-    final: Facts,
-    known: Facts,
-    steps: Sequence[Step],
-    prefix: str = "step ",
-) -> Facts:
-    for number, step in enumerate(steps, start=1):
-        known = _check_step(flow, start, final, known, step, f"{prefix}{number}")
-    return known
-
-
-def _check_argument(flow: Flow, certificate: Certificate, case: Case, argument: Argument) -> None:
-    margin, conclusions = certificate.margin or _LEAST_MARGIN, argument.conclusions
-
-    def establish(need: Constraint, broken: Facts, where: str) -> None:
+def _check_need(known: Facts, need: Need, conclusions: Sequence[Sum]) -> None:
+    if not any(known.imply(c.negated()) for c in need.region):
         try:
-            _by_one_of(conclusions, 0, partial(broken.contradict, what=""))
+            _by_one_of(conclusions, 0, partial((known + need.region).contradict, what=""))
         except RejectedError:
-            written = flow.dynamics.notation.constraint(need)
-            raise RejectedError(f"the side condition {written} is not proved {where}") from None
+            raise RejectedError(
+                f"the side condition {need.condition} is not proved {need.when}"
+            ) from None
 
-    for need, broken in obligations.at_the_start(flow, case, margin):
-        establish(need, broken, "for every initial state")
-    initial = flow.with_values(case)
-    known = flow.always + flow.remembered(initial)
+
+def _check_argument(flow: FlowStatement, always: Facts, start: Start, argument: Argument) -> None:
+    conclusions = argument.conclusions
+    for need in start.needs:
+        _check_need(always.only(()), need, conclusions)
+    known = always + start.for_ever
     final = known + (c for step in argument.steps for s in step.unnested for c in s.statements)
-    known = _check_steps(flow, starting_facts(flow, initial), final, known, argument.steps)
-    later = [(*pair, "after a jump") for pair in obligations.after_jumps(flow)]
-    if certificate.claims is None:
-        later += ((*pair, "along the flow") for pair in obligations.along_the_flow(flow, margin))
-        for number, goal in enumerate(flow.unsafe_cases()):
-            what = f"unsafe case {number + 1}"
-            _by_one_of(conclusions, number, partial((known + goal).contradict, what=what))
-    for number, p in enumerate(flow.claims):
-        _by_one_of(conclusions, number, partial(known.vanish, p, what=f"claim {number + 1}"))
-    for need, goal, where in later:
-        if not obligations.is_evidently_empty(known, goal):
-            establish(need, known + goal, where)
+    known = _Steps(flow, always + start.at_first, final).check(known, argument.steps)
+    for n, goal in enumerate(flow.unsafe):
+        _by_one_of(conclusions, n, partial((known + goal).contradict, what=f"unsafe case {n + 1}"))
+    for n, p in enumerate(flow.claims):
+        _by_one_of(conclusions, n, partial(known.vanish, p, what=f"claim {n + 1}"))
+    for need in flow.needs:
+        _check_need(known, need, conclusions)
 
 
-def check_flow(flow: Flow, certificate: Certificate) -> None:
-    """Raise `RejectedError` unless the flow's claims vanish, or without any the model is safe."""
-    require(certificate.margin is None or certificate.margin > 0, "the margin is not positive")
-    if certificate.claims is None:
-        require(flow.system.unsafe.parts, "the model has no unsafe set")
-        for number, case in enumerate(obligations.unsafe_starts(flow)):
-            refute = partial(Facts(flow.atoms, case).contradict, what="an unsafe start")
-            _by_one_of(certificate.starts, number, refute)
-    for number, case in enumerate(flow.initial_cases()):
-        try:
-            _by_one_of(
-                certificate.arguments, number, partial(_check_argument, flow, certificate, case)
-            )
-        except RejectedError as error:
-            raise RejectedError(f"initial case {number + 1}: {error}") from None
+def check(
+    flow: FlowStatement,
+    arguments: Sequence[Argument],
+    refutations: Sequence[Sum],
+    nothing: Facts | None = None,
+) -> None:
+    """Raise `RejectedError` unless the arguments prove the statement from each of its starts.
 
-
-def check(dynamics: Dynamics, certificate: Certificate, claims: Sequence[Polynomial]) -> None:
-    """Check a certificate with the derivatives of roots, or else without, which needs less."""
-    smooth = Flow(dynamics, "verify", claims)
-    try:
-        check_flow(smooth, certificate)
-    except RejectedError as error:
-        rough = Flow(dynamics, "verify", claims, smooth=False)
-        if rough.needs == smooth.needs:
-            raise
-        try:
-            check_flow(rough, certificate)
-        except RejectedError:
-            raise error from None
+    The `refutations` are for its empty sets. Facts grow from `nothing`, which holds the lemmas.
+    """
+    nothing = nothing or Facts(flow.lemmas, ())
+    for n, case in enumerate(flow.empty):
+        _by_one_of(refutations, n, partial(nothing.only(case).contradict, what="an unsafe start"))
+    always = nothing.only(flow.always, flow.alternatives)
+    for n, start in enumerate(flow.starts):
+        with within(f"initial case {n + 1}"):
+            _by_one_of(arguments, n, partial(_check_argument, flow, always, start))

@@ -2,42 +2,66 @@
 
 import json
 import re
-from dataclasses import fields, is_dataclass
+from contextlib import AbstractContextManager
+from dataclasses import fields
 from fractions import Fraction
 from functools import cache
 from types import NoneType
 from typing import Any, get_args, get_origin, get_type_hints
 
-from liepost import limits
 from liepost.algebra.conditions import Constraint, Relation
-from liepost.algebra.polynomial import Polynomial, Scalar, powers, ratio
-from liepost.checker.proofs import Certificate
+from liepost.algebra.polynomial import Monomial, Polynomial, Scalar, powers
+from liepost.checker.arithmetic import MalformedError, allowing, spend
+from liepost.checker.certificate import Certificate
 
-FORMAT, VERSION = "liepost-certificate", 2
+FORMAT, VERSION = "liepost-certificate", 3
+# These belong to the format: a smaller value would reject stored certificates.
+MOST_BYTES, _HIGHEST_EXPONENT = 100_000_000, 100_000
+_FREE_WORK, _WORK_PER_BYTE = 2_000_000, 100
 _DEEPEST = 600  # characters of a path, which bounds the nesting
+_NUMBER = re.compile(r"-?[0-9]{1,100000}(/[1-9][0-9]{0,100000})?")
 
 
-class MalformedError(ValueError):
-    """The data is JSON, but no certificate."""
+def allowance(size: int) -> AbstractContextManager[None]:
+    """Limit the arithmetic to what a certificate of this many bytes may ask for."""
+    if size > MOST_BYTES:
+        raise MalformedError(f"it is larger than {MOST_BYTES:,} bytes")
+    return allowing(_FREE_WORK + _WORK_PER_BYTE * size)
 
 
-def _encode(value: Any) -> Any:
-    if isinstance(value, Polynomial):
+@cache
+def _keys(kind: Any) -> dict[str, Any]:
+    if kind is Constraint:
+        return {"polynomial": Polynomial, "relation": Relation}
+    return get_type_hints(kind)
+
+
+@cache
+def _present(kind: Any) -> Any:
+    """Return the type without its alternative None."""
+    options = get_args(kind)
+    return kind if NoneType not in options else Scalar if Fraction in options else options[0]
+
+
+def _encode(value: Any, kind: Any) -> Any:
+    kind = _present(kind)
+    if value is None or kind in (bool, int, str, Relation):
+        return value
+    if kind is Polynomial:
         return [[str(c), dict(powers(m))] for m, c in sorted(value.terms.items())]
-    if isinstance(value, Constraint):
-        return {"polynomial": _encode(value.polynomial), "relation": value.relation}
-    if is_dataclass(value):
-        present = (
-            field.name for field in fields(value) if getattr(value, field.name) != field.default
-        )
-        return {name: _encode(getattr(value, name)) for name in present}
-    if isinstance(value, tuple):
-        return [_encode(item) for item in value]
-    return value if value is None or isinstance(value, bool | str) else str(value)
+    if kind == Scalar:
+        return str(value)
+    if get_origin(kind) is tuple:
+        return [_encode(item, get_args(kind)[0]) for item in value]
+    defaults = {} if kind is Constraint else {field.name: field.default for field in fields(kind)}
+    parts = ((key, getattr(value, key), inner) for key, inner in _keys(kind).items())
+    return {
+        key: _encode(part, inner) for key, part, inner in parts if part != defaults.get(key, ...)
+    }
 
 
 def to_text(certificate: Certificate) -> str:
-    data = {"format": FORMAT, "version": VERSION, **_encode(certificate)}
+    data = {"format": FORMAT, "version": VERSION, **_encode(certificate, Certificate)}
     return json.dumps(data, ensure_ascii=False) + "\n"
 
 
@@ -48,74 +72,68 @@ def _expect(data: Any, kind: type, path: str) -> Any:
 
 
 def _number(data: Any, path: str) -> Scalar:
-    if not re.fullmatch(r"-?[0-9]{1,100000}(/[1-9][0-9]{0,100000})?", _expect(data, str, path)):
+    if not _NUMBER.fullmatch(_expect(data, str, path)):
         raise MalformedError(f"{path} must be a fraction such as -3/4")
-    return ratio(*Fraction(data).as_integer_ratio())
+    value = Fraction(*map(int, data.split("/"))) if "/" in data else int(data)
+    return value.numerator if value.denominator == 1 else value
 
 
 def _polynomial(data: Any, path: str) -> Polynomial:
-    terms = []
-    for i, term in enumerate(_expect(data, list, path)):
-        if len(_expect(term, list, here := f"{path}[{i}]")) != 2:
-            raise MalformedError(f"{here} must be a coefficient and its exponents")
-        exponents = _expect(term[1], dict, here)
-        if not all(
-            0 < _expect(k, int, here) <= 10 * limits.EXPONENT.most for k in exponents.values()
-        ):
-            raise MalformedError(f"{here} has an exponent out of range")
-        for name in exponents:
-            _expect(name, str, here)
-        monomial = tuple(sorted(name for name, k in exponents.items() for _ in range(k)))
-        terms.append((_number(term[0], here), Polynomial({monomial: 1})))
-    return Polynomial.combination(terms)
-
-
-@cache
-def _keys(kind: Any) -> dict[str, Any]:
-    if kind is Constraint:
-        return {"polynomial": Polynomial, "relation": Relation}
-    return get_type_hints(kind)
+    terms: dict[Monomial, Scalar] = {}
+    for term in _expect(data, list, path):
+        if type(term) is not list or len(term) != 2 or type(term[1]) is not dict:
+            raise MalformedError(f"each term of {path} must be a coefficient and its exponents")
+        monomial: Monomial = ()
+        for name, k in sorted(term[1].items()):
+            if type(k) is not int or not 0 < k <= _HIGHEST_EXPONENT:
+                raise MalformedError(f"{path} has an exponent out of range")
+            monomial += (name,) * k
+            if len(monomial) > 64:
+                spend(len(monomial))
+        terms[monomial] = terms.get(monomial, 0) + _number(term[0], path)
+    return Polynomial.tidied(terms)
 
 
 def _decode(data: Any, kind: Any, path: str) -> Any:
+    if kind is Polynomial:
+        return _polynomial(data, path)
+    if kind in (bool, int, str):
+        return _expect(data, kind, path)
     if len(path) > _DEEPEST:
         raise MalformedError("it is nested too deeply")
     if kind == Relation:
         if _expect(data, str, path) not in get_args(Relation):
             raise MalformedError(f"{path} must be one of {', '.join(get_args(Relation))}")
         return data
-    if NoneType in (options := get_args(kind)):
-        present = Scalar if int in options else options[0]
-        return None if data is None else _decode(data, present, path)
-    if kind is Polynomial:
-        return _polynomial(data, path)
+    if _present(kind) != kind:
+        return None if data is None else _decode(data, _present(kind), path)
     if kind == Scalar:
         return _number(data, path)
     if get_origin(kind) is tuple:
-        items = enumerate(_expect(data, list, path))
-        return tuple(_decode(item, get_args(kind)[0], f"{path}[{i}]") for i, item in items)
-    if kind in (bool, str):
-        return _expect(data, kind, path)
+        items, inner = enumerate(_expect(data, list, path)), get_args(kind)[0]
+        return tuple(_decode(item, inner, f"{path}[{i}]") for i, item in items)
     return _record(data, kind, path)
 
 
 def _record(data: Any, kind: Any, path: str) -> Any:
     hints = _keys(kind)
     if unknown := _expect(data, dict, path).keys() - hints.keys():
-        raise MalformedError(f"{path} has the unknown key '{min(map(str, unknown))}'")
+        raise MalformedError(f"{path} has the unknown key '{min(unknown)[:40]}'")
     parts = {key: _decode(item, hints[key], f"{path}.{key}") for key, item in data.items()}
     try:
         return kind(**parts)
     except TypeError:
-        raise MalformedError(f"{path} lacks the key '{min(hints.keys() - parts.keys())}'") from None
+        missing = next(key for key in hints if key not in parts)
+        raise MalformedError(f"{path} lacks the key '{missing}'") from None
 
 
 def from_json(data: Any) -> Certificate:
+    """Return the certificate that this JSON object stores, or raise `MalformedError`."""
     if not isinstance(data, dict) or data.get("format") != FORMAT:
         raise MalformedError(f"its 'format' is not '{FORMAT}'")
-    if type(data.get("version")) is not int or not 1 <= data["version"] <= VERSION:
+    if type(version := data.get("version")) is not int or not 1 <= version <= VERSION:
         raise MalformedError(
-            f"its version is {data.get('version')!r}, and this liepost reads versions 1 and 2"
+            f"its version is {version!r:.20}, and this liepost reads 1 to {VERSION}"
         )
     body = {key: value for key, value in data.items() if key not in ("format", "version")}
     certificate: Certificate = _decode(body, Certificate, "certificate")

@@ -10,7 +10,7 @@ from liepost.algebra.order import Grevlex
 from liepost.algebra.polynomial import Polynomial, variables_of
 from liepost.algebra.roots import real_roots, sign, univariate
 from liepost.dynamics.system import PolynomialSystem
-from liepost.errors import InputError, name_lines
+from liepost.errors import InputError, UnsupportedError, name_lines
 
 
 class NoInitialStateError(InputError):
@@ -36,7 +36,10 @@ def conflict_in_one_variable(
         dense = [(c, univariate(c.polynomial)) for c in group]
         if all(c.allows(sign(f[-1])) for c, f in dense):
             continue
-        primes = {f for c in group for f in factors(c.polynomial, order, ring)}
+        try:
+            primes = {f for c in group for f in factors(c.polynomial, order, ring)}
+        except UnsupportedError:  # `verify` has no factorisation, and needs no initial state.
+            continue
         if not any(
             all(c.allows(root.sign_beside(f, side)) for c, f in dense)
             for prime in primes

@@ -1,6 +1,7 @@
 """The algebraic consequences of implicit equations, such as u_x^2 + u_y^2 = 1."""
 
 from collections.abc import Iterable, Sequence
+from itertools import combinations
 
 from liepost.algebra.ideal import Ideal
 from liepost.algebra.polynomial import Polynomial, variables_of
@@ -37,3 +38,13 @@ def consequences(dynamics: Dynamics, targets: Sequence[Polynomial]) -> Ideal:
     if not dynamics.completion.closed:
         equations = prolongations(jets, equations, jets.directions, highest_order(jets, targets))
     return dynamics.identities(variables_of([*targets, *equations])) + equations
+
+
+def slices_for(level: Jets, names: set[str]) -> list[tuple[int, ...]]:
+    """Return the directions across which data is given or the system evolves, and their sets."""
+    slices = {rule.zeroed for rule in level.rules}
+    across = [i for i in level.directions if level.zeroed | {i} in slices]
+    evolving = [i for i in level.directions if all(level.is_bounded(v, i) for v in names)]
+    singly = [(i,) for i in dict.fromkeys(across + evolving or level.directions[:1])]
+    together = [word for k in range(2, len(across) + 1) for word in combinations(across, k)]
+    return singly + together if evolving else together + singly

@@ -6,14 +6,13 @@ from functools import cached_property
 from typing import NamedTuple
 
 from liepost import tuning
-from liepost.algebra.conditions import Constraint, conjuncts
+from liepost.algebra.conditions import Constraint
 from liepost.algebra.ideal import Ideal
 from liepost.algebra.interfaces import Backend
 from liepost.algebra.order import Grevlex
 from liepost.algebra.polynomial import Polynomial
 from liepost.atoms.identities import requirements
-from liepost.atoms.side_conditions import SideCondition, edges_of, strongest
-from liepost.atoms.signs import holds_in_each_branch
+from liepost.atoms.side_conditions import SideCondition, edges_of
 from liepost.atoms.table import Atoms
 from liepost.dynamics.features import Feature, refuse_solved, refuse_written
 from liepost.dynamics.jets import Jets
@@ -21,7 +20,6 @@ from liepost.dynamics.sliding import Sliding
 from liepost.dynamics.system import Jump, PolynomialSystem, Rule
 from liepost.errors import InputError, Place
 from liepost.language.notation import Notation
-from liepost.language.notes import assuming
 from liepost.language.symbols import Derivative, Symbols
 
 
@@ -121,12 +119,6 @@ class Dynamics:
         """What solving the equations divided by."""
         return [c.polynomial for _, c in self.solving_conditions if c.relation == "!="]
 
-    @property
-    def standing(self) -> list[Constraint]:
-        """The assumptions on constants, less equations between several: those are initial data."""
-        assumed = self.system.assumed
-        return [c for c in assumed if c.relation != "=" or len(c.polynomial.variables) == 1]
-
     def require(self, takes: Feature, job: str) -> None:
         """Raise an `InputError` if the system has a feature that a further job does not take."""
         refuse_written(self.system, takes, job)
@@ -164,7 +156,10 @@ class Dynamics:
 
         `regular` assumes that the formulas stay analytic, and not just defined.
         """
-        notes = [*self.system.model.notes, *self.assuming(self._assumed(more_atoms, regular))]
+        notes = [
+            *self.system.model.notes,
+            *self.system.assuming(self._assumed(more_atoms, regular)),
+        ]
         if completion and (added := self.completion.added):
             short = [c for c in added if len(c.polynomial) <= tuning.NOTE_MOST_TERMS]
             texts = [c.written(self.notation) for c in short]
@@ -180,8 +175,7 @@ class Dynamics:
         asked = (c.regular for c in self.system.question_conditions)
         yield from (c for c in asked if self.sliding.variables([c.polynomial]))
         for condition in self.side_conditions:
-            for part in conjuncts(self.system.needed(condition, regular)):
-                yield part if isinstance(part, Constraint) else condition.regular
+            yield from self.system.constraints_of(condition, regular)
 
     def _rests_on_solving(self, p: Polynomial) -> bool:
         """Tell whether the normal form of p uses rules that the model does not state as such."""
@@ -192,12 +186,6 @@ class Dynamics:
     def _written_jets(self) -> Jets:
         own = [rule for rule in self.system.solved if rule in self.completion.rules]
         return Jets(self.system, own, self.backend.ring)
-
-    def assuming(self, constraints: Iterable[Constraint]) -> list[str]:
-        """Return a note that states these constraints, and what is assumed of the constants."""
-        stated = (c for c in constraints if not holds_in_each_branch(c, self.atoms))
-        texts = dict.fromkeys(map(self.notation.constraint, strongest([*self.standing, *stated])))
-        return [assuming(", ".join(texts))] if texts else []
 
     def check_template(self, entries: Mapping[str, Polynomial], option: str) -> None:
         """Raise an `InputError` for an entry that has no derivative along every run."""

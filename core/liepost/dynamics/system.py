@@ -9,12 +9,21 @@ from functools import cached_property
 from math import inf
 from typing import NamedTuple
 
-from liepost.algebra.conditions import Condition, Constraint, Junction, all_of, constraints_in
+from liepost.algebra.conditions import (
+    Condition,
+    Constraint,
+    Junction,
+    all_of,
+    conjuncts,
+    constraints_in,
+)
 from liepost.algebra.polynomial import Polynomial, variables_of
-from liepost.atoms.side_conditions import SideCondition
+from liepost.atoms.side_conditions import SideCondition, strongest
+from liepost.atoms.signs import holds_in_each_branch
 from liepost.atoms.table import Atoms
 from liepost.errors import Place
 from liepost.language.notation import Notation
+from liepost.language.notes import assuming
 from liepost.language.statements import Model
 from liepost.language.symbols import Derivative, Symbols
 
@@ -159,6 +168,27 @@ class PolynomialSystem:
         """Return where the operation is analytic in time or, without `regular`, has a value."""
         varies = not all(self.is_fixed(c.polynomial) for c in constraints_in(all_of(condition)))
         return condition.regular if regular and varies else condition.defined
+
+    def constraints_of(self, condition: SideCondition, regular: bool) -> list[Constraint]:
+        """Return constraints that together imply what is `needed`."""
+        parts = conjuncts(self.needed(condition, regular))
+        return [part if isinstance(part, Constraint) else condition.regular for part in parts]
+
+    @property
+    def standing(self) -> list[Constraint]:
+        """The assumptions on constants, less equations between several: those are initial data."""
+        return [c for c in self.assumed if c.relation != "=" or len(c.polynomial.variables) == 1]
+
+    def assumptions(self, constraints: Iterable[Constraint]) -> list[str]:
+        """Return what is assumed of the constants, and the constraints that can fail."""
+        stated = (c for c in constraints if not holds_in_each_branch(c, self.atoms))
+        found = strongest([*self.standing, *stated])
+        return list(dict.fromkeys(map(self.notation.constraint, found)))
+
+    def assuming(self, constraints: Iterable[Constraint]) -> list[str]:
+        """Return a note that states the `assumptions`, if there are any."""
+        texts = self.assumptions(constraints)
+        return [assuming(", ".join(texts))] if texts else []
 
     def is_abrupt(self, name: str) -> bool:
         """Tell whether the variable can change at once, and so has no derivative."""

@@ -25,6 +25,7 @@ from liepost.errors import (
     spells_flags,
 )
 from liepost.framework.asking import Options, cut_short
+from liepost.framework.certifying import detached
 from liepost.framework.hooks import Option, Question
 from liepost.framework.load import entry_names, parse, read_source
 from liepost.framework.registry import imported, questions
@@ -112,7 +113,7 @@ class Batch(NamedTuple):
         reading = {key: options.pop(key) for key in ("set", "symbolic") if key in options}
         system = parse(job.data, source=job.file, entry=job.entry, **reading)
         result = imported(question, question.function)(system, **options)
-        return result, [name for name in sys.modules if name not in before]
+        return detached(result), [name for name in sys.modules if name not in before]
 
     def _row(self, job: Job, worker: Worker, patience: float) -> Row | None:
         """Return the job's row, or None while its worker is still running."""

@@ -137,6 +137,20 @@ def get_backend(choice: str | BackendSpec | Backend | None = None) -> Backend:
     return assemble(choice or default_name())[0]
 
 
+def backend_name(choice: str | BackendSpec | Backend | None) -> str:
+    """Return the name of the backend that `get_backend` would give, without loading it."""
+    choice = choice or default_name()
+    if not isinstance(choice, str | BackendSpec):
+        return get_backend(choice).name
+    return (
+        choice.name
+        if isinstance(choice, BackendSpec)
+        else choice
+        if choice == "auto"
+        else _spec(choice).name
+    )
+
+
 def describe(name: str) -> tuple[str, dict[str, str]]:
     """Return a backend's version, and who supplies each of its parts."""
     suppliers = assemble(name)[1]

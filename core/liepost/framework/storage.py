@@ -45,4 +45,4 @@ def load_result(path: PathLike) -> Result:
     if (schema := data.get("schema")) != Result.schema:
         raise InputError(f"its schema is {schema!r}, and this liepost reads {Result.schema}", place)
     kind: type[Result] = imported(question, question.result) if question else Backends
-    return kind(**{f.name: data[f.name] for f in fields(kind) if f.name in data})
+    return kind(**{f.name: data[f.name] for f in fields(kind) if f.name in data and f.compare})

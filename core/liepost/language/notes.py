@@ -1,6 +1,7 @@
 """The notes of an answer. One that the answer depends on is an `Assumption`."""
 
 _OPENING = "assuming "
+NO_START = "no initial state lies in the domain, so nothing can be reached"
 
 
 class Assumption(str):

@@ -13,6 +13,7 @@ import click
 from liepost import tuning
 from liepost.errors import InputError
 from liepost.framework.asking import cut_short
+from liepost.framework.certifying import detached
 from liepost.framework.hooks import Question
 from liepost.framework.load import entry_names, parse, read_source
 from liepost.framework.registry import imported
@@ -76,7 +77,7 @@ def _work(question: Question, options: dict[str, Any]) -> Callable[[], Result]:
     def work() -> Any:
         if question.for_archives and entry is None and len(entry_names(data, source)) > 1:
             return imported(question, question.for_archives)(system_of, **options)
-        return function(system_of(entry), **options)
+        return detached(function(system_of(entry), **options))
 
     return work
 

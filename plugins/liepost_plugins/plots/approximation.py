@@ -5,13 +5,13 @@ from matplotlib.figure import Figure
 from scipy.integrate import solve_ivp
 
 from liepost.atoms.evaluation import FloatPoint
-from liepost.checker.flow import Flow
 from liepost.dynamics.arrays import Cloud
 from liepost.framework.arguments import quantities
 from liepost.framework.selection import get_backend
 from liepost.initial_set.problem import Problem
 from liepost.questions.certificates.sampling import values_on
 from liepost.questions.reduction.result import Linearized
+from liepost.statements.flow import Flow
 from liepost.translate.freezing import freeze
 from liepost.translate.system import System
 

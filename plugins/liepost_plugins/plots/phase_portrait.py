@@ -14,7 +14,6 @@ from matplotlib.patches import Patch
 from scipy import ndimage
 
 from liepost.algebra.conditions import Case
-from liepost.checker.flow import Flow, ghost
 from liepost.checker.storage import from_json
 from liepost.dynamics.arrays import Cloud, Floats
 from liepost.framework.selection import get_backend
@@ -23,6 +22,7 @@ from liepost.questions.certificates.sos.identities import variables_in
 from liepost.questions.safety.falsify.falsifier import Falsifier
 from liepost.questions.safety.falsify.simulation import Field
 from liepost.questions.safety.result import Safety
+from liepost.statements.flow import Flow, ghost
 from liepost.translate.freezing import freeze
 from liepost.translate.system import System
 

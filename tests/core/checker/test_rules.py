@@ -72,10 +72,8 @@ def test_nothing_follows_from_a_side_condition_that_fails(text, claim, polynomia
         "claims": [claim],
         "arguments": [argument],
     }
-    try:
-        assert "side condition" in lp.verify(model(text), forged).reason
-    except lp.InputError as error:
-        assert re.search("no initial state|singular|solved for", str(error))
+    reason = lp.verify(model(text), forged).reason
+    assert re.search("side condition|no initial state|solved for", reason)
 
 
 def test_the_barrier_rule_is_refused_with_inputs():

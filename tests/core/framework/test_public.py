@@ -43,7 +43,8 @@ SIGNATURES = {
     "batch": "command files executor timeout memory done options",
 }
 # Keyword arguments that release ad505e3 did not have.
-ADDED = {"from_sympy": "inputs jumps arbitrary complex", "laws": "method weight cases"}
+ADDED = {"from_sympy": "inputs jumps arbitrary complex", "laws": "method weight cases certificate"}
+ADDED |= dict.fromkeys(["lump", "minimize", "eliminate", "integrals"], "certificate")
 OTHER_NAMES = """Backend BackendError BackendSpec CoherenceCompleter GroebnerEngine InconsistentError
 InputError LiepostError LimitError LinearSolver Polynomial PolynomialRing Reader ResourceError
 Result System Writer hookimpl"""
@@ -211,7 +212,7 @@ def test_the_examples_ship_with_the_package():
         lambda: lp.check(model("sir")),
         lambda: lp.check(model("sir"), "S > 0"),
         lambda: lp.check(model("sir"), None),
-        lambda: lp.check(model("heat"), "u = -u_x", certificate="never-written.json"),
+        lambda: lp.check(model("heat"), "u = -u_x", certificate=ROOT / "no" / "such.json"),
         lambda: lp.load("example:keplr"),
         lambda: lp.load(ROOT),
         lambda: lp.load_result(EXAMPLES / "sir.lie"),

@@ -120,7 +120,9 @@ class Result(_Fields):
 
     def to_json(self) -> dict[str, Any]:
         """Return the object that `--json` prints."""
-        values = {field.name: plain(getattr(self, field.name)) for field in fields(self)}
+        values = {
+            field.name: plain(getattr(self, field.name)) for field in fields(self) if field.compare
+        }
         present = {
             key: v for key, v in values.items() if v is not None or key not in self.optional_keys
         }

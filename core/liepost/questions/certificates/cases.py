@@ -15,9 +15,7 @@ from liepost import tuning
 from liepost.algebra.conditions import Case, Constraint, equations_in
 from liepost.algebra.factoring import factors
 from liepost.algebra.polynomial import Polynomial, variables_of
-from liepost.checker import obligations
-from liepost.checker.facts import Facts, RejectedError
-from liepost.checker.flow import Flow
+from liepost.checker.arithmetic import RejectedError
 from liepost.checker.proofs import Alternative, Bound, Sum
 from liepost.checker.rules import landings
 from liepost.questions.certificates import sampling
@@ -30,6 +28,9 @@ from liepost.questions.certificates.sos.refutation import (
     refute_obvious,
     refute_plainly,
 )
+from liepost.statements import obligations
+from liepost.statements.facts import Facts
+from liepost.statements.flow import Flow
 
 
 @dataclass
@@ -235,7 +236,9 @@ class Prover:
         """Prove that the claim holds after each jump, or return None."""
         proofs = []
         try:
-            for facts, moved in landings(self.flow, before, after, claim.polynomial):
+            names = after.variables | claim.polynomial.variables
+            jumps = (self.flow.transition(jump, names) for jump in self.flow.jumps)
+            for facts, moved in landings(jumps, before, after, claim.polynomial):
                 if not any(map(self.flow.is_ghost, moved.variables)):
                     facts = self.without_ghosts(facts)
                 if not (proof := self.show(facts, claim._replace(polynomial=moved), frame)):

@@ -1,80 +1,161 @@
-"""Certificates for proved equations."""
+"""Makes the certificate of an answer from what the answer prints, and has `verify` accept it."""
 
-from collections.abc import Callable, Sequence
+import json
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
+from typing import NamedTuple
 
 from liepost import tuning
-from liepost.algebra.conditions import Case, Constraint
+from liepost.algebra.interfaces import Backend
 from liepost.algebra.polynomial import Polynomial
-from liepost.algebra.semidefinite import SemidefiniteSolver
-from liepost.checker import obligations
-from liepost.checker.facts import RejectedError
-from liepost.checker.flow import Flow
-from liepost.checker.proofs import Argument, Certificate, Sum
-from liepost.checker.rules import check_flow
-from liepost.dynamics.solved import Dynamics
-from liepost.errors import ResourceError
-from liepost.questions.certificates.cases import Prover
-from liepost.questions.certificates.equations import equations_step
-from liepost.questions.certificates.sos.programs import Solvers
+from liepost.checker import storage
+from liepost.checker.arithmetic import MalformedError, RejectedError, require
+from liepost.checker.certificate import Balance, Certificate, Part
+from liepost.errors import InputError, ResourceError
+from liepost.framework import arguments
+from liepost.framework.asking import Task
+from liepost.language.printer import write
+from liepost.questions.certificates.parts import proved_part, solved_parts
+from liepost.questions.certificates.readings import judge
 from liepost.runtime.budget import Budget
+from liepost.runtime.progress import report, time_limit
+from liepost.statements.differential import Meaning
+from liepost.statements.flow import FEATURES, Flow
+from liepost.statements.matching import defining
+from liepost.statements.runs import check_flow
+from liepost.statements.solving import flows, is_explicit
+from liepost.translate.freezing import freeze
+from liepost.translate.generic import open_values, with_named_values
+from liepost.translate.system import System
 
 
-def _found(proof: Sum | None, what: str) -> Sum:
-    if proof is None:
-        raise RejectedError(f"no proof was found that {what}")
-    return proof
+class Group(NamedTuple):
+    """Claims that hold where the equations `given` do, and `with_data` for the model's data."""
+
+    claims: Sequence[Balance]
+    given: Sequence[str] = ()
+    with_data: bool = False
 
 
-def _argument(prover: Prover, case: Case, closure: Sequence[Polynomial]) -> Argument:
-    """Prove the claims for the runs from one initial case, or raise `RejectedError`."""
-    flow, starts = prover.flow, prover.at_the_start(case)
-    start = flow.always + flow.with_values(case)
-    # What is assumed of the constants holds at all times.
-    fixed = (c for c in start.constraints if all(map(flow.is_constant, c.polynomial.variables)))
-    known = flow.always + fixed
-    members = flow.dynamics.order.distinct(filter(flow.is_differentiable, [*closure, *flow.claims]))
-    step = equations_step(
-        flow, start.constraints, known.constraints, members, lambda c: prover.refute(start, [c], {})
-    )
-    if step is None:
-        raise RejectedError("their cofactors were too costly to compute")
-    before, kept = known + step.statements, []
-    for member, claim in zip(step.members, step.statements, strict=True):
-        if (jumps := prover.kept_by_jumps(before, known, claim, {})) is None:
-            raise RejectedError("no proof was found that each jump keeps them")
-        kept.append(replace(member, jumps=jumps))
-    conclusions = [
-        _found(prover.show(before, Constraint(p, "="), {}), "the claims follow")
-        for p in flow.claims
-    ]
-    for need, goal in obligations.after_jumps(flow):
-        if not obligations.is_evidently_empty(before, goal):
-            written = flow.dynamics.notation.constraint(need)
-            conclusions.append(_found(prover.refute(before, goal, {}), f"jumps keep {written}"))
-    return Argument((replace(step, members=tuple(kept)),), (*conclusions, *starts))
+def conserved(*fluxes: object) -> Balance:
+    """Return the claim that these formulas are a density and its fluxes, or a first integral."""
+    return Balance(tuple(map(str, fluxes)), is_kept=True)
 
 
-def certify_equations(
-    dynamics: Dynamics,
-    closure: Sequence[Polynomial],
-    claims: dict[str, Polynomial],
-    solver: Callable[[], SemidefiniteSolver],
+def _clock() -> Budget:
+    return Budget.of_processor(time_limit() or tuning.CERTIFY_SECONDS)
+
+
+def solved_form(system: System, backend: Backend) -> tuple[Part, ...]:
+    """Return derivations of the rules that the backend suggests, unless the model states them."""
+    if is_explicit(system):
+        return ()
+    completion = freeze(fork := system.fork(), backend, (), FEATURES, "a certificate").completion
+    return solved_parts(Meaning(fork), completion, _clock())
+
+
+def _part(system: System, backend: Backend, group: Group, helpers: Sequence[Polynomial]) -> Part:
+    meaning = Meaning(system, group.given, group.with_data)
+    completion = backend.completer.complete(system, backend)
+    known = arguments.quantities(system, helpers if group.with_data else (), "helper").values()
+    return proved_part(meaning, completion, group.claims, list(known), _clock())
+
+
+def _about_runs(
+    system: System, backend: Backend, equations: Sequence[str], helpers: Sequence[Polynomial]
 ) -> Certificate:
-    """Return a checked certificate for equations that `check` or `invariants` has proved."""
-    solvers = Solvers(
-        solver, dynamics.backend.linear, Budget.of_processor(tuning.SAFETY_CERTIFY_SECONDS)
+    from liepost.questions.certificates.runs import certify_equations
+
+    solved = solved_form(system, backend)
+    claims = arguments.equations(system, equations, "claim")
+    found = certify_equations(
+        flows(system, solved, list(claims.values())), backend, helpers, claims
     )
-    reasons = []
-    for smooth in (True, False):
-        flow = Flow(dynamics, "a certificate", list(claims.values()), smooth)
+    return replace(found, solved=solved)
+
+
+def _for_the_data(
+    system: System, backend: Backend, equations: Sequence[str], helpers: Sequence[Polynomial]
+) -> Certificate:
+    """Prove equations about the initial value problem: along runs, or else for power series."""
+    if len(system.independent) == 1:
         try:
-            arguments = (_argument(Prover(flow, solvers), c, closure) for c in flow.initial_cases())
-            certificate = Certificate(tuple(claims), tuple(arguments))
-            check_flow(flow, certificate)
-            return certificate.about(dynamics.system.model)
+            return _about_runs(system, backend, equations, helpers)
+        except (RejectedError, InputError) as error:
+            with suppress(RejectedError, InputError):
+                return _as_series(system, backend, equations, helpers)
+            raise error from None
+    return _as_series(system, backend, equations, helpers)
+
+
+def _as_series(
+    system: System, backend: Backend, equations: Sequence[str], helpers: Sequence[Polynomial]
+) -> Certificate:
+    group = Group([Balance((), text) for text in equations], with_data=True)
+    return Certificate((), (), parts=(_part(system.fork(), backend, group, helpers),))
+
+
+def _text(certificate: Certificate, system: System) -> str:
+    """Write the certificate, with the options that made the model."""
+    model = system.model
+    values = tuple(f"{name}={write(value)}" for name, value in model.overrides.items())
+    whole = replace(certificate, entry=model.entry, set=values, symbolic=model.is_symbolic)
+    return storage.to_text(whole)
+
+
+def _verified(certificate: Certificate, system: System) -> str:
+    """Return the text, once `verify` has accepted it for a fresh translation of the model."""
+    text = _text(certificate, system)
+    with storage.allowance(len(text)):
+        stored = storage.from_json(json.loads(text))
+        reason = judge(System(system.model), stored, storage.VERSION, None).reason
+    require(not reason, str(reason))
+    return text
+
+
+def certify(
+    task: Task,
+    groups: Sequence[Group] = (),
+    equations: Sequence[str] = (),
+    helpers: Sequence[Polynomial] = (),
+    definitions: Sequence[str] = (),
+    generic: bool = False,
+) -> str:
+    """Return a verified certificate of the groups, and of `equations` that hold for the data.
+
+    The `helpers` are further invariants. The claims may use the names that `definitions` give,
+    and with `generic` those of the open initial values. Failure is a `ResourceError`.
+    """
+    report("certifying")
+    backend = task.backend
+    named = tuple(open_values(task.system, backend)) if generic else ()
+    system = with_named_values(task.system, named)
+    try:
+        found = Certificate((), ())
+        if equations:
+            found = _for_the_data(defining(system, definitions), backend, equations, helpers)
+        forks = ((defining(system, definitions), group) for group in groups if group.claims)
+        parts = (*found.parts, *(_part(fork, backend, group, helpers) for fork, group in forks))
+        found = replace(found, parts=parts, definitions=tuple(definitions))
+        return _verified(replace(found, generic=generic, named=named), task.system)
+    except (RejectedError, MalformedError, InputError) as error:
+        cause = error.cause if isinstance(error, InputError) else error
+        raise ResourceError(f"the answer is proved, but there is no certificate: {cause}") from None
+
+
+def certify_safety(task: Task, flow: Flow, proof: Certificate) -> str:
+    """Return the text of a proof that the search found on this flow, or raise `RejectedError`."""
+    if not (solved := solved_form(task.system, task.backend)):
+        # The rules must be the model's own, whatever the backend made of them.
+        stated = {rule[:2] for rule in task.system.solved}
+        require({r[:2] for r in flow.dynamics.completion.rules} == stated, "its rules are others")
+        return _text(replace(proof, statement=check_flow(flow, proof)), task.system)
+    errors = []
+    for own in flows(task.system.fork(), solved, ()):
+        try:
+            whole = replace(proof, statement=check_flow(own, proof), solved=solved)
+            return _verified(whole, task.system)
         except RejectedError as error:
-            reasons.append(str(error))
-        if not flow.needs:
-            break
-    raise ResourceError(f"the equations are proved, but there is no certificate: {reasons[0]}")
+            errors.append(error)
+    raise errors[0]

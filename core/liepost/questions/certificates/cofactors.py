@@ -124,6 +124,10 @@ class Lifter:
         if (item := self._reduced(item)).value:
             self._insert(item)
 
+    def remainder(self, polynomial: Polynomial) -> Polynomial:
+        """Return what is left of the polynomial after division by the basis so far."""
+        return self._reduced(self._eliminated(Tracked(polynomial, {}))).value
+
     def lift(
         self, target: Polynomial, most_pairs: int = tuning.COFACTORS_MOST_PAIRS
     ) -> tuple[Multiple, ...] | None:

@@ -8,9 +8,9 @@ from liepost.algebra.ideal import Ideal
 from liepost.algebra.polynomial import ZERO, Polynomial, variables_of
 from liepost.algebra.span import combine
 from liepost.algebra.template import monomials
-from liepost.checker.flow import Flow
 from liepost.checker.proofs import Member, Square, Step, Sum
 from liepost.questions.certificates.cofactors import Lifter
+from liepost.statements.flow import Flow
 
 Refuter = Callable[[Constraint], Sum | None]
 

@@ -14,10 +14,10 @@ import numpy as np
 from liepost.algebra.polynomial import ZERO, Polynomial, Scalar
 from liepost.atoms.intervals import Interval
 from liepost.atoms.table import Atom, Atoms
-from liepost.checker.bounds import Ranges, holds
 from liepost.checker.proofs import ARGUMENT, Bound
 from liepost.errors import UndefinedError
 from liepost.questions.certificates.sampling import Floats, apply
+from liepost.statements.bounds import Ranges, holds
 
 _U = Polynomial.variable(ARGUMENT)
 

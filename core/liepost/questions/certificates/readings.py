@@ -1,71 +1,105 @@
-"""Runs the checker on each way in which a certificate may read its model."""
+"""Runs both steps of `verify` on each way in which a certificate may read its model."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 
-from liepost.checker import rules as checker
-from liepost.checker.facts import RejectedError
-from liepost.checker.flow import FEATURES
-from liepost.checker.proofs import Certificate
-from liepost.errors import InputError
+from liepost.algebra.interfaces import Backend
+from liepost.checker.arithmetic import RejectedError, require, within
+from liepost.checker.certificate import Certificate, check
+from liepost.errors import InconsistentError, InputError
 from liepost.framework import arguments
-from liepost.framework.asking import Task
 from liepost.language import tree
-from liepost.questions.certificates.claims import emptiness, with_generic
 from liepost.questions.certificates.result import Verified
+from liepost.statements.matching import matched
+from liepost.statements.plain import PLAIN
+from liepost.statements.solving import is_explicit
+from liepost.translate.generic import open_values, with_named_values
 from liepost.translate.system import System, with_values
 
+_PROOF, _MODEL = "the proof of its statement fails", "the model does not translate to its statement"
+# Loads the backend. It only suggests what versions 1 and 2 did not store.
+Adviser = Callable[[], Backend]
 
-def _checked(task: Task, proof: Certificate) -> Verified:
-    system, kind = task.system, "safety" if proof.claims is None else "equations"
+
+def _brought_up_to_date(
+    system: System, old: Certificate, adviser: Adviser
+) -> tuple[System, Certificate]:
+    """Add to a certificate of version 1 or 2 the names of initial values and the solved form."""
+    backend = PLAIN if is_explicit(system) else adviser()
+    system = with_named_values(system, open_values(system, backend) if old.generic else ())
+    if backend is PLAIN or not old.is_about_runs:
+        return system, old
+    from liepost.questions.certificates.certify import solved_form
+
+    solved = solved_form(system, backend)
+    check(Certificate((), (), solved=solved))
+    return system, replace(old, solved=solved)
+
+
+def verdict(system: System, proof: Certificate, adviser: Adviser | None = None) -> Verified:
+    """Return the verdict of the first step. An `adviser` marks a certificate without statements."""
+    kind = "safety" if proof.claims is None else "equations"
     try:
-        claims = arguments.equations(system, proof.claims or (), "claim")
-    except InputError as error:
-        reason = f"its claims do not fit this model: {error.cause}"
-        return Verified(status="refuted", reason=reason)
-    dynamics = task.dynamics(FEATURES, claims.values())
-    try:
-        checker.check(dynamics, proof, list(claims.values()))
+        if adviser:
+            equations, notes = matched(*_brought_up_to_date(system, proof, adviser))
+        else:
+            with within(_MODEL):
+                equations, notes = matched(with_named_values(system, proof.named), proof)
     except RejectedError as error:
         return Verified(status="refuted", claim=kind, reason=str(error))
-    notes = dynamics.notes(regular=kind == "equations") + emptiness(dynamics)
-    return Verified(notes=tuple(notes), claim=kind, equations=list(claims))
+    except (InputError, InconsistentError) as error:
+        cause = error.cause if isinstance(error, InputError) else error
+        return Verified(status="refuted", reason=f"it does not fit this model: {cause}")
+    definitions = list(proof.definitions) or None
+    return Verified(notes=tuple(notes), claim=kind, equations=equations, definitions=definitions)
 
 
-def _readings(task: Task, proof: Certificate, generic: bool, version: int) -> Iterator[Task]:
-    """Yield the model as the certificate may name its parts. All readings mean the same."""
-    yield with_generic(task._replace(system=task.system.fork()), generic or proof.generic)
-    if version > 1:
-        return
-    # Version 1 does not say whether initial values have names, and its roots ignore assumed signs.
-    if proof.claims and not generic:
-        yield with_generic(task, True)
-    if task.system.assumed and task.system.atoms:
-        stated = tree.Connective("and", tuple(task.system.model.assumptions))
-        hidden = replace(task.system.model, assumptions=[tree.Connective("or", (stated,) * 2)])
-        for is_generic in dict.fromkeys([generic, bool(proof.claims)]):
-            yield with_generic(task._replace(system=System(hidden).fork()), is_generic)
+def _of_version_1(system: System, proof: Certificate) -> Iterator[tuple[System, Certificate]]:
+    """Yield the further ways in which version 1 may name things. All of them mean the same.
+
+    It does not say whether initial values have names, and its roots ignore assumed signs.
+    """
+    generic = replace(proof, generic=bool(proof.claims))
+    if generic != proof:
+        yield system, generic
+    if system.assumed and system.atoms:
+        stated = tree.Connective("and", tuple(system.model.assumptions))
+        hidden = System(replace(system.model, assumptions=[tree.Connective("or", (stated,) * 2)]))
+        yield from ((hidden, each) for each in dict.fromkeys([proof, generic]))
 
 
-def _with_its_options(task: Task, proof: Certificate) -> Verified | None:
+def _with_its_options(
+    system: System, proof: Certificate, adviser: Adviser | None
+) -> Verified | None:
     """Return the verdict for the model as the certificate's `--set` and `--symbolic` change it."""
-    model = task.system.model
-    if model.overrides or model.is_symbolic or not (proof.set or proof.symbolic):
-        return None
-    try:
-        changed = System(with_values(model, arguments.named_values(proof.set), proof.symbolic))
-        result = _checked(with_generic(task._replace(system=changed.fork()), proof.generic), proof)
-    except InputError:
-        return None
-    flags = ["--symbolic"] * proof.symbolic + [f"--set {text}" for text in proof.set]
-    return replace(result, options=" ".join(flags))
+    model = system.model
+    if (proof.set or proof.symbolic) and not (model.overrides or model.is_symbolic):
+        flags = ["--symbolic"] * proof.symbolic + [f"--set {text}" for text in proof.set]
+        with suppress(InputError):
+            changed = System(with_values(model, arguments.named_values(proof.set), proof.symbolic))
+            return replace(verdict(changed, proof, adviser), options=" ".join(flags))
+    return None
 
 
-def judge(task: Task, proof: Certificate, generic: bool, version: int) -> Verified:
+def judge(system: System, proof: Certificate, version: int, adviser: Adviser | None) -> Verified:
     """Return the verdict of the first reading that accepts the proof, or else the first one."""
-    results = []
-    for reading in _readings(task, proof, generic, version):
-        results.append(_checked(reading, proof))
-        if not results[-1].reason:
-            return results[-1]
-    return _with_its_options(task, proof) or results[0]
+    is_old = version < 3
+    try:
+        with within(_PROOF):
+            # An old certificate's proof is checked on the statement that the model gives.
+            if is_old:
+                is_new = proof.statement or proof.solved or proof.parts or proof.definitions
+                require(not is_new, f"version {version} has no statements")
+            else:
+                check(proof)
+    except RejectedError as error:
+        claim = "safety" if proof.claims is None else "equations"
+        return Verified(status="refuted", claim=claim, reason=str(error))
+    first = verdict(system, proof, adviser if is_old else None)
+    if not first.reason:
+        return first
+    for reading in _of_version_1(system, proof) if version == 1 else ():
+        if not (found := verdict(*reading, adviser)).reason:
+            return found
+    return _with_its_options(system, proof, adviser if is_old else None) or first

@@ -11,13 +11,13 @@ from liepost.algebra.order import Grevlex
 from liepost.algebra.polynomial import Polynomial, Scalar, variables_of
 from liepost.atoms.solving import solve_through_atoms
 from liepost.atoms.table import Atoms
-from liepost.checker.bounds import Ranges
 from liepost.dynamics.arrays import ArrayPoint, Cloud, Mask
 from liepost.dynamics.arrays import Floats as Floats
 from liepost.dynamics.arrays import apply as apply
 from liepost.errors import UndefinedError
 from liepost.initial_set.projection import Height, Projector, move
 from liepost.runtime.seeds import random_source
+from liepost.statements.bounds import Ranges
 
 
 def values_on(polynomial: Polynomial, cloud: Mapping[str, Floats], atoms: Atoms) -> Floats:

@@ -1,6 +1,6 @@
 """Decides claims by an invariant ideal, and by inequalities or a run where no ideal does."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
@@ -28,8 +28,6 @@ from liepost.translate.freezing import freeze
 from liepost.translate.system import System
 
 Claims = dict[str, Polynomial]
-# Writes the certificate for an initial set, an invariant ideal and the texts of the claims.
-Store = Callable[[Problem, Sequence[Polynomial], Sequence[str]], None]
 
 
 def _verdict(states: States, claims: Sequence[Polynomial]) -> Holds | Fails | Open:
@@ -89,7 +87,7 @@ def _proved(task: Task, problem: Problem, claims: Claims, closure: Sequence[Poly
     else:
         known = problem.identities_near(members)
     notes = (*problem.notes, *assumptions_of(problem, closure))
-    return Check(notes=notes, ideal=task.formulas(known.non_members(members)))
+    return Check(notes=notes, ideal=task.formulas(known.non_members(members)), _evidence=closure)
 
 
 def _before_events(task: Task, claims: Claims) -> Check | None:
@@ -103,9 +101,7 @@ def _before_events(task: Task, claims: Claims) -> Check | None:
     return None
 
 
-def _without_ideal(
-    task: Task, problem: Problem, claims: Claims, outcome: Fails | Open, store: Store | None
-) -> Check:
+def _without_ideal(task: Task, problem: Problem, claims: Claims, outcome: Fails | Open) -> Check:
     """Decide claims for which no invariant ideal was found."""
     dynamics, notes = problem.dynamics, tuple(problem.notes)
     if isinstance(outcome, Fails):
@@ -115,12 +111,10 @@ def _without_ideal(
         is_abrupt = dynamics.is_hybrid or any(map(dynamics.atoms.is_switching, dynamics.flow_atoms))
         witness, reason = later_failure(task, claims) if is_abrupt else None, outcome.reason
         if is_abrupt and not witness and (method := _safety_proof(task, claims)):
-            if store:
-                cause = "the equations are proved, but by inequalities, with no certificate"
-                hint = f"negate them under 'unsafe', and ask 'safety' with {option('certificate')}"
-                raise InputError(cause, hint=hint)
+            cause = "the equations are proved, but by inequalities, with no certificate"
+            hint = f"negate them under 'unsafe', and ask 'safety' with {option('certificate')}"
             note = f"no state where a claim is false can be reached, by {method}"
-            return Check(notes=(*notes, note))
+            return Check(notes=(*notes, note), _evidence=InputError(cause, hint=hint))
     if witness and not task.system.model.overapproximates:
         return Check(status="refuted", notes=notes, witness=witness)
     if (early := _before_events(task, claims)) is not None:
@@ -128,10 +122,8 @@ def _without_ideal(
     return Check(status="unproved", notes=(*notes, reason))
 
 
-def decide(
-    task: Task, claims: Claims, radical: Radical | None = None, store: Store | None = None
-) -> Check:
-    """Tell whether the claims vanish along every solution, and `store` a proof if they do.
+def decide(task: Task, claims: Claims, radical: Radical | None = None) -> Check:
+    """Tell whether the claims vanish along every solution.
 
     The result does not yet list the claims.
     """
@@ -144,9 +136,8 @@ def decide(
 
         if (judged := check_at_singular_origin(dynamics, claims)) is None:
             raise
-        if judged and store:
-            raise InputError("a proof at a singular point has no certificate") from None
-        return judged
+        refusal = InputError("a proof at a singular point has no certificate")
+        return replace(judged, _evidence=refusal)
     except NoInitialStateError:
         # The model alone must be empty, and not just the set where the claims are defined.
         if empty := model.may_be_empty and emptiness(freeze(System(model), task.backend)):
@@ -157,7 +148,5 @@ def decide(
         states = states_of(dynamics, "real")
         outcome = _verdict(states, polynomials)
     if not isinstance(outcome, Holds):
-        return _without_ideal(task, states.whole, claims, outcome, store)
-    if store:
-        store(states.whole, outcome.closure, list(claims))
+        return _without_ideal(task, states.whole, claims, outcome)
     return _proved(task, states.whole, claims, outcome.closure)

@@ -3,12 +3,15 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from liepost.framework.results.base import Line, Math, Result, counted, section
+from liepost.errors import InputError
+from liepost.framework.asking import Task
+from liepost.framework.certifying import Certifiable
+from liepost.framework.results.base import Line, Math, counted, section
 from liepost.framework.results.wording import Formulas, state_lines
 from liepost.questions.safety.result import story
 
 
-class Check(Result):
+class Check(Certifiable):
     """The verdict on claims, with an invariant `ideal` that proves them or a `witness`."""
 
     command = "check"
@@ -21,6 +24,13 @@ class Check(Result):
 
     def __bool__(self) -> bool:
         return self.status == "proved"
+
+    def _certify(self, task: Task) -> str:
+        from liepost.questions.certificates.certify import certify
+
+        if isinstance(self._evidence, InputError):
+            raise self._evidence
+        return certify(task, (), self.claims, self._evidence or (), (), self._is_generic)
 
     def lines(self) -> Iterator[Line]:
         if witness := self.witness:

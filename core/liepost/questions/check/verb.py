@@ -1,7 +1,6 @@
 """`check` and `equivalent`: whether given equations hold along every solution."""
 
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 from typing_extensions import Unpack
@@ -9,9 +8,10 @@ from typing_extensions import Unpack
 from liepost.algebra.interfaces import Radical
 from liepost.errors import InputError
 from liepost.framework import arguments
-from liepost.framework.asking import Options, Task, ask, check_outputs
+from liepost.framework.asking import Options, Task
+from liepost.framework.certifying import ask_certified
 from liepost.language import tree
-from liepost.questions.certificates.claims import stated_claims, store_certificate, with_generic
+from liepost.questions.certificates.claims import stated_claims, with_generic
 from liepost.questions.check.decision import decide
 from liepost.questions.check.result import Check
 from liepost.runtime.files import PathLike
@@ -49,16 +49,14 @@ def check(
     >>> lp.check(growth, "x = 1 + t").witness.derivative
     'D_t^2(x - t - 1)'
     """
-    check_outputs(system, certificate)
 
     def work(task: Task) -> Check:
         task = with_generic(task, generic)
         stated = stated_claims(task.system, [*equations, claims])
-        store = None if certificate is None else partial(store_certificate, certificate, system)
-        result = decide(task, stated, arguments.radical_kind(radical), store)
-        return replace(result, claims=list(stated))
+        result = decide(task, stated, arguments.radical_kind(radical))
+        return replace(result, claims=list(stated), _is_generic=generic)
 
-    return ask(Check, work, system, options)
+    return ask_certified(Check, work, system, options, certificate)
 
 
 def equivalent(

@@ -1,7 +1,7 @@
 """First integrals from Darboux polynomials and exponential factors."""
 
 from liepost.framework.hooks import Question
-from liepost.framework.options import CASES, DEGREE
+from liepost.framework.options import CASES, CERTIFICATE, DEGREE
 
 QUESTION = Question(
     "integrals",
@@ -9,5 +9,5 @@ QUESTION = Question(
     example="example:lotka_volterra --degree 1",
     function=f"{__name__}.verb:integrals",
     result=f"{__name__}.result:Integrals",
-    options=[DEGREE, CASES],
+    options=[DEGREE, CASES, CERTIFICATE],
 )

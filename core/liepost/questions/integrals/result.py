@@ -3,7 +3,11 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from liepost.framework.results.base import Line, Math, Result, counted
+from liepost.algebra.polynomial import ZERO, Polynomial
+from liepost.dynamics.features import Feature
+from liepost.framework.asking import Task
+from liepost.framework.certifying import Certifiable
+from liepost.framework.results.base import Line, Math, counted
 from liepost.framework.results.values import Formula
 from liepost.framework.results.wording import Formulas, against_zero
 from liepost.language.printer import Written
@@ -23,7 +27,7 @@ def _listed(found: Any) -> Iterator[Line]:
         yield from _defined(formula, domain)
 
 
-class Integrals(Result):
+class Integrals(Certifiable):
     """Functionally independent first integrals, over which the result iterates.
 
     Each has an entry in `domains`: it is defined where the formulas in `positive` are positive and
@@ -53,6 +57,27 @@ class Integrals(Result):
     integrating_factor_domain: Any = None
     cases: Sequence[Any] | None = None
     complete: bool = False
+
+    def _certify(self, task: Task) -> str:
+        """Certify each integral by itself, since each has a domain of its own."""
+        from liepost.checker.certificate import Balance
+        from liepost.questions.certificates.certify import Group, certify, conserved
+
+        groups = [Group([conserved(integral)]) for integral in self.integrals]
+        if (factor := self.integrating_factor) is not None:
+            # In the plane, div(M f) = 0 says that M' = -M div(f).
+            dynamics = task.dynamics(Feature.ALL)
+            slopes = (
+                (v, dynamics.atoms.gradient(dynamics.jets.derivative(v, 0))) for v in self.state
+            )
+            divergence = task.formula(Polynomial.sum(own.get(v, ZERO) for v, own in slopes))
+            groups.append(Group([Balance((factor.text,), f"-({divergence})*({factor})")]))
+        pairs = ((entry.polynomial.text, entry.cofactor) for entry in self.darboux)
+        groups.append(Group([Balance((p,), f"({cofactor})*({p})") for p, cofactor in pairs]))
+        for case in self.cases or ():
+            given = [f"{p} = 0" for p in case.conditions]
+            groups += (Group([conserved(integral)], given) for integral in case.integrals)
+        return certify(task, groups)
 
     def lines(self) -> Iterator[Line]:
         if self.integrals:

@@ -13,7 +13,8 @@ from liepost.dynamics.features import Feature
 from liepost.dynamics.solved import Dynamics
 from liepost.errors import InputError, option
 from liepost.framework import arguments
-from liepost.framework.asking import Options, Task, ask
+from liepost.framework.asking import Options, Task
+from liepost.framework.certifying import ask_certified
 from liepost.framework.results.values import Formula
 from liepost.initial_set.constants import used_equations
 from liepost.questions.integrals.cases import Case, Cases
@@ -22,18 +23,25 @@ from liepost.questions.integrals.result import Integrals
 from liepost.questions.integrals.search import Search
 from liepost.questions.integrals.special import solved_on
 from liepost.questions.integrals.writing import Writer
+from liepost.runtime.files import PathLike
 from liepost.runtime.progress import checkpoint, may_be_cut_short
 from liepost.translate.system import System
 
 
 def integrals(
-    system: System, degree: int = 2, *, cases: bool = False, **options: Unpack[Options]
+    system: System,
+    degree: int = 2,
+    *,
+    cases: bool = False,
+    certificate: PathLike | None = None,
+    **options: Unpack[Options],
 ) -> Integrals:
     """Find first integrals of an ODE from Darboux polynomials, exponential factors and the time.
 
     `system` is an explicit ODE. `degree` bounds the Darboux polynomials, and the numerators and
     denominators of the exponential factors. With `cases`, the result also lists values of the
-    unknown constants that have more integrals. For `options`, see `help(liepost)`.
+    unknown constants that have more integrals. A proof for `verify` is written to the file
+    `certificate`. For `options`, see `help(liepost)`.
 
     Each integral is verified exactly, and they are functionally independent for generic constants.
     In the plane, an integrating factor is given if one is found. If `complete`, every integral that
@@ -45,7 +53,9 @@ def integrals(
     """
     degree = arguments.natural_number(degree, "degree")
     limits.EXPONENT.check(degree, hint=f"lower {option('degree')}")
-    return ask(Integrals, lambda task: _answer(task, degree, cases), system, options)
+    return ask_certified(
+        Integrals, lambda task: _answer(task, degree, cases), system, options, certificate
+    )
 
 
 def _answer(task: Task, degree: int, cases: bool) -> Integrals:

@@ -117,6 +117,7 @@ class DegreeSearch:
             over=list(self.entries),
             template=len(found.template.elements),
             dimension=found.dimension,
+            _evidence=found.closure,
             generators=task.formulas(generators),
             equations=list(map(task.system.notation.equation, generators)),
             complete=not (doubt or found.unproved),

@@ -23,7 +23,7 @@ from liepost import tuning
 from liepost.algebra.chain import Link, ascend
 from liepost.algebra.ideal import Ideal
 from liepost.algebra.polynomial import Polynomial, variables_of
-from liepost.differential.consequences import highest_order, prolongations
+from liepost.differential.consequences import highest_order, prolongations, slices_for
 from liepost.dynamics.jets import Jets
 from liepost.initial_set.problem import Problem
 from liepost.language.symbols import Orders, shifted
@@ -76,20 +76,10 @@ def _prove(
     if level.closure(names) is not None:
         return _close(problem, level, [(i,) for i in level.directions], members, rounds)
     budget = min(rounds or tuning.PROOF_SLICE_ROUNDS, tuning.PROOF_SLICE_ROUNDS)
-    for slices in _slices(level, names):
+    for slices in slices_for(level, names):
         with suppress(UndecidedError):
             return _close(problem, level, [slices], members, budget)
     raise UndecidedError
-
-
-def _slices(level: Jets, names: set[str]) -> list[Word]:
-    """Return the directions across which data is given or the system evolves, and their sets."""
-    slices = {rule.zeroed for rule in level.rules}
-    across = [i for i in level.directions if level.zeroed | {i} in slices]
-    evolving = [i for i in level.directions if all(level.is_bounded(v, i) for v in names)]
-    singly = [(i,) for i in dict.fromkeys(across + evolving or level.directions[:1])]
-    together = [word for k in range(2, len(across) + 1) for word in combinations(across, k)]
-    return singly + together if evolving else together + singly
 
 
 def _close(

@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 
-from liepost.framework.results.base import Line, Result, counted, section
+from liepost.framework.asking import Task
+from liepost.framework.certifying import Certifiable
+from liepost.framework.results.base import Line, counted, section
 from liepost.framework.results.wording import Formulas, listing
 
 
-class Invariants(Result):
+class Invariants(Certifiable):
     """The `generators` of the invariants, which `equations` holds as they are displayed."""
 
     command = "invariants"
@@ -24,6 +26,12 @@ class Invariants(Result):
     unproved: Formulas = ()
     basis: Formulas | None = None
     ideal: Formulas | None = None
+
+    def _certify(self, task: Task) -> str:
+        from liepost.questions.certificates.certify import certify
+
+        equations = [f"{p} = 0" for p in self.generators]
+        return certify(task, (), equations, self._evidence or (), (), self._is_generic)
 
     def lines(self) -> Iterator[Line]:
         scope, searched = "in the given template", "in the template"

@@ -10,8 +10,9 @@ from liepost.algebra.interfaces import Radical
 from liepost.algebra.template import check_size
 from liepost.errors import InputError, option
 from liepost.framework import arguments
-from liepost.framework.asking import Options, Task, ask, check_outputs
-from liepost.questions.certificates.claims import store_certificate, with_generic
+from liepost.framework.asking import Options, Task
+from liepost.framework.certifying import ask_certified
+from liepost.questions.certificates.claims import with_generic
 from liepost.questions.invariants.degrees import DegreeSearch, invariant_ideal
 from liepost.questions.invariants.result import Invariants
 from liepost.runtime import progress
@@ -66,7 +67,6 @@ def invariants(
     top = arguments.natural_number(wanted, "degree")
     is_plain = method == "chain"
     may_stop = degree is template is certificate is None and not (is_plain or basis or ideal)
-    check_outputs(system, certificate)
 
     def work(task: Task) -> Invariants:
         task = with_generic(task, generic)
@@ -76,7 +76,7 @@ def invariants(
         kind = arguments.radical_kind(radical)
         search = DegreeSearch(task, entries, option(name), kind, is_plain)
         if may_stop:
-            return search.by_default()
+            return replace(search.by_default(), _is_generic=generic)
         if template is None:
             # The first test needs no initial set, and so refuses at once.
             check_size(len(entries or (*forked.functions, *forked.constants)), top)
@@ -85,14 +85,11 @@ def invariants(
         problem = search.states.whole
         result, found = search.answer(top if template is None else None)
         progress.checkpoint(result)
-        if certificate is not None:
-            claims = [f"{p} = 0" for p in result.generators]
-            store_certificate(certificate, system, problem, found.closure, claims)
         if basis:
             polynomials = map(problem.order.primitive, found.basis(problem))
             result = replace(result, basis=task.formulas(polynomials))
         if ideal:
             result = replace(result, ideal=task.formulas(invariant_ideal(problem, found)))
-        return result
+        return replace(result, _is_generic=generic)
 
-    return ask(Invariants, work, system, options)
+    return ask_certified(Invariants, work, system, options, certificate)

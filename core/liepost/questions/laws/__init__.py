@@ -1,7 +1,7 @@
 """Conservation laws of PDEs and first integrals of ODEs."""
 
 from liepost.framework.hooks import Option, Question
-from liepost.framework.options import CASES, DEGREE, OVER
+from liepost.framework.options import CASES, CERTIFICATE, DEGREE, OVER
 
 QUESTION = Question(
     "laws",
@@ -19,5 +19,6 @@ QUESTION = Question(
         ),
         Option("weight", "Search the densities up to this scaling weight.", int),
         CASES,
+        CERTIFICATE,
     ],
 )

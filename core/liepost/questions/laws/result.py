@@ -4,12 +4,14 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from liepost.framework.results.base import Line, Math, Result, counted
+from liepost.framework.asking import Task
+from liepost.framework.certifying import Certifiable
+from liepost.framework.results.base import Line, Math, counted
 from liepost.framework.results.wording import against_zero, listing
 from liepost.language.printer import multiplied
 
 
-class Laws(Result):
+class Laws(Certifiable):
     """Laws, each with `fluxes`, one for each independent variable, and a `characteristic` or None.
 
     `products` lists, for each first integral, the indices of those whose product it is, if any.
@@ -36,6 +38,15 @@ class Laws(Result):
     weights: Mapping[str, int | str] | None = None
     cases: Sequence[Any] | None = None
     hint: str | None = None
+
+    def _certify(self, task: Task) -> str:
+        from liepost.questions.certificates.certify import Group, certify, conserved
+
+        groups = [Group([conserved(*law.fluxes) for law in self.laws], (), bool(self._evidence))]
+        for case in self.cases or ():
+            given = [f"{p} = 0" for p in case.conditions]
+            groups.append(Group([conserved(*law.fluxes) for law in case.laws], given))
+        return certify(task, groups)
 
     @property
     def _is_ode(self) -> bool:

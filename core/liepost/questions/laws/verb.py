@@ -7,9 +7,11 @@ from typing_extensions import Unpack
 from liepost import limits
 from liepost.errors import InputError, option
 from liepost.framework import arguments
-from liepost.framework.asking import Options, Task, ask
+from liepost.framework.asking import Options, Task
+from liepost.framework.certifying import ask_certified
 from liepost.questions.laws.result import Laws
 from liepost.questions.laws.stages import Job
+from liepost.runtime.files import PathLike
 from liepost.translate.system import System
 
 
@@ -23,6 +25,7 @@ def laws(
     method: Literal["fluxes", "multipliers"] = "fluxes",
     weight: int | None = None,
     cases: bool = False,
+    certificate: PathLike | None = None,
     **options: Unpack[Options],
 ) -> Laws:
     """Find a basis of the conservation laws of a PDE, or of the first integrals of an ODE.
@@ -33,8 +36,8 @@ def laws(
     template describes densities and fluxes, and with "multipliers" the factors that make the
     equations a divergence. `weight` replaces all that by the densities of an evolution equation up
     to this scaling weight. `cases` also finds the values of the unknown constants at which there
-    are more laws. Trivial laws are left out unless `keep_trivial`. For `options`, see
-    `help(liepost)`.
+    are more laws. Trivial laws are left out unless `keep_trivial`. A proof for `verify` is written
+    to the file `certificate`. For `options`, see `help(liepost)`.
 
     Each law is verified exactly, in every branch and across every jump, for all values of the
     unknown constants. If the result is `complete`, the template holds no other.
@@ -69,4 +72,4 @@ def laws(
             return job.by_default()
         return job.by_degree(2 if degree is None else degree)
 
-    return ask(Laws, work, system, options)
+    return ask_certified(Laws, work, system, options, certificate)

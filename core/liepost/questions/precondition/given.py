@@ -25,7 +25,7 @@ class Given:
         self.dynamics, self.atoms, jets = dynamics, dynamics.atoms, dynamics.jets
         check_origin(dynamics, is_regular=True)
         solvable = [Constraint(p, "!=") for p in dynamics.divisors]
-        self.condition = all_of([*conditions, *dynamics.standing, *solvable])
+        self.condition = all_of([*conditions, *dynamics.system.standing, *solvable])
         parts = list(conjuncts(self.condition))
         certain = [part for part in parts if isinstance(part, Constraint)]
         self.is_plain = len(equations_in(certain)) == len(parts)

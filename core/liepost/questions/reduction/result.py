@@ -8,12 +8,15 @@ from typing import TYPE_CHECKING, Any
 from liepost import limits
 from liepost.algebra.polynomial import Polynomial
 from liepost.errors import InputError
+from liepost.framework.asking import Task
+from liepost.framework.certifying import Certifiable
 from liepost.framework.results.base import Line, Math, ModelResult, Result, counted, section
 from liepost.framework.results.values import Formula, Record
 from liepost.language.lie.statements import KEYWORDS, read_lie, rows_of, write_lie
 from liepost.language.notation import Notation
 from liepost.language.printer import compared
 from liepost.language.statements import Model
+from liepost.questions.reduction.reduced import variable_name
 from liepost.translate.system import System
 
 if TYPE_CHECKING:
@@ -88,7 +91,17 @@ class ReducedModel(ModelResult):
         return section("", (Math(w[-1], w[1]) if w[1] in KEYWORDS else w[0] for w in words))
 
 
-class Minimized(ReducedModel):
+class _Exact(ReducedModel, Certifiable):
+    """An exact reduction, whose certificate shows that the map and the two fields commute."""
+
+    def _certify_map(self, task: Task, variables: Mapping[str, object], outputs: Forms) -> str:
+        from liepost.questions.reduction.claims import certify_reduction
+
+        reduced = self.model.statements if isinstance(self.model, ModelText) else self.system.model
+        return certify_reduction(task, reduced, variables, outputs, self._evidence)
+
+
+class Minimized(_Exact):
     """The smallest model. `reconstruction` gives the old variables in the new `variables`."""
 
     command = "minimize"
@@ -97,6 +110,9 @@ class Minimized(ReducedModel):
     reconstruction: Forms = Record()
     variables: Forms = Record()
     classes: Sequence[Sequence[str]] = ()
+
+    def _certify(self, task: Task) -> str:
+        return self._certify_map(task, self.variables, self.reconstruction)
 
     def matrix(self) -> "Floats":
         """Return B in x = B y: its rows follow `reconstruction`, and its columns `variables`."""
@@ -117,7 +133,7 @@ class Minimized(ReducedModel):
             yield from ("", "Proved: the reduction is exact.")
 
 
-class Lumped(ReducedModel):
+class Lumped(_Exact):
     """A lumping of the `original` variables. `states` is the `dimension` less the constants."""
 
     command = "lump"
@@ -127,6 +143,9 @@ class Lumped(ReducedModel):
     variables: Forms = Record()
     observables: Forms = Record()
     original: Sequence[str] = ()
+
+    def _certify(self, task: Task) -> str:
+        return self._certify_map(task, self.variables, self.observables)
 
     def matrix(self) -> "Floats":
         """Return C in y = C x: its rows follow `variables`, and its columns `original`."""
@@ -147,7 +166,7 @@ class Lumped(ReducedModel):
         yield from ("", "Proved: the reduction is exact for every initial state.")
 
 
-class Eliminated(ReducedModel):
+class Eliminated(_Exact):
     """A model with fewer variables. `totals` writes each new constant in the old variables."""
 
     command = "eliminate"
@@ -155,6 +174,12 @@ class Eliminated(ReducedModel):
 
     reconstruction: Forms = Record()
     totals: Forms = Record()
+
+    def _certify(self, task: Task) -> str:
+        # A variable such as x' has a plain name in the reduced model.
+        symbols, taken = task.system.symbols, set(task.system.symbols.reserved)
+        names = {variable_name(symbols, x, taken): x for x in self.reconstruction}
+        return self._certify_map(task, {**names, **self.totals}, self.reconstruction)
 
     def matrix(self) -> "Floats":
         """Return the weights of the `totals` as rows. The columns follow `reconstruction`."""

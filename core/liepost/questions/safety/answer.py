@@ -7,14 +7,14 @@ import numpy as np
 
 from liepost import tuning
 from liepost.algebra.conditions import Case, Constraint
-from liepost.checker import obligations, storage
-from liepost.checker.facts import Facts, RejectedError
-from liepost.checker.flow import FEATURES, Flow
-from liepost.checker.proofs import Argument, Certificate, Sum
+from liepost.checker.arithmetic import RejectedError
+from liepost.checker.certificate import Certificate
+from liepost.checker.proofs import Argument, Sum
 from liepost.errors import InputError, Place, option
 from liepost.framework.asking import Task
 from liepost.framework.selection import get_sdp_solver
 from liepost.questions.certificates.cases import Prover
+from liepost.questions.certificates.certify import certify_safety
 from liepost.questions.certificates.claims import emptiness
 from liepost.questions.certificates.sos.programs import Solvers
 from liepost.questions.safety.before_events import before_events
@@ -28,6 +28,9 @@ from liepost.questions.safety.prove.strategy import prove_safe
 from liepost.questions.safety.result import Safety, assignments
 from liepost.runtime.budget import Budget
 from liepost.runtime.progress import checkpoint, may_be_cut_short
+from liepost.statements import obligations
+from liepost.statements.facts import Facts
+from liepost.statements.flow import FEATURES, Flow
 
 _METHODS = {
     "equations": "algebraic invariants",
@@ -102,7 +105,7 @@ class _Proof:
         return sorted(statements(self.parts[0].steps), key=lambda c: len(c.polynomial))[:6]
 
 
-def _proved(flow: Flow, certificate: Certificate, notes: list[str]) -> Safety:
+def _proved(task: Task, flow: Flow, certificate: Certificate, notes: list[str]) -> Safety:
     invariants, methods = list[str](), list[str]()
     for case, argument in zip(flow.initial_cases(), certificate.arguments, strict=True):
         invariants += readable(flow, case, statements(argument.steps))
@@ -111,12 +114,16 @@ def _proved(flow: Flow, certificate: Certificate, notes: list[str]) -> Safety:
         notes.append(
             "the initial set has several alternatives, and each invariant holds for one of them"
         )
-    first = ", ".join(dict.fromkeys(methods))
+    first, text = ", ".join(dict.fromkeys(methods)), None
+    try:
+        text = certify_safety(task, flow, certificate)
+    except RejectedError as error:
+        notes.append(f"there is no certificate, since {error}")
     return Safety(
         notes=tuple(notes),
         method=(first and f"{first} and ") + "a Positivstellensatz certificate",
         invariants=list(dict.fromkeys(invariants)),
-        certificate=storage.to_text(certificate.about(flow.system.model)),
+        certificate=text,
     )
 
 
@@ -158,7 +165,7 @@ def _search(task: Task, flow: Flow, clock: Budget, notes: list[str], empty: list
     for is_thorough in (False, True):
         for proof in reversed(proofs) if is_thorough else proofs:
             if certificate := proof.certificate(is_thorough):
-                return _proved(flow, certificate, notes + empty)
+                return _proved(task, flow, certificate, notes + empty)
         if not is_thorough and (found := falsifier.by_shooting(clock.share(1 / 4))):
             return _refuted(task, found, notes, clock)
     reasons = [*notes, *first.reasons()]

@@ -9,10 +9,10 @@ from math import prod
 
 from liepost.algebra.conditions import Case, Constraint
 from liepost.algebra.polynomial import Polynomial, monomial_quotient, powers, variables_of
-from liepost.checker.facts import Facts
-from liepost.checker.flow import Flow
-from liepost.checker.obligations import is_evidently_empty
 from liepost.checker.proofs import Square, Sum
+from liepost.statements.facts import Facts
+from liepost.statements.flow import Flow
+from liepost.statements.obligations import is_evidently_empty
 
 Slope = tuple[Polynomial, Sum]
 """A rate, and a sum that equals L p - rate * p."""

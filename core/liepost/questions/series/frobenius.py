@@ -87,7 +87,7 @@ class Frobenius:
 
     def notes(self, more: Iterable[Constraint] = ()) -> list[str]:
         system = self.system
-        notes = [*system.model.notes, *self.dynamics.assuming([*self.assumed, *more])]
+        notes = [*system.model.notes, *system.assuming([*self.assumed, *more])]
         n = fresh_name("k" if "n" in system.symbols.reserved else "n", system.symbols.reserved)
         for factor, start in self.families.items():
             text = system.notation.write(factor.renamed({INDEX: n}))

@@ -7,7 +7,7 @@ import sympy
 from scipy.integrate import solve_ivp
 
 import liepost as lp
-from liepost.checker.facts import RejectedError
+from liepost.checker.arithmetic import RejectedError
 from liepost.initial_set.problem import Problem
 from liepost.initial_set.real_points import real_points
 from liepost.questions.safety.falsify.enclosure import Run

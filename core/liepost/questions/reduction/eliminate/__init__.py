@@ -1,7 +1,7 @@
 """`eliminate`: the model without its conserved totals."""
 
 from liepost.framework.hooks import Question
-from liepost.framework.options import KEEP, OUTPUT
+from liepost.framework.options import CERTIFICATE, KEEP, OUTPUT
 
 QUESTION = Question(
     "eliminate",
@@ -9,5 +9,5 @@ QUESTION = Question(
     example="example:sir --keep S,I",
     function=f"{__name__}.elimination:eliminate",
     result="liepost.questions.reduction.result:Eliminated",
-    options=[KEEP, OUTPUT],
+    options=[KEEP, OUTPUT, CERTIFICATE],
 )

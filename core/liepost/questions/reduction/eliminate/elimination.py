@@ -18,7 +18,8 @@ from liepost.algebra.polynomial import Polynomial, variables_of
 from liepost.algebra.span import independent, reduced_basis
 from liepost.dynamics.solved import Dynamics
 from liepost.errors import InputError, LimitError, Place, UndefinedError, option
-from liepost.framework.asking import Options, Task
+from liepost.framework.asking import Options, Task, check_outputs
+from liepost.framework.certifying import ask_certified
 from liepost.framework.writing.output import ask_for_model
 from liepost.language.expressions import Expressions, UnwritableError
 from liepost.language.symbols import fresh_name
@@ -178,13 +179,19 @@ def _eliminated(task: Task, keep: Any) -> Eliminated:
 
 
 def eliminate(
-    system: System, keep: Any = None, *, output: PathLike | None = None, **options: Unpack[Options]
+    system: System,
+    keep: Any = None,
+    *,
+    output: PathLike | None = None,
+    certificate: PathLike | None = None,
+    **options: Unpack[Options],
 ) -> Eliminated:
     """Replace one variable of an ODE for each conserved total. The totals become constants.
 
     `system` may have switches, jumps and inputs. `keep` names variables that must not be replaced,
     as a list or as text with commas. `output` is a file for the reduced model: SBML if it ends in
-    .xml, and else .lie text. For `options`, see `help(liepost)`.
+    .xml, and else .lie text. A proof for `verify` is written to the file `certificate`. For
+    `options`, see `help(liepost)`.
 
     Each total is proved constant in every branch and across every jump. So the reduced model has
     the same solutions, and `reconstruction` gives the replaced variables back.
@@ -194,4 +201,8 @@ def eliminate(
     >>> result.totals, result.reconstruction["R"]
     ({'S_total': S + I + R}, -S - I + S_total)
     """
-    return ask_for_model(Eliminated, partial(_eliminated, keep=keep), system, output, options)
+    check_outputs(system, output, certificate)
+    asking = partial(ask_for_model, output=output)
+    return ask_certified(
+        Eliminated, partial(_eliminated, keep=keep), system, options, certificate, asking
+    )

@@ -1,7 +1,7 @@
 """`lump`: the smallest model that keeps some observables."""
 
 from liepost.framework.hooks import Question
-from liepost.framework.options import KEEP, OUTPUT
+from liepost.framework.options import CERTIFICATE, KEEP, OUTPUT
 
 QUESTION = Question(
     "lump",
@@ -9,5 +9,5 @@ QUESTION = Question(
     example='example:sir --keep "S + I"',
     function=f"{__name__}.lumping:lump",
     result="liepost.questions.reduction.result:Lumped",
-    options=[KEEP._replace(help="The observables to keep.", required=True), OUTPUT],
+    options=[KEEP._replace(help="The observables to keep.", required=True), OUTPUT, CERTIFICATE],
 )

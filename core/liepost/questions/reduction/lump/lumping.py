@@ -21,7 +21,8 @@ from liepost.algebra.polynomial import ZERO, Polynomial, variables_of
 from liepost.atoms.residues import obeys_all_relations
 from liepost.dynamics.solved import Dynamics
 from liepost.errors import InputError, UndefinedError, option
-from liepost.framework.asking import Options, Task
+from liepost.framework.asking import Options, Task, check_outputs
+from liepost.framework.certifying import ask_certified
 from liepost.framework.writing.output import ask_for_model
 from liepost.language.statements import Model
 from liepost.questions.reduction.lump.sampled_closure import SampledJacobian
@@ -230,13 +231,19 @@ def _lumped(task: Task, keep: Any) -> Lumped:
 
 
 def lump(
-    system: System, keep: Any, *, output: PathLike | None = None, **options: Unpack[Options]
+    system: System,
+    keep: Any,
+    *,
+    output: PathLike | None = None,
+    certificate: PathLike | None = None,
+    **options: Unpack[Options],
 ) -> Lumped:
     """Find the smallest linear aggregation y = C x of an ODE that keeps some observables.
 
     `system` may have switches, jumps and inputs. Its unknown constants count as variables. `keep`
     holds the observables, as a list or as text with commas. `output` is a file for the reduced
-    model: SBML if it ends in .xml, and else .lie text. For `options`, see `help(liepost)`.
+    model: SBML if it ends in .xml, and else .lie text. A proof for `verify` is written to the file
+    `certificate`. For `options`, see `help(liepost)`.
 
     C f(x) = g(C x) is verified exactly, so the reduction holds for every initial state, branch
     and jump. No smaller rational C does so, unless a note doubts it.
@@ -246,4 +253,6 @@ def lump(
     >>> result.variables
     {'x': x, 'y1': y + 2*z}
     """
-    return ask_for_model(Lumped, partial(_lumped, keep=keep), system, output, options)
+    check_outputs(system, output, certificate)
+    asking = partial(ask_for_model, output=output)
+    return ask_certified(Lumped, partial(_lumped, keep=keep), system, options, certificate, asking)

@@ -1,7 +1,7 @@
 """`minimize`: the smallest equivalent initial value problem."""
 
 from liepost.framework.hooks import Question
-from liepost.framework.options import ORTHONORMAL, OUTPUT
+from liepost.framework.options import CERTIFICATE, ORTHONORMAL, OUTPUT
 
 QUESTION = Question(
     "minimize",
@@ -9,5 +9,5 @@ QUESTION = Question(
     example="example:twins",
     function=f"{__name__}.minimization:minimize",
     result="liepost.questions.reduction.result:Minimized",
-    options=[ORTHONORMAL, OUTPUT],
+    options=[ORTHONORMAL, OUTPUT, CERTIFICATE],
 )

@@ -11,7 +11,8 @@ from liepost.algebra.span import combine, reduced_basis
 from liepost.algebra.template import Template
 from liepost.dynamics.solved import Dynamics
 from liepost.errors import option
-from liepost.framework.asking import Options, Task
+from liepost.framework.asking import Options, Task, check_outputs
+from liepost.framework.certifying import ask_certified
 from liepost.framework.writing.output import ask_for_model
 from liepost.questions.invariants.moves import assumptions_of
 from liepost.questions.invariants.search import find_from_all_states
@@ -35,8 +36,11 @@ from liepost.runtime.progress import time_limit
 from liepost.translate.system import System
 
 
-def _relations(dynamics: Dynamics) -> tuple[Forms, list[str], str | None]:
-    """Return the later variables as linear forms in earlier ones, notes, and why more may hold."""
+def _relations(dynamics: Dynamics) -> tuple[Forms, list[str], str | None, list[Polynomial]]:
+    """Return the later variables as linear forms in the earlier ones.
+
+    With them come notes, why more may hold, and the invariants that prove them.
+    """
     state, solver, states = dynamics.state, dynamics.backend.linear, states_of(dynamics)
     # Affine relations are sought too, since they often close the proof of the linear ones.
     template = Template.of_degree(1, list(map(Polynomial.variable, state)), dynamics.order, solver)
@@ -47,7 +51,7 @@ def _relations(dynamics: Dynamics) -> tuple[Forms, list[str], str | None]:
     undecided = states.singular or "a relation that seems to hold could not be proved"
     forms = {order.leading(p)[0]: Polynomial({order.leading(p): 1}) - p for p in linear}
     notes = [*states.whole.notes, *assumptions_of(states.whole, found.closure)]
-    return forms, notes, states.doubt or (undecided if found.unproved else None)
+    return forms, notes, states.doubt or (undecided if found.unproved else None), found.closure
 
 
 def _orthonormal(dynamics: Dynamics, old: Forms, kept: list[str]) -> tuple[Forms, Forms]:
@@ -76,7 +80,7 @@ def _minimized(task: Task, orthonormal: bool) -> Minimized:
     is_small = not dynamics.atoms and len(dynamics.rules) <= tuning.MINIMIZE_SMALL
     found = budget.run(search) if time_limit() is None and not is_small else search()
     stopped = f"the search stopped at its default time limit; {option('timeout')} allows it more"
-    relations, notes, doubt = found or ({}, dynamics.notes(), stopped)
+    relations, notes, doubt, closure = found or ({}, dynamics.notes(), stopped, [])
 
     kept = [v for v in state if v not in relations]
     old = {v: relations.get(v, Polynomial.variable(v)) for v in state}
@@ -101,6 +105,7 @@ def _minimized(task: Task, orthonormal: bool) -> Minimized:
         reconstruction=written(outputs, projection.notation),
         variables=written(aggregates, dynamics.notation),
         classes=list(classes.values()),
+        _evidence=closure,
     )
 
 
@@ -109,14 +114,16 @@ def minimize(
     *,
     orthonormal: bool = False,
     output: PathLike | None = None,
+    certificate: PathLike | None = None,
     **options: Unpack[Options],
 ) -> Minimized:
     """Find the smallest linear aggregation of an initial value problem.
 
     `system` is an ODE, which may have switches, jumps and inputs. With `orthonormal` the new
     variables are orthonormal combinations, and else some of the old ones. `output` is a file for
-    the reduced model: SBML if it ends in .xml, and else .lie text. For `options`, see
-    `help(liepost)`. Without a timeout, the search stops after a few seconds.
+    the reduced model: SBML if it ends in .xml, and else .lie text. A proof for `verify` is written
+    to the file `certificate`. For `options`, see `help(liepost)`. Without a timeout, the search
+    stops after a few seconds.
 
     The reconstruction is proved along every solution. No aggregation with rational coefficients
     is smaller, unless a note doubts it.
@@ -126,4 +133,6 @@ def minimize(
     {'x': x, 'y': x, 'z': z, 'w': z}
     """
     work = partial(_minimized, orthonormal=orthonormal)
-    return ask_for_model(Minimized, work, system, output, options)
+    check_outputs(system, output, certificate)
+    asking = partial(ask_for_model, output=output)
+    return ask_certified(Minimized, work, system, options, certificate, asking)

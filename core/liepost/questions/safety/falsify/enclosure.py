@@ -15,7 +15,6 @@ from liepost.algebra.balls import certain_sign
 from liepost.algebra.conditions import Case, Condition, Constraint, Junction, all_of, constraints_in
 from liepost.algebra.polynomial import ONE, Polynomial
 from liepost.atoms.enclosures import BallPoint
-from liepost.checker.flow import Flow
 from liepost.errors import UndefinedError, name_lines
 from liepost.initial_set.real_points import RealPoint
 from liepost.questions.certificates.claims import describe_state
@@ -24,6 +23,7 @@ from liepost.questions.safety.falsify.integrator import Arc, Integrator, State
 from liepost.questions.safety.falsify.phases import Phase, Watched, next_phase
 from liepost.questions.safety.falsify.suspects import Action, Suspect
 from liepost.runtime.budget import Budget
+from liepost.statements.flow import Flow
 
 _PIECES = 8
 

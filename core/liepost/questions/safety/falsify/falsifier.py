@@ -12,7 +12,6 @@ import numpy as np
 from liepost import tuning
 from liepost.algebra.conditions import Case, Condition, Constraint, all_of, cases, equations_in
 from liepost.algebra.interfaces import Backend
-from liepost.checker.flow import Flow
 from liepost.dynamics.arrays import ArrayPoint, Cloud
 from liepost.initial_set.branches import Branch
 from liepost.initial_set.problem import NoInitialStateError, Problem
@@ -25,6 +24,7 @@ from liepost.questions.safety.falsify.suspects import Suspect, find_suspects, sh
 from liepost.questions.safety.positivity import lasting_signs, not_excluded
 from liepost.runtime.budget import Budget
 from liepost.runtime.progress import report
+from liepost.statements.flow import Flow
 from liepost.translate.freezing import freeze
 from liepost.translate.system import System
 

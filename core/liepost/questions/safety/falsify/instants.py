@@ -15,11 +15,11 @@ from liepost.algebra.polynomial import Polynomial
 from liepost.algebra.roots import sign
 from liepost.atoms.enclosures import BallPoint
 from liepost.atoms.solving import solve_through_atoms
-from liepost.checker.flow import Flow
 from liepost.errors import UndefinedError
 from liepost.initial_set.real_points import RealPoint
 from liepost.questions.safety.falsify.integrator import State
 from liepost.questions.safety.falsify.simulation import leaves_of
+from liepost.statements.flow import Flow
 
 
 def balls_of(flow: Flow) -> BallArithmetic:

@@ -12,9 +12,9 @@ from liepost import tuning
 from liepost.algebra.conditions import Case, Constraint
 from liepost.algebra.polynomial import ONE, Polynomial, variables_of
 from liepost.atoms.table import Switch
-from liepost.checker.flow import Flow
 from liepost.errors import UndefinedError
 from liepost.questions.safety.falsify.instants import Equations, Instant
+from liepost.statements.flow import Flow
 
 Values = dict[str, Polynomial]
 

@@ -17,11 +17,11 @@ from liepost import tuning
 from liepost.algebra.conditions import Case, Constraint, all_of
 from liepost.algebra.factoring import factors
 from liepost.algebra.polynomial import ZERO, Polynomial, variables_of
-from liepost.checker.flow import Flow
 from liepost.dynamics.arrays import Cloud, Floats, Layout, Mask
 from liepost.questions.certificates.sampling import sample
 from liepost.questions.certificates.sos.identities import variables_in
 from liepost.runtime.seeds import random_source
+from liepost.statements.flow import Flow
 
 
 class Trajectories(NamedTuple):

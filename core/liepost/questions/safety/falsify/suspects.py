@@ -9,13 +9,13 @@ import numpy as np
 from liepost import tuning
 from liepost.algebra.conditions import Case
 from liepost.algebra.polynomial import variables_of
-from liepost.checker.flow import Flow
 from liepost.dynamics.arrays import Floats, Mask
 from liepost.dynamics.system import Jump
 from liepost.questions.certificates.sampling import depth_in, values_on
 from liepost.questions.certificates.sos.identities import variables_in
 from liepost.questions.safety.falsify.simulation import Field, Trajectories, input_choices
 from liepost.runtime.budget import Budget
+from liepost.statements.flow import Flow
 
 _DIFFERENCE = 1e-7
 

@@ -17,7 +17,6 @@ from liepost import tuning
 from liepost.algebra.conditions import Constraint, equations_in
 from liepost.algebra.polynomial import ONE, ZERO, Polynomial, Scalar, magnitude, variables_of
 from liepost.algebra.template import monomials
-from liepost.checker.facts import Facts
 from liepost.checker.proofs import Member, Square, Step, Sum
 from liepost.dynamics.system import Jump
 from liepost.errors import UndefinedError
@@ -34,6 +33,7 @@ from liepost.questions.certificates.sos.programs import Free, Program
 from liepost.questions.integrals.quick import eigenpolynomials
 from liepost.questions.safety.prove.energies import lyapunov_functions
 from liepost.questions.safety.prove.knowledge import Knowledge
+from liepost.statements.facts import Facts
 
 _Terms = Callable[[Polynomial], Sequence[Polynomial]]
 

@@ -14,11 +14,11 @@ from liepost import tuning
 from liepost.algebra.polynomial import ZERO, Polynomial, variables_of
 from liepost.algebra.span import combine
 from liepost.algebra.template import monomials
-from liepost.checker.flow import ghost
 from liepost.questions.certificates.function_bounds import rounded_up
 from liepost.questions.certificates.sampling import Landscape
 from liepost.questions.safety.falsify.simulation import Field
 from liepost.questions.safety.prove.knowledge import Knowledge
+from liepost.statements.flow import ghost
 
 
 def _undamped(known: Knowledge, states: list[str]) -> Iterator[dict[str, Polynomial]]:

@@ -6,13 +6,13 @@ from liepost import tuning
 from liepost.algebra.conditions import Case, equations_in
 from liepost.algebra.polynomial import Polynomial, variables_of
 from liepost.algebra.template import Template
-from liepost.checker.flow import Flow, ghost
 from liepost.initial_set.problem import Problem
 from liepost.language import tree
 from liepost.language.statements import Model
 from liepost.questions.certificates.cofactors import Lifter
 from liepost.questions.invariants.generators import without_redundant
 from liepost.questions.invariants.search import find_invariants
+from liepost.statements.flow import Flow, ghost
 from liepost.translate.freezing import freeze
 from liepost.translate.system import System
 

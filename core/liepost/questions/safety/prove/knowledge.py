@@ -9,11 +9,7 @@ import numpy as np
 from liepost import tuning
 from liepost.algebra.conditions import Case, Constraint, equations_in
 from liepost.algebra.polynomial import ONE, ZERO, Polynomial, magnitude
-from liepost.checker.bounds import Ranges
-from liepost.checker.facts import Facts
-from liepost.checker.flow import Flow, ghost
 from liepost.checker.proofs import Member, Square, Step, Sum
-from liepost.checker.rules import starting_facts
 from liepost.dynamics.arrays import Cloud, Floats
 from liepost.questions.certificates.cases import Prover
 from liepost.questions.certificates.sampling import depth_in, frame_around, sample, values_on
@@ -21,6 +17,9 @@ from liepost.questions.certificates.sos.identities import Frame, Region, variabl
 from liepost.questions.certificates.sos.refutation import refute_obvious
 from liepost.questions.safety.falsify.simulation import Trajectories
 from liepost.runtime.progress import report
+from liepost.statements.bounds import Ranges
+from liepost.statements.facts import Facts
+from liepost.statements.flow import Flow, ghost
 
 
 def statements(steps: Iterable[Step]) -> list[Constraint]:
@@ -57,7 +56,7 @@ class Knowledge:
         self.prover, self.solvers, self.clock = prover, prover.solvers, prover.solvers.clock
         self.case, self.initial, self.goals = case, flow.with_values(case), goals
         self.order, self.atoms = prover.order, flow.atoms
-        self.start = starting_facts(flow, self.initial)
+        self.start = flow.always + flow.at_first(self.initial)
         self.given = flow.always + flow.remembered(self.initial)
         self.steps: list[Step] = []
         self.conclusions: dict[int, Sum] = {}

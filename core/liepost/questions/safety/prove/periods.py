@@ -11,9 +11,9 @@ from math import factorial
 
 from liepost import tuning
 from liepost.algebra.polynomial import ONE, ZERO, Polynomial, variables_of
-from liepost.checker.flow import Flow
 from liepost.dynamics.system import Jump
 from liepost.questions.safety.prove.knowledge import Knowledge
+from liepost.statements.flow import Flow
 
 
 def _later(flow: Flow, p: Polynomial, duration: Polynomial) -> Polynomial | None:

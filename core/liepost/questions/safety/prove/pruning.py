@@ -6,13 +6,14 @@ from dataclasses import replace
 
 from liepost import tuning
 from liepost.algebra.polynomial import Polynomial
-from liepost.checker.facts import RejectedError
-from liepost.checker.flow import Flow
-from liepost.checker.proofs import Argument, Certificate, Member, Step
-from liepost.checker.rules import check_flow
+from liepost.checker.arithmetic import RejectedError
+from liepost.checker.certificate import Certificate
+from liepost.checker.proofs import Argument, Member, Step
 from liepost.questions.safety.prove import signs
 from liepost.questions.safety.prove.knowledge import Knowledge
 from liepost.runtime.budget import Budget
+from liepost.statements.flow import Flow
+from liepost.statements.runs import check_flow
 
 
 def _members(*steps: Step) -> list[Member]:

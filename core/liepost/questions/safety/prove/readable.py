@@ -8,8 +8,8 @@ from liepost.algebra.conditions import Case, Constraint, equations_in
 from liepost.algebra.polynomial import Polynomial, magnitude, variables_of
 from liepost.algebra.span import combine
 from liepost.algebra.template import monomials
-from liepost.checker.flow import Flow, ghost
 from liepost.questions.certificates.cofactors import Lifter
+from liepost.statements.flow import Flow, ghost
 
 
 def _conserved(flow: Flow, case: Case, equations: Sequence[Polynomial]) -> list[Polynomial]:

@@ -8,7 +8,6 @@ from liepost import tuning
 from liepost.algebra.conditions import Case, Constraint, equations_in
 from liepost.algebra.polynomial import ONE, ZERO, Polynomial, ratio
 from liepost.algebra.template import monomials
-from liepost.checker.facts import Facts
 from liepost.checker.proofs import Alternative, Member, Multiple, Square, Step, Sum
 from liepost.questions.certificates.cofactors import Lifter
 from liepost.questions.certificates.sos.identities import Identity, Region, even, largest_block
@@ -16,6 +15,7 @@ from liepost.questions.certificates.sos.programs import Block, Free, Program
 from liepost.questions.certificates.sos.refutation import refute_plainly
 from liepost.questions.safety.positivity import Slope
 from liepost.questions.safety.prove.knowledge import Knowledge
+from liepost.statements.facts import Facts
 
 
 def _darboux(known: Knowledge, facts: Case, p: Polynomial) -> Slope | None:

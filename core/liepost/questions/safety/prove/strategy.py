@@ -10,7 +10,6 @@ from liepost import tuning
 from liepost.algebra.conditions import Constraint
 from liepost.algebra.factoring import factors
 from liepost.algebra.polynomial import ONE, Polynomial
-from liepost.checker.bounds import Ranges
 from liepost.questions.certificates import equations
 from liepost.questions.certificates.function_bounds import rounded_up
 from liepost.questions.certificates.sampling import frame_around
@@ -21,6 +20,7 @@ from liepost.questions.safety.falsify.simulation import holes
 from liepost.questions.safety.prove import barriers, energies, periods, signs
 from liepost.questions.safety.prove.generic import generic_invariants
 from liepost.questions.safety.prove.knowledge import Knowledge
+from liepost.statements.bounds import Ranges
 
 
 def _subsystems(known: Knowledge, goal: int) -> list[frozenset[str]]:

@@ -2,16 +2,18 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import cache
 from itertools import product
 
 from liepost import limits
 from liepost.algebra.conditions import Case, Constraint, cases, constraints_in, mapped, negation
 from liepost.algebra.polynomial import ONE, ZERO, Polynomial, Scalar, variables_of
-from liepost.checker.bounds import Ranges
-from liepost.checker.facts import Facts, RejectedError
-from liepost.checker.flow import Flow
+from liepost.checker.arithmetic import RejectedError
 from liepost.dynamics.system import Jump
 from liepost.errors import UndefinedError
+from liepost.statements.bounds import Ranges
+from liepost.statements.facts import Facts
+from liepost.statements.flow import Flow
 
 
 def _near_zero(p: Polynomial, margin: Scalar) -> list[Constraint]:
@@ -38,14 +40,17 @@ def at_the_start(flow: Flow, initial: Case, margin: Scalar) -> Iterator[tuple[Co
 
     The atoms in a need are those of inner operations, whose own needs are established too.
     """
-    if not flow.needs:
-        return
-    stated = (flow.defined + flow.with_values(initial, but=flow.unwritten)).constraints
-    certain = (c for c in stated if flow.unwritten.isdisjoint(c.polynomial.variables))
-    start = Facts(flow.atoms, certain)
+
+    @cache
+    def starting(case: Case, defined: Case) -> Facts:
+        stated = (*defined, *flow.with_values(case, but=flow.unwritten))
+        return Facts(flow.atoms, (c for c in stated if flow.unwritten.isdisjoint(c[0].variables)))
+
     for need in flow.needs:
+        case = flow.prior_to(need, initial)
+        start = starting(case, flow.prior_to(need, flow.defined.constraints))
         with suppress(UndefinedError):
-            value = flow.atoms.substitute(need.polynomial, flow.initial_values(initial))
+            value = flow.atoms.substitute(need.polynomial, flow.initial_values(case))
             is_evident = any(map(start.ranges.show, (need, need._replace(polynomial=value))))
             if is_evident or _is_presumed(flow, need, initial, value):
                 continue
@@ -95,7 +100,6 @@ def along_the_flow(flow: Flow, margin: Scalar) -> Iterator[tuple[Constraint, Cas
 
 
 def _after_one_jump(flow: Flow, jump: Jump) -> Iterator[tuple[Constraint, Case]]:
-    landing = flow.facts_after(flow.domain, jump).constraints
     wanted = [(c.regular, c.defined) for c in flow.conditions] + [(c, c) for c in flow.needs]
     for name, condition in wanted:
         if any(map(flow.is_abrupt, name.polynomial.variables)):
@@ -106,6 +110,8 @@ def _after_one_jump(flow: Flow, jump: Jump) -> Iterator[tuple[Constraint, Case]]
             # An inner operation is undefined there, and has a condition of its own.
             continue
         for broken in cases(negation(moved)) if moved != condition else ():
+            domain = flow.domain.only(flow.prior_to(name, flow.domain.constraints))
+            landing = flow.facts_after(domain, jump).constraints
             for guard in flow.guard_cases(jump):
                 yield name, (*guard, *landing, *flow.with_atoms(broken))
 

@@ -8,10 +8,10 @@ from hypothesis import strategies as st
 from liepost.algebra.polynomial import Polynomial
 from liepost.atoms.functions import KINDS, Atom
 from liepost.atoms.intervals import Interval
-from liepost.checker.bounds import holds
 from liepost.checker.proofs import ARGUMENT, Bound
 from liepost.errors import UndefinedError
 from liepost.framework.arguments import quantities
+from liepost.statements.bounds import holds
 from support import model
 
 FUNCTIONS = [name for name, row in KINDS.items() if row.names and row.slopes]

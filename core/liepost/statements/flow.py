@@ -28,12 +28,14 @@ from liepost.algebra.conditions import (
 from liepost.algebra.polynomial import Polynomial, variables_of
 from liepost.atoms.identities import identities, side_conditions, signs
 from liepost.atoms.solving import solve_through_atoms
-from liepost.checker.bounds import Ranges
-from liepost.checker.facts import Facts, RejectedError
+from liepost.checker.arithmetic import RejectedError, Value
+from liepost.checker.flows import Transition
 from liepost.dynamics.features import Feature
 from liepost.dynamics.solved import Dynamics
 from liepost.dynamics.system import Jump
 from liepost.errors import UndefinedError
+from liepost.statements.bounds import Ranges
+from liepost.statements.facts import Facts
 
 FEATURES = Feature.HYBRID | Feature.ARBITRARY_FUNCTIONS
 
@@ -72,17 +74,23 @@ class Flow:
     `field` holds the derivative of each variable that has one, and that invariants may use.
     Inputs and switches have none, and neither has an atom outside the equations and `claims`.
     Unless the flow is `smooth`, a root that may reach 0 has none either, and then needs nothing.
+    Facts about the polynomials in `resting` come from a division, so they cannot justify one.
     """
 
     def __init__(
-        self, dynamics: Dynamics, job: str, claims: Sequence[Polynomial] = (), smooth: bool = True
+        self,
+        dynamics: Dynamics,
+        job: str,
+        claims: Sequence[Polynomial] = (),
+        smooth: bool = True,
+        resting: Collection[Polynomial] = (),
     ) -> None:
         system, jets = dynamics.system, dynamics.jets
         self.dynamics, self.system, self.atoms = dynamics, system, dynamics.atoms
         self.is_constant, self.is_abrupt = dynamics.notation.is_constant, system.is_abrupt
         self.time, self.inputs = system.independent[0], list(dynamics.symbols.inputs)
         dynamics.require(FEATURES, job)
-        self.state, self.jumps = dynamics.state, dynamics.jumps
+        self.state, self.jumps, self.resting = dynamics.state, dynamics.jumps, resting
         for name in filter(None, map(dynamics.sliding.breaks, claims)):
             raise RejectedError(f"while a run slides along a switch, no branch gives {name}")
         self.field = {v: jets.derivative(v, 0) for v in (*self.state, self.time)}
@@ -152,7 +160,8 @@ class Flow:
             )
         needs: list[Constraint] = []
         for need in wanted:
-            if not Ranges([*self.defined.constraints, *needs], atoms).show(need):
+            known = self.prior_to(need, self.defined.constraints)
+            if not Ranges([*known, *needs], atoms).show(need):
                 needs.append(need)
         return needs
 
@@ -261,6 +270,17 @@ class Flow:
                 stated.append(Constraint(atom - self.atoms.substitute(atom, values), "="))
         return self.with_atoms(c for c in stated if not c.truth)
 
+    def at_first(self, initial: Case) -> Case:
+        """Add to an initial case the identities that tie its atoms to the flow's."""
+        ties = (c for c in self.with_atoms(initial, self.flow_atoms) if c.relation == "=")
+        stated = {*self.always.constraints, *initial}
+        return (*initial, *(c for c in ties if c not in stated))
+
+    def prior_to(self, need: Constraint, facts: Iterable[Constraint]) -> Case:
+        """Return the facts that may serve to establish this need."""
+        barred = self.resting if need in self.divisions else ()
+        return tuple(c for c in facts if not (barred and c.polynomial in barred))
+
     def unsafe_cases(self) -> list[Case]:
         parts = conjuncts(_without_kinks(self.system.domain))
         alternatives = [c for c in parts if not isinstance(c, Constraint)]
@@ -275,19 +295,19 @@ class Flow:
         }
         return polynomial.substitute(values)
 
+    def transition(self, jump: Jump, names: Iterable[str]) -> Transition:
+        """Return what the jump does to these variables."""
+        after, lost = [], set(names)
+        for name in sorted(v for v in lost if not self.is_abrupt(v)):
+            with suppress(UndefinedError):
+                value = self.after(variable := Polynomial.variable(name), jump)
+                after += [Value(name, value)] if value != variable else []
+                lost.remove(name)
+        return Transition(tuple(self.guard_cases(jump)), tuple(after), tuple(sorted(lost)))
+
     def facts_after(self, facts: Facts, jump: Jump) -> Facts:
         """Return what these facts about the state after a jump say of the state before it."""
-
-        def moved(case: Iterable[Constraint]) -> Case:
-            found = []
-            for c in case:
-                if not any(map(self.is_abrupt, c.polynomial.variables)):
-                    with suppress(UndefinedError):
-                        found.append(c.mapped(lambda p: self.after(p, jump)))
-            return tuple(c for c in found if not c.truth)
-
-        alternatives = ([moved(case) for case in part] for part in facts.alternatives)
-        return Facts(self.atoms, moved(facts.constraints), alternatives)
+        return facts.before(self.transition(jump, facts.variables))
 
     def guard_cases(self, jump: Jump) -> list[Case]:
         names = variables_of(jump.assignments.values())
