@@ -6,7 +6,6 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
-from liepost import tuning
 from liepost.algebra.interfaces import Backend
 from liepost.algebra.polynomial import Polynomial
 from liepost.checker import storage
@@ -16,16 +15,14 @@ from liepost.errors import InputError, ResourceError
 from liepost.framework import arguments
 from liepost.framework.asking import Task
 from liepost.language.printer import write
-from liepost.questions.certificates.parts import proved_part, solved_parts
+from liepost.questions.certificates.parts import proved_part, solved_form
 from liepost.questions.certificates.readings import judge
-from liepost.runtime.budget import Budget
-from liepost.runtime.progress import report, time_limit
+from liepost.runtime.progress import report
 from liepost.statements.differential import Meaning
-from liepost.statements.flow import FEATURES, Flow
+from liepost.statements.flow import Flow
 from liepost.statements.matching import defining
 from liepost.statements.runs import check_flow
-from liepost.statements.solving import flows, is_explicit
-from liepost.translate.freezing import freeze
+from liepost.statements.solving import flows
 from liepost.translate.generic import open_values, with_named_values
 from liepost.translate.system import System
 
@@ -43,23 +40,11 @@ def conserved(*fluxes: object) -> Balance:
     return Balance(tuple(map(str, fluxes)), is_kept=True)
 
 
-def _clock() -> Budget:
-    return Budget.of_processor(time_limit() or tuning.CERTIFY_SECONDS)
-
-
-def solved_form(system: System, backend: Backend) -> tuple[Part, ...]:
-    """Return derivations of the rules that the backend suggests, unless the model states them."""
-    if is_explicit(system):
-        return ()
-    completion = freeze(fork := system.fork(), backend, (), FEATURES, "a certificate").completion
-    return solved_parts(Meaning(fork), completion, _clock())
-
-
 def _part(system: System, backend: Backend, group: Group, helpers: Sequence[Polynomial]) -> Part:
     meaning = Meaning(system, group.given, group.with_data)
     completion = backend.completer.complete(system, backend)
     known = arguments.quantities(system, helpers if group.with_data else (), "helper").values()
-    return proved_part(meaning, completion, group.claims, list(known), _clock())
+    return proved_part(meaning, completion, group.claims, list(known))
 
 
 def _about_runs(

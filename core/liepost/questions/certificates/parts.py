@@ -3,6 +3,8 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
+from liepost import tuning
+from liepost.algebra.interfaces import Backend
 from liepost.algebra.polynomial import Polynomial, variables_of
 from liepost.checker.arithmetic import RejectedError, substitute, table
 from liepost.checker.certificate import Balance, Part
@@ -20,10 +22,19 @@ from liepost.dynamics.solved import Completion
 from liepost.questions.certificates.deriving import Deriver
 from liepost.questions.certificates.rewriting import Draft, Fact, Reason
 from liepost.runtime.budget import Budget
+from liepost.runtime.progress import time_limit
 from liepost.statements.differential import Meaning
+from liepost.statements.flow import FEATURES
+from liepost.statements.solving import is_explicit
+from liepost.translate.freezing import freeze
+from liepost.translate.system import System
 
 # An identity, and the equations of a jump's guard that it may use.
 Conclusion = tuple[Draft, Sequence[Fact]]
+
+
+def _clock() -> Budget:
+    return Budget.of_processor(time_limit() or tuning.CERTIFY_SECONDS)
 
 
 def _cited(drafts: Iterable[Draft]) -> Iterator[Fact]:
@@ -156,23 +167,28 @@ def proved_part(
     completion: Completion,
     balances: Sequence[Balance],
     helpers: Sequence[Polynomial],
-    clock: Budget,
 ) -> Part:
     """Return a derivation of the balances, or raise `RejectedError`.
 
     The `helpers` are further invariants, which make an induction shorter.
     """
     claims = list(map(meaning.claim, balances))
-    writer = _Writer(meaning, claims)
+    writer, clock = _Writer(meaning, claims), _clock()
     for start in meaning.starts:
         deriver = Deriver(meaning, completion, start, clock)
         writer.add(deriver, list(_conclusions(deriver, claims, helpers)))
     return replace(writer.part(), claims=tuple(balances))
 
 
-def solved_parts(meaning: Meaning, completion: Completion, clock: Budget) -> tuple[Part, ...]:
-    """Return derivations of the rules: first of those that need no division, then of the rest."""
-    deriver = Deriver(meaning, completion, (), clock)
+def solved_form(system: System, backend: Backend) -> tuple[Part, ...]:
+    """Derive the rules that the backend suggests for an ODE, unless the model states them.
+
+    Those that need no division come first, in a part of their own.
+    """
+    if is_explicit(system):
+        return ()
+    completion = freeze(fork := system.fork(), backend, (), FEATURES, "a certificate").completion
+    deriver = Deriver(meaning := Meaning(fork), completion, (), _clock())
     if len(deriver.rules) < len(completion.rules):
         raise RejectedError("the solved form was not derived from the equations as written")
 

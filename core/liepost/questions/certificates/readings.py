@@ -30,7 +30,7 @@ def _brought_up_to_date(
     system = with_named_values(system, open_values(system, backend) if old.generic else ())
     if backend is PLAIN or not old.is_about_runs:
         return system, old
-    from liepost.questions.certificates.certify import solved_form
+    from liepost.questions.certificates.parts import solved_form
 
     solved = solved_form(system, backend)
     check(Certificate((), (), solved=solved))

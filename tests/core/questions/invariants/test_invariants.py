@@ -206,7 +206,7 @@ def test_three_variables_with_two_levels_of_slices():
 
 def test_a_candidate_that_resists_proof_is_listed_apart(monkeypatch):
     """One slice alone cannot prove it."""
-    monkeypatch.setattr(prove, "_slices", lambda level, _: [(level.directions[0],)])
+    monkeypatch.setattr(prove, "slices_for", lambda level, _: [(level.directions[0],)])
     system = model(TX + "u_tx = u; v_t = 0; u(0, x) = exp(x); u(t, 0) = exp(t); v(0, x) = 2")
     found = lp.invariants(system, 1, over="u, u_x, v")
     assert (found.status, found.complete, found.dimension) == ("unproved", False, 1)
