@@ -4,11 +4,14 @@ import doctest
 import re
 import shlex
 import subprocess
+import sys
+from pathlib import Path
 
 import nbclient
 import nbformat
 import pytest
 
+import liepost as lp
 from liepost.framework.plugins import plugins
 from support import COMMAND, QUESTION_PACKAGE, ROOT, as_installed
 
@@ -72,3 +75,25 @@ def test_the_notebook_runs_and_typesets(tmp_path):
         if "data" in output
     ]
     assert sum(r"\begin{aligned}" in text for text in typeset) >= 6
+
+
+def test_the_sizes_of_what_is_trusted():
+    program = """
+import sys, liepost as lp
+assert lp.verify(lp.load("example:spring_mass"), sys.argv[1]).status == "proved"
+print(*(m.__file__ for name, m in sys.modules.items() if name.split(".")[0] == "liepost"), sep="\\n")
+"""
+    stored = ROOT / "tests" / "stored" / "safety-1.json"
+    printed = subprocess.check_output([sys.executable, "-c", program, stored], text=True)
+    loaded, package = set(map(Path, printed.splitlines())), Path(lp.__file__).parent
+    algebra = ("polynomial", "conditions", "matrices", "printing")
+    rows = [
+        set(package.glob("checker/*.py")),
+        {package / "algebra" / f"{name}.py" for name in algebra},
+        set(package.glob("statements/*.py")),
+    ]
+    rows.append(loaded.difference(*rows))
+    page = (ROOT / "docs" / "certificates.md").read_text()
+    stated = re.findall(r"\| ([\d,]+) \|$", page, re.MULTILINE)
+    sizes = [sum(len(file.read_text("utf-8").splitlines()) for file in row) for row in rows]
+    assert [int(text.replace(",", "")) for text in stated] == pytest.approx(sizes, rel=0.1)

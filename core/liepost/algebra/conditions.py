@@ -8,8 +8,7 @@ from math import prod
 from typing import Literal, NamedTuple
 
 from liepost import limits
-from liepost.algebra.polynomial import Polynomial
-from liepost.algebra.roots import sign
+from liepost.algebra.polynomial import Polynomial, sign
 from liepost.errors import Place
 
 Operator = Literal["and", "or"]

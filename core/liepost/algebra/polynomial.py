@@ -29,6 +29,10 @@ def magnitude(value: Scalar) -> Scalar:
     return -value if value < 0 else value
 
 
+def sign(value: Scalar) -> int:
+    return (value > 0) - (value < 0)
+
+
 def powers(monomial: Monomial) -> list[tuple[str, int]]:
     return [(name, monomial.count(name)) for name in dict.fromkeys(monomial)]
 

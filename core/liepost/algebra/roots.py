@@ -5,7 +5,7 @@ from fractions import Fraction
 from itertools import pairwise
 from math import isqrt
 
-from liepost.algebra.polynomial import Polynomial, Scalar, ratio
+from liepost.algebra.polynomial import Polynomial, Scalar, ratio, sign
 
 Univariate = list[Fraction]  # The coefficients ascend by degree.
 
@@ -36,10 +36,6 @@ def univariate(polynomial: Polynomial) -> Univariate:
     for monomial, coefficient in polynomial.terms.items():
         coefficients[len(monomial)] = Fraction(coefficient)
     return coefficients
-
-
-def sign(value: Fraction | int) -> int:
-    return (value > 0) - (value < 0)
 
 
 def _value(f: Sequence[Fraction], x: Fraction) -> Fraction:

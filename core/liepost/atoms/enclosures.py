@@ -7,8 +7,7 @@ from math import floor, isfinite
 
 from liepost.algebra.balls import Ball, BallArithmetic, certain_sign
 from liepost.algebra.interfaces import Backend
-from liepost.algebra.polynomial import Polynomial, Scalar, variables_of
-from liepost.algebra.roots import sign
+from liepost.algebra.polynomial import Polynomial, Scalar, sign, variables_of
 from liepost.atoms.evaluation import Point
 from liepost.atoms.intervals import Interval
 from liepost.atoms.table import Atom, Atoms

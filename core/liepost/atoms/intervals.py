@@ -13,8 +13,8 @@ from fractions import Fraction
 from functools import lru_cache, partial
 from math import ceil, factorial, floor
 
-from liepost.algebra.polynomial import Polynomial, Scalar, magnitude, powers
-from liepost.algebra.roots import integer_root, sign
+from liepost.algebra.polynomial import Polynomial, Scalar, magnitude, powers, sign
+from liepost.algebra.roots import integer_root
 from liepost.errors import UndefinedError
 
 End = tuple[int, Scalar]

@@ -8,8 +8,16 @@ from typing import TYPE_CHECKING
 
 from liepost import tuning
 from liepost.algebra.conditions import Constraint
-from liepost.algebra.polynomial import ONE, ZERO, Monomial, Polynomial, Scalar, magnitude, powers
-from liepost.algebra.roots import sign
+from liepost.algebra.polynomial import (
+    ONE,
+    ZERO,
+    Monomial,
+    Polynomial,
+    Scalar,
+    magnitude,
+    powers,
+    sign,
+)
 from liepost.atoms.functions import INDICATORS
 
 if TYPE_CHECKING:

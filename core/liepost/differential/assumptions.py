@@ -7,8 +7,8 @@ from liepost.algebra.elimination import eliminate
 from liepost.algebra.factoring import factors
 from liepost.algebra.interfaces import PolynomialRing
 from liepost.algebra.order import Grevlex
-from liepost.algebra.polynomial import Polynomial, variables_of
-from liepost.algebra.roots import real_roots, sign, univariate
+from liepost.algebra.polynomial import Polynomial, sign, variables_of
+from liepost.algebra.roots import real_roots, univariate
 from liepost.dynamics.system import PolynomialSystem
 from liepost.errors import InputError, UnsupportedError, name_lines
 

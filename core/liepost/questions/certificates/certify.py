@@ -131,10 +131,8 @@ def certify(
 
 def certify_safety(task: Task, flow: Flow, proof: Certificate) -> str:
     """Return the text of a proof that the search found on this flow, or raise `RejectedError`."""
-    if not (solved := solved_form(task.system, task.backend)):
-        # The rules must be the model's own, whatever the backend made of them.
-        stated = {rule[:2] for rule in task.system.solved}
-        require({r[:2] for r in flow.dynamics.completion.rules} == stated, "its rules are others")
+    solved, rules = solved_form(task.system, task.backend), flow.dynamics.completion.rules
+    if not solved and {rule[:2] for rule in rules} == {rule[:2] for rule in task.system.solved}:
         return _text(replace(proof, statement=check_flow(flow, proof)), task.system)
     errors = []
     for own in flows(task.system.fork(), solved, ()):

@@ -10,8 +10,7 @@ from contextlib import suppress
 from liepost import tuning
 from liepost.algebra.conditions import Constraint, all_of, conjuncts, equations_in
 from liepost.algebra.elimination import eliminate
-from liepost.algebra.polynomial import Polynomial, variables_of
-from liepost.algebra.roots import sign
+from liepost.algebra.polynomial import Polynomial, sign, variables_of
 from liepost.atoms.evaluation import FloatPoint
 from liepost.questions.integrals.flow import ClearedFlow
 from liepost.runtime.seeds import random_source

@@ -106,6 +106,11 @@ class _Proof:
 
 
 def _proved(task: Task, flow: Flow, certificate: Certificate, notes: list[str]) -> Safety:
+    try:
+        text = certify_safety(task, flow, certificate)
+    except RejectedError as error:
+        reason = f"a proof was found for the solved equations, but not for those written: {error}"
+        return Safety(status="unproved", notes=(*notes, reason))
     invariants, methods = list[str](), list[str]()
     for case, argument in zip(flow.initial_cases(), certificate.arguments, strict=True):
         invariants += readable(flow, case, statements(argument.steps))
@@ -114,11 +119,7 @@ def _proved(task: Task, flow: Flow, certificate: Certificate, notes: list[str]) 
         notes.append(
             "the initial set has several alternatives, and each invariant holds for one of them"
         )
-    first, text = ", ".join(dict.fromkeys(methods)), None
-    try:
-        text = certify_safety(task, flow, certificate)
-    except RejectedError as error:
-        notes.append(f"there is no certificate, since {error}")
+    first = ", ".join(dict.fromkeys(methods))
     return Safety(
         notes=tuple(notes),
         method=(first and f"{first} and ") + "a Positivstellensatz certificate",

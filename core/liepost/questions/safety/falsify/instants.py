@@ -11,8 +11,7 @@ from fractions import Fraction
 
 from liepost.algebra.balls import BallArithmetic, certain_sign
 from liepost.algebra.conditions import Condition, all_of, constraints_in, holds
-from liepost.algebra.polynomial import Polynomial
-from liepost.algebra.roots import sign
+from liepost.algebra.polynomial import Polynomial, sign
 from liepost.atoms.enclosures import BallPoint
 from liepost.atoms.solving import solve_through_atoms
 from liepost.errors import UndefinedError
