@@ -88,7 +88,8 @@ def _in_floats(function: Callable[[float], float], x: Any) -> Any:
 
     if not isinstance(x, int | float | np.ndarray):
         raise TypeError(f"{type(x).__name__} must not be rounded to a float")
-    return np.vectorize(function, otypes=[float])(x)[()]
+    values = np.vectorize(function, otypes=[float])(x)
+    return values if isinstance(x, np.ndarray) else float(values)
 
 
 class Names(NamedTuple):

@@ -95,3 +95,10 @@ def test_floats_and_other_notations():
     assert r"\operatorname{erf}\left(x\right)" in system._repr_latex_()
     assert system.to_sympy()[0].rhs == sympy.erf(sympy.Function("x")(sympy.Symbol("t")))
     assert "x' = erf(x)" in str(lp.from_sympy(system.to_sympy()))
+
+
+def test_integrals_take_its_values_as_numbers():
+    (found,) = lp.integrals(model("x' = x*(x - erf(1))"), 1).integrals
+    x, t = sympy.symbols("x t")
+    integral = found.to_sympy()
+    assert sympy.simplify(integral.diff(t) + integral.diff(x) * x * (x - sympy.erf(1))) == 0

@@ -150,6 +150,9 @@ def test_an_equality_does_not_fire_beyond_its_point(run):
         ("x' = 0; domain x < 1 or y < 1; when t > 1/2: y := 1, x := 1", np.inf),
         ("x' = 0; domain 1/(1 - x) > 0; when t > 1/2: y := 1, x := 1", np.inf),
         ("x'' = 0; x'(0) = 0; domain x' <= 1; when t > 1/2: y := 1, x' := 5", np.inf),
+        ("x' = 0; domain x < 2 or 1/(x - 1) > 0; when t > 1/2: y := 1, x := 1", 0.5),
+        ("x' = 0; domain not (1/(1 - x) < 0); when t > 1/2: y := 1, x := 1", 0.5),
+        ("x' = 1; domain x > -1; when x = 1: y := 1, x := x - 2", np.inf),
         ("x' = -1; domain x <= 1; when t > 1/2: y := 1, x := x + 2", 1),
         ("x' = 1 - y; domain x <= 1; when x = 1: y := 1, x := x^2", 1),
         ("x' = 1 - y; domain -1 <= x <= 1; when x >= 1: y := 1, x := -x", 1),
@@ -158,6 +161,12 @@ def test_an_equality_does_not_fire_beyond_its_point(run):
 def test_a_jump_fires_only_if_it_lands_in_the_domain(rest, fires_at, run):
     found, _ = run(f"y' = 0; y(0) = 0; x(0) = 0; {rest}", "y")
     np.testing.assert_allclose(found, fires_at < TIMES, atol=1e-9)
+
+
+def test_a_landing_that_only_an_implicit_equation_decides_is_refused(tmp_path):
+    text = "functions z; z^3 + z = x^3; x' = 0; x(0) = 0; domain z <= 0; when t >= 1: x := 1"
+    with pytest.raises(lp.InputError, match="whether z stays in the domain"):
+        lp.convert(lp.parse(text.replace("; ", "\n")), output=tmp_path / "model.xml")
 
 
 def drawn(seed):

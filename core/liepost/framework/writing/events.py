@@ -4,12 +4,20 @@ from collections.abc import Iterator
 from itertools import combinations
 
 from liepost import tuning
-from liepost.algebra.conditions import Condition, Constraint, all_of, conjuncts, holds, mapped
+from liepost.algebra.conditions import (
+    Condition,
+    Constraint,
+    all_of,
+    conjuncts,
+    constraints_in,
+    holds,
+    mapped,
+)
 from liepost.algebra.factoring import factors
 from liepost.algebra.interfaces import Backend
 from liepost.algebra.polynomial import Polynomial, magnitude, variables_of
-from liepost.errors import UndefinedError
-from liepost.framework.writing.solved_form import Trees
+from liepost.errors import InputError, UndefinedError
+from liepost.framework.writing.solved_form import Trees, undifferentiated
 from liepost.initial_set.branches import equations_of
 from liepost.language import tree
 from liepost.language.printer import write, write_formula
@@ -73,16 +81,37 @@ class _Triggers:
         """
         model, condition = self.system.model, self.system.translator.condition
         known = [*conjuncts(all_of([self.system.domain, condition(jump.condition)]))]
-        landing = (_after(jump, model, part) for part in _parts(*model.domain))
-        try:
-            needed = [f for f in landing if not self._follows(condition(f), known)]
-        except UndefinedError:
+        self._refuse_implicit(jump)
+        landing = (self._defined(_after(jump, model, part)) for part in _parts(*model.domain))
+        truths = [(formula, self._truth(condition(formula), known)) for formula in landing]
+        if any(truth is False for _, truth in truths):
             return Connective("or", ())
+        needed = [formula for formula, truth in truths if not truth]
         whole = Connective("and", (*_parts(jump.condition), *needed))
         return self.of(whole if needed else jump.condition)
 
-    def _follows(self, condition: Condition, known: list[Condition]) -> bool:
-        """Tell whether the condition is true or among the known ones, modulo their equations."""
+    def _refuse_implicit(self, jump: When) -> None:
+        """Raise an `InputError` if the domain bounds what only an unsolved equation moves."""
+        system = self.system
+        tied = system.unknowns_in(*(c.polynomial for c in system.unsolved))
+        bounded = system.unknowns_in(*(c.polynomial for c in constraints_in(system.domain)))
+        if tied.intersection(write(name) for name, _ in jump.assignments):
+            for name in sorted(tied.intersection(bounded, undifferentiated(system))):
+                cause = f"no trigger can tell whether {name} stays in the domain after this jump"
+                raise InputError(cause, jump.place, f"solve the equation for {name}")
+
+    def _defined(self, formula: Formula) -> Formula:
+        """Return the formula, in which each comparison that is nowhere defined is plainly false."""
+        if isinstance(formula, Connective):
+            return formula._replace(parts=tuple(map(self._defined, formula.parts)))
+        try:
+            self.system.translator.condition(formula)
+        except UndefinedError:
+            return Comparison(tree.Number(0), ">", tree.Number(0))
+        return formula
+
+    def _truth(self, condition: Condition, known: list[Condition]) -> bool | None:
+        """Decide the condition modulo the known equations, or find it among the known ones."""
         equations = equations_of([c for c in known if isinstance(c, Constraint)])
 
         def normal(p: Polynomial) -> Polynomial:
@@ -91,10 +120,10 @@ class _Triggers:
             return rest / rest.content
 
         stated = {c[:2] for c in conjuncts(mapped(all_of(known), normal))}
-        return all(
-            c[:2] in stated or holds(c, lambda part: bool(part.truth))
-            for c in conjuncts(mapped(condition, normal))
-        )
+        parts = list(conjuncts(mapped(condition, normal)))
+        if not holds(all_of(parts), lambda part: part.truth is not False):
+            return False
+        return all(c[:2] in stated or holds(c, lambda x: bool(x.truth)) for c in parts) or None
 
     def _crossing(self, left: Expression, right: Expression) -> Formula:
         """Return the trigger for left = right."""
