@@ -6,7 +6,7 @@ The nonlinear Kaczmarz method takes a Newton step onto one violated constraint a
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from functools import cached_property
-from math import isfinite, prod
+from math import dist, isfinite, prod
 from typing import Any
 
 from liepost import tuning
@@ -20,6 +20,7 @@ _IS_VIOLATED: dict[str, Callable[[Any], Any]] = {
     ">=": lambda value: value <= -tuning.PROJECTION_TOLERANCE,
     ">": lambda value: value <= 0,
 }
+_ROUND, _DECAY = 10, 0.8
 
 
 def _in_floats(p: Polynomial) -> Callable[[FloatPoint], Any]:
@@ -90,7 +91,17 @@ class Projector:
         """Return a point of the set near `start`, or None if the steps do not converge."""
         point = FloatPoint(self.atoms, start)
         with suppress(OverflowError):
-            if self.settle(point, room, sweeps, decay=0.8):
-                values = [*point.values(), *(height.at(point) for _, height in self._heights)]
-                return dict(point) if all(map(isfinite, values)) else None
+            for done in range(0, sweeps, _ROUND):
+                before = [point[name] for name in start]
+                if self.settle(point, room * _DECAY**done, min(_ROUND, sweeps - done), _DECAY):
+                    values = [*point.values(), *(height.at(point) for _, height in self._heights)]
+                    return dict(point) if all(map(isfinite, values)) else None
+                # Between sets that do not meet, the steps go back and forth.
+                if dist(before, [point[name] for name in start]) < self._gap(point) / 100:
+                    break
         return None
+
+    def _gap(self, point: FloatPoint) -> float:
+        """Estimate the distance to the farthest of the sets that the point misses."""
+        missed = (h for relation, h in self._heights if _IS_VIOLATED[relation](h.at(point)))
+        return max((abs(h.at(point)) / h.slopes(point)[1] ** 0.5 for h in missed), default=0.0)
