@@ -1,7 +1,7 @@
 """Results whose certificate is made on demand, from the answer and the model that it is about."""
 
 from collections.abc import Callable
-from dataclasses import field
+from dataclasses import field, replace
 from functools import cached_property
 from typing import Any, TypeVar
 
@@ -11,8 +11,11 @@ from liepost.framework.asking import Options, Task, ask, changed, check_outputs,
 from liepost.framework.results.base import Result
 from liepost.framework.selection import get_backend
 from liepost.runtime.files import PathLike, write_atomically
+from liepost.runtime.memory import rare_collections
 from liepost.runtime.progress import checkpoint
 from liepost.translate.system import System
+
+_UNFINISHED = "the answer is proved, but its certificate was not finished"
 
 
 class Certifiable(Result):
@@ -32,8 +35,9 @@ class Certifiable(Result):
         if self.status != "proved" or "_asked" not in vars(self):
             return None
         system, values, symbolic, backend = vars(self)["_asked"]
-        fork = changed(system, values, symbolic).fork()
-        return self._certify(Task(fork, get_backend(backend), self.command))
+        with rare_collections():
+            fork = changed(system, values, symbolic).fork()
+            return self._certify(Task(fork, get_backend(backend), self.command))
 
 
 Answer = TypeVar("Answer", bound=Certifiable)
@@ -54,7 +58,7 @@ def ask_certified(
         untouched = task._replace(system=task.system.fork())
         result = work(task)
         if path is not None and result.status == "proved":
-            checkpoint(result)
+            checkpoint(replace(result, notes=(*result.notes, _UNFINISHED)))
             write_atomically(path, result._certify(untouched), inputs_of(system))
         return result
 

@@ -50,11 +50,11 @@ class Continuity:
         return found
 
     @cached_property
-    def _written(self) -> dict[str, list[tuple[int, ...]]]:
-        found: dict[str, list[tuple[int, ...]]] = {}
+    def _written(self) -> dict[str, set[tuple[int, ...]]]:
+        found: dict[str, set[tuple[int, ...]]] = {}
         for _, derivatives, _ in self._equations:
             for function, orders in derivatives:
-                found.setdefault(function, []).append(orders)
+                found.setdefault(function, set()).add(orders)
         return found
 
     def _is_written(self, derivative: Derivative) -> bool:

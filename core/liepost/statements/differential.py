@@ -22,6 +22,7 @@ from liepost.dynamics.jets import Jets
 from liepost.dynamics.system import Rule
 from liepost.errors import InputError, LimitError, UndefinedError
 from liepost.framework import arguments
+from liepost.language.parser import parse_one
 from liepost.statements.continuity import Continuity
 from liepost.statements.plain import PLAIN
 from liepost.statements.runs import polynomials_in
@@ -97,10 +98,8 @@ class Meaning:
     def claim(self, balance: Balance) -> Claim:
         """Translate a claim. Without fluxes, its source is an equation."""
         read = arguments.quantities if balance.fluxes else arguments.equations
-        found = [
-            list(read(self.system, text, "claim").values())
-            for text in (*balance.fluxes, balance.source)
-        ]
+        nodes = (parse_one(text, "claim") for text in (*balance.fluxes, balance.source))
+        found = [list(read(self.system, node, "claim").values()) for node in nodes]
         require(all(len(parts) == 1 for parts in found), "a claim is not about real quantities")
         *fluxes, source = (p for (p,) in found)
         require(len(fluxes) in (0, len(self.system.independent)), "a flux is missing")

@@ -50,7 +50,8 @@ def certify_reduction(
     is_old = (task.system.symbols.position.keys() | old.keys()).__contains__
     definitions = [f"{name} = {text}" for name, text in named.items() if not is_old(name)]
     changed = (x for x in named if is_old(x) and named[x] != (write(old[x]) if x in old else x))
-    claims = [Balance((y,), is_kept=True) for y in variables if y in reduced.constant_names()]
+    constants = reduced.constant_names()
+    claims = [Balance((y,), is_kept=True) for y in variables if y in constants]
     claims += map(_balance, _equations(reduced))
     claims += (Balance((), f"{name} = {named[name]}") for name in changed)
     recovered = [f"{x} = {form}" for x, form in outputs.items() if form.text != x]
