@@ -105,7 +105,8 @@ def answer(question: Question, options: dict[str, Any]) -> int:
     def finish(result: Result) -> int:
         for o in question.options:
             if o.needs_proof and o.name in options and result.status != "proved":
-                click.echo(f"note: nothing was proved, so no {o.name} was written", err=True)
+                cause = "the work was stopped" if stopped else "nothing was proved"
+                click.echo(f"note: {cause}, so no {o.name} was written", err=True)
         return show(result, as_json, as_latex, digits)
 
     # A signal takes effect at the end of this block, once the partial result is printed.
