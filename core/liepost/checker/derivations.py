@@ -245,6 +245,7 @@ def check(statement: Statement, proofs: Sequence[Derivation]) -> None:
     >>> check(circle, [Derivation((), (Identity(rewrites=(0, 1)),))])
     """
     origin = tuple(range(len(statement.independent)))
+    require(len(set(statement.independent)) == len(origin), "two directions have one name")
     require(len(statement.derivatives) == len(origin), "a direction has no derivatives")
     require(not (statement.jumps and statement.is_analytic), "a power series does not jump")
     require(len(proofs) == len(statement.starts), "a start has no proof")

@@ -74,7 +74,7 @@ class Flow:
     `field` holds the derivative of each variable that has one, and that invariants may use.
     Inputs and switches have none, and neither has an atom outside the equations and `claims`.
     Unless the flow is `smooth`, a root that may reach 0 has none either, and then needs nothing.
-    Facts about the polynomials in `resting` come from a division, so they cannot justify one.
+    Facts about the polynomials and atoms in `resting` come from a division, and cannot justify one.
     """
 
     def __init__(
@@ -276,10 +276,18 @@ class Flow:
         stated = {*self.always.constraints, *initial}
         return (*initial, *(c for c in ties if c not in stated))
 
+    def atoms_resting_on(self, need: Constraint) -> frozenset[str]:
+        """Return the atoms that may owe their existence to this need."""
+        names = (p.as_variable() for p in self.resting) if need in self.divisions else ()
+        return frozenset(name for name in names if name and name in self.atoms)
+
     def prior_to(self, need: Constraint, facts: Iterable[Constraint]) -> Case:
         """Return the facts that may serve to establish this need."""
-        barred = self.resting if need in self.divisions else ()
-        return tuple(c for c in facts if not (barred and c.polynomial in barred))
+        if not (self.resting and need in self.divisions):
+            return tuple(facts)
+        atoms = self.atoms_resting_on(need)
+        kept = (c for c in facts if c.polynomial not in self.resting)
+        return tuple(c for c in kept if atoms.isdisjoint(c.polynomial.variables))
 
     def unsafe_cases(self) -> list[Case]:
         parts = conjuncts(_without_kinks(self.system.domain))

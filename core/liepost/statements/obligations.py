@@ -42,13 +42,13 @@ def at_the_start(flow: Flow, initial: Case, margin: Scalar) -> Iterator[tuple[Co
     """
 
     @cache
-    def starting(case: Case, defined: Case) -> Facts:
-        stated = (*defined, *flow.with_values(case, but=flow.unwritten))
-        return Facts(flow.atoms, (c for c in stated if flow.unwritten.isdisjoint(c[0].variables)))
+    def starting(case: Case, defined: Case, doubtful: frozenset[str]) -> Facts:
+        stated = (*defined, *flow.with_values(case, but=doubtful))
+        return Facts(flow.atoms, (c for c in stated if doubtful.isdisjoint(c[0].variables)))
 
     for need in flow.needs:
-        case = flow.prior_to(need, initial)
-        start = starting(case, flow.prior_to(need, flow.defined.constraints))
+        case, doubtful = flow.prior_to(need, initial), flow.atoms_resting_on(need) | flow.unwritten
+        start = starting(case, flow.prior_to(need, flow.defined.constraints), doubtful)
         with suppress(UndefinedError):
             value = flow.atoms.substitute(need.polynomial, flow.initial_values(case))
             is_evident = any(map(start.ranges.show, (need, need._replace(polynomial=value))))

@@ -57,10 +57,19 @@ def _resting(dynamics: Dynamics, undivided: Jets, stated: Sequence[Constraint]) 
     return found
 
 
+def _atoms_in(jets: Jets, atoms: Sequence[str], stated: Sequence[Constraint]) -> set[str]:
+    """Return the atoms in the normal forms of these atoms and constraints."""
+    found: set[str] = set()
+    for p in (*map(Polynomial.variable, atoms), *(c.polynomial for c in stated)):
+        with suppress(UndefinedError):
+            found.update(jets.atoms.within(jets.normal(p).variables))
+    return found
+
+
 def _solved(
     system: System, parts: Sequence[Part], claims: Sequence[Polynomial]
 ) -> tuple[Dynamics, Collection[Polynomial]]:
-    """Return the dynamics that the parts derive, and the facts that rest on a division."""
+    """Return the dynamics that the parts derive, and the facts and atoms that need a division."""
     meaning, rules, undivided, assumed = Meaning(system), list[Rule](), list[Rule](), []
     for part in parts:
         meaning.match(part, part.statement.claims)
@@ -74,7 +83,10 @@ def _solved(
     require(not _resting(dynamics, jets, assumed), "a divisor's value rests on a division")
     stated = [*constraints_in(all_of([system.initial, system.domain]))]
     stated += (fact for c in system.side_conditions for fact in c.facts)
-    return dynamics, _resting(dynamics, jets, stated)
+    resting, written = _resting(dynamics, jets, stated), system.atoms_in(system.equations)
+    # The identities of 1/x would say x != 0, if z = x put that atom in the place of 1/z.
+    before, after = (_atoms_in(own, written, stated) for own in (jets, dynamics.jets))
+    return dynamics, resting.union(map(Polynomial.variable, after - before))
 
 
 def flows(system: System, parts: Sequence[Part], claims: Sequence[Polynomial]) -> Iterator[Flow]:
