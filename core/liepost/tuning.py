@@ -349,6 +349,8 @@ SAFETY_SECONDS = 20.0
 CERTIFY_SECONDS = 30.0
 # Rising efforts for an identity: the degree of the equations that are solved, and S-polynomials.
 COFACTORS_EFFORTS = ((3, 0), (3, 30), (1, 400))
+# How many unfinished Gröbner bases a derivation keeps, for later goals with the same hypotheses.
+COFACTORS_KEPT_BASES = 32
 # How often the equations are differentiated to derive a rule. A pendulum's constraint needs 2.
 COFACTORS_ORDERS = 3
 # The power of the divisors by which a rule is multiplied, to follow from the equations.

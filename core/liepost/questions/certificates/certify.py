@@ -2,8 +2,8 @@
 
 import json
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 from liepost.algebra.interfaces import Backend
@@ -20,7 +20,7 @@ from liepost.questions.certificates.readings import judge
 from liepost.runtime.progress import report
 from liepost.statements.differential import Meaning
 from liepost.statements.flow import Flow
-from liepost.statements.matching import defining
+from liepost.statements.matching import defining, matched
 from liepost.statements.runs import check_flow
 from liepost.statements.solving import flows
 from liepost.translate.generic import open_values, with_named_values
@@ -44,7 +44,7 @@ def _part(system: System, backend: Backend, group: Group, helpers: Sequence[Poly
     meaning = Meaning(system, group.given, group.with_data)
     completion = backend.completer.complete(system, backend)
     known = arguments.quantities(system, helpers if group.with_data else (), "helper").values()
-    return proved_part(meaning, completion, group.claims, list(known))
+    return proved_part(meaning, backend, completion, group.claims, list(known))
 
 
 def _about_runs(
@@ -54,31 +54,42 @@ def _about_runs(
 
     solved = solved_form(system, backend)
     claims = arguments.equations(system, equations, "claim")
+    if solved and system.is_hybrid:
+        # The flow has no constraints, so they are proved to last like any other invariant.
+        helpers = [*helpers, *backend.completer.complete(system, backend).implicit]
     found = certify_equations(
         flows(system, solved, list(claims.values())), backend, helpers, claims
     )
     return replace(found, solved=solved)
 
 
+def _about_solutions(
+    system: System,
+    backend: Backend,
+    equations: Sequence[str],
+    helpers: Sequence[Polynomial],
+    with_data: bool,
+) -> Certificate:
+    group = Group([Balance((), text) for text in equations], with_data=with_data)
+    part = _part(system.fork(), backend, group, helpers)
+    # The first step refuses some statements, and then another kind may serve.
+    matched(system, found := Certificate((), (), parts=(part,)))
+    return found
+
+
 def _for_the_data(
     system: System, backend: Backend, equations: Sequence[str], helpers: Sequence[Polynomial]
 ) -> Certificate:
-    """Prove equations about the initial value problem: along runs, or else for power series."""
-    if len(system.independent) == 1:
+    """Prove equations along runs, or else for power series, or else without any data."""
+    series, anywhere = (partial(_about_solutions, with_data=data) for data in (True, False))
+    ways = [series, anywhere] if len(system.independent) > 1 else [_about_runs, series, anywhere]
+    errors = []
+    for way in ways:
         try:
-            return _about_runs(system, backend, equations, helpers)
+            return way(system, backend, equations, helpers)
         except (RejectedError, InputError) as error:
-            with suppress(RejectedError, InputError):
-                return _as_series(system, backend, equations, helpers)
-            raise error from None
-    return _as_series(system, backend, equations, helpers)
-
-
-def _as_series(
-    system: System, backend: Backend, equations: Sequence[str], helpers: Sequence[Polynomial]
-) -> Certificate:
-    group = Group([Balance((), text) for text in equations], with_data=True)
-    return Certificate((), (), parts=(_part(system.fork(), backend, group, helpers),))
+            errors.append(error)
+    raise errors[0]
 
 
 def _text(certificate: Certificate, system: System) -> str:

@@ -7,15 +7,19 @@ and then there is no certificate. The checker verifies whatever it finds.
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from functools import lru_cache
 from itertools import combinations, combinations_with_replacement, product
 
 from liepost import tuning
+from liepost.algebra.factoring import factors
+from liepost.algebra.interfaces import Backend
 from liepost.algebra.order import Grevlex
 from liepost.algebra.polynomial import ONE, Polynomial, variables_of
 from liepost.atoms.identities import identities
 from liepost.checker.arithmetic import RejectedError
 from liepost.checker.derivations import Directions, Equation
 from liepost.differential.consequences import slices_for
+from liepost.differential.division import Division
 from liepost.dynamics.jets import Jets
 from liepost.dynamics.solved import Completion
 from liepost.dynamics.system import Rule
@@ -37,13 +41,21 @@ class Deriver:
     """
 
     def __init__(
-        self, meaning: Meaning, completion: Completion, start: Sequence[Polynomial], clock: Budget
+        self,
+        meaning: Meaning,
+        backend: Backend,
+        completion: Completion,
+        start: Sequence[Polynomial],
+        clock: Budget,
     ) -> None:
         self.meaning, self.system, self.clock = meaning, meaning.system, clock
+        self._division = Division(self.system, backend)
         self.rewriter, self.origin = Rewriter(meaning), tuple(meaning.symbols.directions)
         self.rules: list[tuple[Rule, Fact]] = []
+        self._lifter = lru_cache(tuning.COFACTORS_KEPT_BASES)(self._new_lifter)
         # The facts that rewriting does not use up.
         self._loose = [Fact(e) for e in meaning.on_constants]
+        self._factored: set[Polynomial] = set()
         self._solve(completion)
         for fact in map(Fact, meaning.origin):
             self.rewriter.add_value(fact)
@@ -71,9 +83,32 @@ class Deriver:
         units = sorted(variables_of(map(self.system.atoms.inverse, divisors)))
         levels = product(range(tuning.COFACTORS_ORDERS + 1), range(len(tuning.COFACTORS_EFFORTS)))
         for k, effort in sorted(levels, key=sum):
-            while pending and (found := self._next_rule(pending, units, k, effort)):
-                self._add_rule(*found, may_clash=True)
-                pending.remove(found[0])
+            while pending:
+                if found := self._next_rule(pending, units, k, effort):
+                    self._add_rule(*found, may_clash=True)
+                    pending.remove(found[0])
+                elif effort or not self._cancel_factors(k):
+                    break
+        if completion.implicit:
+            self._cancel_factors(0)
+
+    def _cancel_factors(self, k: int) -> bool:
+        """Free the equations of repeated factors and of those that are never 0, if they have any.
+
+        This takes their derivatives up to the order k.
+        """
+        division, atoms, count = self._division, self.system.atoms, len(self._loose)
+        order, known = division.order, self._generators(self._loose, (), self.origin, k)
+        for g in [g for g in known if g not in self._factored]:
+            self._factored.add(g)
+            powers = factors(numerator := atoms.numerator(g), order, division.backend.ring)
+            doubtful = division.doubtful_factors(numerator)
+            if doubtful and sum(powers.values()) > len(doubtful):
+                units = variables_of(atoms.inverse(f) for f in powers if f not in doubtful)
+                p, power = Polynomial.product(doubtful), max(powers[f] for f in doubtful)
+                if draft := self._lift(p**power, (), {g: known[g]}, order, 0, sorted(units)):
+                    self._loose.append(Fact(Equation(p), Reason([draft._replace(power=power)])))
+        return len(self._loose) > count
 
     def _next_rule(
         self, pending: Sequence[Rule], units: Sequence[str], k: int, effort: int
@@ -115,6 +150,17 @@ class Deriver:
         facts = (Fact(Equation(q), None, group) for q in identities(self.system.atoms, group))
         return generators | {f.equation.polynomial: (Use(f), []) for f in facts}
 
+    def _watch(self) -> None:
+        if self.clock.is_up:
+            raise RejectedError("the search for its cofactors ran out of time")
+
+    def _new_lifter(self, generators: Sequence[Polynomial], order: Grevlex, degree: int) -> Lifter:
+        """Return their ideal, whose coefficients are the atoms that hold no unknown function."""
+        atoms, unknowns = self.system.atoms, self.system.symbols.derivatives.keys()
+        names = atoms.within(variables_of(generators))
+        explicit = {a for a in names if unknowns.isdisjoint(atoms.leaves([a]))}
+        return Lifter(generators, order, degree, explicit, self._watch)
+
     def _lift(
         self,
         goal: Polynomial,
@@ -125,18 +171,19 @@ class Deriver:
         units: Sequence[str] = (),
     ) -> Draft | None:
         """Show that the goal is in the ideal. It may use the reciprocals `units`."""
-        if self.clock.is_up:
-            raise RejectedError("the search for its cofactors ran out of time")
+        self._watch()
         p, rewrites = self.rewriter.normal(goal, zeroed)
         if not p:
             return Draft((), rewrites)
         units = [w for w in units if not self.rewriter.normal(Polynomial.variable(w), ())[1]]
         generators = self._with_identities([p, *map(Polynomial.variable, units)], generators)
-        found = cofactors(p, list(generators), self.system.atoms, order, effort, units)
-        if found is None or any(g not in generators for _, g in found):
+        degree, pairs = tuning.COFACTORS_EFFORTS[effort]
+        lifter = self._lifter(tuple(generators), order, degree)
+        found = cofactors(p, lifter, self.system.atoms, pairs, units)
+        if found is None:
             return None
-        uses = [generators[g][0]._replace(cofactor=cofactor) for cofactor, g in found]
-        rewrites += (fact for _, g in found for fact in generators[g][1])
+        uses = [generators[m.equation][0]._replace(cofactor=m.cofactor) for m in found]
+        rewrites += (fact for m in found for fact in generators[m.equation][1])
         return Draft(uses, list(dict.fromkeys(rewrites)))
 
     def identity(
@@ -209,11 +256,11 @@ class Deriver:
                 premises += self.prove(fresh, tuple(sorted({*zeroed, *ends})))
             for p in fresh:
                 Fact(Equation(p, None, zeroed), reason)
-            fresh = []
-            for member, word in list(product(members, words))[len(drafts) :]:
-                slope = self.rewriter.derivative(member.equation.polynomial, word)
-                hypotheses = self._hypotheses(members, words, slope)
-                draft = self.identity(slope, zeroed, hypotheses, efforts=2)
+            fresh, goals = [], list(product(members, words))[len(drafts) :]
+            slopes = [self.rewriter.derivative(m.equation.polynomial, word) for m, word in goals]
+            hypotheses = self._hypotheses(members, words, slopes)
+            for slope in slopes:
+                draft = self.identity(slope, zeroed, hypotheses)
                 if draft is None:
                     fresh.append(self._remainder(slope, zeroed, hypotheses))
                 elif not fresh:
@@ -225,7 +272,7 @@ class Deriver:
         raise RejectedError("the induction did not close")
 
     def _hypotheses(
-        self, members: Sequence[Fact], words: Sequence[Directions], slope: Polynomial
+        self, members: Sequence[Fact], words: Sequence[Directions], slopes: Sequence[Polynomial]
     ) -> Generators:
         """Return the members' derivatives along the slices, and the lower ones across them."""
         zeroed, across = members[0].equation.zeroed, {i for word in words for i in word}
@@ -237,8 +284,9 @@ class Deriver:
             return max(map(self.system.symbols.order_of, names), default=0)
 
         found: Generators = {}
+        top = max(map(order_of, slopes), default=0) if along else 0
         for member, part in product(members, lower):
-            gap = order_of(slope) - order_of(member.equation.polynomial) if along else 0
+            gap = top - order_of(member.equation.polynomial) if along else 0
             for word in _words(along, max(gap, 0)):
                 found |= self._generator(member, (*part, *word), zeroed)
         return found
@@ -246,7 +294,8 @@ class Deriver:
     def _remainder(self, p: Polynomial, zeroed: Directions, hypotheses: Generators) -> Polynomial:
         p = self.rewriter.normal(p, zeroed)[0]
         known = self._generators(self._loose, zeroed, (), 0) | hypotheses
-        lifter = Lifter(self._with_identities([p], known), self.system.notation.order)
+        generators = tuple(self._with_identities([p], known))
+        lifter = self._lifter(generators, self.system.notation.order, 1)
         return lifter.remainder(p) or p
 
 

@@ -6,9 +6,8 @@ from liepost import tuning
 from liepost.algebra.order import Grevlex
 from liepost.algebra.polynomial import ONE, ZERO, Monomial, Polynomial
 from liepost.atoms.table import Atoms
+from liepost.checker.proofs import Multiple
 from liepost.questions.certificates.cofactors import Lifter
-
-Cofactors = list[tuple[Polynomial, Polynomial]]
 
 
 class Eliminating(Grevlex):
@@ -23,52 +22,48 @@ class Eliminating(Grevlex):
         return len(first), [super().key(first), super().key(monomial)]
 
 
-def cleared(p: Polynomial, atoms: Atoms) -> tuple[Polynomial, Polynomial, Cofactors]:
+def cleared(p: Polynomial, atoms: Atoms) -> tuple[Polynomial, Polynomial, list[Multiple]]:
     """Return n, u and multiples of identities w*q - 1 such that p is u*n plus those multiples.
 
     The numerator n has no reciprocal w. If p is the sum of p_k w^k up to k = d, and n that of
     p_k q^(d-k), then p - w^d n is a multiple of w*q - 1, by the geometric series.
     """
-    unit, multiples = ONE, Cofactors()
+    unit, multiples = ONE, list[Multiple]()
     for name, q in reversed(atoms.denominators(atoms.within(p.variables)).items()):
         w, (numerator, *layers) = Polynomial.variable(name), p.coefficients_in(name)
         cofactor, power = ZERO, ONE
         for layer in layers:
             cofactor -= power * numerator
             numerator, power = numerator * q + layer, power * w
-        multiples.append((unit * cofactor, w * q - 1))
+        multiples.append(Multiple(w * q - 1, unit * cofactor))
         p, unit = numerator, unit * power
     return p, unit, multiples
 
 
 def cofactors(
-    p: Polynomial,
-    generators: Sequence[Polynomial],
-    atoms: Atoms,
-    order: Grevlex,
-    effort: int,
-    units: Sequence[str] = (),
-) -> Cofactors | None:
-    """Return pairs (cofactor, generator) whose products add up to p, or None if none are found.
+    p: Polynomial, lifter: Lifter, atoms: Atoms, pairs: int, units: Sequence[str] = ()
+) -> tuple[Multiple, ...] | None:
+    """Return multiples of the generators that add up to p, or None if none are found.
 
-    The generators must include the identities of the reciprocals. Those in `units` may be used
-    though p does not hold them. `effort` counts from 0.
+    This clears the denominators, if the identities of their reciprocals are generators. Those in
+    `units` may be used though p does not hold them. Each lift may take this many S-polynomials.
     """
-    degree, pairs = tuning.COFACTORS_EFFORTS[effort]
-    lifter = Lifter(generators, order, degree)
+    # The solved equations may bring in reciprocals, so they come before the clearing.
+    p, substituting = lifter.substituted(p)
     # Cancelling x against 1/x first keeps the numerator short.
     short = atoms.simplified(p)
     if (cancelling := lifter.lift(p - short, 0)) is None:
         short, cancelling = p, ()
     numerator, unit, multiples = cleared(short, atoms)
-    multiples += ((m.cofactor, m.equation) for m in cancelling)
     for _ in range(tuning.COFACTORS_DIVISOR_POWER if units else 1):
         for name, q in atoms.denominators(units).items():
             w = Polynomial.variable(name)
-            multiples.append((-unit * numerator, w * q - 1))
+            multiples.append(Multiple(w * q - 1, -unit * numerator))
             numerator, unit = numerator * q, unit * w
-        if (rest := lifter.lift(numerator, pairs)) is not None:
-            multiples += ((unit * m.cofactor, m.equation) for m in rest)
-            return [pair for pair in multiples if pair[0]]
+        multiples = [m for m in multiples if m.cofactor]
+        is_known = all(m.equation in lifter.generators for m in multiples)
+        if is_known and (rest := lifter.lift(numerator, pairs)) is not None:
+            multiples += (Multiple(m.equation, unit * m.cofactor) for m in rest)
+            return (*substituting, *cancelling, *multiples)
     found = lifter.lift(p, pairs) if unit != ONE else None
-    return None if found is None else [(m.cofactor, m.equation) for m in found]
+    return None if found is None else (*substituting, *found)

@@ -18,6 +18,7 @@ from liepost.checker.derivations import (
     Inference,
     Term,
 )
+from liepost.dynamics.features import Feature
 from liepost.dynamics.solved import Completion
 from liepost.questions.certificates.deriving import Deriver
 from liepost.questions.certificates.rewriting import Draft, Fact, Reason
@@ -164,6 +165,7 @@ def _conclusions(
 
 def proved_part(
     meaning: Meaning,
+    backend: Backend,
     completion: Completion,
     balances: Sequence[Balance],
     helpers: Sequence[Polynomial],
@@ -175,7 +177,7 @@ def proved_part(
     claims = list(map(meaning.claim, balances))
     writer, clock = _Writer(meaning, claims), _clock()
     for start in meaning.starts:
-        deriver = Deriver(meaning, completion, start, clock)
+        deriver = Deriver(meaning, backend, completion, start, clock)
         writer.add(deriver, list(_conclusions(deriver, claims, helpers)))
     return replace(writer.part(), claims=tuple(balances))
 
@@ -187,8 +189,10 @@ def solved_form(system: System, backend: Backend) -> tuple[Part, ...]:
     """
     if is_explicit(system):
         return ()
-    completion = freeze(fork := system.fork(), backend, (), FEATURES, "a certificate").completion
-    deriver = Deriver(meaning := Meaning(fork), completion, (), _clock())
+    # Without its constraints a model only has more runs. A smooth one keeps them, as power series.
+    fork, takes = system.fork(), FEATURES | Feature.CONSTRAINTS if system.is_hybrid else FEATURES
+    completion = freeze(fork, backend, (), takes, "a certificate").completion
+    deriver = Deriver(meaning := Meaning(fork), backend, completion, (), _clock())
     if len(deriver.rules) < len(completion.rules):
         raise RejectedError("the solved form was not derived from the equations as written")
 

@@ -9,6 +9,7 @@ from liepost.algebra.polynomial import Polynomial, variables_of
 from liepost.algebra.template import Template
 from liepost.dynamics.solved import Dynamics
 from liepost.questions.laws.fluxes import FluxSearch, presented
+from liepost.questions.laws.result import FromData
 from liepost.questions.laws.search import Conserved
 from liepost.questions.laws.solutions import Solutions, tagged
 
@@ -20,8 +21,8 @@ def has_initial_data(dynamics: Dynamics) -> bool:
     return len(system.independent) > 1 and (bool(system.slices) or fixes_a_value)
 
 
-def _solutions(search: FluxSearch) -> Solutions:
-    """Return the solutions of the initial value problem, as far as its invariants tell."""
+def _solutions(search: FluxSearch) -> tuple[Solutions, list[Polynomial]]:
+    """Return the solutions with the data, as far as invariants tell, and those that prove it."""
     # Few models have data, and these are slow to import.
     from liepost.initial_set.problem import Problem
     from liepost.questions.invariants.search import find_invariants
@@ -48,12 +49,12 @@ def _solutions(search: FluxSearch) -> Solutions:
     if found.unproved:
         solutions.doubts.append("some equations that seem to hold for this solution resisted proof")
         solutions.is_settled = False
-    return solutions
+    return solutions, found.closure
 
 
-def with_initial_data(search: FluxSearch, own: Conserved) -> Conserved:
+def with_initial_data(search: FluxSearch, own: Conserved) -> tuple[Conserved, FromData]:
     """Return the laws of the equations alone, which are `own`, and those that data add."""
-    solutions = _solutions(search)
+    solutions, closure = _solutions(search)
     found = search.fluxes(search.kernel(solutions))
     laws, notes = [], ["these laws hold for the given initial data"]
     if not search.keep_trivial:
@@ -67,6 +68,7 @@ def with_initial_data(search: FluxSearch, own: Conserved) -> Conserved:
             f"the equations alone have the first {len(laws)}; another counts as trivial "
             "if its fluxes equal, for these data, those of a law of the equations alone",
         ]
+    evidence = FromData(len(laws), closure)
     laws += [presented(solutions, fluxes) for fluxes in found]
     doubts = [*own.doubts, *solutions.doubts]
-    return Conserved(laws, notes, doubts, own.is_settled and solutions.is_settled)
+    return Conserved(laws, notes, doubts, own.is_settled and solutions.is_settled), evidence

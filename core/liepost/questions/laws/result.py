@@ -2,13 +2,21 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
+from liepost.algebra.polynomial import Polynomial
 from liepost.framework.asking import Task
 from liepost.framework.certifying import Certifiable
 from liepost.framework.results.base import Line, Math, counted
 from liepost.framework.results.wording import against_zero, listing
 from liepost.language.printer import multiplied
+
+
+class FromData(NamedTuple):
+    """The laws from the index `first` on need the initial data, and follow from the `closure`."""
+
+    first: int
+    closure: Sequence[Polynomial]
 
 
 class Laws(Certifiable):
@@ -42,11 +50,13 @@ class Laws(Certifiable):
     def _certify(self, task: Task) -> str:
         from liepost.questions.certificates.certify import Group, certify, conserved
 
-        groups = [Group([conserved(*law.fluxes) for law in self.laws], (), bool(self._evidence))]
+        first, closure = self._evidence or FromData(len(self.laws), ())
+        claims = [conserved(*law.fluxes) for law in self.laws]
+        groups = [Group(claims[:first]), Group(claims[first:], with_data=True)]
         for case in self.cases or ():
             given = [f"{p} = 0" for p in case.conditions]
             groups.append(Group([conserved(*law.fluxes) for law in case.laws], given))
-        return certify(task, groups)
+        return certify(task, groups, helpers=closure)
 
     @property
     def _is_ode(self) -> bool:

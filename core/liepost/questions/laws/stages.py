@@ -180,7 +180,8 @@ class Job:
         if self.has_data:
             is_plain = scope.weight is None and not (self.cases or self.dynamics.is_hybrid)
             if isinstance(search, FluxSearch) and is_plain:
-                found, scope = with_initial_data(search, found), replace(scope, _evidence="data")
+                found, evidence = with_initial_data(search, found)
+                scope = replace(scope, _evidence=evidence)
             else:
                 note = "these are the laws of the equations alone; the initial data may add more"
                 found = found._replace(notes=[*found.notes, note])

@@ -14,7 +14,7 @@ from liepost.framework.results.base import Line, Math, ModelResult, Result, coun
 from liepost.framework.results.values import Formula, Record
 from liepost.language.lie.statements import KEYWORDS, read_lie, rows_of, write_lie
 from liepost.language.notation import Notation
-from liepost.language.printer import compared
+from liepost.language.printer import compared, write
 from liepost.language.statements import Model
 from liepost.questions.reduction.reduced import variable_name
 from liepost.translate.system import System
@@ -98,7 +98,10 @@ class _Exact(ReducedModel, Certifiable):
         from liepost.questions.reduction.claims import certify_reduction
 
         reduced = self.model.statements if isinstance(self.model, ModelText) else self.system.model
-        return certify_reduction(task, reduced, variables, outputs, self._evidence)
+        # A derivative that slides is kept as a function, which its equation defines.
+        kept = {name.text for name in reduced.functions} - {*variables, *task.system.functions}
+        named = {write(e.left): write(e.right) for e in reduced.equations if write(e.left) in kept}
+        return certify_reduction(task, reduced, {**variables, **named}, outputs, self._evidence)
 
 
 class Minimized(_Exact):
