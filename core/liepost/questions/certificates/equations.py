@@ -10,6 +10,7 @@ from liepost.algebra.span import combine
 from liepost.algebra.template import monomials
 from liepost.checker.proofs import Member, Square, Step, Sum
 from liepost.questions.certificates.cofactors import Lifter
+from liepost.questions.certificates.membership import cofactors
 from liepost.statements.flow import Flow
 
 Refuter = Callable[[Constraint], Sum | None]
@@ -40,7 +41,10 @@ def equations_step(
             lasting = filter(flow.is_differentiable, equations_in(flow.always.constraints))
             closure = Ideal([*closure, *lasting], order, flow.dynamics.backend).basis
         lifter = Lifter([*equations_in(known), *closure], order, degree=1 if attempt else 3)
-        derivatives = [lifter.lift(flow.derivative(p), 400 if attempt else 8) for p in closure]
+        derivatives = [
+            cofactors(flow.derivative(p), lifter, flow.atoms, 400 if attempt else 8)
+            for p in closure
+        ]
         if all(multiples is not None for multiples in derivatives):
             break
     members = []
