@@ -7,11 +7,12 @@ from dataclasses import replace
 from liepost.algebra.interfaces import Backend
 from liepost.checker.arithmetic import RejectedError, require, within
 from liepost.checker.certificate import Certificate, check
-from liepost.errors import InconsistentError, InputError
+from liepost.differential.completion import GenericCompleter
+from liepost.errors import InconsistentError, InputError, UnsupportedError
 from liepost.framework import arguments
 from liepost.language import tree
 from liepost.questions.certificates.result import Verified
-from liepost.statements.matching import matched
+from liepost.statements.matching import Reading, matched
 from liepost.statements.plain import PLAIN
 from liepost.statements.solving import is_explicit
 from liepost.translate.generic import open_values, with_named_values
@@ -23,10 +24,9 @@ Adviser = Callable[[], Backend]
 
 
 def _brought_up_to_date(
-    system: System, old: Certificate, adviser: Adviser
+    system: System, old: Certificate, backend: Backend
 ) -> tuple[System, Certificate]:
     """Add to a certificate of version 1 or 2 the names of initial values and the solved form."""
-    backend = PLAIN if is_explicit(system) else adviser()
     system = with_named_values(system, open_values(system, backend) if old.generic else ())
     if backend is PLAIN or not old.is_about_runs:
         return system, old
@@ -37,12 +37,22 @@ def _brought_up_to_date(
     return system, replace(old, solved=solved)
 
 
+def _matched_old(system: System, old: Certificate, adviser: Adviser) -> Reading:
+    """Match a certificate of version 1 or 2. Load the backend only if plain algebra fails."""
+    if is_explicit(system):
+        return matched(*_brought_up_to_date(system, old, PLAIN))
+    with suppress(UnsupportedError, RejectedError):
+        solving = PLAIN._replace(completer=GenericCompleter())
+        return matched(*_brought_up_to_date(system, old, solving))
+    return matched(*_brought_up_to_date(system, old, adviser()))
+
+
 def verdict(system: System, proof: Certificate, adviser: Adviser | None = None) -> Verified:
     """Return the verdict of the first step. An `adviser` marks a certificate without statements."""
     kind = "safety" if proof.claims is None else "equations"
     try:
         if adviser:
-            equations, notes = matched(*_brought_up_to_date(system, proof, adviser))
+            equations, notes = _matched_old(system, proof, adviser)
         else:
             with within(_MODEL):
                 equations, notes = matched(with_named_values(system, proof.named), proof)
