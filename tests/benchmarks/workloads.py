@@ -1,5 +1,7 @@
 """Inputs that the measured processes build for themselves."""
 
+import time
+from contextlib import suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -131,3 +133,34 @@ def generated_network(size):
     return "\n".join(
         line for name, lines in blocks.items() for line in (f"begin {name}", *lines, f"end {name}")
     )
+
+
+def _timed(function, *arguments):
+    started = time.process_time()
+    return function(*arguments), time.process_time() - started
+
+
+def _certified(system, result, path):
+    """Stores the certificate, and returns its size and the seconds to make and to verify it."""
+    try:
+        text, making = _timed(getattr, result, "certificate")
+    except lp.LiepostError:
+        return {}
+    path.write_text(text, "utf-8")
+    verified, verifying = _timed(lp.verify, system, path)
+    row = {"certificate": str(path), "status": verified.status, "bytes": path.stat().st_size}
+    return row | {"making": making, "verifying": verifying}
+
+
+def certified_models(folder):
+    """A row for each answer of `laws --degree 1` and of `eliminate` on the folder's SBML models."""
+    questions, rows = {"laws": lambda system: lp.laws(system, 1), "eliminate": lp.eliminate}, []
+    for path in sorted(Path(folder).rglob("*.xml")):
+        with suppress(lp.InputError):
+            system = lp.load(path)
+            for name, question in questions.items():
+                with suppress(lp.InputError):
+                    if (result := question(system)).status == "proved":
+                        found = _certified(system, result, path.with_suffix(f".{name}.json"))
+                        rows.append({"command": name, "model": str(path)} | found)
+    return rows
