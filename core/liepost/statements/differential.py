@@ -1,6 +1,6 @@
 """The statement that some claims hold on the solutions of a model's equations, as written."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property, partial
 
@@ -20,8 +20,9 @@ from liepost.checker.certificate import Balance, Part
 from liepost.checker.derivations import Claim, Congruence, Equation, Reset, Statement
 from liepost.dynamics.jets import Jets
 from liepost.dynamics.system import Rule
-from liepost.errors import InputError, LimitError, UndefinedError
+from liepost.errors import InputError, LimitError, Place, UndefinedError
 from liepost.framework import arguments
+from liepost.language import tree
 from liepost.language.parser import parse_one
 from liepost.statements.continuity import Continuity
 from liepost.statements.plain import PLAIN
@@ -95,11 +96,22 @@ class Meaning:
             return [self._local]
         return _alternatives(all_of([self.system.initial, self.system.domain]))
 
+    def _equation(self, node: tree.Node) -> list[Polynomial]:
+        return list(arguments.equations(self.system, node, "claim").values())
+
+    def _quantity(self, node: tree.Node) -> list[Polynomial]:
+        """Return a quantity's real part, and its imaginary part unless that is 0."""
+        if isinstance(node, tree.Formula):
+            return []
+        self.system.asked.append(node)
+        self.system.translator.place = Place("claim")
+        real, *imaginary = self.system.translator.parts(node)
+        return [real, *filter(None, imaginary)]
+
     def claim(self, balance: Balance) -> Claim:
         """Translate a claim. Without fluxes, its source is an equation."""
-        read = arguments.quantities if balance.fluxes else arguments.equations
-        nodes = (parse_one(text, "claim") for text in (*balance.fluxes, balance.source))
-        found = [list(read(self.system, node, "claim").values()) for node in nodes]
+        read = self._quantity if balance.fluxes else self._equation
+        found = [read(parse_one(text, "claim")) for text in (*balance.fluxes, balance.source)]
         require(all(len(parts) == 1 for parts in found), "a claim is not about real quantities")
         *fluxes, source = (p for (p,) in found)
         require(len(fluxes) in (0, len(self.system.independent)), "a flux is missing")
@@ -129,9 +141,21 @@ class Meaning:
         require(is_plain and atom in self.atoms, "a congruence is about no function")
         try:
             value = self.atoms.substitute(Polynomial.variable(atom), values)
+            self._check_edges(atom, values)
         except UndefinedError:
             raise RejectedError(f"{atom} is undefined where a proof uses it") from None
         return Congruence(tuple(given), Value(atom, value))
+
+    def _check_edges(self, atom: str, values: Mapping[str, Polynomial]) -> None:
+        """Require that a condition does not choose a branch on the edge of a switch."""
+        system = self.system
+        for switch in self.atoms.switches(
+            self.atoms.within([atom]) if self._local else ()
+        ).values():
+            edge = self.atoms.substitute(switch.edge, values)
+            is_decided = system.is_abrupt(switch.name) and system.is_fixed(edge)
+            complaint = f"while a run slides along {switch.name}, no branch gives it"
+            require(not is_decided or system.is_nonzero(edge), complaint)
 
     def resets(self, claims: Iterable[Claim]) -> list[Reset]:
         """Return each way to jump, as far as it changes the variables that the claims keep."""

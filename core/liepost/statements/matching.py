@@ -10,6 +10,7 @@ from liepost.framework import arguments
 from liepost.language import tree
 from liepost.language.notes import NO_START, assuming
 from liepost.language.parser import parse_one
+from liepost.language.variants import Variants
 from liepost.statements.differential import Meaning
 from liepost.statements.runs import check_flow, has_no_start, match_flow
 from liepost.statements.solving import flows
@@ -28,11 +29,18 @@ def defining(system: System, definitions: Iterable[str]) -> System:
     """Return a fork in whose questions the texts "name = formula" define further names."""
     fork = system.fork()
     values = fork.translator.values = dict(fork.translator.values)
+    taken = fork.symbols.reserved.union(fork.model.macros, fork.model.built_in_numbers())
+    variants = Variants(taken, fork.independent)
+
+    def is_new(name: str) -> bool:
+        """Tell whether the name has no meaning yet, not even as a derivative or a look-alike."""
+        is_plain = variants.name(tree.Name(name))[:2] == (name, 0)
+        is_free = name not in values and name not in taken
+        return is_plain and is_free and fork.symbols.split(tree.Name(name)).function == name
+
     for text in definitions:
         match parse_one(text, "definition"):
-            case tree.Comparison(tree.Name(name, 0), "=", formula) if not (
-                name in values or name in fork.symbols.position
-            ):
+            case tree.Comparison(tree.Name(name, 0), "=", formula) if is_new(name):
                 values[name] = formula
             case _:
                 raise RejectedError(f"'{text:.60}' defines no new name")
@@ -97,15 +105,25 @@ def _about_parts(system: System, certificate: Certificate) -> Reading:
         texts = (_written(balance, system.independent) for balance in part.claims)
         equations += (f"{text}, where {where}" if where else text for text in texts)
     balances = [balance for part in certificate.parts for balance in part.claims]
-    if system.jumps and not all(b.is_kept or not b.fluxes for b in balances):
+    if system.jumps and not all(b.is_kept and b.fluxes for b in balances):
         notes.append("the equations for derivatives hold between jumps")
     if any(part.statement.is_analytic for part in certificate.parts):
         notes.append("this is about the solutions with the model's data, taken as power series")
     return Reading(equations, notes)
 
 
+def _check_texts(certificate: Certificate) -> None:
+    """Require that the texts which are printed as they stand hide nothing from the parser."""
+    texts = [*certificate.definitions, *certificate.set]
+    for part in certificate.parts:
+        texts += (*part.given, *(text for b in part.claims for text in (*b.fluxes, b.source)))
+    for text in texts:
+        require(text.isprintable() and "#" not in text, f"{text!r:.60} is no plain line")
+
+
 def matched(system: System, certificate: Certificate) -> Reading:
     """Raise `RejectedError` unless the model translates to the certificate's statements."""
+    _check_texts(certificate)
     readings = []
     is_used = certificate.is_about_runs or not (certificate.statement or certificate.solved)
     require(is_used, "it has a statement about runs, but no claim about them")
