@@ -54,7 +54,11 @@ def allowing(work: int) -> Iterator[None]:
         _allowance.reset(token)
 
 
-def spend(work: int) -> None:
+def allowance_left() -> float:
+    return _allowance.get()
+
+
+def spend(work: float) -> None:
     if work > (left := _allowance.get()):
         raise MalformedError("it asks for far more arithmetic than its size can need")
     _allowance.set(left - work)

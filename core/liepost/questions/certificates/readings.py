@@ -5,14 +5,15 @@ from contextlib import suppress
 from dataclasses import replace
 
 from liepost.algebra.interfaces import Backend
-from liepost.checker.arithmetic import RejectedError, require, within
+from liepost.checker.arithmetic import MalformedError, RejectedError, require, within
 from liepost.checker.certificate import Certificate, check
 from liepost.differential.completion import GenericCompleter
-from liepost.errors import InconsistentError, InputError, UnsupportedError
+from liepost.errors import InconsistentError, InputError, LimitError, UnsupportedError
 from liepost.framework import arguments
 from liepost.language import tree
 from liepost.questions.certificates.result import Verified
 from liepost.statements.matching import Reading, matched
+from liepost.statements.patience import in_time
 from liepost.statements.plain import PLAIN
 from liepost.statements.solving import is_explicit
 from liepost.translate.generic import open_values, with_named_values
@@ -39,12 +40,17 @@ def _brought_up_to_date(
 
 def _matched_old(system: System, old: Certificate, adviser: Adviser) -> Reading:
     """Match a certificate of version 1 or 2. Load the backend only if plain algebra fails."""
+
+    def by(backend: Backend) -> Reading:
+        named, updated = _brought_up_to_date(system, old, backend)
+        with in_time(system):
+            return matched(named, updated)
+
     if is_explicit(system):
-        return matched(*_brought_up_to_date(system, old, PLAIN))
+        return by(PLAIN)
     with suppress(UnsupportedError, RejectedError):
-        solving = PLAIN._replace(completer=GenericCompleter())
-        return matched(*_brought_up_to_date(system, old, solving))
-    return matched(*_brought_up_to_date(system, old, adviser()))
+        return by(PLAIN._replace(completer=GenericCompleter()))
+    return by(adviser())
 
 
 def verdict(system: System, proof: Certificate, adviser: Adviser | None = None) -> Verified:
@@ -54,10 +60,12 @@ def verdict(system: System, proof: Certificate, adviser: Adviser | None = None) 
         if adviser:
             equations, notes = _matched_old(system, proof, adviser)
         else:
-            with within(_MODEL):
+            with within(_MODEL), in_time(system):
                 equations, notes = matched(with_named_values(system, proof.named), proof)
     except RejectedError as error:
         return Verified(status="refuted", claim=kind, reason=str(error))
+    except LimitError as error:
+        raise MalformedError(error.cause) from None
     except (InputError, InconsistentError) as error:
         cause = error.cause if isinstance(error, InputError) else error
         return Verified(status="refuted", reason=f"it does not fit this model: {cause}")
@@ -87,7 +95,9 @@ def _with_its_options(
     if (proof.set or proof.symbolic) and not (model.overrides or model.is_symbolic):
         flags = ["--symbolic"] * proof.symbolic + [f"--set {text}" for text in proof.set]
         with suppress(InputError):
-            changed = System(with_values(model, arguments.named_values(proof.set), proof.symbolic))
+            with in_time(system):
+                values = arguments.named_values(proof.set)
+                changed = System(with_values(model, values, proof.symbolic))
             return replace(verdict(changed, proof, adviser), options=" ".join(flags))
     return None
 
