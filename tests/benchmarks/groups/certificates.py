@@ -39,7 +39,7 @@ def _in_the_library(name, sweep):
 
     sizes = [row["bytes"] / 1e3 for row in rows]
     counts = f"{len(rows)} of {len(answered)} answers certified"
-    counts += f", in {median(sizes):.0f} kB at the median and {max(sizes):,.0f} kB at most"
+    counts += f", in {median(sizes):.1f} kB at the median and {max(sizes):,.0f} kB at most"
     yield line(counts, "making", "all", len(rows) == len(answered))
     yield line("`verify` in the library", "verifying")
 
