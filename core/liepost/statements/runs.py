@@ -7,7 +7,7 @@ from fractions import Fraction
 from liepost.algebra.conditions import Case, Constraint
 from liepost.algebra.polynomial import ZERO, Polynomial, Scalar, variables_of
 from liepost.checker import rules
-from liepost.checker.arithmetic import Value, require
+from liepost.checker.arithmetic import RejectedError, Value, require
 from liepost.checker.certificate import Certificate
 from liepost.checker.flows import FlowStatement, Lemma, Need, Start
 from liepost.errors import UndefinedError
@@ -52,6 +52,9 @@ def flow_statement(flow: Flow, certificate: Certificate) -> FlowStatement:
     require(certificate.margin is None or certificate.margin > 0, "the margin is not positive")
     margin, is_safety = certificate.margin or _LEAST_MARGIN, certificate.claims is None
     require(flow.system.unsafe.parts or not is_safety, "the model has no unsafe set")
+    # To name the value of anything else would exclude the starts at which it has none.
+    for name in sorted(set(certificate.named).difference(flow.state)):
+        raise RejectedError(f"{name:.60} is no state variable, so its initial value has no name")
     empty = tuple(map(_stored, obligations.unsafe_starts(flow) if is_safety else ()))
     starts = tuple(_start(flow, case, margin) for case in flow.initial_cases())
     needs = [_need(flow, c, "after a jump", region) for c, region in obligations.after_jumps(flow)]
