@@ -28,7 +28,8 @@ def _brought_up_to_date(
     system: System, old: Certificate, backend: Backend
 ) -> tuple[System, Certificate]:
     """Add to a certificate of version 1 or 2 the names of initial values and the solved form."""
-    system = with_named_values(system, open_values(system, backend) if old.generic else ())
+    old = replace(old, named=tuple(open_values(system, backend)) if old.generic else ())
+    system = with_named_values(system, old.named)
     if backend is PLAIN or not old.is_about_runs:
         return system, old
     from liepost.questions.certificates.parts import solved_form
