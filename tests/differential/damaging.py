@@ -72,7 +72,7 @@ BESIDE = dict.fromkeys(["set", "symbolic", "named", "definitions", "margin", "ge
     "given": "proofs", "divisors": "proofs", "is_analytic": "independent", "is_kept": "fluxes",
     "zeroed": "leader", "directions": "equation", "words": "identities", "power": "rewrites",
 }  # fmt: skip
-_NUMBER = re.compile(r"-?[0-9]+(/[0-9]+)?")
+_NUMBER = re.compile(r"-?[0-9]+(/[1-9][0-9]*)?")
 
 
 @lru_cache(maxsize=2048)

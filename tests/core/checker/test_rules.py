@@ -12,14 +12,22 @@ from support import ROOT, model
 
 STORED = {
     version: json.loads((ROOT / f"tests/stored/proofs-{version}.json").read_text())
-    for version in (1, 2)
+    for version in (1, 2, 3)
 }
 X, ONE = [["1", {"x": 1}]], [["1", {}]]
 
 
-@pytest.mark.parametrize("stored", [*STORED[1], *STORED[2]], ids=lambda stored: stored["model"])
+@pytest.mark.parametrize(
+    "stored", [*STORED[1], *STORED[2], *STORED[3]], ids=lambda stored: stored["model"]
+)
 def test_stored_certificates_verify_without_flags(stored):
     assert lp.verify(model(stored["model"]), stored["certificate"]).status == "proved"
+
+
+def test_the_stored_certificates_of_version_3_each_claim_something():
+    for text, certificate in map(dict.values, STORED[3]):
+        result = lp.verify(model(text), certificate)
+        assert certificate["version"] == 3 and (result.claim == "safety" or result.equations)
 
 
 @pytest.mark.parametrize(
