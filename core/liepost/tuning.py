@@ -349,6 +349,10 @@ SAFETY_SECONDS = 20.0
 CERTIFY_SECONDS = 30.0
 # Rising efforts for an identity: the degree of the equations that are solved, and S-polynomials.
 COFACTORS_EFFORTS = ((3, 0), (3, 30), (1, 400))
+# Processor seconds for a proof from the equations as written, before they are solved by dividing.
+COFACTORS_UNSOLVED_SECONDS = 0.4
+# The part of a certificate's time that may go into deriving the solved form.
+COFACTORS_SOLVING_SHARE = 0.6
 # How many unfinished Gröbner bases a derivation keeps, for later goals with the same hypotheses.
 COFACTORS_KEPT_BASES = 32
 # How often the equations are differentiated to derive a rule. A pendulum's constraint needs 2.

@@ -48,7 +48,7 @@ class Deriver:
         start: Sequence[Polynomial],
         clock: Budget,
     ) -> None:
-        self.meaning, self.system, self.clock = meaning, meaning.system, clock
+        self.meaning, self.system = meaning, meaning.system
         self._division = Division(self.system, backend)
         self.rewriter, self.origin = Rewriter(meaning), tuple(meaning.symbols.directions)
         self.rules: list[tuple[Rule, Fact]] = []
@@ -56,7 +56,11 @@ class Deriver:
         # The facts that rewriting does not use up.
         self._loose = [Fact(e) for e in meaning.on_constants]
         self._factored: set[Polynomial] = set()
-        self._solve(completion)
+        # A claim may follow without the rules that are too hard to derive.
+        self.clock = clock.share(tuning.COFACTORS_SOLVING_SHARE)
+        with suppress(RejectedError):
+            self._solve(completion)
+        self.clock = clock
         for fact in map(Fact, meaning.origin):
             self.rewriter.add_value(fact)
         data = self.system.slices if meaning.is_analytic else ()
@@ -84,10 +88,11 @@ class Deriver:
         levels = product(range(tuning.COFACTORS_ORDERS + 1), range(len(tuning.COFACTORS_EFFORTS)))
         for k, effort in sorted(levels, key=sum):
             while pending:
-                if found := self._next_rule(pending, units, k, effort):
-                    self._add_rule(*found, may_clash=True)
-                    pending.remove(found[0])
-                elif effort or not self._cancel_factors(k):
+                found = self._next_rules(pending, units, k, effort)
+                for rule, fact in found:
+                    self._add_rule(rule, fact, may_clash=True)
+                    pending.remove(rule)
+                if not found and (effort or not self._cancel_factors(k)):
                     break
         if completion.implicit:
             self._cancel_factors(0)
@@ -110,18 +115,22 @@ class Deriver:
                     self._loose.append(Fact(Equation(p), Reason([draft._replace(power=power)])))
         return len(self._loose) > count
 
-    def _next_rule(
+    def _next_rules(
         self, pending: Sequence[Rule], units: Sequence[str], k: int, effort: int
-    ) -> tuple[Rule, Fact] | None:
-        """Derive some rule from derivatives up to the order k, if possible without dividing."""
+    ) -> list[tuple[Rule, Fact]]:
+        """Derive some rules from derivatives up to the order k, if possible without dividing."""
         leaders = (self.system.symbols.name(rule.leader) for rule in pending)
         order = Eliminating(self.system.notation.order, leaders)
         generators = self._generators(self._loose, (), self.origin, k)
-        for allowed, rule in product([(), units][: 1 + bool(units)], pending):
-            goal = self.meaning.equation_of(rule)
-            if draft := self._lift(goal.polynomial, (), generators, order, effort, allowed):
-                return rule, Fact(goal, Reason([draft]))
-        return None
+        found = []
+        for allowed in [(), units][: 1 + bool(units)]:
+            for rule in pending:
+                goal = self.meaning.equation_of(rule)
+                if draft := self._lift(goal.polynomial, (), generators, order, effort, allowed):
+                    found.append((rule, Fact(goal, Reason([draft]))))
+            if found:
+                break
+        return found
 
     def _add_rule(self, rule: Rule, fact: Fact, may_clash: bool) -> None:
         self.rewriter.add_rule(rule, fact)

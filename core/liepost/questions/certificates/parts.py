@@ -1,6 +1,7 @@
 """Writes down what a `Deriver` found: the facts that are used, numbered, with their statement."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 from liepost import tuning
@@ -174,12 +175,22 @@ def proved_part(
 
     The `helpers` are further invariants, which make an induction shorter.
     """
-    claims = list(map(meaning.claim, balances))
-    writer, clock = _Writer(meaning, claims), _clock()
-    for start in meaning.starts:
-        deriver = Deriver(meaning, backend, completion, start, clock)
-        writer.add(deriver, list(_conclusions(deriver, claims, helpers)))
-    return replace(writer.part(), claims=tuple(balances))
+    claims, clock = list(map(meaning.claim, balances)), _clock()
+
+    def derived(rules: Completion, budget: Budget) -> Part:
+        writer = _Writer(meaning, claims)
+        for start in meaning.starts:
+            deriver = Deriver(meaning, backend, rules, start, budget)
+            writer.add(deriver, list(_conclusions(deriver, claims, helpers)))
+        return replace(writer.part(), claims=tuple(balances))
+
+    if completion.assumed and not meaning.is_analytic:
+        # The equations as written often give a short proof, which divides by no determinant.
+        stated = {rule[:2] for rule in meaning.system.solved}
+        written = Completion([rule for rule in completion.rules if rule[:2] in stated], [], [])
+        with suppress(RejectedError):
+            return derived(written, Budget.of_processor(tuning.COFACTORS_UNSOLVED_SECONDS))
+    return derived(completion, clock)
 
 
 def solved_form(system: System, backend: Backend) -> tuple[Part, ...]:
