@@ -1,7 +1,7 @@
 """Makes the certificate of an answer from what the answer prints, and has `verify` accept it."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
@@ -81,8 +81,8 @@ def _for_the_data(
     system: System, backend: Backend, equations: Sequence[str], helpers: Sequence[Polynomial]
 ) -> Certificate:
     """Prove equations along runs, or else for power series, or else without any data."""
-    series, anywhere = (partial(_about_solutions, with_data=data) for data in (True, False))
-    ways = [series, anywhere] if len(system.independent) > 1 else [_about_runs, series, anywhere]
+    ways: list[Callable[..., Certificate]] = [_about_runs] if len(system.independent) == 1 else []
+    ways += (partial(_about_solutions, with_data=with_data) for with_data in (True, False))
     errors = []
     for way in ways:
         try:
@@ -144,7 +144,12 @@ def certify_safety(task: Task, flow: Flow, proof: Certificate) -> str:
     """Return the text of a proof that the search found on this flow, or raise `RejectedError`."""
     solved, rules = solved_form(task.system, task.backend), flow.dynamics.completion.rules
     if not solved and {rule[:2] for rule in rules} == {rule[:2] for rule in task.system.solved}:
-        return _text(replace(proof, statement=check_flow(flow, proof)), task.system)
+        try:
+            statement = check_flow(flow, proof)
+        except RejectedError:
+            # The search may have done without the derivatives of roots.
+            statement = check_flow(Flow(flow.dynamics, "safety", smooth=False), proof)
+        return _text(replace(proof, statement=statement), task.system)
     errors = []
     for own in flows(task.system.fork(), solved, ()):
         try:

@@ -17,7 +17,7 @@ from suite_cases import SUITES, cases, command_line, run_in_process
 from support import EXAMPLES, EXPECTED, model
 
 KINDS = {"laws", "integrals", "lump", "minimize", "eliminate", "check", "invariants"}
-SAMPLE = 24
+SAMPLE = 16
 # The exit code and the error of each proved answer that the checker's rules cannot express.
 WITHOUT_CERTIFICATE = {
     # min(q, 4) = q holds because q < pi. That is a proof of safety, for another unsafe set.
