@@ -8,11 +8,14 @@ from functools import cached_property
 from operator import le
 
 from liepost.algebra.elimination import solvable_for
-from liepost.algebra.polynomial import Polynomial, variables_of
+from liepost.algebra.polynomial import Polynomial
 from liepost.checker.arithmetic import require
 from liepost.differential.structure import matchable
+from liepost.dynamics.jets import Jets
+from liepost.dynamics.sliding import Sliding
 from liepost.dynamics.system import Jump, PolynomialSystem, Rule
 from liepost.language.symbols import Derivative
+from liepost.statements.plain import PLAIN
 
 
 class Continuity:
@@ -115,14 +118,25 @@ class Continuity:
             return False
         rows = [{d.function: 0 for d in derivatives} for _, derivatives, _ in self._equations]
         require(len(matchable(rows)) == len(rows), "the equations switch, and are overdetermined")
+        system = self.system
+        is_ruled = len({rule.leader.function for rule in system.solved}) == len(system.written)
+        if is_ruled and len(system.independent) == 1:
+            # This refuses an equation that has no meaning while a run slides.
+            Sliding(Jets(system, system.solved, PLAIN.ring), (), PLAIN).check_model(())
         return True
 
-    def check_branches(self, polynomials: Iterable[Polynomial]) -> None:
-        """Require that these hold no rate that a run which slides along a switch may lack."""
-        names = self.system.atoms.leaves(variables_of(polynomials)) if self._switches else set()
-        for name in sorted(names & self.system.symbols.derivatives.keys()):
-            complaint = f"while a run slides along a switch, no branch gives {name}"
-            require(self.has_derivative(name, 0), complaint)
+    def check_branches(self, polynomials: Iterable[Polynomial], most: int) -> None:
+        """Require this degree at most in the rates that differ between the branches of a switch.
+
+        While a run slides they are convex combinations, which keep only what is affine in them.
+        """
+        for p in polynomials if self._switches else ():
+            rates = {v for v in self.system.unknowns_in(p) if not self.has_derivative(v, 0)}
+            is_low = all(sum(v in rates for v in m) <= most for m in p.terms)
+            complaint = (
+                f"while a run slides along a switch, no branch gives {min(rates, default='')}"
+            )
+            require(is_low and rates.isdisjoint(self.system.inside_atoms(p)), complaint)
 
     @cached_property
     def _jumping(self) -> set[str]:

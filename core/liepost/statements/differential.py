@@ -62,7 +62,10 @@ class Meaning:
         self._fixed = list(filter(system.is_fixed, stated))
         self._local = tuple(p for p in stated if not system.is_fixed(p))
         require(not (is_analytic and self._local), "a condition is not about the constants")
-        self.continuity.check_branches(self._local)
+        require(
+            not any(map(self.atoms.is_switching, variables_of(self._local))), "a condition switches"
+        )
+        self.continuity.check_branches(self._local, most=0)
 
     def equation_of(self, rule: Rule) -> Equation:
         leader = self.system.variable(rule.leader)
@@ -115,7 +118,7 @@ class Meaning:
         require(all(len(parts) == 1 for parts in found), "a claim is not about real quantities")
         *fluxes, source = (p for (p,) in found)
         require(len(fluxes) in (0, len(self.system.independent)), "a flux is missing")
-        self.continuity.check_branches([source])
+        self.continuity.check_branches([source], most=1)
         return Claim(tuple(fluxes), source, balance.is_kept)
 
     def is_known(self, name: str) -> bool:
@@ -147,15 +150,26 @@ class Meaning:
         return Congruence(tuple(given), Value(atom, value))
 
     def _check_edges(self, atom: str, values: Mapping[str, Polynomial]) -> None:
-        """Require that a condition does not choose a branch on the edge of a switch."""
-        system = self.system
-        for switch in self.atoms.switches(
-            self.atoms.within([atom]) if self._local else ()
-        ).values():
-            edge = self.atoms.substitute(switch.edge, values)
-            is_decided = system.is_abrupt(switch.name) and system.is_fixed(edge)
-            complaint = f"while a run slides along {switch.name}, no branch gives it"
-            require(not is_decided or system.is_nonzero(edge), complaint)
+        """Require that a condition only renames the edge of a switch, where any branch may apply.
+
+        It must not decide the switch, or make two of the equations' switches one.
+        """
+        atoms, is_abrupt = self.atoms, self.system.is_abrupt
+        for name, switch in atoms.switches(atoms.within([atom]) if self._local else ()).items():
+            if is_abrupt(name):
+                complaint = f"while a run slides along {name}, no branch gives it"
+                value = atoms.substitute(Polynomial.variable(name), values)
+                images = list(atoms.switches(filter(is_abrupt, value.variables)).values())
+                require(len(images) == 1, complaint)
+                old, new = atoms.oriented(switch.argument), atoms.oriented(images[0].argument)
+                source = self._edges.setdefault(old, self._edges.get(new, old))
+                require(self._edges.setdefault(new, source) == source, complaint)
+
+    @cached_property
+    def _edges(self) -> dict[Polynomial, Polynomial]:
+        """The edge of each switch, with that of the switch in the equations which it stands for."""
+        switches = self.atoms.switches(self.system.abrupt).values()
+        return {edge: edge for edge in (self.atoms.oriented(s.argument) for s in switches)}
 
     def resets(self, claims: Iterable[Claim]) -> list[Reset]:
         """Return each way to jump, as far as it changes the variables that the claims keep."""

@@ -107,6 +107,10 @@ def _about_parts(system: System, certificate: Certificate) -> Reading:
     balances = [balance for part in certificate.parts for balance in part.claims]
     if system.jumps and not all(b.is_kept and b.fluxes for b in balances):
         notes.append("the equations for derivatives hold between jumps")
+    if any(map(system.atoms.is_switching, system.abrupt)) and any(
+        b.source != "0" for b in balances
+    ):
+        notes.append("an equation with a switch holds in each of its branches")
     if any(part.statement.is_analytic for part in certificate.parts):
         notes.append("this is about the solutions with the model's data, taken as power series")
     return Reading(equations, notes)

@@ -100,7 +100,9 @@ def along_the_flow(flow: Flow, margin: Scalar) -> Iterator[tuple[Constraint, Cas
 
 
 def _after_one_jump(flow: Flow, jump: Jump) -> Iterator[tuple[Constraint, Case]]:
-    wanted = [(c.regular, c.defined) for c in flow.conditions] + [(c, c) for c in flow.needs]
+    # Claims hold only for as long as the equations are defined, and their answer says so.
+    wanted = [(c.regular, c.defined) for c in flow.conditions if not flow.claims]
+    wanted += ((c, c) for c in flow.needs)
     for name, condition in wanted:
         if any(map(flow.is_abrupt, name.polynomial.variables)):
             continue

@@ -18,7 +18,7 @@ from liepost.algebra.polynomial import ONE, Polynomial, variables_of
 from liepost.atoms.identities import identities
 from liepost.checker.arithmetic import RejectedError
 from liepost.checker.derivations import Directions, Equation
-from liepost.differential.consequences import slices_for
+from liepost.differential.consequences import highest_order, slices_for
 from liepost.differential.division import Division
 from liepost.dynamics.jets import Jets
 from liepost.dynamics.solved import Completion
@@ -205,14 +205,10 @@ class Deriver:
             return Draft((), rewrites)
         if draft := self._lift(goal, zeroed, more, order, 0):
             return draft
-        top = max(
-            map(self.system.symbols.order_of, self.system.atoms.leaves(p.variables)), default=0
-        )
         seen: list[Generators] = []
-        for k in range(top + tuning.COFACTORS_ORDERS):
-            if (generators := self._generators(self._loose, zeroed, self.origin, k)) not in seen[
-                -1:
-            ]:
+        for k in range(highest_order(self._jets, [p]) + tuning.COFACTORS_ORDERS):
+            generators = self._generators(self._loose, zeroed, self.origin, k)
+            if generators not in seen[-1:]:
                 seen.append(generators)
                 if draft := self._lift(goal, zeroed, generators | more, order, 0):
                     return draft

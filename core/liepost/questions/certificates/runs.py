@@ -38,7 +38,7 @@ def _argument(prover: Prover, case: Case, closure: Sequence[Polynomial]) -> Argu
         flow, start.constraints, known.constraints, members, lambda c: prover.refute(start, [c], {})
     )
     if step is None:
-        raise RejectedError("their cofactors were too costly to compute")
+        raise RejectedError("no cofactors were found for their derivatives or initial values")
     before, kept = known + step.statements, []
     for member, claim in zip(step.members, step.statements, strict=True):
         if (jumps := prover.kept_by_jumps(before, known, claim, {})) is None:
