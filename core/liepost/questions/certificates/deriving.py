@@ -285,8 +285,7 @@ class Deriver:
         lower = [part for k in range(len(words[0])) for part in combinations(words[0], k)]
 
         def order_of(p: Polynomial) -> int:
-            names = self.system.atoms.leaves(self.rewriter.normal(p, zeroed)[0].variables)
-            return max(map(self.system.symbols.order_of, names), default=0)
+            return highest_order(self._jets, [self.rewriter.normal(p, zeroed)[0]])
 
         found: Generators = {}
         top = max(map(order_of, slopes), default=0) if along else 0
