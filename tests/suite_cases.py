@@ -10,7 +10,6 @@ from pathlib import Path
 import sympy
 
 from liepost.framework.results.values import Formula
-from sbml_courses import assert_consistent, simulated
 
 SUITES = Path(__file__).parent / "suites"
 _KYX = """ArchiveEntry "case"
@@ -105,6 +104,9 @@ def faults_of_written(case, answer, folder):
         following = case["then"] | {"model": [answer["model"]]}
         yield from faults(following, *run_in_process(command_line(following, folder)))
     if "values" in case:
+        # The benchmarks import this module, and a command's peak memory would count libSBML's.
+        from sbml_courses import assert_consistent, simulated
+
         assert_consistent(text := (folder / "written.xml").read_text("utf-8"))
         for name, (_, value) in simulated(text, [0, case["time"]], case["values"]).items():
             if abs(value - case["values"][name]) > 1e-4:
