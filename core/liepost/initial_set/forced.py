@@ -85,9 +85,7 @@ def _roots(
     Linear and quadratic equations have formulas. Other roots are isolated, and rounded to doubles.
     """
     atoms = dynamics.atoms
-    if name in dynamics.system.inside_atoms(p):
-        return [(Polynomial.constant(x), False) for x in _bisected(dynamics, p, name)] or None
-    match p.coefficients_in(name):
+    match [] if name in dynamics.system.inside_atoms(p) else p.coefficients_in(name):
         case [b, a] if _sign(dynamics, a) or _sign(dynamics, b):
             return [(atoms.simplified(-b * atoms.inverse(a)), True)]
         case [c, b, a] if is_alone and _sign(dynamics, a):
@@ -96,8 +94,10 @@ def _roots(
                 return []
             root = atoms.power(discriminant, ONE / 2) if discriminant else ZERO
             return [(atoms.simplified((r - b) * atoms.inverse(a) / 2), True) for r in (root, -root)]
-    if p.variables != {name}:
+    if atoms.leaves(p.variables) != {name}:
         return None
+    if p.variables != {name}:
+        return [(Polynomial.constant(x), False) for x in _bisected(dynamics, p, name)] or None
     identity = [Fraction(0), Fraction(1)]
     irreducible = map(univariate, factors(p, dynamics.order, dynamics.backend.ring))
     roots = (root for f in irreducible for root in real_roots(f))

@@ -111,3 +111,12 @@ def test_what_must_follow_a_switch_an_input_or_a_jump_is_not_conserved(text):
 
 def test_a_claim_that_divides_by_a_sliding_derivative_says_so():
     assert "assuming x' != 0" in lp.check(model(RELAY), "x'/x' = 1").notes
+
+
+@pytest.mark.parametrize("kept", ["v", "w'"])
+def test_a_lumped_observable_slides_as_it_did(kept):
+    lumped = lp.lump(model("w' = if(w > 0, -1, 1); w(0) = 1; v = w'"), kept)
+    # From t = 1 on, w rests at 0.
+    assert lp.check(lumped.system, f"({lumped.observables[kept]})^2 = 1").status != "proved"
+    stopped = lp.parse(f"{lumped.model}\nunsafe {lumped.observables[kept]} = 0")
+    assert lp.safety(stopped).status == "refuted"

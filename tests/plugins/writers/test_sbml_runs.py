@@ -236,3 +236,9 @@ def test_text_under_another_suffix_is_noted_and_reads_back(suffix, tmp_path):
     assert "holds .lie text" in result.notes[-1]
     assert str(lp.load(path)) == str(system)
     assert not lp.convert(system, output=tmp_path / "out.lie").notes
+
+
+def test_a_root_is_found_beside_a_transcendental_coefficient(run):
+    found, _ = run("functions z; z^3 + z = r; r' = 0; r(0) = cos(sin(1)); x' = z; x(0) = 0", "x")
+    (root,) = (z.real for z in np.roots([1, 0, 1, -cos(sin(1))]) if not z.imag)
+    np.testing.assert_allclose(found, root * TIMES, 1e-6)

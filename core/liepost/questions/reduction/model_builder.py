@@ -28,7 +28,7 @@ from liepost.language.printer import write_formula
 from liepost.language.statements import Event, Model, When
 from liepost.language.symbols import fresh_name
 from liepost.language.tree import Comparison, Expression, Formula, Name
-from liepost.questions.reduction.projection import Projection
+from liepost.questions.reduction.projection import Change, Projection
 from liepost.questions.reduction.reduced import Forms, names_reached, timing, variable_name
 from liepost.questions.reduction.rewriting import state_name
 
@@ -160,7 +160,8 @@ class ModelBuilder:
         """Return the condition in the new variables, as written if that means the same."""
         projection = self.projection
         if names := self.sliding.variables(c.polynomial for c in constraints_in(condition)):
-            return self._with_sliding(condition, names)
+            hide, show = self._hiding(names)
+            return self.expressions.formula(mapped(self._image(mapped(condition, hide)), show))
         with suppress(InputError):
             if written:
                 if (new := self.rewriting.rewritten(written)) is written:
@@ -171,13 +172,22 @@ class ModelBuilder:
                     return new
         return self.expressions.formula(self._image(condition))
 
-    def _with_sliding(self, condition: Condition, names: Sequence[str]) -> Formula:
-        """Write a condition on sliding variables, which no branch of their value may replace."""
-        atoms = self.projection.atoms
+    def _hiding(self, names: Sequence[str]) -> tuple[Change, Change]:
+        """Return how to hide sliding variables from a projection, and how to name them after it.
+
+        No branch of their value may replace them.
+        """
+        substitute = self.projection.atoms.substitute
         hidden = {v: Polynomial.variable(f"#{v}") for v in names}
-        image = self._image(mapped(condition, lambda p: atoms.substitute(p, hidden)))
         shown = {f"#{v}": Polynomial.variable(self._keep_function(v)) for v in names}
-        return self.expressions.formula(mapped(image, lambda p: atoms.substitute(p, shown)))
+        return lambda p: substitute(p, hidden), lambda p: substitute(p, shown)
+
+    def output(self, p: Polynomial) -> Polynomial:
+        """Return an old quantity in the new model, which gets a function for what slides in it."""
+        if not (names := self.sliding.variables([p])):
+            return self.projection.required(self.projection.dynamics.jets.normal(p))
+        hide, show = self._hiding(names)
+        return show(self.projection.required(hide(p)))
 
     def _sliding_value(self, name: str) -> Expression:
         """Write a sliding variable as the derivative that it is or names, or else by its value."""

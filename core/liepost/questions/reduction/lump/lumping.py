@@ -209,13 +209,14 @@ def _lumped(task: Task, keep: Any) -> Lumped:
     while True:
         needed = [*observables, *map(Polynomial.variable, behind)]
         lumping, is_least = _verified(dynamics, variables, [*rates, *needed])
-        model, notes = ModelBuilder(lumping, task).build()
+        builder = ModelBuilder(lumping, task)
+        outputs = {text: builder.output(p) for text, p in asked.items()}
+        model, notes = builder.build()
         if not (more := [v for v in _behind(lumping, model) if v not in behind]):
             break
         behind += more
     if behind:
         notes.append(f"also kept, since delays or events read them: {', '.join(behind)}")
-    outputs = dict(zip(asked, map(lumping.required, observables), strict=True))
     forms, constants = lumping.aggregates, set(dynamics.symbols.constants)
     if len(forms) > 1 and (unused := _unused(dynamics, is_least)):
         notes.append(f"not shown to be the smallest: {unused} were not used")
