@@ -243,9 +243,7 @@ class Jets:
     @cached_property
     def state(self) -> list[str] | None:
         """All the parametric derivatives, or None if there is no end to them."""
-        functions = self.symbols.functions
-        is_first_order = [rule.leader for rule in self.rules] == [(f, (1,)) for f in functions]
-        return list(functions) if is_first_order and not self.zeroed else self.parametric()
+        return self.parametric()
 
     def identities(self, names: Iterable[str], backend: Backend) -> Ideal:
         """Return the ideal of the defining relations of these atoms, in normal form."""
@@ -270,18 +268,23 @@ class Jets:
     def parametric(self, order: int | None = None) -> list[str] | None:
         """Return the parametric derivatives up to an order, or all; None if those are infinite."""
         symbols, directions = self.symbols, self.symbols.directions
+        if not self.zeroed and [r.leader for r in self.rules] == [
+            (f, (1,)) for f in symbols.functions
+        ]:
+            return list(symbols.functions)
         layer = {Derivative(f, symbols.no_orders) for f in symbols.functions}
         highest = max((sum(rule.leader.orders) for rule in self.rules), default=0)
         found: list[str] = []
         for total in count() if order is None else range(order + 1):
-            free = [symbols.name(d) for d in layer if self.rule_for(d) is None]
+            rules = [(d, self.rule_for(d)) for d in layer]
+            free = [symbols.name(d) for d, rule in rules if not rule]
             if order is None and not all(self.is_bounded(v, i) for v in free for i in directions):
                 return None
             if not layer or (not free and total > highest * len(directions)):
                 break
             found += free
             # Data on a slice can fix u and leave u_t free, so only the main rules end a ray.
-            alive = [d for d in layer if not (rule := self.rule_for(d)) or rule.zeroed]
+            alive = [d for d, rule in rules if not rule or rule.zeroed]
             layer = {d.shifted(i) for d in alive for i in directions}
         return sorted(found, key=self.system.notation.position)
 

@@ -44,6 +44,10 @@ def names_in(*roots: tree.Node, through: Mapping[str, Expression | None] = {}) -
 def shape(node: Any) -> Any:
     """Return a key to compare trees by. It ignores places, (a*b)*c is a*b*c, and 0.5 is 1/2."""
     match node:
+        case tree.Name(text, primes):
+            return tree.Name, text, primes
+        case tree.Number(int(x)):
+            return tree.Number, x
         case Place():
             return None
         case tree.Number(x) if x.denominator > 1:

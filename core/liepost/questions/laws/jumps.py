@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import partial
+from itertools import filterfalse
 from math import prod
 
 from liepost import tuning
@@ -44,7 +45,9 @@ def _alternatives(guard: Condition) -> list[tuple[list[Polynomial], Condition]]:
 
 
 def _change(atoms: Atoms, element: Polynomial, values: dict[str, Polynomial], j: int) -> Polynomial:
-    part = Polynomial({m: c for m, c in element.terms.items() if atoms.leaves(m) & values.keys()})
+    holding = (a for a in atoms.keys() & element.variables if atoms.leaves([a]) & values.keys())
+    stays = {*values, *holding}.isdisjoint
+    part = Polynomial({m: element.terms[m] for m in filterfalse(stays, element.terms)})
     try:
         return atoms.substitute(part, values) - part
     except UndefinedError:

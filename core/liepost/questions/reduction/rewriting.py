@@ -57,19 +57,24 @@ class Rewriting:
         """
         if self.dynamics.system.model.complex:
             raise UnwritableError
+        if id(root) not in self._done:
+            # A large network has only leaves.
+            new = self._changed(root) if tree.children(root) else self._replacement(root)
+            self._done[id(root)] = root, new or root
+        result: Tree = self._done[id(root)][1]
+        return result
+
+    def _changed(self, root: tree.Node) -> tree.Node | None:
         changes: list[Expression | None] = []
 
         def replacement(node: Expression) -> Expression | None:
             changes.append(self._replacement(node))
             return changes[-1]
 
-        if id(root) not in self._done:
-            new = tree.rewritten(root, replacement)
-            self._done[id(root)] = root, new if any(changes) else root
-        result: Tree = self._done[id(root)][1]
-        return result
+        new = tree.rewritten(root, replacement)
+        return new if any(changes) else None
 
-    def _replacement(self, node: Expression) -> Expression | None:
+    def _replacement(self, node: tree.Node) -> Expression | None:
         symbols = self.dynamics.symbols
         if isinstance(node, tree.Expanded):
             return self._in_expanded(node.polynomial)

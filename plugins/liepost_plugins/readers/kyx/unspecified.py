@@ -52,7 +52,8 @@ class Signs:
 
     def _learn(self, left: Expression, gap: set[int], right: Expression) -> None:
         for term, signs in (left, _sums(gap, self.of(right))), (tree.difference(left, right), gap):
-            self.known[shape(term)] = signs & self.known.get(shape(term), _ANY)
+            key = shape(term)
+            self.known[key] = signs & self.known.get(key, _ANY)
 
     def of(self, node: Expression) -> set[int]:
         """Return the signs that a term can have."""
