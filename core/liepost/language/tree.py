@@ -141,6 +141,15 @@ def walk(*roots: Node) -> Iterator[Node]:
             pending += reversed(children(node))
 
 
+def conjuncts(*formulas: Formula) -> Iterator[Formula]:
+    """Yield the parts that the outermost `and`s join."""
+    for formula in formulas:
+        if isinstance(formula, Connective) and formula.operator == "and":
+            yield from conjuncts(*formula.parts)
+        else:
+            yield formula
+
+
 def calls(*roots: Node) -> Iterator[Call]:
     return (node for node in walk(*roots) if isinstance(node, Call))
 

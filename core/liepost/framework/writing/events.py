@@ -52,12 +52,6 @@ def _after(jump: When, model: Model, formula: Formula) -> Formula:
     return tree.rewritten(formula, replacement)
 
 
-def _parts(*formulas: Formula) -> Iterator[Formula]:
-    """Yield the parts that the outermost `and`s join."""
-    for f in formulas:
-        yield from _parts(*f.parts) if isinstance(f, Connective) and f.operator == "and" else [f]
-
-
 class _Triggers:
     """Conditions without equalities, which a simulator would step over.
 
@@ -82,12 +76,14 @@ class _Triggers:
         model, condition = self.system.model, self.system.translator.condition
         known = [*conjuncts(all_of([self.system.domain, condition(jump.condition)]))]
         self._refuse_implicit(jump)
-        landing = (self._defined(_after(jump, model, part)) for part in _parts(*model.domain))
+        landing = (
+            self._defined(_after(jump, model, part)) for part in tree.conjuncts(*model.domain)
+        )
         truths = [(formula, self._truth(condition(formula), known)) for formula in landing]
         if any(truth is False for _, truth in truths):
             return Connective("or", ())
         needed = [formula for formula, truth in truths if not truth]
-        whole = Connective("and", (*_parts(jump.condition), *needed))
+        whole = Connective("and", (*tree.conjuncts(jump.condition), *needed))
         return self.of(whole if needed else jump.condition)
 
     def _refuse_implicit(self, jump: When) -> None:

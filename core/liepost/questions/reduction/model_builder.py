@@ -51,14 +51,6 @@ def initial_value(name: str, origin: Expression, value: Expression) -> Compariso
     return Comparison(tree.call(name, origin), "=", value)
 
 
-def _conjuncts(formulas: Iterable[Formula]) -> Iterator[Formula]:
-    for formula in formulas:
-        if isinstance(formula, tree.Connective) and formula.operator == "and":
-            yield from _conjuncts(formula.parts)
-        else:
-            yield formula
-
-
 class ModelBuilder:
     """Builds a projection's model. A variable in `defined` gets a definition, and no equation."""
 
@@ -86,7 +78,7 @@ class ModelBuilder:
         start = self._add_initial_values(names, settled)
         model.jumps += filter(None, map(self._jump, self.old.jumps, projection.dynamics.jumps))
         model.assumptions += self._exact("assume", self._assumptions(start))
-        domain = self.old.domain if projection.is_reversible else _conjuncts(self.old.domain)
+        domain = self.old.domain if projection.is_reversible else tree.conjuncts(*self.old.domain)
         model.domain = self._kept("domain", self._as_written, domain)
         lost = (c for c in projection.side_conditions if c not in projection.needs)
         model.domain += self._exact("domain", lost)
